@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: demo test lint bench validate samples
+
+demo: $(VENV)/run.stamp
+	$(BIN)/eisfit fit sample_data/synthetic-cell.csv --config configs/cell.toml --plot
+
+test: $(VENV)/dev.stamp
+	$(BIN)/python -m pytest -n 2
+
+lint: $(VENV)/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/bench.stamp
+	$(BIN)/python -m benchmarks.speed
+
+validate: $(VENV)/run.stamp
+	$(BIN)/python -m benchmarks.validate
+
+samples: $(VENV)/run.stamp
+	$(BIN)/python sample_data/make_samples.py
+
+$(VENV)/run.stamp: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	@echo installed > $@
+
+$(VENV)/%.stamp: $(VENV)/run.stamp
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@echo installed > $@

@@ -1,0 +1,1 @@
+"""Fit a physical model of a PEM fuel cell cathode to impedance spectra."""
