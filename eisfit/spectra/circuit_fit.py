@@ -1,0 +1,100 @@
+"""Robust fits of the causal circuit, with and without terms that break causality."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.spectra.voigt import SERIES_ELEMENTS, running_median, stack_parts, voigt_basis
+
+WILD_FLOOR = 0.01  # a point closer to the curve than this fraction of |Z| is never wild
+_NOISE_FLOOR = 1e-4
+_ELEMENT_SPREAD = 2.0  # the size expected of a scaled element; it keeps neighbours from cancelling
+_ROBUST_ROUNDS = 4
+_RAYLEIGH_MEDIAN = 1.1774  # of the modulus of two unit Gaussians
+_CHANCE_OF_FALSE_WILD = 1e-3  # for the whole spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class CircuitFit:
+    curve: Complexes
+    deviation: Floats  # of each point from a fit made without it, scaled to compare with the noise
+    cost: float  # weighted squares of the residuals, plus the penalty on the elements
+    noise: float
+    freedom: float  # values fitted minus effective parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A spectrum in rising frequency, weighted by modulus."""
+
+    impedance: Complexes
+    size: Floats
+    design: Floats  # shape (2 * points, elements), with the acausal elements last
+    acausal_count: int
+
+    @classmethod
+    def of(cls, frequency: Floats, impedance: Complexes) -> "Problem":
+        modulus = np.abs(impedance)
+        nearby = running_median(modulus, 2)
+        size = np.clip(modulus, nearby / 1.5, nearby * 1.5)  # a wild point must not set its own weight
+        causal = voigt_basis(frequency, per_decade=5, margin_decades=0.7)
+        acausal = voigt_basis(frequency, per_decade=1, margin_decades=0)[:, SERIES_ELEMENTS:].conj()
+        design = stack_parts(np.column_stack([causal, acausal]) / size[:, None])
+        return cls(impedance, size, design / np.linalg.norm(design, axis=0), acausal.shape[1])
+
+    def fit(self, weights: Floats, noise: float, *, causal: bool) -> CircuitFit:
+        """Ridge regression, with a penalty in proportion to the noise variance."""
+        design = self.design[:, : -self.acausal_count] if causal else self.design
+        target = stack_parts(self.impedance / self.size)
+        both = np.concatenate([weights, weights])
+        penalty = (max(noise, _NOISE_FLOOR) / _ELEMENT_SPREAD) ** 2
+        normal = (design.T * both) @ design + penalty * np.eye(design.shape[1])
+        gain = np.linalg.solve(normal, design.T)
+        elements = gain @ (both * target)
+        residual = target - design @ elements
+        reach = np.einsum("ij,ji->i", design, gain)
+        unexplained = np.clip(1 - both * reach, 1e-9, 1)  # one minus the leverage
+        studentised = residual / np.sqrt(unexplained * (unexplained + np.abs(reach)))
+        freedom = max(float(unexplained[both > 0].sum()), 1.0)
+        squares = float(both @ residual**2)
+        real, imag = residual.reshape(2, -1)
+        return CircuitFit(
+            curve=self.impedance - (real + 1j * imag) * self.size,
+            deviation=np.hypot(*studentised.reshape(2, -1)),
+            cost=squares + penalty * float(elements @ elements),
+            noise=float(np.sqrt(squares / freedom)),
+            freedom=freedom,
+        )
+
+
+def wild_threshold(noise: float, freedom: float, points: int) -> float:
+    """The deviation that noise alone hardly reaches. Half its square follows F(2, freedom)."""
+    factor = np.sqrt(freedom * ((points / _CHANCE_OF_FALSE_WILD) ** (2 / max(freedom, 4)) - 1))
+    return max(float(factor) * noise, WILD_FLOOR)
+
+
+def find_wild_points(problem: Problem) -> tuple[Mask, CircuitFit]:
+    """Points off a smooth curve, and the fit without them. Drift is smooth, so it makes no point wild."""
+    count = len(problem.size)
+    weights = np.ones(count)
+    noise = 0.02
+    for _ in range(_ROBUST_ROUNDS):
+        deviation = problem.fit(weights, noise, causal=False).deviation
+        noise = max(float(np.median(deviation)) / _RAYLEIGH_MEDIAN, _NOISE_FLOOR)
+        weights = 1 / (1 + (deviation / max(3 * noise, WILD_FLOOR / 2)) ** 4)
+    wild = deviation > max(6 * noise, WILD_FLOOR)
+    for _ in range(_ROBUST_ROUNDS):
+        fit = problem.fit(1.0 * ~wild, noise, causal=False)
+        noise = fit.noise
+        previous, wild = wild, fit.deviation > wild_threshold(noise, fit.freedom, count)
+        if np.array_equal(wild, previous):
+            break
+    return wild, fit
+
+
+def noise_weights(fit: CircuitFit, left_out: Mask) -> Floats:
+    """Less weight where the scatter is clearly above the spectrum's usual level."""
+    local = running_median(fit.deviation, 3) / _RAYLEIGH_MEDIAN
+    ratio = local / max(fit.noise, _NOISE_FLOOR)
+    return np.where(left_out, 0.0, 1 / np.where(ratio > 1.7, ratio, 1.0) ** 2)

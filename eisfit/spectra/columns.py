@@ -1,0 +1,209 @@
+"""Decide which column of a table holds what."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eisfit.errors import SpectrumError
+from eisfit.notice import Notice
+from eisfit.spectra.headings import Heading, is_damaged, parse_heading
+from eisfit.spectra.headless import guess_columns
+from eisfit.spectra.numbers import is_number, parse_columns
+from eisfit.spectra.options import COLUMNS_EXAMPLE
+from eisfit.spectra.tables import Table, used_width
+from eisfit.spectra.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise
+
+_ROLES_WITH_UNIT = {
+    "angular_frequency": ("frequency", RADIAN_PER_SECOND),
+    "phase_deg": ("phase", DEGREE),
+    "phase_rad": ("phase", Unit("rad")),
+}
+_SIDE_ROLES = ("sigma_real", "sigma_imag", "current", "sweep", "hfr")
+_COLUMNS_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: Heading
+
+    def __str__(self) -> str:
+        return f'"{self.heading.text}"' if self.heading.text else f"column {self.index + 1}"
+
+
+Layout = dict[str, Column]  # by role
+Candidates = dict[str, list[Column]]
+
+
+def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[Layout], list[Notice]]:
+    """One layout for each spectrum that the table holds side by side."""
+    columns = _columns_of(table)
+    found = _by_heading(table, columns)
+    notices: list[Notice] = []
+    if chosen:
+        found = _with_choices(table, columns, found, chosen)
+    elif not table.heading:
+        found = _by_content(table, columns, notices)
+    if _parts(found) is None:
+        _adopt_damaged(columns, found, notices)
+    parts = _parts(found)
+    if parts is None or "frequency" not in found:
+        missing = "frequency column" if parts else "real and imaginary parts (or modulus and phase)"
+        raise refusal(table, f"found no {missing}")
+    layouts = _side_by_side(table, found, parts)
+    loose = [str(column) for role in ("frequency", *parts) for column in found[role] if column.heading.loose]
+    if loose:
+        message = f"Read {', '.join(loose)} by a part of the heading. If that is wrong, set data.columns."
+        notices.append(Notice("columns-guessed", message, "note"))
+    return layouts, notices
+
+
+def refusal(table: Table, cause: str) -> SpectrumError:
+    """An error that lists the columns and shows how to name them."""
+    shown = table.heading or [str(cell) for cell in table.rows[0]]
+    listed = [f'{number} "{text[:30]}"' for number, text in enumerate(shown, 1) if text]
+    seen = ", ".join(listed[:_COLUMNS_LISTED]) + (", ..." if len(listed) > _COLUMNS_LISTED else "")
+    return SpectrumError(
+        f"{cause}. {'Columns' if table.heading else 'First row'}: {seen}.\n"
+        f"If the spectrum is among them, name its columns by number or heading: {COLUMNS_EXAMPLE}"
+    )
+
+
+def _columns_of(table: Table) -> list[Column]:
+    """The columns that hold numbers."""
+    width = max(map(used_width, table.rows))
+    filled = [
+        index
+        for index in range(width)
+        if any(is_number(row[index]) for row in table.rows if index < len(row))
+    ]
+    names = table.heading + [""] * (width - len(table.heading))
+    return [Column(index, parse_heading(names[index])) for index in filled]
+
+
+def _by_heading(table: Table, columns: list[Column]) -> Candidates:
+    def rank(column: Column) -> tuple[bool, bool, bool]:
+        heading = column.heading
+        return heading.loose, heading.vague, not heading.measured
+
+    found: Candidates = {}
+    for column in columns:
+        if column.heading.role:
+            found.setdefault(column.heading.role, []).append(column)
+    for role, rivals in found.items():
+        best = min(map(rank, rivals))
+        found[role] = [column for column in rivals if rank(column) == best]
+    return found
+
+
+def _with_choices(
+    table: Table, columns: list[Column], found: Candidates, chosen: Mapping[str, str | int]
+) -> Candidates:
+    picked: Candidates = {}
+    for name, wanted in chosen.items():
+        column = _find_column(table, columns, wanted)
+        role, unit = _ROLES_WITH_UNIT.get(name, (name, column.heading.unit))
+        picked[role] = [Column(column.index, replace(column.heading, role=role, unit=unit, loose=False))]
+    taken = {column.index for (column,) in picked.values()}
+    displaced = ("real", "imag") if picked.keys() & {"modulus", "phase"} else ()
+    for role, rivals in found.items():
+        free = [column for column in rivals if column.index not in taken]
+        if free and role not in displaced:
+            picked.setdefault(role, free)
+    return picked
+
+
+def _find_column(table: Table, columns: list[Column], wanted: str | int) -> Column:
+    def compact(text: str) -> str:
+        return "".join(normalise(text).casefold().split())
+
+    if isinstance(wanted, int):
+        matches = [column for column in columns if column.index == wanted - 1]
+    else:
+        names = [(column, compact(column.heading.text)) for column in columns]
+        matches = [column for column, name in names if name == compact(wanted)] or [
+            column  # the heading without its unit
+            for column, name in names
+            if name.startswith(compact(wanted)) and name.removeprefix(compact(wanted))[0] not in "'_"
+        ]
+    if len(matches) != 1:
+        count = "several columns" if matches else "no column of numbers"
+        raise refusal(table, f"data.columns asks for {wanted!r}, which matches {count}")
+    return matches[0]
+
+
+def _by_content(table: Table, columns: list[Column], notices: list[Notice]) -> Candidates:
+    values = parse_columns([table.column(column.index) for column in columns])
+    mostly_numbers = {
+        column.index: numbers
+        for column, numbers in zip(columns, values, strict=True)
+        if np.mean(np.isfinite(numbers)) > 0.5
+    }
+    positions = guess_columns(mostly_numbers)
+    if positions is None:
+        raise refusal(table, "has no heading, and the numbers do not show which column is which")
+    frequency, real, imag = (index + 1 for index in positions.values())
+    message = (
+        f"No heading: took column {frequency} as the frequency, {real} as the real part and {imag} as the "
+        "imaginary part. If that is wrong, set data.columns."
+    )
+    notices.append(Notice("columns-guessed", message, "note"))
+    return {role: [Column(index, Heading("", role))] for role, index in positions.items()}
+
+
+def _adopt_damaged(columns: list[Column], found: Candidates, notices: list[Notice]) -> None:
+    """Take an error mark or a blank beside the first part for the heading of the second."""
+    by_index = {column.index: column for column in columns}
+    for first, second in (("real", "imag"), ("modulus", "phase")):
+        for partner in found.get(first, []):
+            neighbours = [by_index[i] for i in (partner.index + 1, partner.index - 1) if i in by_index]
+            damaged = [column for column in neighbours if is_damaged(column.heading.text)]
+            blank = [c for c in neighbours if not c.heading.text and c.index > partner.index]
+            for column in (damaged or blank)[:1]:
+                heading = Heading(column.heading.text, second, negated=bool(damaged))
+                found.setdefault(second, []).append(Column(column.index, heading))
+                part = "imaginary part" if second == "imag" else "phase"
+                message = f"The heading of column {column.index + 1} is damaged; took it as the {part}."
+                notices.append(Notice("heading-damaged", message, "note"))
+        if _parts(found):
+            return
+
+
+def _parts(found: Candidates) -> tuple[str, str] | None:
+    complete = [pair for pair in (("real", "imag"), ("modulus", "phase")) if found.keys() >= set(pair)]
+    return min(complete, key=lambda pair: any(found[role][0].heading.loose for role in pair), default=None)
+
+
+def _side_by_side(table: Table, found: Candidates, parts: tuple[str, str]) -> list[Layout]:
+    needed = {role: _without_copies(table, found[role]) for role in ("frequency", *parts)}
+    count = len(needed[parts[0]])
+    if len(needed["frequency"]) not in (1, count) and len(found["frequency"]) == count:
+        needed["frequency"] = found["frequency"]
+    if len(needed[parts[1]]) != count or len(needed["frequency"]) not in (1, count):
+        rivals = max(needed.values(), key=len)
+        raise refusal(table, f"cannot choose between {' and '.join(map(str, rivals[:3]))}")
+    extras = {role: found[role] for role in _SIDE_ROLES if role in found}
+    extras = {role: rivals for role, rivals in extras.items() if count in (1, len(rivals))}
+    if count == 1 and "current" in extras:  # amperes need no area, which the file may have wrong
+        extras["current"].sort(key=lambda column: getattr(column.heading.unit, "base", "z"))
+    return [
+        {role: rivals[number % len(rivals)] for role, rivals in (needed | extras).items()}
+        for number in range(count)
+    ]
+
+
+def _without_copies(table: Table, rivals: list[Column]) -> list[Column]:
+    """Drop columns that repeat the first one in another unit or with the other sign."""
+    if len(rivals) == 1:
+        return rivals
+    first, *others = parse_columns([table.column(column.index) for column in rivals])
+    kept = rivals[:1]
+    for column, values in zip(rivals[1:], others, strict=True):
+        ratio = values / first
+        ratio = ratio[np.isfinite(ratio)]
+        proportional = ratio.size > 0 and np.median(np.abs(ratio / np.median(ratio) - 1)) < 1e-3
+        form, first_form = ((c.heading.unit, c.heading.negated) for c in (column, rivals[0]))
+        if not proportional or form == first_form:
+            kept.append(column)
+    return kept

@@ -1,0 +1,97 @@
+"""Recognise a file by its content and find the spectra in it."""
+
+from dataclasses import dataclass
+
+from eisfit.errors import SpectrumError
+from eisfit.notice import Notice
+from eisfit.spectra.binary import adapt_binary, refuse_binary
+from eisfit.spectra.block import Block, read_blocks
+from eisfit.spectra.grid import Grid, numeric_grid
+from eisfit.spectra.options import ReadOptions
+from eisfit.spectra.tables import Table, count_roles, find_tables
+from eisfit.spectra.vendors import adapt_text, identify_vendor
+from eisfit.spectra.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.text import decode_text
+
+_ROWS_WORTH_A_WARNING = 5
+
+
+@dataclass(frozen=True)
+class Content:
+    blocks: list[Block]
+    notices: list[Notice]
+    vendor: str | None = None  # set where the format fixes the sign of Im Z
+
+
+def read_content(raw: bytes, options: ReadOptions) -> Content:
+    if raw.startswith(ZIP_SIGNATURE):
+        return _read_workbook(read_sheets(raw, options.sheet), options)
+    if adapted := adapt_binary(raw):
+        return _read_tables(adapted[1], options, adapted[0])
+    text = decode_text(raw)
+    if adapted := adapt_text(text):
+        return _read_tables(adapted[1], options, adapted[0])
+    refuse_binary(raw, text)
+    return _read_tables(find_tables(numeric_grid(text)), options, identify_vendor(text))
+
+
+def _read_workbook(sheets: list[Grid], options: ReadOptions) -> Content:
+    found: list[tuple[str | None, Content]] = []
+    errors: list[SpectrumError] = []
+    tables_of = {sheet.sheet: _sheet_tables(sheet) for sheet in sheets}
+    for name, tables in sorted(tables_of.items(), key=lambda item: _unlikeness(item[1])):
+        try:
+            found.append((name, _read_tables(tables, options)))
+        except SpectrumError as error:
+            errors.append(SpectrumError(f'sheet "{name}": {error}') if len(sheets) > 1 else error)
+    if not found:
+        raise errors[0] if errors else SpectrumError("has no sheet of cells. Save the data as a table.")
+    (name, content), *others = found
+    if others:
+        listed = ", ".join(f'"{other}"' for other, _ in others[:10])
+        message = f'Read sheet "{name}" only; there are spectra in {listed} too. Choose with data.sheet.'
+        content.notices.append(Notice("other-sheets", message))
+    elif sum(map(bool, tables_of.values())) > 1:
+        content.notices.append(Notice("sheet-chosen", f'Read sheet "{name}".', "note"))
+    return content
+
+
+def _sheet_tables(sheet: Grid) -> list[Table]:
+    text = single_column_text(sheet)
+    return find_tables(sheet if text is None else numeric_grid(text))
+
+
+def _unlikeness(tables: list[Table]) -> int:
+    return -max((min(count_roles(table.heading), 3) for table in tables), default=-1)
+
+
+def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None = None) -> Content:
+    """Read every table headed as a spectrum, or else the longest one."""
+    if not tables:
+        raise SpectrumError("holds no table of numbers. Export frequency, Re Z and Im Z as three columns.")
+    named = [table for table in tables if count_roles(table.heading) >= 2]
+    wanted = named or [max(tables, key=lambda table: len(table.rows))]
+    blocks: list[Block] = []
+    failures: list[tuple[Table, SpectrumError]] = []
+    for table in wanted:
+        try:
+            blocks += read_blocks(table, options)
+        except SpectrumError as error:
+            failures.append((table, error))
+    if not blocks:
+        raise max(failures, key=lambda failure: len(failure[0].rows))[1]
+    taken = {id(table) for table in wanted} - {id(table) for table, _ in failures}
+    skipped = [
+        table
+        for table in tables
+        if id(table) not in taken and len(table.rows) >= _ROWS_WORTH_A_WARNING and not vendor
+    ]
+    return Content(blocks, [_skipped_notice(skipped)] if skipped else [], vendor)
+
+
+def _skipped_notice(tables: list[Table]) -> Notice:
+    spans = ", ".join(f"{table.lines[0]} to {table.lines[-1]}" for table in tables[:5])
+    # Under a heading of other quantities, the numbers are plainly not wanted.
+    may_be_spectrum = any(not table.heading or count_roles(table.heading) for table in tables)
+    message = f"Ignored the numbers in lines {spans}, which are not headed as a spectrum."
+    return Notice("table-ignored", message, "warning" if may_be_spectrum else "note")

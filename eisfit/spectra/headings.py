@@ -1,0 +1,154 @@
+"""What a column's heading says: the quantity, its unit and its sign."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from eisfit.spectra.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise, parse_unit, split_words
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    role: str | None = None
+    unit: Unit | None = None
+    negated: bool = False
+    measured: bool = False  # as opposed to the value that was set
+    loose: bool = False  # it has words that were not understood
+    vague: bool = False  # a name such as "R", which may be another resistance
+    unknown_unit: bool = False  # such as Ω·cm
+
+
+_SPELLINGS = {
+    "frequency": "f freq frq frequency frequencies frequenz frequence fréquence frecuencia frequenza "
+    "frekvence frequentie частота 频率 周波数 appliedfrequency acfrequency",
+    "angular_frequency": "w ω omega angularfrequency angularfreq angfreq kreisfrequenz",
+    "real": "' r re real realteil réel réelle zr zre zreal rez realz zprime zp",
+    "imag": "'' i x im img imag imaginary imaginärteil imaginaire zi zj zim zimg zimag imz imagz "
+    "zdoubleprime zpp",
+    "modulus": "|| z mod modulus mag magnitude abs betrag impedance impedanz |impedance|",
+    "phase": "phase phz phi φ ϕ theta θ angle arg phaseangle phaseshift phasenwinkel",
+    "current": "idc dci current dccurrent currentdc currentdensity j strom cellcurrent stackcurrent",
+    "sweep": "sweep sweepnumber sweepno sweepindex",
+    "hfr": "hfr",
+}
+_ROLE_OF = {name: role for role, names in _SPELLINGS.items() for name in names.split()}
+_ROLE_OF |= {"resistance": "real", "reactance": "imag"}
+_VAGUE_NAMES = {"r", "i", "x", "f", "w", "resistance", "reactance", "angle", "theta"}
+# "Z", "impedance" and the like may stand on either side of a name.
+_IMPEDANCE_AFFIX = re.compile(r"^(?:z|impedance|impedanz)|(?:z|impedance)$|(?<=\|)z(?=\|)")
+_UNIT_BASES = {
+    "frequency": ("hz",),
+    "angular_frequency": ("hz",),
+    "phase": ("rad",),
+    "current": ("a", "a_cm2"),
+    **dict.fromkeys(("real", "imag", "modulus", "hfr"), ("ohm", "ohm_cm2")),
+}
+_MEASURED = {"meas", "measured", "actual"}
+_FILLERS = _MEASURED | {"in", "of", "the", "part", "data", "exp", "raw", "avg", "mean", "value"}
+_NEGATIONS = {"neg", "negative", "minus"}
+_DEVIATIONS = {"sigma", "σ", "sd", "std", "stdev", "stddev", "stderr", "dev", "standard", "deviation"}
+_DEVIATIONS |= {"err", "error", "uncertainty"}
+# Words that make a column something other than the measured impedance.
+_OTHER_QUANTITY = re.compile(
+    r"[yceivum%]|z?(?:fit|sim|calc|model|resid|admit|permit|conduct|capacit|resistiv|modul[io]).*"
+    r"|[ezi]\d|log.*|lg|ln|db|volt.*|current|potential|time|start|stop|initial|final|min|max"
+)
+_LENGTHS = {"cm", "mm", "m", "cm3", "g", "mg", "10"}
+_MINUS = re.compile(r"""^[\W_]*-|[\s(\[:_]-\s?(?:z|im|phase)""", re.IGNORECASE)
+_DAMAGED = re.compile(r"#\S+[?!]|Err:\d+|#ERROR.*")
+_MAX_WORDS = 16
+
+
+def is_damaged(text: str) -> bool:
+    """Whether a spreadsheet took the heading for a formula, as it does with a leading minus."""
+    return _DAMAGED.fullmatch(text) is not None
+
+
+@lru_cache(maxsize=4096)
+def parse_heading(text: str) -> Heading:
+    clean = normalise(text[:200])
+    words = split_words(clean)
+    if not words or len(words) > _MAX_WORDS or is_damaged(text):
+        return Heading(text)
+    lowered = {word.lower() for word in words}
+    negated = bool(_MINUS.search(clean) or lowered & _NEGATIONS)
+    while words and words[0].startswith("'"):  # typed to keep a spreadsheet from seeing a formula
+        words.pop(0)
+    words = [word for word in words if word.lower() not in _NEGATIONS | _DEVIATIONS]
+    heading = _interpret(Heading(text, negated=negated, measured=bool(lowered & _MEASURED)), words)
+    if lowered & _DEVIATIONS:
+        is_part = heading.role in ("real", "imag") and not heading.loose
+        return replace(heading, role=f"sigma_{heading.role}" if is_part else None)
+    return heading
+
+
+def is_unit_only(text: str) -> bool:
+    unit = parse_unit("".join(split_words(normalise(text[:40]))))
+    return unit is not None and parse_heading(text).role in (None, "frequency", "angular_frequency")
+
+
+def _interpret(heading: Heading, words: list[str]) -> Heading:
+    name, unit = _take_unit(words)
+    name = [word.lower() for word in name if word.lower() not in _FILLERS]
+    if unit and unit.base == "a" and "'" in "".join(name):
+        unit = None  # ZView labels its columns Z'(a) and Z''(b)
+    if name[-2:] == ["''", "b"]:
+        name.pop()
+    role = _exact_role(name, unit)
+    loose = role is None
+    if loose:
+        role = _loose_role(name)
+    if role == "phase" and unit and unit.base == "ohm" and unit.guessed:
+        unit = DEGREE  # the character that was lost is °
+    if role == "angular_frequency":
+        role, unit = "frequency", unit or RADIAN_PER_SECOND
+    if role and unit and unit.base not in _UNIT_BASES.get(role, ()):
+        role = None
+    unknown_unit = loose and (
+        bool(_LENGTHS.intersection(name)) or bool(re.search("ohm|ω|hz", " ".join(name)))
+    )
+    vague = "".join(name) in _VAGUE_NAMES and role != "current"
+    return replace(heading, role=role, unit=unit, loose=loose, vague=vague, unknown_unit=unknown_unit)
+
+
+def _take_unit(words: list[str]) -> tuple[list[str], Unit | None]:
+    """Remove the longest run of words that spells a unit."""
+    for length in range(min(4, len(words)), 0, -1):
+        for start in range(len(words) - length, -1, -1):
+            spelling = "".join(words[start : start + length])
+            if (start or len(spelling) > 1) and (unit := parse_unit(spelling)):
+                return words[:start] + words[start + length :], unit
+    # No punctuation at all, as in "FreqHz". The longest name wins: "ZimOhm" is not in mΩ.
+    last = words[-1] if words else ""
+    for cut in range(len(last) - 2, 0, -1):
+        if (unit := parse_unit(last[cut:])) and _named_role("".join([*words[:-1], last[:cut]]).lower()):
+            return [*words[:-1], last[:cut]], unit
+    return words, None
+
+
+def _named_role(name: str) -> str | None:
+    return _ROLE_OF.get(name) or _ROLE_OF.get(_IMPEDANCE_AFFIX.sub("", name))
+
+
+def _exact_role(words: list[str], unit: Unit | None) -> str | None:
+    name = "".join(words)
+    base = unit.base if unit else ""
+    if not name and base == "hz":
+        return "frequency"
+    if name == "i" and base in ("a", "a_cm2"):
+        return "current"
+    unnumbered = name.rstrip("0123456789")  # sweeps side by side are numbered
+    return _named_role(unnumbered if len(unnumbered) > 1 else name)
+
+
+def _loose_role(words: list[str]) -> str | None:
+    """The role named by a part of the heading, as in "Cell A Z' corrected"."""
+    for length in (3, 2, 1):
+        for start in range(len(words) - length + 1):
+            name = "".join(words[start : start + length])
+            role = _named_role(name) if len(name) > 1 else None
+            if role in ("frequency", "real", "imag", "phase") and name not in ("resistance", "''"):
+                others = words[:start] + words[start + length :]
+                return None if any(map(_OTHER_QUANTITY.fullmatch, others)) else role
+    return None

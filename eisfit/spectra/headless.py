@@ -1,0 +1,69 @@
+"""Tell the columns of a table that has no heading."""
+
+import numpy as np
+
+from eisfit.arrays import Floats
+
+_MIN_ROWS = 5
+
+
+def guess_columns(columns: dict[int, Floats]) -> dict[str, int] | None:
+    """The positions of frequency, real and imag, or None where the numbers leave a doubt."""
+    columns = {index: values for index, values in columns.items() if not _is_counter(values)}
+    if len(columns) < 3:
+        return None
+    irregularity = {index: _irregularity(values) for index, values in columns.items()}
+    first = min(columns)
+    frequency = min(irregularity, key=irregularity.__getitem__)
+    if irregularity[first] < 0.5 or (irregularity[frequency] > 0.1 and _is_uneven_sweep(columns[first])):
+        frequency = first
+    elif irregularity[frequency] > 0.1:
+        return None
+    others = [index for index in columns if index != frequency]
+    if len(others) > 2 and not _modulus_confirms(*(columns[index] for index in others[:3])):
+        return None
+    real, imag = others[:2]
+    if _looks_imaginary(columns[real], columns[imag], columns[frequency]):
+        real, imag = imag, real
+    return {"frequency": frequency, "real": real, "imag": imag}
+
+
+def _is_counter(values: Floats) -> bool:
+    return len(values) > 2 and bool(np.all(np.diff(values) == 1))
+
+
+def _irregularity(values: Floats) -> float:
+    """The spread of the logarithmic steps, relative to their median. Near zero for a sweep."""
+    positive = values[values > 0]
+    if len(positive) < _MIN_ROWS or np.any(values < 0) or positive.max() < 5 * positive.min():
+        return np.inf
+    spreads = [np.inf]
+    for ordered in (positive, np.unique(positive)):
+        low, middle, high = np.percentile(np.abs(np.diff(np.log(ordered))), [25, 50, 75])
+        if middle > 0:
+            spreads.append((high - low) / middle)
+    return float(min(spreads))
+
+
+def _is_uneven_sweep(values: Floats) -> bool:
+    """Whether the values cover decades without crowding at the top, as a clock would."""
+    positive = values[values > 0]
+    if len(positive) < _MIN_ROWS or np.any(values < 0):
+        return False
+    return bool(positive.max() > 1000 * positive.min() and positive.max() > 20 * np.median(positive))
+
+
+def _modulus_confirms(real: Floats, imag: Floats, modulus: Floats) -> bool:
+    return bool(np.mean(np.isclose(np.hypot(real, imag), modulus, rtol=0.01, atol=0)) > 0.9)
+
+
+def _looks_imaginary(one: Floats, other: Floats, frequency: Floats) -> bool:
+    """Re Z keeps its sign and falls with frequency; Im Z on an arc does not."""
+
+    def likeness_to_real(values: Floats) -> float:
+        ordered = values[np.argsort(frequency)]
+        ordered = ordered[np.isfinite(ordered)]
+        ordered = ordered * np.sign(np.median(ordered))
+        return float(np.mean(ordered > 0) + np.mean(np.diff(ordered) < 0))
+
+    return likeness_to_real(other) > max(likeness_to_real(one) + 0.25, 1.7)

@@ -1,0 +1,161 @@
+"""Is a measurement fit to be fitted? A linear Kramers-Kronig test that needs no model."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats, Integers, Mask
+from eisfit.errors import SpectrumError
+from eisfit.spectra.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
+from eisfit.spectra.drift import find_drift, steady_window
+from eisfit.spectra.source import errors_named
+from eisfit.spectra.spectrum import Spectrum
+
+MIN_POINTS = 10
+_MAX_FITTED_POINTS = 1000
+_TOO_NOISY = 0.05
+_NOISY_CLUSTER = 3  # this many wild points close together make a noisy range
+_CLUSTER_REACH = 4  # how many points apart they may lie
+_RANGES_IN_SUMMARY = 3
+
+Kind = Literal["wild", "noisy", "drift"]
+
+
+@dataclass(frozen=True)
+class SuspectRange:
+    low_hz: float
+    high_hz: float
+    points: int
+    kind: Kind
+
+
+@dataclass(frozen=True, eq=False)
+class DataCheck:
+    passed: bool  # no point is suspect
+    noise: float  # standard deviation of each part relative to |Z|, without wild and noisy points
+    rms_relative_residual: float  # over all points
+    residual: Complexes  # (Z - Z_causal) / |Z|, in file order
+    suspect: Mask  # in file order
+    ranges: tuple[SuspectRange, ...]  # in rising frequency
+    min_frequency: float  # the suggested window, in Hz
+    max_frequency: float
+    summary: str
+
+
+def check_spectrum(spectrum: Spectrum) -> DataCheck:
+    """Find the noise level, wild points, noisy ranges and drift. Raises SpectrumError for too few points."""
+    _require_testable(spectrum)
+    order = np.lexsort((spectrum.impedance.imag, spectrum.impedance.real, spectrum.frequency_hz))
+    frequency, impedance = spectrum.frequency_hz[order], spectrum.impedance[order]
+    count = len(order)
+    fitted = np.linspace(0, count - 1, min(count, _MAX_FITTED_POINTS)).round().astype(np.int64)
+
+    def everywhere(values: Complexes) -> Complexes:
+        return (
+            values
+            if len(fitted) == count
+            else np.interp(np.log(frequency), np.log(frequency[fitted]), values)
+        )
+
+    problem = Problem.of(frequency[fitted], impedance[fitted])
+    wild_if_fitted, smooth = find_wild_points(problem)
+    threshold = wild_threshold(smooth.noise, smooth.freedom, count)
+    wild = np.abs(impedance / everywhere(smooth.curve) - 1) > threshold
+    wild[fitted] = wild_if_fitted
+    groups = _group_wild_points(wild)
+    scattered = _mask_of(groups, count)
+    smooth = problem.fit(1.0 * ~scattered[fitted], smooth.noise, causal=False)
+    weights = noise_weights(smooth, scattered[fitted])
+    first, last = _window_without_bad_ends(groups, count)
+
+    if smooth.noise > _TOO_NOISY or 2 * scattered.sum() > count:
+        groups, first, last = [(np.arange(count), "noisy")], 0, count - 1
+    elif (drifting := find_drift(problem, weights, smooth.noise)).any():
+        span = np.arange(fitted[drifting][0], fitted[drifting][-1] + 1)
+        groups.append((span[~scattered[span]], "drift"))
+        if window := steady_window(problem, weights, smooth.noise, drifting):
+            first, last = max(first, int(fitted[window[0]])), min(last, int(fitted[window[1]]))
+
+    curve = everywhere(problem.fit(weights, smooth.noise, causal=True).curve)
+    residual = (impedance - curve) / np.abs(impedance)
+    ranges = tuple(
+        SuspectRange(float(frequency[rows[0]]), float(frequency[rows[-1]]), len(rows), kind)
+        for rows, kind in sorted(groups, key=lambda group: group[0][0])
+    )
+    file_order = np.argsort(order)
+    return DataCheck(
+        passed=not ranges,
+        noise=smooth.noise,
+        rms_relative_residual=float(np.sqrt(np.mean(np.abs(residual) ** 2))),
+        residual=residual[file_order],
+        suspect=_mask_of(groups, count)[file_order],
+        ranges=ranges,
+        min_frequency=float(frequency[first]),
+        max_frequency=float(frequency[last]),
+        summary=_summary(smooth.noise, ranges, frequency, first, last),
+    )
+
+
+def _require_testable(spectrum: Spectrum) -> None:
+    sizes = np.concatenate([spectrum.frequency_hz, np.abs(spectrum.impedance)])
+    distinct = len(np.unique(spectrum.frequency_hz))
+    with errors_named(spectrum.source or "spectrum"):
+        if not np.all(np.isfinite(sizes) & (sizes > 0)):
+            raise SpectrumError("a frequency or an impedance is zero or not finite. Leave that point out.")
+        if distinct < MIN_POINTS:
+            raise SpectrumError(
+                f"the Kramers-Kronig test needs {MIN_POINTS} frequencies, and there are {distinct}. "
+                "Measure more, or widen the frequency window."
+            )
+
+
+def _group_wild_points(wild: Mask) -> list[tuple[Integers, Kind]]:
+    rows = np.flatnonzero(wild)
+    groups: list[tuple[Integers, Kind]] = []
+    for cluster in np.split(rows, np.flatnonzero(np.diff(rows) > _CLUSTER_REACH) + 1):
+        if len(cluster) < _NOISY_CLUSTER:
+            groups += [(np.array([row]), "wild") for row in cluster]
+            continue
+        # The few good-looking points between a noisy range and the end of the sweep are luck.
+        start = 0 if cluster[0] < _CLUSTER_REACH else cluster[0]
+        stop = len(wild) if len(wild) - cluster[-1] <= _CLUSTER_REACH else cluster[-1] + 1
+        groups.append((np.arange(start, stop), "noisy"))
+    return groups
+
+
+def _mask_of(groups: list[tuple[Integers, Kind]], count: int) -> Mask:
+    mask = np.zeros(count, dtype=bool)
+    for rows, _ in groups:
+        mask[rows] = True
+    return mask
+
+
+def _window_without_bad_ends(groups: list[tuple[Integers, Kind]], count: int) -> tuple[int, int]:
+    good = np.flatnonzero(~_mask_of(groups, count))
+    return (int(good[0]), int(good[-1])) if good.size else (0, count - 1)
+
+
+def _summary(noise: float, ranges: tuple[SuspectRange, ...], frequency: Floats, first: int, last: int) -> str:
+    level = f"noise {100 * noise:.2g} %" if noise >= 1e-4 else "noise below 0.01 %"
+    if not ranges:
+        return f"Consistent with the Kramers-Kronig relations, {level}."
+    wild = [found for found in ranges if found.kind == "wild"]
+    wording = {"noisy": "noisy", "drift": "drift or another breach of causality"}
+    broad = sorted((found for found in ranges if found.kind != "wild"), key=lambda found: -found.points)
+    findings = [
+        f"{wording[found.kind]} from {_hertz(found.low_hz)} to {_hertz(found.high_hz)}"
+        for found in broad[:_RANGES_IN_SUMMARY]
+    ]
+    if wild:
+        findings.append(
+            f"a wild point at {_hertz(wild[0].low_hz)}" if len(wild) == 1 else f"{len(wild)} wild points"
+        )
+    is_cut = first > 0 or last < len(frequency) - 1
+    advice = f"; fit from {_hertz(frequency[first])} to {_hertz(frequency[last])}" if is_cut else ""
+    return f"Suspect: {', '.join(findings)} ({level}){advice}."
+
+
+def _hertz(frequency: float) -> str:
+    rounded = float(f"{frequency:.3g}")
+    return f"{rounded / 1000:g} kHz" if rounded >= 1000 else f"{rounded:g} Hz"

@@ -1,0 +1,124 @@
+"""A table of conditions: one row for each spectrum file, kept as the user typed it."""
+
+import os
+from collections.abc import Iterator, Sequence
+
+from eisfit.errors import SpectrumError
+from eisfit.spectra.binary import refuse_binary
+from eisfit.spectra.grid import SEPARATORS, Grid, declared_separator, split_cells, split_grid, split_lines
+from eisfit.spectra.numbers import Cell, decimal_marks, is_ambiguous, is_number, with_decimal_point
+from eisfit.spectra.source import errors_named, read_bytes
+from eisfit.spectra.workbook import ZIP_SIGNATURE, as_text, read_sheets, single_column_text
+from eisfit.text import decode_text
+
+_KEY = "file"
+Record = dict[str, str | float]
+
+
+def read_records(path: str | os.PathLike[str]) -> list[Record]:
+    """The rows under the heading that has a `file` column. Only a workbook's number cells are floats."""
+    raw = read_bytes(path)
+    with errors_named(os.fspath(path)):
+        for grid in _grids(raw):
+            if (start := _heading_row(grid.rows)) is not None:
+                return _records(grid, start)
+        raise SpectrumError('has no column headed "file". Add one that names the spectrum of each row.')
+
+
+def _grids(raw: bytes) -> Iterator[Grid]:
+    if not raw.startswith(ZIP_SIGNATURE):
+        text = decode_text(raw)
+        refuse_binary(raw, text)
+        yield _text_grid(text)
+        return
+    for sheet in read_sheets(raw):
+        yield sheet
+        if pasted := single_column_text(sheet):
+            yield _text_grid(pasted)
+
+
+def _text_grid(text: str) -> Grid:
+    lines = split_lines(text)
+    mentions = [line for line in lines if _KEY in line.lower()][:100]
+
+    def heading_width(separator: str) -> int:
+        return max(
+            (len(row) for line in mentions if _has_key(row := split_cells(line, separator))), default=0
+        )
+
+    separator = declared_separator(lines) or max(SEPARATORS[:-1], key=heading_width)
+    if not heading_width(separator) and any(line.lower().split()[0] == _KEY for line in mentions):
+        separator = SEPARATORS[-1]
+    return split_grid(lines, separator)
+
+
+def _has_key(row: Sequence[Cell]) -> bool:
+    return any(as_text(cell).lower() == _KEY for cell in row)
+
+
+def _heading_row(rows: Sequence[Sequence[Cell]]) -> int | None:
+    """The fullest row with the key, and of equals the last: a preamble may have a "File" entry too."""
+    headings = [index for index, row in enumerate(rows) if _has_key(row)]
+    if not headings:
+        return None
+    best = max(reversed(headings), key=lambda index: sum(cell != "" for cell in rows[index]))
+    return next(index for index in headings if rows[index] == rows[best])
+
+
+def _records(grid: Grid, start: int) -> list[Record]:
+    heading = grid.rows[start]
+    names = [_KEY if as_text(cell).lower() == _KEY else as_text(cell) for cell in heading]
+    seen: set[str] = set()
+    for name in filter(None, names):
+        if name in seen:
+            raise SpectrumError(f'two columns are headed "{name}". Rename or remove one.')
+        seen.add(name)
+    rows = {
+        line: _fitted_to(names, row, line, grid)
+        for line, row in enumerate(grid.rows[start + 1 :], start + 2)
+        if any(cell != "" for cell in row) and row != heading and not _is_comment(row)
+    }
+    if not rows:
+        raise SpectrumError("has a heading but no rows. Add a row for each spectrum.")
+    marks = decimal_marks(cell for row in rows.values() for name, cell in row.items() if name != _KEY)
+    return [
+        {
+            name: as_text(cell) if name == _KEY else _value(cell, marks, grid.separator, line)
+            for name, cell in row.items()
+        }
+        for line, row in rows.items()
+    ]
+
+
+def _is_comment(row: Sequence[Cell]) -> bool:
+    first = as_text(row[0])
+    return first.startswith("# ") or (first.startswith("#") and not any(row[1:]))
+
+
+def _fitted_to(names: list[str], row: Sequence[Cell], line: int, grid: Grid) -> Record:
+    width = max(index for index, name in enumerate(names, 1) if name)
+    is_short = grid.separator is not None and len(row) < width  # a sheet does not store trailing blanks
+    if is_short or any(cell != "" for cell in row[width:]):
+        raise SpectrumError(
+            f"line {line} has {len(row)} fields but the heading has {width}. "
+            "Give each row a field for every heading, and quote a field that holds the separator."
+        )
+    padded = [*row, *[""] * width]
+    for number, (name, cell) in enumerate(zip(names, padded, strict=False), 1):
+        if not name and cell != "" and number > 1:  # the first may be a row number
+            raise SpectrumError(f"column {number} has a value in line {line} but no heading. Give it one.")
+    return {name: cell for name, cell in zip(names, padded, strict=False) if name}
+
+
+def _value(cell: Cell, marks: set[str], separator: str | None, line: int) -> Cell:
+    if not isinstance(cell, str) or not is_number(cell):
+        return cell
+    if is_ambiguous(cell):
+        with_semicolons = not marks and separator == ";"
+        if ("," in cell and not (marks == {","} or with_semicolons)) or ("." in cell and marks == {","}):
+            raise SpectrumError(
+                f'"{cell}" in line {line} may hold a decimal mark or a thousands separator. '
+                "Use one decimal mark throughout, and no thousands separators."
+            )
+        return cell.replace(",", ".")
+    return with_decimal_point(cell, ",") if "," in cell and decimal_marks([cell]) == {","} else cell

@@ -1,0 +1,49 @@
+"""Fetch a file's bytes, and put its name on whatever goes wrong."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from eisfit.errors import SpectrumError
+from eisfit.spectra.limits import MAX_FILE_BYTES, enforce_limit
+
+STDIN = "-"
+
+
+@contextmanager
+def errors_named(source: str) -> Iterator[None]:
+    """Begin the message of a SpectrumError with the file's name."""
+    try:
+        yield
+    except SpectrumError as error:
+        raise SpectrumError(f"{'stdin' if source == STDIN else source}: {error}") from None
+
+
+def read_bytes(source: str | os.PathLike[str]) -> bytes:
+    """The content of a file, or of standard input for "-"."""
+    name = os.fspath(source)
+    with errors_named(name):
+        try:
+            raw = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if name == STDIN else _read_file(name)
+        except (OSError, ValueError) as error:
+            raise SpectrumError(_why_unreadable(name, error)) from None
+        enforce_limit(len(raw), MAX_FILE_BYTES, "bytes")
+    return raw
+
+
+def _read_file(name: str) -> bytes:
+    with open(name, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        enforce_limit(size, MAX_FILE_BYTES, "bytes")
+        return file.read(size or MAX_FILE_BYTES + 1)  # a pipe reports no size
+
+
+def _why_unreadable(name: str, error: Exception) -> str:
+    if os.path.isdir(name):
+        return "is a folder. Name the files in it."
+    if isinstance(error, FileNotFoundError):
+        return "no such file. Check the name and the folder."
+    if isinstance(error, PermissionError):
+        return "permission denied. If another program has the file open, close it there."
+    return f"cannot be read ({getattr(error, 'strerror', None) or error})."

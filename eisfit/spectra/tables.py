@@ -1,0 +1,170 @@
+"""Find the tables of numbers in a grid, each with its heading."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+
+from eisfit.spectra.grid import SEPARATORS, WHITESPACE, Grid, split_cells
+from eisfit.spectra.headings import is_unit_only, parse_heading
+from eisfit.spectra.numbers import Cell, is_missing, is_number
+from eisfit.spectra.workbook import as_text
+
+Row = Sequence[Cell]
+
+_COMMENT = re.compile(r"(?:#(?!\S+[?!]$|N/A$)|%|//|!)\s*")
+_SPECTRUM_ROLES = {"frequency", "real", "imag", "modulus", "phase"}
+_ROWS_SEARCHED_FOR_HEADING = 8
+
+
+@dataclass
+class Table:
+    heading: list[str]  # empty if there is none
+    separator: str | None
+    preamble: str = ""  # the text just above it
+    rows: list[Row] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)  # of each row, counted from 1
+    restarts: list[int] = field(default_factory=list)  # rows that follow a repeated heading or a remark
+
+    def column(self, index: int) -> list[Cell]:
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+
+def count_roles(heading: Sequence[str]) -> int:
+    """How many of a spectrum's quantities the heading names."""
+    return len({parse_heading(text).role for text in heading} & _SPECTRUM_ROLES)
+
+
+def used_width(row: Row) -> int:
+    """The position of the last number."""
+    return next((index for index in range(len(row), 0, -1) if is_number(row[index - 1])), 0)
+
+
+def find_tables(grid: Grid) -> list[Table]:
+    """Tables in file order. A heading with nothing under it gives a table without rows."""
+    tables: list[Table] = []
+    above: list[Row] = []  # text since the last row of numbers
+    for line, row in enumerate(grid.rows, 1):
+        if all(cell == "" for cell in row):
+            continue
+        current = tables[-1] if tables else None
+        if not _holds_data(row, current, above):
+            above.append(row)
+            continue
+        if current is None or above:
+            heading = _find_heading(above, row, grid.separator)
+            if current and _continues(current, heading, row):
+                current.restarts.append(len(current.rows))
+            else:
+                preamble = "\n".join(" ".join(map(as_text, text)) for text in above[-30:])
+                tables.append(Table(heading, grid.separator, preamble))
+            above = []
+        tables[-1].rows.append(row)
+        tables[-1].lines.append(line)
+    if not tables and above and count_roles(heading := _find_heading(above, above[-1], grid.separator)) >= 2:
+        tables.append(Table(heading, grid.separator))
+    return tables
+
+
+def _holds_data(row: Row, current: Table | None, above: list[Row]) -> bool:
+    if isinstance(row[0], str) and _COMMENT.match(row[0]):
+        return False
+    numbers = len(list(islice(filter(is_number, row), 2)))
+    if numbers == 2:
+        return is_number(row[0]) or is_missing(row[0]) or not _is_heading_with_numbers(row)
+    # A row with gaps belongs to the table that it lies in, so that it is counted as left out.
+    if current and not above:
+        return all(is_number(cell) or is_missing(cell) for cell in row) or (
+            len(row) > 1 and is_number(row[0])
+        )
+    return False
+
+
+def _is_heading_with_numbers(row: Row) -> bool:
+    words = [cell for cell in row if isinstance(cell, str) and cell and not is_number(cell)]
+    return len(words) >= 3 and count_roles(words) >= 3
+
+
+def _continues(table: Table, heading: list[str], row: Row) -> bool:
+    if heading:
+        return heading == table.heading
+    return used_width(row) == used_width(table.rows[0]) and _starts_alike(row, table.rows[0])
+
+
+def _starts_alike(one: Row, other: Row) -> bool:
+    return is_number(one[0]) == is_number(other[0])
+
+
+def _find_heading(above: list[Row], first_row: Row, separator: str | None) -> list[str]:
+    nearby = [_as_names(row, first_row, separator) for row in above[-_ROWS_SEARCHED_FOR_HEADING:]]
+    candidates = [_with_units(nearby, index) for index in reversed(range(len(nearby)))]
+    # A title such as "real and imaginary part" names quantities too, but does not span the table.
+    numbers = sum(map(is_number, first_row))
+    spanning = [names for names in candidates if sum(map(bool, names)) >= max(2, min(3, numbers - 1))]
+    best = max(spanning, key=lambda names: min(count_roles(names), 3), default=[])
+    if count_roles(best) >= 2:
+        return best
+    is_remark = bool(above) and separator == WHITESPACE and len(nearby[-1]) != len(first_row)
+    return candidates[0] if spanning and spanning[0] is candidates[0] and not is_remark else []
+
+
+def _with_units(rows: list[list[str]], index: int) -> list[str]:
+    """A row of names, joined to a row of units under or over it."""
+    names = rows[index]
+    for units in rows[index + 1 :] + rows[max(index - 1, 0) : index]:
+        if sum(map(is_unit_only, units)) >= 2 and count_roles(units) < 2:
+            return [f"{name} {unit}".strip() for name, unit in zip_longest(names, units, fillvalue="")]
+    return names
+
+
+def _as_names(row: Row, first_row: Row, separator: str | None) -> list[str]:
+    names = [as_text(cell) for cell in row]
+    if comment := _COMMENT.match(names[0]):
+        names[0] = names[0][comment.end() :]
+    filled = [name for name in names if name]
+    if separator != WHITESPACE and len(filled) != 1:
+        return names
+    # The heading is not split as its rows are: it has spaces in its names, or a separator of its own.
+    width = len(first_row) if separator == WHITESPACE else used_width(first_row)
+    for attempt in _other_splits(filled):
+        known = all(parse_heading(name).role for name in attempt[:width])
+        if len(attempt) == width or (len(attempt) > width and known):
+            return attempt
+    return [" ".join(filled)] if count_roles(filled) < 2 else _glue_words(filled)
+
+
+def _other_splits(cells: list[str]) -> Iterator[list[str]]:
+    line = " ".join(cells)
+    for separator in SEPARATORS[:-1]:
+        if separator in line and separator != "|":
+            yield split_cells(line, separator)
+    if len(cells) == 1:
+        yield re.split(r"\s{2,}", line)
+    yield _glue_words(line.split())
+    yield cells
+
+
+def _glue_words(words: list[str]) -> list[str]:
+    """Rejoin names that hold spaces, such as "Z real (Ohm cm2)" or "Time / s"."""
+    names: list[str] = []
+    for word in words[:1000]:
+        if names and _belongs_to(names[-1], word):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names
+
+
+def _belongs_to(name: str, word: str) -> bool:
+    unclosed = name.count("(") + name.count("[") > name.count(")") + name.count("]")
+    if unclosed or word[0] in "([/" or name[-1] in "/-":
+        return True
+    alone, before, joined = parse_heading(word), parse_heading(name), parse_heading(f"{name} {word}")
+    if joined.role is None or joined.loose:
+        return False
+    is_prefix = name.lower().lstrip("-") in ("z", "impedance", "angular") or name.lower() in (
+        "re",
+        "im",
+        "-im",
+    )
+    return is_prefix or (before.role is not None and (alone.role is None or is_unit_only(word)))

@@ -1,0 +1,96 @@
+"""The units that head the columns of a spectrum."""
+
+import math
+import re
+import unicodedata
+from contextlib import suppress
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A multiple of a base: ohm, ohm_cm2, hz, rad, a or a_cm2."""
+
+    base: str
+    scale: float = 1.0
+    guessed: bool = False  # the spelling allows another reading
+
+
+# Ω as written in the Greek, DOS, Chinese, Japanese, Korean and Mac code pages and shown in the Western one.
+_GARBLED_OHM = re.compile(r"(?<![^\W\d_mkµu])(?:Ù|ê|¦¸|ƒ¶|¥Ø|§Ù|£\[|½)(?![^\W\d_c])")
+_PUNCTUATION = str.maketrans(
+    {"′": "'", "’": "'", "‘": "'", "´": "'", "`": "'", '"': "''", "”": "''", "“": "''", "″": "''"}
+    | dict.fromkeys("−–—‐‑", "-")
+    | {"º": "°", "˚": "°", "\ufffd": "?"}
+)
+_WORD = re.compile(r"'+|\||°|%|(?:[^\W_]|\?)+")
+_PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "μ": 1e-6, "micro": 1e-6, "n": 1e-9}
+_PREFIXES |= {"k": 1e3, "kilo": 1e3, "mega": 1e6, "meg": 1e6}
+_PREFIX = f"(?P<prefix>{'|'.join(_PREFIXES)})"
+_AREAS_IN_CM2 = {"cm": 1.0, "mm": 1e-2, "m": 1e4}
+_AREA = r"(?:x?(?P<area>cm|mm|m)[2?ý]|(?P<square>sqcm))?"
+# A code page without Ω leaves "?" or "O" in its place, and the Symbol font leaves "W".
+_IMPEDANCE = re.compile(rf"{_PREFIX}(?P<symbol>ohms?|Ω|ом|(?-i:[?OW])){_AREA}", re.IGNORECASE)
+_FREQUENCY = re.compile(rf"{_PREFIX}(?P<symbol>hz|hertz|гц)", re.IGNORECASE)
+_CURRENT = re.compile(rf"{_PREFIX}(?P<symbol>a|amps?|amperes?){_AREA}", re.IGNORECASE)
+DEGREE = Unit("rad", math.pi / 180)
+RADIAN_PER_SECOND = Unit("hz", 1 / math.tau)
+_NAMED = (
+    dict.fromkeys(("°", "deg", "degs", "degree", "degrees", "grad"), DEGREE)
+    | dict.fromkeys(("rad", "radian", "radians"), Unit("rad"))
+    | dict.fromkeys(("rads", "rads1", "radsec", "radpers"), RADIAN_PER_SECOND)
+    | {"mrad": Unit("rad", 1e-3)}
+)
+
+
+def normalise(text: str) -> str:
+    """One spelling for primes, dashes, Ω, µ and superscripts."""
+    if not text.isascii():
+        with suppress(UnicodeError):  # UTF-8 that a spreadsheet opened as a legacy file and saved again
+            text = text.encode("cp1252").decode("utf-8")
+        text = _GARBLED_OHM.sub("Ω", text)
+    return unicodedata.normalize("NFKC", text.translate(_PUNCTUATION)).replace("−", "-")
+
+
+def split_words(text: str) -> list[str]:
+    """The words of normalised text. Primes and bars count as words; other punctuation is dropped."""
+    return _WORD.findall(text)
+
+
+def parse_unit(spelling: str) -> Unit | None:
+    """The unit written without punctuation, as in "mΩcm2" or "kHz"."""
+    if unit := _NAMED.get(spelling.lower()):
+        return unit
+    for base, pattern in (("ohm", _IMPEDANCE), ("hz", _FREQUENCY), ("a", _CURRENT)):
+        if match := pattern.fullmatch(spelling):
+            return _scaled_unit(base, match.groupdict())
+    return None
+
+
+def _scaled_unit(base: str, parts: dict[str, str]) -> Unit:
+    prefix, symbol = parts["prefix"], parts["symbol"]
+    scale = _PREFIXES.get(prefix.casefold(), 1.0)
+    guessed = symbol in ("?", "O", "W")
+    if prefix == "M" and symbol in ("Ω", "Ohm", "Ohms", "Hz"):
+        scale = 1e6
+    elif prefix == "M" or prefix + symbol == "mhz":
+        guessed = True  # text in one case has lost the difference between milli and mega
+    if area := parts.get("area") or (parts.get("square") and "cm"):
+        size = _AREAS_IN_CM2[area.lower()]
+        return Unit(f"{base}_cm2", scale * size if base == "ohm" else scale / size, guessed)
+    return Unit(base, scale, guessed)
+
+
+def parse_impedance_unit(text: str) -> Unit | None:
+    unit = parse_unit("".join(split_words(normalise(text))))
+    return unit if unit and unit.base.startswith("ohm") else None
+
+
+def impedance_unit_name(unit: Unit) -> str | None:
+    """A spelling in ASCII that `parse_impedance_unit` reads back, such as "mohm_cm2"."""
+    for prefix in ("", "m", "u", "n", "k", "mega"):
+        for base, size in (("ohm", 1.0), ("ohm_cm2", 1.0), ("ohm_m2", 1e4), ("ohm_mm2", 1e-2)):
+            same_kind = (base == "ohm") == (unit.base == "ohm")
+            if same_kind and math.isclose(_PREFIXES[prefix] * size, unit.scale):
+                return prefix + base
+    return None

@@ -1,0 +1,34 @@
+"""The circuit that stands for any causal impedance: R, L and C in series with RC elements.
+
+Z(ω) = R + iωL + 1/(iωC) + Σ R_k / (1 + iωτ_k) is linear in R, L, 1/C and R_k once the τ_k are fixed.
+This is the basis of Boukamp's linear Kramers-Kronig test.
+"""
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats
+
+SERIES_ELEMENTS = 3  # R, L and C are the first columns
+_MAX_RC_ELEMENTS = 80
+
+
+def voigt_basis(frequency: Floats, per_decade: float, margin_decades: float) -> Complexes:
+    """Shape (points, elements). Time constants reach `margin_decades` past both ends of the sweep."""
+    low, high = frequency.min(), frequency.max()
+    start, stop = np.log10(low) - margin_decades, np.log10(high) + margin_decades
+    count = min(round((stop - start) * per_decade) + 1, _MAX_RC_ELEMENTS)
+    corners = 10 ** np.linspace(start, stop, count)
+    series = [np.ones_like(frequency), 1j * frequency / high, -1j * low / frequency]
+    return np.column_stack([*series, 1 / (1 + 1j * frequency[:, None] / corners)])
+
+
+def running_median(values: Floats, half_width: int) -> Floats:
+    """The median of each value and its neighbours, mirrored at the ends."""
+    last = len(values) - 1
+    index = np.abs(np.arange(len(values))[:, None] + np.arange(-half_width, half_width + 1))
+    return np.sort(values[np.abs(last - np.abs(last - index)).clip(max=last)], axis=1)[:, half_width]
+
+
+def stack_parts(values: Complexes) -> Floats:
+    """Real parts above imaginary parts, for a least-squares fit with real coefficients."""
+    return np.concatenate([values.real, values.imag])
