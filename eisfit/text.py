@@ -18,6 +18,8 @@ _ZERO_BYTE_PATTERNS = {
     (True, False, True, False): "utf-16-be",
 }
 _OTHER_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
+# Code page 1252, with its five unused bytes kept, so that a reader can still undo a wrong guess.
+_WINDOWS_WESTERN = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0xA0)}
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -37,7 +39,7 @@ def _decode(raw: bytes) -> str:
     for encoding in ("utf-8", locale.getencoding()):
         with suppress(UnicodeDecodeError, LookupError):
             return raw.decode(encoding)
-    return raw.decode("cp1252", errors="replace")
+    return raw.decode("latin-1").translate(_WINDOWS_WESTERN)
 
 
 def _wide_encoding(raw: bytes) -> str | None:

@@ -1,8 +1,7 @@
 """A table's numbers in hertz and ohms, before the sign is settled and the sweeps are told apart."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, cast
 
 import numpy as np
@@ -10,14 +9,16 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats, Integers, Mask
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
+from eisfit.spectra.alignment import align, misshapen_rows
+from eisfit.spectra.cell_units import move_units_to_heading
 from eisfit.spectra.columns import Column, Layout, choose_layouts, refusal
-from eisfit.spectra.grid import WHITESPACE
+from eisfit.spectra.limits import MAX_CELLS, enforce_limit
 from eisfit.spectra.numbers import is_missing, is_number, parse_columns
 from eisfit.spectra.options import ReadOptions
 from eisfit.spectra.scales import frequency_scale, impedance_units, phase_scale
-from eisfit.spectra.tables import Table, used_width
+from eisfit.spectra.tables import Table
 
-_OWN_HEADING = re.compile(r"frequency_hz,z_real_(ohm|ohm_cm2),z_imag_\1(,.*)?")
+_OWN_HEADINGS = [{"frequency_hz", f"z_real_{unit}", f"z_imag_{unit}"} for unit in ("ohm", "ohm_cm2")]
 _SUMMARY_LABEL = re.compile(r"(?:total|sum|mean|average|avg|median|min|max|std|mittel)\w*\W*", re.IGNORECASE)
 # Anything outside this range is an instrument's mark for "no value".
 _SMALLEST, _LARGEST = 1e-30, 1e30
@@ -39,34 +40,13 @@ class Block:
 def read_blocks(table: Table, options: ReadOptions) -> list[Block]:
     if not table.rows:
         raise SpectrumError("has a heading but no rows of numbers. Export the measurement again.")
+    widest = max(len(table.heading), *map(len, table.rows))
+    enforce_limit(widest * len(table.rows), MAX_CELLS, "cells")
     chosen = cast(dict[str, str | int], options.columns or {})
-    table = _align_heading(table)
+    table = move_units_to_heading(align(table))
     layouts, notices = choose_layouts(table, chosen)
-    misshapen = _misshapen_rows(table, by_number=any(isinstance(c, int) for c in chosen.values()))
+    misshapen = misshapen_rows(table, by_number=any(isinstance(c, int) for c in chosen.values()))
     return [_read_block(table, layout, misshapen, options, list(notices)) for layout in layouts]
-
-
-def _align_heading(table: Table) -> Table:
-    """R and others write row numbers without a heading of their own."""
-    if table.heading and len(table.heading) + 1 == len(table.rows[0]) and len(table.rows) > 2:
-        labels = table.column(0)
-        if labels in ([str(n + first) for n in range(len(labels))] for first in (0, 1)):
-            return replace(table, heading=["", *table.heading])
-    return table
-
-
-def _misshapen_rows(table: Table, by_number: bool) -> Mask:
-    """Rows whose cells may have slipped into the wrong columns."""
-    if table.separator is None:
-        return np.zeros(len(table.rows), dtype=bool)
-    widths = np.array([used_width(row) for row in table.rows])
-    usual = Counter(widths.tolist()).most_common(1)[0][0]
-    if table.heading and usual > len(table.heading) and not by_number:
-        raise refusal(table, f"its rows have {usual} fields but its heading has {len(table.heading)}")
-    if table.separator == WHITESPACE:
-        lengths = np.array([len(row) for row in table.rows])
-        return (widths != usual) & (lengths != np.median(lengths))
-    return widths > max(usual, len(table.heading))
 
 
 def _read_block(
@@ -75,7 +55,7 @@ def _read_block(
     cells = [table.column(column.index) for column in layout.values()]
     values = dict(zip(layout, parse_columns(cells), strict=True))
     units, unit_assumed = impedance_units(layout, options.impedance_unit, table.preamble, notices)
-    frequency = values["frequency"] * frequency_scale(layout["frequency"], notices)
+    frequency = values["frequency"] * frequency_scale(layout["frequency"], table.preamble, notices)
     for role, unit in units.items():
         values[role] = values[role] * unit.scale
     if "real" in layout:
@@ -99,7 +79,7 @@ def _read_block(
         unit="ohm" if units[first].base == "ohm" else "ohm_cm2",
         unit_assumed=unit_assumed,
         heading_negated=layout[second].heading.negated,
-        own_format=_OWN_HEADING.fullmatch(",".join(table.heading)) is not None,
+        own_format={column.heading.text for column in needed} in _OWN_HEADINGS,
         extras=_extras(layout, {role: numbers[keep] for role, numbers in values.items()}, notices),
         restarts=np.searchsorted(np.flatnonzero(keep), table.restarts),
         notices=tuple(notices),
@@ -117,7 +97,8 @@ def _summary_rows(table: Table) -> Mask:
 
 
 def _left_out_notices(table: Table, needed: list[Column], keep: Mask, broken: Mask) -> list[Notice]:
-    empty, unreadable = [], []
+    empty: list[int] = []
+    unreadable: list[int] = []
     for index in np.flatnonzero(~keep):
         row = table.rows[index]
         cells = [row[column.index] for column in needed if column.index < len(row)]
@@ -141,13 +122,13 @@ def _count_rows(lines: list[int]) -> str:
 
 
 def _extras(layout: Layout, values: dict[str, Floats], notices: list[Notice]) -> dict[str, Floats]:
-    extras = {role: values[role] for role in ("sweep", "hfr") if role in values}
+    extras: dict[str, Floats] = {role: values[role] for role in ("sweep", "hfr") if role in values}
     unit = layout["current"].heading.unit if "current" in layout else None
     if unit and unit.base in ("a", "a_cm2"):
         extras["current" if unit.base == "a" else "current_density"] = values["current"] * unit.scale
     sigmas = {role: values[role] for role in ("sigma_real", "sigma_imag") if role in values}
     if len(sigmas) == 2 and all(_in_range(sigma).all() for sigma in sigmas.values()):
-        extras |= sigmas
+        extras.update(sigmas.items())
     elif sigmas:
         message = "Ignored the standard deviations: both parts need one above zero in every row."
         notices.append(Notice("sigma-ignored", message, "note"))

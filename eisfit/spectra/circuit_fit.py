@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from eisfit.arrays import Complexes, Floats, Mask
-from eisfit.spectra.voigt import SERIES_ELEMENTS, running_median, stack_parts, voigt_basis
+from eisfit.spectra.voigt import SERIES_ELEMENTS, ripple_basis, running_median, stack_parts, voigt_basis
 
-WILD_FLOOR = 0.01  # a point closer to the curve than this fraction of |Z| is never wild
+WILD_FLOOR = 0.02  # a point closer to the curve than this fraction of |Z| is never wild
 _NOISE_FLOOR = 1e-4
-_ELEMENT_SPREAD = 2.0  # the size expected of a scaled element; it keeps neighbours from cancelling
+# The size expected of one element, as a fraction of |Z|. It keeps neighbours from cancelling each other.
+_SERIES_SPREAD, _RC_SPREAD, _RIPPLE_SPREAD, _ACAUSAL_SPREAD = 2.0, 0.2, 0.006, 0.05
 _ROBUST_ROUNDS = 4
 _RAYLEIGH_MEDIAN = 1.1774  # of the modulus of two unit Gaussians
 _CHANCE_OF_FALSE_WILD = 1e-3  # for the whole spectrum
@@ -38,17 +39,23 @@ class Problem:
         modulus = np.abs(impedance)
         nearby = running_median(modulus, 2)
         size = np.clip(modulus, nearby / 1.5, nearby * 1.5)  # a wild point must not set its own weight
-        causal = voigt_basis(frequency, per_decade=5, margin_decades=0.7)
+        causal = voigt_basis(frequency, per_decade=3, margin_decades=0.7)
         acausal = voigt_basis(frequency, per_decade=1, margin_decades=0)[:, SERIES_ELEMENTS:].conj()
-        design = stack_parts(np.column_stack([causal, acausal]) / size[:, None])
-        return cls(impedance, size, design / np.linalg.norm(design, axis=0), acausal.shape[1])
+        families = [
+            (causal[:, :SERIES_ELEMENTS], _SERIES_SPREAD),
+            (causal[:, SERIES_ELEMENTS:], _RC_SPREAD),
+            (ripple_basis(frequency, per_decade=8, quality=3), _RIPPLE_SPREAD * _ripple_allowance(frequency)),
+            (acausal, _ACAUSAL_SPREAD),
+        ]
+        design = np.column_stack([_scaled(basis, size) * spread for basis, spread in families])
+        return cls(impedance, size, design, acausal.shape[1])
 
     def fit(self, weights: Floats, noise: float, *, causal: bool) -> CircuitFit:
         """Ridge regression, with a penalty in proportion to the noise variance."""
         design = self.design[:, : -self.acausal_count] if causal else self.design
         target = stack_parts(self.impedance / self.size)
         both = np.concatenate([weights, weights])
-        penalty = (max(noise, _NOISE_FLOOR) / _ELEMENT_SPREAD) ** 2
+        penalty = max(noise, _NOISE_FLOOR) ** 2
         normal = (design.T * both) @ design + penalty * np.eye(design.shape[1])
         gain = np.linalg.solve(normal, design.T)
         elements = gain @ (both * target)
@@ -68,6 +75,18 @@ class Problem:
         )
 
 
+def _ripple_allowance(frequency: Floats) -> float:
+    """From 1 down to 0: in a sparse sweep, ripples would pass through every point and hide the noise."""
+    points_per_decade = (len(frequency) - 1) / np.log10(frequency[-1] / frequency[0])
+    return float(np.interp(points_per_decade, [3.5, 5, 8], [0, 0.6, 1]))
+
+
+def _scaled(basis: Complexes, size: Floats) -> Floats:
+    """Columns that reach |Z| at their largest."""
+    relative = basis / size[:, None]
+    return stack_parts(relative / np.abs(relative).max(axis=0))
+
+
 def wild_threshold(noise: float, freedom: float, points: int) -> float:
     """The deviation that noise alone hardly reaches. Half its square follows F(2, freedom)."""
     factor = np.sqrt(freedom * ((points / _CHANCE_OF_FALSE_WILD) ** (2 / max(freedom, 4)) - 1))
@@ -85,10 +104,11 @@ def find_wild_points(problem: Problem) -> tuple[Mask, CircuitFit]:
         weights = 1 / (1 + (deviation / max(3 * noise, WILD_FLOOR / 2)) ** 4)
     wild = deviation > max(6 * noise, WILD_FLOOR)
     for _ in range(_ROBUST_ROUNDS):
-        fit = problem.fit(1.0 * ~wild, noise, causal=False)
+        fit = problem.fit(np.where(wild, 0.0, 1.0), noise, causal=False)
+        settled = abs(fit.noise - noise) < 0.1 * max(noise, _NOISE_FLOOR)
         noise = fit.noise
         previous, wild = wild, fit.deviation > wild_threshold(noise, fit.freedom, count)
-        if np.array_equal(wild, previous):
+        if settled and np.array_equal(wild, previous):
             break
     return wild, fit
 

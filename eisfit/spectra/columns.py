@@ -11,7 +11,7 @@ from eisfit.spectra.headings import Heading, is_damaged, parse_heading
 from eisfit.spectra.headless import guess_columns
 from eisfit.spectra.numbers import is_number, parse_columns
 from eisfit.spectra.options import COLUMNS_EXAMPLE
-from eisfit.spectra.tables import Table, used_width
+from eisfit.spectra.tables import Table
 from eisfit.spectra.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise
 
 _ROLES_WITH_UNIT = {
@@ -52,10 +52,15 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
         missing = "frequency column" if parts else "real and imaginary parts (or modulus and phase)"
         raise refusal(table, f"found no {missing}")
     layouts = _side_by_side(table, found, parts)
-    loose = [str(column) for role in ("frequency", *parts) for column in found[role] if column.heading.loose]
+    if len(layouts) > 1:
+        message = f"Read {len(layouts)} sets of columns as separate sweeps. To pick one, set data.columns."
+        notices.append(Notice("side-by-side", message, "note"))
+    loose = [column for role in ("frequency", *parts) for column in found[role] if column.heading.loose]
     if loose:
-        message = f"Read {', '.join(loose)} by a part of the heading. If that is wrong, set data.columns."
-        notices.append(Notice("columns-guessed", message, "note"))
+        listed = ", ".join(map(str, loose[:_COLUMNS_LISTED]))
+        message = f"Read {listed} by a part of the heading. If that is wrong, set data.columns."
+        may_hide_unit = any(column.heading.unit is None for column in loose)
+        notices.append(Notice("columns-guessed", message, "warning" if may_hide_unit else "note"))
     return layouts, notices
 
 
@@ -63,7 +68,7 @@ def refusal(table: Table, cause: str) -> SpectrumError:
     """An error that lists the columns and shows how to name them."""
     shown = table.heading or [str(cell) for cell in table.rows[0]]
     listed = [f'{number} "{text[:30]}"' for number, text in enumerate(shown, 1) if text]
-    seen = ", ".join(listed[:_COLUMNS_LISTED]) + (", ..." if len(listed) > _COLUMNS_LISTED else "")
+    seen = ", ".join(listed[:_COLUMNS_LISTED]) + (" and more" if len(listed) > _COLUMNS_LISTED else "")
     return SpectrumError(
         f"{cause}. {'Columns' if table.heading else 'First row'}: {seen}.\n"
         f"If the spectrum is among them, name its columns by number or heading: {COLUMNS_EXAMPLE}"
@@ -72,14 +77,11 @@ def refusal(table: Table, cause: str) -> SpectrumError:
 
 def _columns_of(table: Table) -> list[Column]:
     """The columns that hold numbers."""
-    width = max(map(used_width, table.rows))
-    filled = [
-        index
-        for index in range(width)
-        if any(is_number(row[index]) for row in table.rows if index < len(row))
-    ]
-    names = table.heading + [""] * (width - len(table.heading))
-    return [Column(index, parse_heading(names[index])) for index in filled]
+    filled: set[int] = set()
+    for row in table.rows:
+        filled.update(index for index, cell in enumerate(row) if index not in filled and is_number(cell))
+    names = table.heading + [""] * (max(filled, default=0) + 1 - len(table.heading))
+    return [Column(index, parse_heading(names[index])) for index in sorted(filled)]
 
 
 def _by_heading(table: Table, columns: list[Column]) -> Candidates:
@@ -143,11 +145,8 @@ def _by_content(table: Table, columns: list[Column], notices: list[Notice]) -> C
     positions = guess_columns(mostly_numbers)
     if positions is None:
         raise refusal(table, "has no heading, and the numbers do not show which column is which")
-    frequency, real, imag = (index + 1 for index in positions.values())
-    message = (
-        f"No heading: took column {frequency} as the frequency, {real} as the real part and {imag} as the "
-        "imaginary part. If that is wrong, set data.columns."
-    )
+    taken = ", ".join(f"{role} = {index + 1}" for role, index in positions.items())
+    message = f"No heading: took the columns as {taken}. If that is wrong, set data.columns."
     notices.append(Notice("columns-guessed", message, "note"))
     return {role: [Column(index, Heading("", role))] for role, index in positions.items()}
 

@@ -2,40 +2,43 @@
 
 import numpy as np
 
-from eisfit.arrays import Floats, Mask
+from eisfit.arrays import Floats
 from eisfit.spectra.circuit_fit import Problem
 
 _SIGNIFICANCE = 2e-3
-_DRIFT_FLOOR = 2e-3  # a departure below this fraction of |Z| does not matter, however certain
-_TRIAL_CUTS = 8
+_DRIFT_FLOOR = 3e-3  # a departure below this fraction of |Z| does not matter, however certain
+_TRIAL_CUTS = 6
 
 
-def find_drift(problem: Problem, weights: Floats, noise: float) -> Mask:
-    """An F-test of the acausal elements. If they are needed, the points where they matter most."""
+def acausal_departure(problem: Problem, weights: Floats, noise: float) -> Floats | None:
+    """What the acausal elements add at each point, relative to |Z|; None unless an F-test needs them."""
     from scipy.special import fdtrc
 
     causal, free = (problem.fit(weights, noise, causal=flag) for flag in (True, False))
     departure = np.abs(free.curve - causal.curve) / problem.size * np.sqrt(weights)
-    gain = (causal.cost - free.cost) / problem.acausal_count / max(free.noise, 1e-9) ** 2
-    if (
-        departure.max() < _DRIFT_FLOOR
-        or fdtrc(problem.acausal_count, free.freedom, max(gain, 0)) > _SIGNIFICANCE
-    ):
-        return np.zeros(len(weights), dtype=bool)
+    gain = max(causal.cost - free.cost, 0) / problem.acausal_count / max(free.noise, 1e-9) ** 2
+    is_significant = fdtrc(problem.acausal_count, free.freedom, gain) < _SIGNIFICANCE
+    return departure if is_significant and departure.max() > _DRIFT_FLOOR else None
+
+
+def drifting_span(departure: Floats) -> tuple[int, int]:
+    """The first and last point at which the departure reaches half its peak."""
     marked = np.flatnonzero(departure >= departure.max() / 2)
-    position = np.arange(len(weights))
-    return (position >= marked[0]) & (position <= marked[-1]) & (weights > 0)
+    return int(marked[0]), int(marked[-1])
 
 
-def steady_window(problem: Problem, weights: Floats, noise: float, drifting: Mask) -> tuple[int, int] | None:
-    """The first and last point after the least cut at one end that removes the drift; at most half goes."""
+def steady_window(problem: Problem, weights: Floats, noise: float, span: tuple[int, int]) -> tuple[int, int]:
+    """The first and last point after the least cut that removes the drift; all points if a third will not."""
     used = np.flatnonzero(weights)
-    lower_half = np.flatnonzero(drifting).mean() <= used.mean()
-    for cut in np.unique(np.linspace(0, len(used) // 2, _TRIAL_CUTS + 1).astype(int))[1:]:
-        trials = (used[cut:], used[:-cut])
-        for kept in trials if lower_half else trials[::-1]:
+    end = len(weights) - 1
+    most = len(used) // 3
+    middle = used[len(used) // 2]  # a departure across the sweep is not the fault of one end
+    for cut in np.unique(np.linspace(1, most, _TRIAL_CUTS).astype(int)):
+        trials = [(int(used[cut]), end)] if span[1] < middle else []
+        trials += [(0, int(used[-1 - cut]))] if span[0] > middle else []
+        for first, last in trials:
             trial_weights = np.zeros_like(weights)
-            trial_weights[kept] = weights[kept]
-            if not find_drift(problem, trial_weights, noise).any():
-                return (int(kept[0]), len(weights) - 1) if kept[0] > used[0] else (0, int(kept[-1]))
-    return None
+            trial_weights[first : last + 1] = weights[first : last + 1]
+            if acausal_departure(problem, trial_weights, noise) is None:
+                return first, last
+    return 0, end

@@ -8,12 +8,13 @@ from eisfit.spectra.binary import adapt_binary, refuse_binary
 from eisfit.spectra.block import Block, read_blocks
 from eisfit.spectra.grid import Grid, numeric_grid
 from eisfit.spectra.options import ReadOptions
-from eisfit.spectra.tables import Table, count_roles, find_tables
+from eisfit.spectra.tables import Table, count_roles, find_tables, used_width
 from eisfit.spectra.vendors import adapt_text, identify_vendor
 from eisfit.spectra.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
 from eisfit.text import decode_text
 
 _ROWS_WORTH_A_WARNING = 5
+_MAX_NOTICES = 10
 
 
 @dataclass(frozen=True)
@@ -80,18 +81,36 @@ def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None =
             failures.append((table, error))
     if not blocks:
         raise max(failures, key=lambda failure: len(failure[0].rows))[1]
-    taken = {id(table) for table in wanted} - {id(table) for table, _ in failures}
-    skipped = [
+    notices = [_failure_notice(table, error) for table, error in failures if table.rows]
+    if skipped := _skipped_tables(tables, wanted, vendor):
+        notices.append(_skipped_notice(skipped, wanted[0]))
+    return Content(blocks, notices[:_MAX_NOTICES], vendor)
+
+
+def _failure_notice(table: Table, error: SpectrumError) -> Notice:
+    cause = str(error).splitlines()[0]
+    return Notice("table-ignored", f"Ignored the table at line {table.lines[0]}: {cause}")
+
+
+def _skipped_tables(tables: list[Table], wanted: list[Table], vendor: str | None) -> list[Table]:
+    """Numbers that were passed over, but for those in a preamble and a vendor's other curves."""
+    taken = set(map(id, wanted))
+    start = wanted[0].lines[0]
+    return [
         table
         for table in tables
-        if id(table) not in taken and len(table.rows) >= _ROWS_WORTH_A_WARNING and not vendor
+        if id(table) not in taken
+        and not (vendor and (table.heading or table.lines[0] < start))
+        and (table.lines[0] > start or len(table.rows) >= _ROWS_WORTH_A_WARNING)
     ]
-    return Content(blocks, [_skipped_notice(skipped)] if skipped else [], vendor)
 
 
-def _skipped_notice(tables: list[Table]) -> Notice:
-    spans = ", ".join(f"{table.lines[0]} to {table.lines[-1]}" for table in tables[:5])
-    # Under a heading of other quantities, the numbers are plainly not wanted.
-    may_be_spectrum = any(not table.heading or count_roles(table.heading) for table in tables)
+def _skipped_notice(skipped: list[Table], read: Table) -> Notice:
+    spans = ", ".join(f"{table.lines[0]} to {table.lines[-1]}" for table in skipped[:5])
+    width = used_width(read.rows[0])
+    may_be_spectrum = any(
+        used_width(table.rows[0]) == width or (not table.heading and len(table.rows) >= _ROWS_WORTH_A_WARNING)
+        for table in skipped
+    )
     message = f"Ignored the numbers in lines {spans}, which are not headed as a spectrum."
     return Notice("table-ignored", message, "warning" if may_be_spectrum else "note")

@@ -98,11 +98,13 @@ def _detect_separator(lines: Sequence[str]) -> str:
     filled = [line for line in lines if line.strip()]
     sample = [line[:2000] for line in filled[:: len(filled) // _SAMPLED_LINES + 1]]
     joined = "".join(sample)
-    numbers_in_line = {
-        separator: [sum(map(is_number, split_cells(line, separator))) for line in sample]
-        for separator in SEPARATORS
-        if separator in joined or (separator == WHITESPACE and "\t" in joined)
-    }
+    numbers_in_line = {}
+    for separator in SEPARATORS:
+        if separator in joined or (separator == WHITESPACE and "\t" in joined):
+            counts = [sum(map(is_number, split_cells(line, separator))) for line in sample]
+            if 2 * sum(count >= 3 for count in counts) > len(sample):
+                return separator
+            numbers_in_line[separator] = counts
     for needed in (3, 2):
         scores = {mark: sum(n >= needed for n in counts) for mark, counts in numbers_in_line.items()}
         best = max(scores.values(), default=0)

@@ -23,9 +23,9 @@ _SPELLINGS = {
     "frequency": "f freq frq frequency frequencies frequenz frequence fréquence frecuencia frequenza "
     "frekvence frequentie частота 频率 周波数 appliedfrequency acfrequency",
     "angular_frequency": "w ω omega angularfrequency angularfreq angfreq kreisfrequenz",
-    "real": "' r re real realteil réel réelle zr zre zreal rez realz zprime zp",
+    "real": "' r re real realteil réel réelle zr zre zreal rez realz zprime zp zdash z1 实部",
     "imag": "'' i x im img imag imaginary imaginärteil imaginaire zi zj zim zimg zimag imz imagz "
-    "zdoubleprime zpp",
+    "zdoubleprime zpp zdashdash zdashneg z2 虚部",
     "modulus": "|| z mod modulus mag magnitude abs betrag impedance impedanz |impedance|",
     "phase": "phase phz phi φ ϕ theta θ angle arg phaseangle phaseshift phasenwinkel",
     "current": "idc dci current dccurrent currentdc currentdensity j strom cellcurrent stackcurrent",
@@ -34,7 +34,7 @@ _SPELLINGS = {
 }
 _ROLE_OF = {name: role for role, names in _SPELLINGS.items() for name in names.split()}
 _ROLE_OF |= {"resistance": "real", "reactance": "imag"}
-_VAGUE_NAMES = {"r", "i", "x", "f", "w", "resistance", "reactance", "angle", "theta"}
+_VAGUE_NAMES = {"r", "i", "x", "f", "w", "z1", "z2", "resistance", "reactance", "angle", "theta"}
 # "Z", "impedance" and the like may stand on either side of a name.
 _IMPEDANCE_AFFIX = re.compile(r"^(?:z|impedance|impedanz)|(?:z|impedance)$|(?<=\|)z(?=\|)")
 _UNIT_BASES = {
@@ -55,7 +55,8 @@ _OTHER_QUANTITY = re.compile(
     r"|[ezi]\d|log.*|lg|ln|db|volt.*|current|potential|time|start|stop|initial|final|min|max"
 )
 _LENGTHS = {"cm", "mm", "m", "cm3", "g", "mg", "10"}
-_MINUS = re.compile(r"""^[\W_]*-|[\s(\[:_]-\s?(?:z|im|phase)""", re.IGNORECASE)
+_MINUS = re.compile(r"""^[\W_]*-|[\s(\[:_]-(?:z|im|phase)""", re.IGNORECASE)
+_FACTOR = re.compile(r"\b10\s*[-^]\s*-?\d|\b1e[-+]?\d|[x*×·]\s*10+\b|\b1000+\b", re.IGNORECASE)
 _DAMAGED = re.compile(r"#\S+[?!]|Err:\d+|#ERROR.*")
 _MAX_WORDS = 16
 
@@ -77,6 +78,8 @@ def parse_heading(text: str) -> Heading:
         words.pop(0)
     words = [word for word in words if word.lower() not in _NEGATIONS | _DEVIATIONS]
     heading = _interpret(Heading(text, negated=negated, measured=bool(lowered & _MEASURED)), words)
+    if _FACTOR.search(clean):  # "Z × 1000" is written for both a multiplied and a divided value
+        heading = replace(heading, unknown_unit=True)
     if lowered & _DEVIATIONS:
         is_part = heading.role in ("real", "imag") and not heading.loose
         return replace(heading, role=f"sigma_{heading.role}" if is_part else None)
@@ -120,7 +123,7 @@ def _take_unit(words: list[str]) -> tuple[list[str], Unit | None]:
             if (start or len(spelling) > 1) and (unit := parse_unit(spelling)):
                 return words[:start] + words[start + length :], unit
     # No punctuation at all, as in "FreqHz". The longest name wins: "ZimOhm" is not in mΩ.
-    last = words[-1] if words else ""
+    last = words[-1] if words and not _named_role("".join(words).lower()) else ""
     for cut in range(len(last) - 2, 0, -1):
         if (unit := parse_unit(last[cut:])) and _named_role("".join([*words[:-1], last[:cut]]).lower()):
             return [*words[:-1], last[:cut]], unit
@@ -128,7 +131,8 @@ def _take_unit(words: list[str]) -> tuple[list[str], Unit | None]:
 
 
 def _named_role(name: str) -> str | None:
-    return _ROLE_OF.get(name) or _ROLE_OF.get(_IMPEDANCE_AFFIX.sub("", name))
+    spellings = (name, _IMPEDANCE_AFFIX.sub("", name, count=1), _IMPEDANCE_AFFIX.sub("", name))
+    return next((_ROLE_OF[spelling] for spelling in spellings if spelling in _ROLE_OF), None)
 
 
 def _exact_role(words: list[str], unit: Unit | None) -> str | None:
@@ -148,7 +152,7 @@ def _loose_role(words: list[str]) -> str | None:
         for start in range(len(words) - length + 1):
             name = "".join(words[start : start + length])
             role = _named_role(name) if len(name) > 1 else None
-            if role in ("frequency", "real", "imag", "phase") and name not in ("resistance", "''"):
+            if role in ("frequency", "real", "imag", "phase") and name not in {*_VAGUE_NAMES, "''"}:
                 others = words[:start] + words[start + length :]
                 return None if any(map(_OTHER_QUANTITY.fullmatch, others)) else role
     return None

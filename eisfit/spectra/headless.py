@@ -3,12 +3,13 @@
 import numpy as np
 
 from eisfit.arrays import Floats
+from eisfit.spectra.causality import causal_sign
 
 _MIN_ROWS = 5
 
 
 def guess_columns(columns: dict[int, Floats]) -> dict[str, int] | None:
-    """The positions of frequency, real and imag, or None where the numbers leave a doubt."""
+    """The positions of the frequency and the two parts, or None where the numbers leave a doubt."""
     columns = {index: values for index, values in columns.items() if not _is_counter(values)}
     if len(columns) < 3:
         return None
@@ -23,6 +24,8 @@ def guess_columns(columns: dict[int, Floats]) -> dict[str, int] | None:
     if len(others) > 2 and not _modulus_confirms(*(columns[index] for index in others[:3])):
         return None
     real, imag = others[:2]
+    if _looks_polar(columns[frequency], columns[real], columns[imag]):
+        return {"frequency": frequency, "modulus": real, "phase": imag}
     if _looks_imaginary(columns[real], columns[imag], columns[frequency]):
         real, imag = imag, real
     return {"frequency": frequency, "real": real, "imag": imag}
@@ -55,6 +58,19 @@ def _is_uneven_sweep(values: Floats) -> bool:
 
 def _modulus_confirms(real: Floats, imag: Floats, modulus: Floats) -> bool:
     return bool(np.mean(np.isclose(np.hypot(real, imag), modulus, rtol=0.01, atol=0)) > 0.9)
+
+
+def _looks_polar(frequency: Floats, first: Floats, second: Floats) -> bool:
+    """Whether the two columns make a causal spectrum as modulus and phase, and only so."""
+    usable = np.all([(values > 1e-30) & (values < 1e30) for values in (frequency, first)], axis=0)
+    usable &= np.abs(second) <= 360
+    if usable.mean() < 0.9:
+        return False
+    frequency, first, second = frequency[usable], first[usable], second[usable]
+    phase = np.radians(second) if np.abs(second).max() > np.pi else second
+    if causal_sign(frequency, first + 1j * second) or causal_sign(frequency, second + 1j * first):
+        return False
+    return causal_sign(frequency, np.exp(np.log(first) + 1j * phase, dtype=np.complex128)) != 0
 
 
 def _looks_imaginary(one: Floats, other: Floats, frequency: Floats) -> bool:

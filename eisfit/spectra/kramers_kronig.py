@@ -5,15 +5,16 @@ from typing import Literal
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Integers, Mask
+from eisfit.arrays import Complexes, Integers, Mask
 from eisfit.errors import SpectrumError
 from eisfit.spectra.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
-from eisfit.spectra.drift import find_drift, steady_window
+from eisfit.spectra.drift import acausal_departure, drifting_span, steady_window
 from eisfit.spectra.source import errors_named
 from eisfit.spectra.spectrum import Spectrum
 
 MIN_POINTS = 10
 _MAX_FITTED_POINTS = 1000
+_REFITS = 2  # the penalty depends on the noise, which falls once the noisy ranges are out
 _TOO_NOISY = 0.05
 _NOISY_CLUSTER = 3  # this many wild points close together make a noisy range
 _CLUSTER_REACH = 4  # how many points apart they may lie
@@ -41,6 +42,7 @@ class DataCheck:
     min_frequency: float  # the suggested window, in Hz
     max_frequency: float
     summary: str
+    drift: float = 0.0  # the largest smooth departure from causality relative to |Z|, if one was found
 
 
 def check_spectrum(spectrum: Spectrum) -> DataCheck:
@@ -65,17 +67,20 @@ def check_spectrum(spectrum: Spectrum) -> DataCheck:
     wild[fitted] = wild_if_fitted
     groups = _group_wild_points(wild)
     scattered = _mask_of(groups, count)
-    smooth = problem.fit(1.0 * ~scattered[fitted], smooth.noise, causal=False)
+    for _ in range(_REFITS if scattered.any() else 0):
+        smooth = problem.fit(np.where(scattered[fitted], 0.0, 1.0), smooth.noise, causal=False)
     weights = noise_weights(smooth, scattered[fitted])
     first, last = _window_without_bad_ends(groups, count)
 
+    drift = 0.0
     if smooth.noise > _TOO_NOISY or 2 * scattered.sum() > count:
         groups, first, last = [(np.arange(count), "noisy")], 0, count - 1
-    elif (drifting := find_drift(problem, weights, smooth.noise)).any():
-        span = np.arange(fitted[drifting][0], fitted[drifting][-1] + 1)
-        groups.append((span[~scattered[span]], "drift"))
-        if window := steady_window(problem, weights, smooth.noise, drifting):
-            first, last = max(first, int(fitted[window[0]])), min(last, int(fitted[window[1]]))
+    elif (departure := acausal_departure(problem, weights, smooth.noise)) is not None:
+        drift, span = float(departure.max()), drifting_span(departure)
+        rows = np.arange(fitted[span[0]], fitted[span[1]] + 1)
+        groups.append((rows[~scattered[rows]], "drift"))
+        low, high = fitted[list(steady_window(problem, weights, smooth.noise, span))]
+        first, last = max(first, int(low)), min(last, int(high))
 
     curve = everywhere(problem.fit(weights, smooth.noise, causal=True).curve)
     residual = (impedance - curve) / np.abs(impedance)
@@ -83,6 +88,7 @@ def check_spectrum(spectrum: Spectrum) -> DataCheck:
         SuspectRange(float(frequency[rows[0]]), float(frequency[rows[-1]]), len(rows), kind)
         for rows, kind in sorted(groups, key=lambda group: group[0][0])
     )
+    window_hz = (frequency[first], frequency[last]) if (first, last) != (0, count - 1) else None
     file_order = np.argsort(order)
     return DataCheck(
         passed=not ranges,
@@ -93,7 +99,8 @@ def check_spectrum(spectrum: Spectrum) -> DataCheck:
         ranges=ranges,
         min_frequency=float(frequency[first]),
         max_frequency=float(frequency[last]),
-        summary=_summary(smooth.noise, ranges, frequency, first, last),
+        summary=_summary(smooth.noise, drift, ranges, window_hz),
+        drift=drift,
     )
 
 
@@ -136,12 +143,14 @@ def _window_without_bad_ends(groups: list[tuple[Integers, Kind]], count: int) ->
     return (int(good[0]), int(good[-1])) if good.size else (0, count - 1)
 
 
-def _summary(noise: float, ranges: tuple[SuspectRange, ...], frequency: Floats, first: int, last: int) -> str:
+def _summary(
+    noise: float, drift: float, ranges: tuple[SuspectRange, ...], window: tuple[float, float] | None
+) -> str:
     level = f"noise {100 * noise:.2g} %" if noise >= 1e-4 else "noise below 0.01 %"
     if not ranges:
         return f"Consistent with the Kramers-Kronig relations, {level}."
     wild = [found for found in ranges if found.kind == "wild"]
-    wording = {"noisy": "noisy", "drift": "drift or another breach of causality"}
+    wording = {"noisy": "noisy", "drift": f"drift or distortion of up to {100 * drift:.2g} %"}
     broad = sorted((found for found in ranges if found.kind != "wild"), key=lambda found: -found.points)
     findings = [
         f"{wording[found.kind]} from {_hertz(found.low_hz)} to {_hertz(found.high_hz)}"
@@ -151,8 +160,7 @@ def _summary(noise: float, ranges: tuple[SuspectRange, ...], frequency: Floats, 
         findings.append(
             f"a wild point at {_hertz(wild[0].low_hz)}" if len(wild) == 1 else f"{len(wild)} wild points"
         )
-    is_cut = first > 0 or last < len(frequency) - 1
-    advice = f"; fit from {_hertz(frequency[first])} to {_hertz(frequency[last])}" if is_cut else ""
+    advice = f"; fit from {_hertz(window[0])} to {_hertz(window[1])}" if window else ""
     return f"Suspect: {', '.join(findings)} ({level}){advice}."
 
 

@@ -12,14 +12,18 @@ from eisfit.errors import SpectrumError
 
 Cell = str | float  # only a workbook or a binary file gives floats
 
-_NUMBER = re.compile(
-    r"[-+−–]?(?=[.,]?\d)\d*+(?:[ \xa0\u202f\u2009'’.,]\d{3}(?!\d))*+(?:[.,]\d*+)?(?:[eEdD][-+−]?\d+)?"
-)
+_UNSIGNED = r"(?=[.,．]?\d)\d*+(?:[ \xa0\u202f\u2009'’.,]\d{3}(?!\d))*+(?:[.,．]\d*+)?(?:[eEdD][-+−]?\d+)?"
+# A spreadsheet's number formats may put a negative value in brackets, or its minus last.
+_NUMBER = re.compile(rf"[-+−–－]?{_UNSIGNED}|\({_UNSIGNED}\)|{_UNSIGNED}-")
 _MISSING = re.compile(r"|-+|[–—?.]|[-+]?nan|n/?a|n\.a\.|null|none|#n/a", re.IGNORECASE)
-_PLAIN = str.maketrans("−–dD", "--ee", " \xa0\u202f\u2009'’")
+_PLAIN = str.maketrans("−–－(dD．", "----ee.", ") \xa0\u202f\u2009'’")
 # "1,234" is a thousand times larger in London than in Paris.
-_AMBIGUOUS = re.compile(r"[-+−–]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[-+−–(]?[1-9]\d{0,2}[.,]\d{3}[-)]?")
 _OTHER_MARK = {".": ",", ",": "."}
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def is_number(cell: Cell) -> bool:
@@ -50,7 +54,8 @@ def _proven_mark(cell: str) -> str | None:
 def with_decimal_point(cell: str, mark: str) -> str:
     """A number as Python writes it. `mark` decides only where the cell itself does not."""
     mark = _proven_mark(cell) or mark
-    return cell.translate(_PLAIN).replace(_OTHER_MARK[mark], "").replace(mark, ".")
+    plain = cell.replace(_OTHER_MARK[mark], "").replace(mark, ".").translate(_PLAIN)
+    return f"-{plain[:-1]}" if plain.endswith("-") else plain
 
 
 def parse_columns(columns: Sequence[Sequence[Cell]]) -> list[Floats]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from eisfit.spectra.units import DEGREE, Unit, impedance_unit_name, normalise, p
 
 _IMPEDANCE_ROLES = ("real", "imag", "modulus", "sigma_real", "sigma_imag")
 _SCALED_OHM = re.compile(r"\b(?:milli|[mkuμ])-?(?:ohm|Ω)|(?:ohms?|Ω)\W{0,3}cm", re.IGNORECASE)
+# After a number it is a setting of the sweep, not the unit of a column.
+_SCALED_HERTZ = re.compile(r"(?<![\d\w])(?<!\d )([km]Hz|rad/s)\b", re.IGNORECASE)
 _MEND = 'set data.impedance_unit to "ohm", "mohm", "ohm cm2" or "mohm cm2"'
 
 
@@ -38,11 +41,18 @@ def impedance_units(
     if not stated:
         notices.append(_assumed_ohm(preamble))
         return dict.fromkeys(columns, Unit("ohm")), True
+    if all(column.heading.text.isupper() for column in layout.values()):
+        stated = {role: _milli_for_mega(unit) for role, unit in stated.items()}
     role, shared = next(iter(stated.items()))
     if shared.guessed:
         message = f"Read the unit in {columns[role]} as {impedance_unit_name(shared)}. Otherwise {_MEND}."
         notices.append(Notice("unit-guessed", message))
     return {role: stated.get(role, shared) for role in columns}, False
+
+
+def _milli_for_mega(unit: Unit) -> Unit:
+    """In a heading of capitals, MΩ was most likely mΩ."""
+    return replace(unit, scale=unit.scale * 1e-9) if unit.guessed and unit.scale >= 1e4 else unit
 
 
 def _assumed_ohm(preamble: str) -> Notice:
@@ -52,14 +62,23 @@ def _assumed_ohm(preamble: str) -> Notice:
     return Notice("unit-assumed", f"No impedance unit is given; assumed ohm. Otherwise {_MEND}.", "note")
 
 
-def frequency_scale(column: Column, notices: list[Notice]) -> float:
+def frequency_scale(column: Column, preamble: str, notices: list[Notice]) -> float:
     unit = column.heading.unit
     if column.heading.unknown_unit or (unit and unit.base == "hz" and unit.guessed):
         raise SpectrumError(f"the unit in the heading {column} is unclear. Write Hz, kHz, mHz or MHz there.")
     if unit is None or unit.base != "hz":
-        notices.append(Notice("frequency-unit-assumed", "No frequency unit is given; assumed Hz.", "note"))
+        notices.append(_assumed_hertz(preamble))
         return 1.0
     return unit.scale
+
+
+def _assumed_hertz(preamble: str) -> Notice:
+    if mention := _SCALED_HERTZ.search(preamble):
+        message = (
+            f'Assumed Hz, but the text above the table mentions "{mention[1]}". Put the unit in the heading.'
+        )
+        return Notice("frequency-unit-assumed", message)
+    return Notice("frequency-unit-assumed", "No frequency unit is given; assumed Hz.", "note")
 
 
 def phase_scale(column: Column, phase: Floats, notices: list[Notice]) -> float:

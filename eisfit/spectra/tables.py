@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from eisfit.spectra.grid import SEPARATORS, WHITESPACE, Grid, split_cells
-from eisfit.spectra.headings import is_unit_only, parse_heading
-from eisfit.spectra.numbers import Cell, is_missing, is_number
-from eisfit.spectra.workbook import as_text
+from eisfit.spectra.headings import is_damaged, is_unit_only, parse_heading
+from eisfit.spectra.numbers import Cell, as_text, is_missing, is_number
 
 Row = Sequence[Cell]
 
@@ -73,11 +72,15 @@ def _holds_data(row: Row, current: Table | None, above: list[Row]) -> bool:
     if numbers == 2:
         return is_number(row[0]) or is_missing(row[0]) or not _is_heading_with_numbers(row)
     # A row with gaps belongs to the table that it lies in, so that it is counted as left out.
-    if current and not above:
-        return all(is_number(cell) or is_missing(cell) for cell in row) or (
-            len(row) > 1 and is_number(row[0])
-        )
-    return False
+    if current is None or above:
+        return False
+    if all(is_number(cell) or is_missing(cell) or is_damaged(str(cell)) for cell in row):
+        return True
+    filled = [as_text(cell) for cell in row if cell != ""]
+    if len(filled) < 2 or count_roles(filled):
+        return False
+    is_as_full = len(filled) == sum(cell != "" for cell in current.rows[-1])
+    return is_number(row[0]) or (is_as_full and (numbers == 1 or len(set(filled)) == 1))
 
 
 def _is_heading_with_numbers(row: Row) -> bool:
@@ -112,7 +115,8 @@ def _with_units(rows: list[list[str]], index: int) -> list[str]:
     """A row of names, joined to a row of units under or over it."""
     names = rows[index]
     for units in rows[index + 1 :] + rows[max(index - 1, 0) : index]:
-        if sum(map(is_unit_only, units)) >= 2 and count_roles(units) < 2:
+        count = sum(map(is_unit_only, units))
+        if (count >= 2 or count == sum(map(bool, units)) == 1) and count_roles(units) < 2:
             return [f"{name} {unit}".strip() for name, unit in zip_longest(names, units, fillvalue="")]
     return names
 
@@ -122,7 +126,7 @@ def _as_names(row: Row, first_row: Row, separator: str | None) -> list[str]:
     if comment := _COMMENT.match(names[0]):
         names[0] = names[0][comment.end() :]
     filled = [name for name in names if name]
-    if separator != WHITESPACE and len(filled) != 1:
+    if separator != WHITESPACE and (len(filled) != 1 or is_unit_only(filled[0])):
         return names
     # The heading is not split as its rows are: it has spaces in its names, or a separator of its own.
     width = len(first_row) if separator == WHITESPACE else used_width(first_row)

@@ -16,8 +16,10 @@ class Unit:
     guessed: bool = False  # the spelling allows another reading
 
 
-# Ω as written in the Greek, DOS, Chinese, Japanese, Korean and Mac code pages and shown in the Western one.
-_GARBLED_OHM = re.compile(r"(?<![^\W\d_mkµu])(?:Ù|ê|¦¸|ƒ¶|¥Ø|§Ù|£\[|½)(?![^\W\d_c])")
+# Code pages that have Ω: Greek, DOS, Mac, Chinese, Japanese and Korean.
+_PAGES_WITH_OHM = ("cp1253", "cp437", "mac_roman", "gbk", "cp950", "cp932", "cp949")
+_UNIT_SYMBOLS = re.compile(r"[\0-\x7f\u03a9\u2126·∙・‧×²µμ°′″−（）]*")
+_OHM_MARKUP = re.compile(r"\$?\\Omega\$?|\\g\(W\)")  # LaTeX and Origin
 _PUNCTUATION = str.maketrans(
     {"′": "'", "’": "'", "‘": "'", "´": "'", "`": "'", '"': "''", "”": "''", "“": "''", "″": "''"}
     | dict.fromkeys("−–—‐‑", "-")
@@ -45,11 +47,23 @@ _NAMED = (
 
 def normalise(text: str) -> str:
     """One spelling for primes, dashes, Ω, µ and superscripts."""
+    text = _OHM_MARKUP.sub("Ω", text)
     if not text.isascii():
-        with suppress(UnicodeError):  # UTF-8 that a spreadsheet opened as a legacy file and saved again
-            text = text.encode("cp1252").decode("utf-8")
-        text = _GARBLED_OHM.sub("Ω", text)
+        text = _repair_code_page(text)
     return unicodedata.normalize("NFKC", text.translate(_PUNCTUATION)).replace("−", "-")
+
+
+def _repair_code_page(text: str) -> str:
+    """Undo the reading of UTF-8, or of a code page with Ω, as Western European."""
+    with suppress(UnicodeError):
+        raw = b"".join(char.encode("latin-1" if char <= "\xff" else "cp1252") for char in text)
+        with suppress(UnicodeError):
+            return raw.decode("utf-8")
+        for page in _PAGES_WITH_OHM:
+            candidate = raw.decode(page, errors="replace")
+            if {"\u03a9", "\u2126"} & set(candidate) and _UNIT_SYMBOLS.fullmatch(candidate):
+                return candidate
+    return text
 
 
 def split_words(text: str) -> list[str]:
@@ -73,8 +87,8 @@ def _scaled_unit(base: str, parts: dict[str, str]) -> Unit:
     guessed = symbol in ("?", "O", "W")
     if prefix == "M" and symbol in ("Ω", "Ohm", "Ohms", "Hz"):
         scale = 1e6
-    elif prefix == "M" or prefix + symbol == "mhz":
-        guessed = True  # text in one case has lost the difference between milli and mega
+    # Text in one case has lost the difference between milli and mega.
+    guessed |= (prefix == "M" and symbol != "Hz") or prefix + symbol == "mhz"
     if area := parts.get("area") or (parts.get("square") and "cm"):
         size = _AREAS_IN_CM2[area.lower()]
         return Unit(f"{base}_cm2", scale * size if base == "ohm" else scale / size, guessed)

@@ -22,6 +22,14 @@ def voigt_basis(frequency: Floats, per_decade: float, margin_decades: float) -> 
     return np.column_stack([*series, 1 / (1 + 1j * frequency[:, None] / corners)])
 
 
+def ripple_basis(frequency: Floats, per_decade: float, quality: float) -> Complexes:
+    """Damped resonances. They are causal too, and follow the ripples that a transport delay makes."""
+    low, high = np.log10(frequency.min()), np.log10(frequency.max())
+    count = min(round((high - low) * per_decade) + 1, _MAX_RC_ELEMENTS)
+    ratio = frequency[:, None] / np.logspace(low, high, count)
+    return np.reciprocal(1 + 1j * quality * (ratio - 1 / ratio), dtype=np.complex128)
+
+
 def running_median(values: Floats, half_width: int) -> Floats:
     """The median of each value and its neighbours, mirrored at the ends."""
     last = len(values) - 1

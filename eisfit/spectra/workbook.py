@@ -9,7 +9,7 @@ from typing import Any
 from eisfit.errors import SpectrumError
 from eisfit.spectra.grid import Grid
 from eisfit.spectra.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
-from eisfit.spectra.numbers import Cell
+from eisfit.spectra.numbers import Cell, as_text
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 
@@ -31,10 +31,6 @@ def read_sheets(raw: bytes, wanted: str | int | None = None) -> list[Grid]:
         raise
     except Exception:  # zipfile, zlib, the XML parser and openpyxl each fail in their own ways
         raise SpectrumError("is a damaged workbook. Open it in a spreadsheet and save it again.") from None
-
-
-def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def single_column_text(grid: Grid) -> str | None:
