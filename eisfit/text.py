@@ -35,10 +35,14 @@ def _decode(raw: bytes) -> str:
     if wide_encoding := _wide_encoding(raw):
         return raw.decode(wide_encoding, errors="replace")
     raw = raw.removeprefix(codecs.BOM_UTF8)
+    text = raw.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    intact = len(text) - len(text.encode("ascii", errors="ignore")) - damaged
+    if damaged == 0 or damaged < intact:  # a stray byte must not garble every other letter
+        return text
     # A legacy file does not name its code page. The best guess is the one this computer writes.
-    for encoding in ("utf-8", locale.getencoding()):
-        with suppress(UnicodeDecodeError, LookupError):
-            return raw.decode(encoding)
+    with suppress(UnicodeDecodeError, LookupError):
+        return raw.decode(locale.getencoding())
     return raw.decode("latin-1").translate(_WINDOWS_WESTERN)
 
 

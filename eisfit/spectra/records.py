@@ -80,6 +80,11 @@ def _records(grid: Grid, start: int) -> list[Record]:
     }
     if not rows:
         raise SpectrumError("has a heading but no rows. Add a row for each spectrum.")
+    for line, row in rows.items():
+        if row[_KEY] == "":
+            raise SpectrumError(
+                f'line {line} names no file. If it holds units, put them in the cells: "5 A".'
+            )
     marks = decimal_marks(cell for row in rows.values() for name, cell in row.items() if name != _KEY)
     return [
         {

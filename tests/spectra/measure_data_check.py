@@ -1,4 +1,4 @@
-"""Print the rates in docs/data-check.md, from synthetic spectra: python -m tests.spectra.measure_data_check"""
+"""Print the rates in docs/data-check.md: python -m tests.spectra.measure_data_check"""
 
 import numpy as np
 

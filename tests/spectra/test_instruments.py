@@ -67,7 +67,8 @@ FILES = {
     + body(F, RE, IM, abs(Z), separator=", "),
     "Parstat": "Potential (V)\tCurrent (A)\tFrequency (Hz)\tZre (ohms)\tZim (ohms)\t\n1\t1\t0\t0\t0\n"
     + body(ONE, ONE, F, RE, IM),
-    "VersaStudio": "<Application>\n<Segment1>\nDefinition=Segment #, Frequency(Hz), I Imag, Z Real, Z Imag, 0\n"
+    "VersaStudio": "<Application>\n<Segment1>\n"
+    + "Definition=Segment #, Frequency(Hz), I Imag, Z Real, Z Imag, 0\n"
     + body(0 * ONE, F, ONE, RE, IM, separator=",")
     + "</Segment1>\n",
     "PowerSuite": ("Frequency\t Zre\t Zimg\n" + body(F, RE, IM)).replace("\n", "\r\r\n"),

@@ -53,6 +53,7 @@ def test_one_column(read):
     [
         ("name,hours\na,1\n", 'no column headed "file"'),
         ("file,hours\n", "no rows"),
+        ("file,current\n,mA\na,450\n", "line 2 names no file"),
         ("file,hours,hours\na,1,2\n", 'two columns are headed "hours"'),
         ("file,hours\na,1,5\n", "line 2 has 3 fields"),
         ("file,hours,cell\na,1\n", "line 2 has 2 fields"),

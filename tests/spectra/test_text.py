@@ -22,6 +22,10 @@ def test_legacy_text_is_read_in_the_code_page_of_this_computer(monkeypatch):
     assert decode_text("ячейка".encode("cp1251")) == "ячейка"
 
 
+def test_a_stray_byte_spoils_only_itself():
+    assert decode_text(TEXT.encode() + b"\xe9") == TEXT + "\ufffd"
+
+
 def test_marks_at_either_end_are_dropped():
     assert decode_text(codecs.BOM_UTF8 + b"a" + codecs.BOM_UTF8 + b"\x1a") == "a"
     assert decode_text(b"") == ""
