@@ -1,0 +1,1 @@
+"""The cathode model, in plain numbers: cm, s, A, V, K, bar."""

@@ -1,0 +1,101 @@
+"""Everything the impedance depends on."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from eisfit.errors import NoSteadyStateError
+from eisfit.physics.gas import FARADAY, oxygen_concentration, saturation_pressure
+from eisfit.physics.profiles import UNIFORM, Profile
+
+# Closer to the limiting current than this, the oxygen that is left is lost in rounding.
+LIMIT_MARGIN = 1e-6
+
+
+class Cell(NamedTuple):
+    """A named tuple because a fit builds thousands, and a frozen dataclass is slow to build."""
+
+    area: float  # cm²
+    cell_count: float
+    ccl_thickness: float  # cm
+    gdl_thickness: float  # cm
+    channel_depth: float  # cm
+    exchange_current_density: float  # A/cm³
+    current_density: float  # A/cm²; 0 is a blocking electrode
+    temperature: float  # K
+    pressure: float  # bar
+    relative_humidity: float
+    oxygen_fraction: float
+    stoichiometry: float  # inf: no channel
+    tafel_slope: float  # V per e-fold
+    double_layer_capacitance: float  # F/cm³
+    proton_conductivity: float  # S/cm
+    ccl_oxygen_diffusivity: float  # cm²/s
+    gdl_oxygen_diffusivity: float  # cm²/s
+    hfr: float  # Ω·cm²
+    cable_inductance: float  # H
+    double_layer_exponent: float
+    profiles: tuple[Profile, ...] = (UNIFORM, UNIFORM, UNIFORM)  # in the order of GRADED
+
+    @property
+    def oxygen_charge(self) -> float:
+        """4 F c_ref in C/cm³: the charge that the inlet gas can accept."""
+        gas = (self.temperature, self.pressure, self.relative_humidity, self.oxygen_fraction)
+        return 4.0 * FARADAY * oxygen_concentration(*gas)
+
+    @property
+    def channel_span(self) -> float:
+        """ln(inlet / outlet oxygen)."""
+        return -math.log1p(-1.0 / self.stoichiometry)
+
+    @property
+    def inlet_excess(self) -> float:
+        """Inlet current over mean current, where the local current follows the channel's oxygen."""
+        return 1.0 if math.isinf(self.stoichiometry) else self.stoichiometry * self.channel_span
+
+    @property
+    def limiting_current_density(self) -> float:
+        """The most that GDL and channel can supply together at this stoichiometry, in A/cm²."""
+        if self.stoichiometry <= 1.0:
+            return 0.0
+        gdl_limit = max(self.oxygen_charge, 0.0) * self.gdl_oxygen_diffusivity / self.gdl_thickness
+        return gdl_limit / self.inlet_excess
+
+
+GRADED = ("proton_conductivity", "double_layer_capacitance", "ccl_oxygen_diffusivity")
+
+
+@dataclass(frozen=True)
+class Method:
+    """How the model is solved. None leaves a count to the solver."""
+
+    channel: Literal["coupled", "local"] = "coupled"
+    solver: Literal["matrix", "bvp"] = "matrix"
+    cells: int | None = None
+    segments: int | None = None
+
+
+def require_steady_state(cell: Cell) -> None:
+    """Raise NoSteadyStateError unless oxygen can reach the layer as fast as the current uses it."""
+    if cell.current_density == 0.0:
+        return
+    limit = cell.limiting_current_density
+    if cell.current_density < limit * (1.0 - LIMIT_MARGIN):
+        return
+    if cell.stoichiometry <= 1.0:
+        raise NoSteadyStateError(
+            f"operation.stoichiometry = {cell.stoichiometry:g} supplies no more oxygen than the current "
+            "uses. Give a value above 1, or inf for no channel."
+        )
+    if cell.oxygen_charge <= 0.0:
+        vapour = cell.relative_humidity * saturation_pressure(cell.temperature)
+        raise NoSteadyStateError(
+            f"operation.pressure = {cell.pressure:g} bar is not above the vapour pressure, {vapour:.3g} bar "
+            f"at {cell.temperature:g} K and relative_humidity {cell.relative_humidity:g}. "
+            "Give the absolute pressure, or lower the temperature or the humidity."
+        )
+    raise NoSteadyStateError(
+        f"operation.current_density = {cell.current_density:g} A/cm2 has no steady state: the limiting "
+        f"current is {limit:.4g} A/cm2. Lower the current, or raise gdl_oxygen_diffusivity "
+        f"({cell.gdl_oxygen_diffusivity:g} cm2/s), the stoichiometry or the pressure."
+    )

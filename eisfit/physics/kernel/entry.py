@@ -1,0 +1,17 @@
+"""The two compiled functions that Python calls. Importing this module loads or compiles them."""
+
+from numba import types
+
+from eisfit.physics.kernel import spectrum, steady_state
+from eisfit.physics.kernel.jit import entry_point
+
+REAL, INTEGER = types.float64, types.int64
+ROW, TABLE, INDICES = REAL[::1], REAL[:, ::1], INTEGER[::1]
+
+solve_steady_state = entry_point(
+    steady_state.solve, (ROW, TABLE, ROW, ROW, REAL, INTEGER, INTEGER, TABLE, INDICES, TABLE)
+)
+sweep_frequencies = entry_point(
+    spectrum.sweep,
+    (ROW, TABLE, TABLE, INDICES, TABLE, TABLE, ROW, ROW, ROW, ROW, INDICES, TABLE, types.boolean, REAL, ROW),
+)

@@ -1,0 +1,159 @@
+"""A mesh that follows the solution.
+
+A monitor counts how much the coefficients change along x, in e-folds, weighted by how much reaction is
+there to be affected. Each element takes an equal amount. The last element of each piece takes what is
+left, so that a new element appears with no width and Z stays continuous in the parameters.
+"""
+
+import math
+
+import numpy as np
+
+from eisfit.arrays import Floats, Integers
+from eisfit.physics.kernel.jit import compiled, inlined
+from eisfit.physics.kernel.layout import CAPACITANCE, OXYGEN, PROTON, property_at, rate_constant
+
+SMALLEST_SHARE = 0.02  # of an element's amount, against rounding in a sliver
+MOST_ELEMENTS = 200.0  # unless the user asks for more; no physical cell comes near it
+THINNEST = 1e-12  # element; x cannot tell finer ones apart next to the GDL
+# Weights that level the error over random cells (benchmarks/validate.py measures it).
+PROFILE_WEIGHT = 1.3
+MEMBRANE_WEIGHT = 5.5
+WIDTH_WEIGHT = 0.3
+
+
+@inlined
+def _fourth_root(value: float) -> float:
+    """Errors go with the fourth power of the width, so weights enter with their fourth root."""
+    return math.sqrt(math.sqrt(value))
+
+
+@inlined
+def _log_change(pieces: Floats, piece: int, column: int, start: float, stop: float) -> float:
+    if pieces[piece, column] == pieces[piece, column + 1]:
+        return 0.0
+    return abs(math.log(property_at(pieces, piece, column, stop) / property_at(pieces, piece, column, start)))
+
+
+@inlined
+def _grading(pieces: Floats, piece: int, start: float, stop: float) -> float:
+    """What the profiles ask for between two points."""
+    line = _log_change(pieces, piece, PROTON, start, stop) + _log_change(
+        pieces, piece, CAPACITANCE, start, stop
+    )
+    oxygen = _log_change(pieces, piece, OXYGEN, start, stop)
+    if line == 0.0:
+        return PROFILE_WEIGHT * oxygen
+    # High frequencies see only the part next to the membrane: widths must grow as x^(3/4) from there.
+    near_membrane = _fourth_root(line / (stop - start)) * (_fourth_root(stop) - _fourth_root(start))
+    return PROFILE_WEIGHT * max(line, oxygen) + MEMBRANE_WEIGHT * near_membrane
+
+
+@compiled
+def monitor(groups: Floats, pieces: Floats, x: Floats, piece_of: Integers, u: Floats, c: Floats) -> Floats:
+    """The running amount at every point."""
+    amount, rate, constant = np.empty(x.shape), np.empty(x.shape[1]), np.empty(x.shape[1])
+    for k in range(len(x)):
+        peak = 1e-300
+        for i in range(x.shape[1]):
+            constant[i] = rate_constant(groups, u[k, i])
+            rate[i] = c[k, i] * constant[i]
+            peak = max(peak, rate[i])
+        amount[k, 0] = 0.0
+        for i in range(x.shape[1] - 1):
+            piece, start, stop = piece_of[i // 2], x[k, i], x[k, i + 1]
+            proton = property_at(pieces, piece, PROTON, 0.5 * (start + stop))
+            oxygen = property_at(pieces, piece, OXYGEN, 0.5 * (start + stop))
+            before, after = _fourth_root(rate[i] / peak), _fourth_root(rate[i + 1] / peak)
+            # The harmonic mean keeps a long dead stretch from counting for the live point at its end.
+            activity = 2.0 * before * after / (before + after + 1e-300)
+            rate_change = 4.0 * (after - before)
+            potential_change = activity * (u[k, i + 1] - u[k, i])
+            depths = (activity * (stop - start)) ** 2 * (
+                min(constant[i], constant[i + 1]) / oxygen + peak * activity**2 / proton
+            )
+            grading = _grading(pieces, piece, start, stop)
+            change = math.sqrt(rate_change**2 + potential_change**2 + depths + grading**2)
+            change = min(change + WIDTH_WEIGHT * (stop - start), (stop - start) / THINNEST)
+            amount[k, i + 1] = amount[k, i] + change
+    return amount
+
+
+@compiled
+def plan(amount: Floats, piece_of: Integers, step: float, elements: int) -> tuple[Floats, float]:
+    """The fractional number of elements in each piece, and the amount that one takes.
+
+    With `elements` above 0 they are shared out among the pieces; otherwise each takes `step`.
+    """
+    wanted = np.empty(piece_of[-1] + 1)
+    first, total = 0, 0.0
+    for e in range(len(piece_of)):
+        if e + 1 == len(piece_of) or piece_of[e + 1] != piece_of[e]:
+            largest = 0.0
+            for k in range(len(amount)):
+                largest = max(largest, amount[k, 2 * e + 2] - amount[k, 2 * first])
+            wanted[piece_of[e]], first = largest, e + 1
+            total += largest
+    step = total / elements * (1.0 + 1e-9) if elements else max(step, total / MOST_ELEMENTS)
+    for piece in range(len(wanted)):
+        wanted[piece] /= step
+    return wanted, step
+
+
+@compiled
+def strain(amount: Floats, step: float) -> float:
+    """The amount in the fullest element, in units of `step`."""
+    fullest = 0.0
+    for k in range(len(amount)):
+        for i in range(0, amount.shape[1] - 1, 2):
+            fullest = max(fullest, amount[k, i + 2] - amount[k, i])
+    return fullest / step
+
+
+@inlined
+def _parabola(x: Floats, u: Floats, k: int, e: int, place: float) -> float:
+    """u inside element e, kept between the values at its three points."""
+    first, middle, last = u[k, 2 * e], u[k, 2 * e + 1], u[k, 2 * e + 2]
+    t = (place - x[k, 2 * e + 1]) / (x[k, 2 * e + 2] - x[k, 2 * e + 1])
+    value = middle + 0.5 * t * (last - first + t * (first - 2.0 * middle + last))
+    edge = first if t < 0.0 else last
+    return max(min(edge, middle), min(value, max(edge, middle)))
+
+
+@compiled
+def remesh(
+    x: Floats, piece_of: Integers, u: Floats, amount: Floats, wanted: Floats
+) -> tuple[Floats, Integers, Floats]:
+    """A mesh with `wanted` elements in each piece, and u carried over to it."""
+    elements = 0
+    for piece in range(len(wanted)):
+        elements += max(math.ceil(wanted[piece]), 1)
+    new_x, new_u = np.empty((len(x), 2 * elements + 1)), np.empty((len(x), 2 * elements + 1))
+    new_piece_of = np.empty(elements, np.int64)
+    for k in range(len(x)):
+        new_x[k, 0], e, first = 0.0, 0, 0
+        for piece in range(len(wanted)):
+            last = first
+            while last < 2 * len(piece_of) and piece_of[last // 2] == piece:
+                last += 2
+            count = max(math.ceil(wanted[piece]), 1)
+            share = (amount[k, last] - amount[k, first]) / max(wanted[piece], count - 1 + SMALLEST_SHARE)
+            i = first
+            for index in range(1, count + 1):
+                edge = x[k, last]
+                if index < count:
+                    level = amount[k, first] + index * share
+                    while amount[k, i + 1] < level:
+                        i += 1
+                    t = (level - amount[k, i]) / (amount[k, i + 1] - amount[k, i])
+                    edge = x[k, i] + t * (x[k, i + 1] - x[k, i])
+                new_x[k, 2 * e + 1], new_x[k, 2 * e + 2] = 0.5 * (new_x[k, 2 * e] + edge), edge
+                new_piece_of[e] = piece
+                e += 1
+            first = last
+        old = 0
+        for i in range(2 * elements + 1):
+            while x[k, 2 * old + 2] < new_x[k, i]:
+                old += 1
+            new_u[k, i] = _parabola(x, u, k, old, new_x[k, i])
+    return new_x, new_piece_of, new_u

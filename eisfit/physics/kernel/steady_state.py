@@ -1,0 +1,95 @@
+"""The steady state: Newton's method and the mesh, improved in turn."""
+
+import math
+
+import numpy as np
+
+from eisfit.arrays import Floats, Integers
+from eisfit.physics.kernel.first_guess import first_guess
+from eisfit.physics.kernel.jit import compiled
+from eisfit.physics.kernel.layout import FLOW, SPAN, START, STOP
+from eisfit.physics.kernel.mesh import monitor, plan, remesh, strain
+from eisfit.physics.kernel.newton import iterate
+
+COLD, WARM, HELD = 0, 1, 2  # start afresh; keep the given mesh if it still suits; keep it regardless
+TOLERANCE = 1e-6  # on the last step in u; the error after that step is about its square
+ROUGH_TOLERANCE = 0.05  # enough to place a mesh
+HELD_TOLERANCE = 1e-4  # one step answers the small change that a derivative makes
+STEPS_PER_MESH = 8
+MOST_MESHES = 100
+SETTLED_MESHES = 10  # converged meshes after which the last one stands
+MOST_STRAIN = 1.2
+NO_REACTION = -1000.0  # a u at which eᵘ is 0
+
+Solution = tuple[Floats, Integers, Floats, Floats, Floats, bool]
+
+
+@compiled
+def _blocking_start(pieces: Floats) -> tuple[Floats, Integers, Floats]:
+    x, u = np.empty((1, 2 * len(pieces) + 1)), np.empty((1, 2 * len(pieces) + 1))
+    piece_of = np.empty(len(pieces), np.int64)
+    for piece in range(len(pieces)):
+        piece_of[piece] = piece
+        for i in range(3):
+            x[0, 2 * piece + i] = 0.5 * ((2 - i) * pieces[piece, START] + i * pieces[piece, STOP])
+            u[0, 2 * piece + i] = NO_REACTION
+    return x, piece_of, u
+
+
+def solve(
+    groups: Floats,
+    pieces: Floats,
+    positions: Floats,
+    weights: Floats,
+    step: float,
+    elements: int,
+    start: int,
+    x: Floats,
+    piece_of: Integers,
+    u: Floats,
+) -> Solution:
+    """Returns the mesh, each element's piece, u, c, the segments' currents, and whether it converged.
+
+    `step` and `elements` are those of `mesh.plan`. `x`, `piece_of` and `u` are an earlier solution,
+    which a COLD start ignores.
+    """
+    blocking = groups[FLOW] == 0.0
+    channel = np.empty(len(positions))
+    for k in range(len(positions)):
+        channel[k] = math.exp(-groups[SPAN] * positions[k])
+    u = u.copy()
+    settled = 0
+    for round_ in range(0 if start != COLD else 1, MOST_MESHES):
+        reused, fresh = round_ == 0, round_ == 1
+        if fresh:
+            x, piece_of, u = _blocking_start(pieces) if blocking else first_guess(groups, pieces, channel)
+        tolerance = ROUGH_TOLERANCE if fresh else HELD_TOLERANCE if start == HELD else TOLERANCE
+        if blocking:
+            c, currents, size = np.zeros(x.shape), np.zeros(1), 0.0
+        else:
+            c, currents, size = iterate(
+                groups, pieces, channel, weights, x, piece_of, u, tolerance, STEPS_PER_MESH
+            )
+        converged = size < tolerance and not fresh
+        if converged and reused and start == HELD:
+            break
+        if reused and not converged:
+            continue
+        if not size < math.inf:
+            break
+        amount = monitor(groups, pieces, x, piece_of, u, c)
+        wanted, taken = plan(amount, piece_of, step, elements)
+        suits = strain(amount, taken) <= MOST_STRAIN
+        if reused:
+            needed = 0.0
+            for piece in range(len(wanted)):
+                needed += math.ceil(wanted[piece])
+            if suits and len(piece_of) <= needed + 1:
+                break
+            continue
+        settled += converged
+        if converged and (suits or settled == SETTLED_MESHES):
+            break
+        x, piece_of, u = remesh(x, piece_of, u, amount, wanted)
+        converged = False
+    return x, piece_of, u, c, currents, converged
