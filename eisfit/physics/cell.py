@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from eisfit.errors import NoSteadyStateError
-from eisfit.physics.gas import FARADAY, oxygen_concentration, saturation_pressure
+from eisfit.physics.gas import FARADAY, oxygen_concentration
 from eisfit.physics.profiles import UNIFORM, Profile
 
 # Closer to the limiting current than this, the oxygen that is left is lost in rounding.
@@ -82,18 +82,6 @@ def require_steady_state(cell: Cell) -> None:
     limit = cell.limiting_current_density
     if cell.current_density < limit * (1.0 - LIMIT_MARGIN):
         return
-    if cell.stoichiometry <= 1.0:
-        raise NoSteadyStateError(
-            f"operation.stoichiometry = {cell.stoichiometry:g} supplies no more oxygen than the current "
-            "uses. Give a value above 1, or inf for no channel."
-        )
-    if cell.oxygen_charge <= 0.0:
-        vapour = cell.relative_humidity * saturation_pressure(cell.temperature)
-        raise NoSteadyStateError(
-            f"operation.pressure = {cell.pressure:g} bar is not above the vapour pressure, {vapour:.3g} bar "
-            f"at {cell.temperature:g} K and relative_humidity {cell.relative_humidity:g}. "
-            "Give the absolute pressure, or lower the temperature or the humidity."
-        )
     raise NoSteadyStateError(
         f"operation.current_density = {cell.current_density:g} A/cm2 has no steady state: the limiting "
         f"current is {limit:.4g} A/cm2. Lower the current, or raise gdl_oxygen_diffusivity "

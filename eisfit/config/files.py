@@ -1,0 +1,120 @@
+"""A config file or a --set value to plain nested tables."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from eisfit.errors import ConfigError
+from eisfit.text import decode_text
+
+Tree = dict[str, Any]
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 8
+MAX_ENTRIES = 20_000
+_TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "−": "-"})
+_YAML_NULLS = ("", "~", "null")
+
+
+def read_tree(path: str | os.PathLike[str]) -> Tree:
+    """TOML, YAML, or the config that is stored in a result."""
+    name = os.fspath(path)
+    try:
+        with open(name, "rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(
+            f"{name}: {error.strerror or 'cannot be read'}. Check the path; `eisfit init` writes a config."
+        ) from None
+    try:
+        if len(raw) > MAX_BYTES:
+            raise ValueError(f"a config is at most {MAX_BYTES:,} bytes. Is this the right file?")
+        return checked_tree(_parse(decode_text(raw).translate(_TYPOGRAPHY), Path(name).suffix.lower()))
+    except RecursionError:
+        raise ConfigError(f"{name}: nested deeper than {MAX_DEPTH} levels. Is this the right file?") from None
+    except ValueError as error:
+        raise ConfigError(f"{name}: {error}") from None
+
+
+def _parse(text: str, suffix: str) -> object:
+    if suffix == ".json":
+        tree = json.loads(text)
+        return tree["config"] if isinstance(tree, dict) and {"format_version", "config"} <= set(tree) else tree
+    is_yaml = suffix in (".yaml", ".yml") or (suffix != ".toml" and re.search(r"^\w+: *(#.*)?$", text, re.M))
+    return _parse_yaml(text) if is_yaml else _parse_toml(text)
+
+
+def _quoted_line(text: str, number: int) -> str:
+    lines = text.split("\n")
+    return f"line {number}, `{lines[min(number, len(lines)) - 1].strip()[:80]}`,"
+
+
+def _parse_toml(text: str) -> Tree:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).partition(" (at ")
+        line = re.match(r"line (\d+)", place)
+        mend = 'Write key = value, with a decimal point, and quote a value with a unit: "80 degC"'
+        if cause.startswith("Cannot"):
+            mend = "Give each key and each section once"
+        where = _quoted_line(text, int(line[1]) if line else text.count("\n") + 1)
+        raise ValueError(f"{where} is not valid TOML ({cause}). {mend}.") from None
+
+
+def _parse_yaml(text: str) -> object:
+    import yaml
+
+    # BaseLoader leaves every value as text. YAML's own guesses read 010 as 8 and 1e-4 as a string.
+    class Loader(yaml.BaseLoader):
+        def construct_scalar(self, node: Any) -> Any:
+            value = super().construct_scalar(node)
+            return None if value in _YAML_NULLS else value
+
+        def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+            seen = set()
+            for key, _ in node.value:
+                if not isinstance(key.value, str) or key.value in seen:
+                    raise yaml.MarkedYAMLError(problem="give each key once", problem_mark=key.start_mark)
+                seen.add(key.value)
+            return super().construct_mapping(node, deep)
+
+    try:
+        tree = yaml.load(text.expandtabs(), Loader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = _quoted_line(text, mark.line + 1) if mark else "this"
+        cause = getattr(error, "problem", None) or "it holds control characters"
+        raise ValueError(f"{where} is not valid YAML ({cause}). Write key: value, indented by section.") from None
+    return {} if tree is None else tree
+
+
+def checked_tree(tree: object) -> Tree:
+    """A copy without empty entries, of bounded size. Raises ValueError."""
+    if not isinstance(tree, Mapping):
+        raise ValueError("holds no sections such as [operation]. `eisfit init` writes a config to start from.")
+    entries = 0
+
+    def copy(value: Any, depth: int) -> Any:
+        nonlocal entries
+        entries += 1
+        if depth > MAX_DEPTH or entries > MAX_ENTRIES:
+            raise ValueError(
+                f"a config has at most {MAX_DEPTH} levels and {MAX_ENTRIES:,} entries. Is this the right file?"
+            )
+        if isinstance(value, Mapping):
+            return {str(key): copy(item, depth + 1) for key, item in value.items() if item is not None}
+        return [copy(item, depth + 1) for item in value] if isinstance(value, list | tuple) else value
+
+    return copy(tree, 0)
+
+
+def parse_value(text: str) -> object:
+    """A value typed on the command line: as in TOML, but text needs no quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()

@@ -1,0 +1,148 @@
+"""A file, a mapping and overrides to a Config."""
+
+import math
+import os
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any
+
+from pydantic import ValidationError
+
+from eisfit.config.files import Tree, checked_tree, read_tree
+from eisfit.config.messages import describe, did_you_mean
+from eisfit.config.quantities import QUANTITIES, Quantity, profile_quantity
+from eisfit.config.schema import Document, Entry
+from eisfit.config.settings import Config, ProfileSetting, Setting
+from eisfit.errors import ConfigError
+from eisfit.physics.cell import Method
+from eisfit.physics.gas import saturation_pressure
+
+_EITHER_CURRENT = {"operation.current": "current_density", "operation.current_density": "current"}
+
+
+def load_config(
+    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, object] | None = None
+) -> Config:
+    """Read and check a TOML or YAML config, or the same keys as nested mappings.
+
+    `overrides` maps dotted keys to values, as `--set` does. Raises ConfigError.
+    """
+    if isinstance(source, Mapping):
+        return build_config("config", source, overrides or {})
+    return build_config(os.fspath(source), read_tree(source), overrides or {})
+
+
+def with_overrides(config: Config, overrides: Mapping[str, object], origin: str = "overridden") -> Config:
+    return build_config(config.source, config.tree, overrides, origin) if overrides else config
+
+
+def build_config(
+    source: str, given: Mapping[str, Any], overrides: Mapping[str, object], origin: str = "overridden"
+) -> Config:
+    """`origin` says in an error where the overrides came from."""
+    try:
+        tree = checked_tree(given)
+        for key, value in overrides.items():
+            _override(tree, key, deepcopy(value))
+        tree = checked_tree(tree)
+        return _config(source, tree, Document.model_validate(tree))
+    except ValidationError as error:
+        key, message = describe(error)
+        overridden = any(f"{other}.".startswith(f"{key}.") or key.startswith(f"{other}.") for other in overrides)
+        raise ConfigError(f"{source}{f' ({origin})' if overridden else ''}: {message}") from None
+    except ValueError as error:
+        raise ConfigError(f"{source}{f' ({origin})' if overrides else ''}: {error}") from None
+
+
+def _override(tree: Tree, key: str, value: object) -> None:
+    """A plain value changes only the `value` of a table, so that its bounds and `vary` stay."""
+    *parents, name = key.strip().split(".")
+    table = tree
+    for parent in parents:
+        if not isinstance(table.get(parent), dict):
+            table[parent] = {"value": table[parent]} if parent in table else {}
+        table = table[parent]
+    is_quantity = len(parents) == 1 and name in QUANTITIES and parents != ["profiles"]
+    if (is_quantity or name in ("ratio", "factor")) and isinstance(table.get(name), dict):
+        table[name] = dict(value) if isinstance(value, Mapping) else table[name] | {"value": value}
+    else:
+        table[name] = value
+    if other := _EITHER_CURRENT.get(key.removesuffix(".value")):
+        tree["operation"].pop(other, None)
+
+
+def _config(source: str, tree: Tree, document: Any) -> Config:
+    entries = dict(document.cell) | dict(document.operation) | dict(document.parameters)
+    if entries["current"] and entries["current_density"]:
+        raise ValueError("operation.current and operation.current_density are both given. Keep one.")
+    unused = "current_density" if entries["current"] else "current"
+    settings = {name: _setting(quantity, entries[name]) for name, quantity in QUANTITIES.items() if name != unused}
+    profiles = {}
+    for graded, section in document.profiles:
+        if section is None:
+            continue
+        numbered = enumerate(section.factor or (), 1)
+        parts = {"ratio": section.ratio} if section.ratio else {f"factor_{n}": entry for n, entry in numbered}
+        if section.factor and settings[graded].vary and all(entry.vary for entry in section.factor):
+            # Scaling all factors is the same as scaling the parameter.
+            parts["factor_1"] = parts["factor_1"].model_copy(update={"vary": False})
+        own = [_setting(profile_quantity(graded, part), entry) for part, entry in parts.items()]
+        settings |= {setting.quantity.name: setting for setting in own}
+        profiles[graded] = ProfileSetting(section.shape, section.positions, tuple(s.quantity.name for s in own))
+    fit = document.fit
+    if fit.shared is not None:
+        fit = fit.model_copy(update={"shared": _shared_names(fit.shared, settings)})
+    method = Method(**dict(document.model))
+    config = Config(source, tree, settings, document.cell.count, profiles, method, document.data, fit)
+    _require_dry_gas(config)
+    return config
+
+
+def _setting(quantity: Quantity, entry: Entry | None) -> Setting:
+    entry = entry or Entry()
+    low, high = quantity.bounds
+    # A bound of 0 or inf lifts the default as far as a logarithm and the quantity allow.
+    if entry.min is not None:
+        low = entry.min or (low * 1e-6 if quantity.name != "stoichiometry" else 1.0)
+    if entry.max is not None:
+        high = entry.max if entry.max < math.inf else min(high * 1e6, quantity.largest)
+    if low >= high:
+        raise ValueError(f"{quantity.key}: min = {low:g} is not below max = {high:g}. Give both, in this order.")
+    setting = Setting(quantity, entry.value, low, high, quantity.fitted if entry.vary is None else entry.vary)
+    outside_own = entry.value is not None and not (entry.min or 0.0) <= entry.value <= (entry.max or math.inf)
+    if outside_own and setting.vary:
+        raise ValueError(start_outside_bounds(setting))
+    return setting
+
+
+def start_outside_bounds(setting: Setting) -> str:
+    unit = f" {setting.quantity.unit}".rstrip()
+    return (
+        f"{setting.quantity.key} starts at {setting.given:g}{unit}, outside its bounds {setting.min:g} to "
+        f"{setting.max:g}{unit}. Move the value, give a wider min or max, or set vary = false."
+    )
+
+
+def _shared_names(given: tuple[str, ...], settings: Mapping[str, Setting]) -> tuple[str, ...]:
+    by_key = {setting.quantity.key: name for name, setting in settings.items()}
+    names = tuple(dict.fromkeys(by_key.get(name, name) for name in given))
+    for name in names:
+        if name not in settings:
+            near = did_you_mean(name, settings)
+            mend = f"did you mean {near}?" if near else 'name parameters, as in ["tafel_slope"].'
+            raise ValueError(f'fit.shared holds the unknown name "{name}"; {mend}')
+    return names
+
+
+def _require_dry_gas(config: Config) -> None:
+    gas = [config.settings[name].given for name in ("temperature", "pressure", "relative_humidity")]
+    temperature, pressure, humidity = gas
+    if config.is_blocking or temperature is None or pressure is None or humidity is None:
+        return
+    vapour = humidity * saturation_pressure(temperature)
+    if vapour >= pressure:
+        raise ValueError(
+            f"operation.pressure = {pressure:g} bar is not above the vapour pressure, {vapour:.3g} bar at "
+            f"temperature {temperature:g} K and relative_humidity {humidity:g}. Give the absolute pressure, "
+            "or lower the temperature or the humidity."
+        )

@@ -1,0 +1,177 @@
+"""A checked config, and the cell that it describes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import itemgetter
+from typing import Any
+
+from eisfit.config.quantities import QUANTITIES, Quantity
+from eisfit.config.schema import DataSection, FitSection
+from eisfit.errors import ConfigError
+from eisfit.physics.cell import GRADED, Cell, Method
+from eisfit.physics.profiles import UNIFORM, Profile
+from eisfit.spectra.options import ReadOptions
+
+_CELL_VALUES = itemgetter(*Cell._fields[:-1])
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One physical quantity, in its own unit."""
+
+    quantity: Quantity
+    given: float | None  # the value in the config
+    min: float
+    max: float
+    vary: bool
+
+    @property
+    def value(self) -> float | None:
+        return self.quantity.default if self.given is None else self.given
+
+
+@dataclass(frozen=True)
+class ProfileSetting:
+    shape: str
+    positions: tuple[float, ...]  # the edges of "layers", or the x of "table"
+    names: tuple[str, ...]  # of the settings that hold its ratio or its factors
+
+    def build(self, values: Mapping[str, float]) -> Profile:
+        factors = tuple(values[name] for name in self.names)
+        if self.shape == "layers":
+            return Profile.layers(self.positions, factors)
+        if self.shape == "table":
+            return Profile.table(self.positions, factors)
+        return Profile.linear(*factors) if self.shape == "linear" else Profile.exponential(*factors)
+
+
+@dataclass(frozen=True)
+class Config:
+    """What `load_config` returns. Pass it on; its attributes are free to change."""
+
+    source: str
+    tree: dict[str, Any] = field(repr=False)  # as given, with the overrides
+    settings: dict[str, Setting] = field(repr=False)  # by the names that results use
+    count: int
+    profiles: dict[str, ProfileSetting]
+    method: Method
+    data: DataSection
+    fit: FitSection
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(**self.data.model_dump(exclude={"min_frequency", "max_frequency"}))
+
+    @property
+    def current_setting(self) -> Setting:
+        return self.settings.get("current") or self.settings["current_density"]
+
+    @property
+    def is_blocking(self) -> bool:
+        """Zero current: an H2/N2 measurement."""
+        return self.current_setting.given == 0.0
+
+    @cached_property
+    def relevant(self) -> dict[str, Setting]:
+        """The settings that the model uses: all of them, except oxygen's at zero current."""
+        return {
+            name: setting
+            for name, setting in self.settings.items()
+            if not (self.is_blocking and setting.quantity.needs_oxygen)
+        }
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """A number for everything. 1 stands in for what has no effect, or is left to a fit to find."""
+        values = {name: 1.0 if setting.value is None else setting.value for name, setting in self.settings.items()}
+        return values | {"cell_count": float(self.count)}
+
+    def build_cell(self, values: Mapping[str, float]) -> Cell:
+        """The cell for a changed copy of `self.values`."""
+        if "current" in values:
+            values = {**values, "current_density": values["current"] / values["area"]}
+        if not self.profiles:
+            return Cell(*_CELL_VALUES(values))
+        profiles = (self.profiles[name].build(values) if name in self.profiles else UNIFORM for name in GRADED)
+        return Cell._make((*_CELL_VALUES(values), tuple(profiles)))
+
+    @cached_property
+    def cell(self) -> Cell:
+        """The cell that `simulate` computes."""
+        self.require_values(fitting=False)
+        return self.build_cell(self.values)
+
+    def error(self, message: str) -> ConfigError:
+        return ConfigError(f"{self.source}: {message}")
+
+    def require_values(self, *, fitting: bool) -> None:
+        """Raise ConfigError for what is missing. A fit needs no start for what it varies."""
+        if self.current_setting.given is None:
+            raise self.error(
+                'operation.current_density is missing. Give it, as in "400 mA/cm2", or operation.current; '
+                "0 means H2/N2."
+            )
+        if "current" in self.relevant and self.settings["area"].given is None:
+            raise self.error('operation.current needs cell.area. Give it, as in "25 cm2".')
+        missing = [
+            setting.quantity
+            for name, setting in self.relevant.items()
+            if setting.value is None
+            and not (fitting and setting.vary and (setting.quantity.fitted or name == "stoichiometry"))
+        ]
+        if missing:
+            keys = ", ".join(quantity.key for quantity in missing)
+            verb = "has" if len(missing) == 1 else "have"
+            raise self.error(f"{keys} {verb} no value. Give one, as in {missing[0].name} = {missing[0].example}.")
+
+    def defaults(self, *, fitting: bool) -> dict[str, object]:
+        """The defaults that a run relies on, by key."""
+        used: dict[str, object] = {
+            setting.quantity.key: setting.value
+            for setting in self.relevant.values()
+            if setting.given is None and setting.value is not None and not (fitting and setting.vary)
+        }
+        others: dict[str, object] = {"cell.count": self.count}
+        others |= {"model.channel": self.method.channel, "model.solver": self.method.solver}
+        if fitting:
+            others |= {f"fit.{name}": value for name, value in self.fit if value is not None}
+        for key, value in others.items():
+            section, name = key.split(".")
+            if name not in self.tree.get(section, {}):
+                used[key] = value
+        return used
+
+    def resolved(self) -> dict[str, Any]:
+        """Everything spelled out in bare units, as strict JSON that `load_config` takes back."""
+        tree: dict[str, Any] = {"cell": {"count": self.count}, "operation": {}, "parameters": {}, "profiles": {}}
+        for name, setting in self.settings.items():
+            if name in QUANTITIES and (entry := _spelled_out(setting)) is not None:
+                tree[setting.quantity.key.partition(".")[0]][name] = entry
+        for graded, profile in self.profiles.items():
+            entries = [_spelled_out(self.settings[name]) for name in profile.names]
+            positions = {"layers": "edges", "table": "x"}.get(profile.shape)
+            parts = {positions: list(profile.positions), "factor": entries} if positions else {"ratio": entries[0]}
+            tree["profiles"][graded] = {"shape": profile.shape, **parts}
+        tree["model"] = {name: value for name, value in vars(self.method).items() if value is not None}
+        tree["data"] = {name: _as_json(value) for name, value in self.data if value is not None}
+        tree["fit"] = self.fit.model_dump(mode="json", exclude_none=True)
+        return tree
+
+
+def _as_json(value: Any) -> Any:
+    return "inf" if value == math.inf else value
+
+
+def _spelled_out(setting: Setting) -> object:
+    quantity = setting.quantity
+    value = setting.given if setting.vary else setting.value
+    shown = _as_json(value)
+    if value is not None and not quantity.bare[0] <= value <= quantity.bare[1]:
+        shown = f"{value!r} {quantity.unit}"
+    if not (setting.vary or quantity.fitted):
+        return shown
+    entry = {} if value is None else {"value": shown}
+    bounds = {"min": setting.min, "max": _as_json(setting.max)} if setting.vary else {}
+    return entry | bounds | {"vary": setting.vary}
