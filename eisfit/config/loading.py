@@ -77,7 +77,7 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
         raise ValueError("operation.current and operation.current_density are both given. Keep one.")
     unused = "current_density" if entries["current"] else "current"
     settings = {name: _setting(quantity, entries[name]) for name, quantity in QUANTITIES.items() if name != unused}
-    profiles = {}
+    profiles, held = {}, []
     for graded, section in document.profiles:
         if section is None:
             continue
@@ -86,6 +86,7 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
         if section.factor and settings[graded].vary and all(entry.vary for entry in section.factor):
             # Scaling all factors is the same as scaling the parameter.
             parts["factor_1"] = parts["factor_1"].model_copy(update={"vary": False})
+            held.append(graded)
         own = [_setting(profile_quantity(graded, part), entry) for part, entry in parts.items()]
         settings |= {setting.quantity.name: setting for setting in own}
         profiles[graded] = ProfileSetting(section.shape, section.positions, tuple(s.quantity.name for s in own))
@@ -93,7 +94,7 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
     if fit.shared is not None:
         fit = fit.model_copy(update={"shared": _shared_names(fit.shared, settings)})
     method = Method(**dict(document.model))
-    config = Config(source, tree, settings, document.cell.count, profiles, method, document.data, fit)
+    config = Config(source, tree, settings, document.cell.count, profiles, method, document.data, fit, tuple(held))
     _require_dry_gas(config)
     return config
 

@@ -59,6 +59,7 @@ class Config:
     method: Method
     data: DataSection
     fit: FitSection
+    held_first_factors: tuple[str, ...] = ()  # the profiles whose first factor was fixed against `vary`
 
     @property
     def read_options(self) -> ReadOptions:

@@ -1,0 +1,1 @@
+"""Speed and statistical studies. The tests run short versions of the studies."""

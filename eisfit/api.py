@@ -1,0 +1,51 @@
+"""The public functions that join a config to the reader and to the model."""
+
+import os
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eisfit.arrays import Complexes
+from eisfit.config.settings import Config
+from eisfit.errors import ConfigError, NoSteadyStateError, SpectrumError
+from eisfit.physics.cell import require_steady_state
+from eisfit.spectra.options import ReadOptions
+from eisfit.spectra.reader import read_sweeps
+from eisfit.spectra.spectrum import Spectrum
+
+HIGHEST_FREQUENCY = 1e12  # Hz
+
+
+def simulate(config: Config, frequencies_hz: ArrayLike) -> Complexes:
+    """Z in Ω·cm² per cell, in the shape of `frequencies_hz`. Raises ConfigError."""
+    cell = config.cell
+    try:
+        frequency = np.asarray(frequencies_hz, float)
+    except (TypeError, ValueError):
+        raise ConfigError("Frequencies must be numbers, in Hz.") from None
+    # Under load, 0 Hz gives the DC resistance.
+    lowest = 0.0 if cell.current_density else 1e-12
+    if frequency.size and not lowest <= frequency.min() <= frequency.max() <= HIGHEST_FREQUENCY:
+        raise ConfigError(f"Frequencies must be in Hz, from {lowest:g} to {HIGHEST_FREQUENCY:g}.")
+    try:
+        require_steady_state(cell)
+        from eisfit.physics.impedance import impedance  # may compile, so only for a cell that can run
+
+        return impedance(cell, config.method, frequency.ravel()).reshape(frequency.shape)
+    except NoSteadyStateError as error:
+        raise NoSteadyStateError(f"{config.source}: {error}") from None
+
+
+def read_spectra(path: str | os.PathLike[str], config: Config | None = None) -> list[Spectrum]:
+    """Every sweep in a file, or the one that `data.sweep` picks. Raises SpectrumError."""
+    return read_sweeps(path, config.read_options if config else ReadOptions())
+
+
+def read_spectrum(path: str | os.PathLike[str], config: Config | None = None) -> Spectrum:
+    """The one sweep in a file, or the one that `data.sweep` picks. Raises SpectrumError."""
+    sweeps = read_spectra(path, config)
+    if len(sweeps) != 1:
+        raise SpectrumError(
+            f"{os.fspath(path)}: holds {len(sweeps)} sweeps. Pick one with data.sweep, or use read_spectra."
+        )
+    return sweeps[0]

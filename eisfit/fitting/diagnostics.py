@@ -1,0 +1,84 @@
+"""Warnings and notes about the search and the values that it found."""
+
+from typing import Any
+
+import numpy as np
+
+from eisfit.arrays import Floats
+from eisfit.fitting.misfit import hertz
+from eisfit.fitting.multistart import Search
+from eisfit.fitting.problem import Problem
+from eisfit.fitting.result import ParameterResult
+from eisfit.fitting.start_values import users_start
+from eisfit.notice import Notice
+
+LISTED_OUTLIERS = 8
+
+
+def parameter_notices(problem: Problem, parameters: dict[str, ParameterResult]) -> list[Notice]:
+    notices = []
+    for name, setting in zip(problem.names, problem.settings, strict=True):
+        result, (low, high) = parameters[name], setting.quantity.plausible
+        value, unit = result.value or 0.0, f" {result.unit}".rstrip()
+        if result.status == "undetermined":
+            mend = "Do not quote it; fix it, or fit several spectra with --joint."
+            notices.append(Notice("undetermined", f"{name} {result.reason}. {mend}"))
+            continue
+        # No cable, no HFR and an ideal double layer are proper values, not a fit held back.
+        natural = value in (0.0, setting.quantity.largest)
+        if result.status == "at-bound":
+            message = f"{name} {result.reason}." + ("" if natural else " Check the bound and the config.")
+            notices.append(Notice("at-bound", message, "note" if natural else "warning"))
+        if not low <= value <= high:
+            message = (
+                f"{name} = {value:.3g}{unit} is outside what PEM cathodes show, {low:g} to {high:g}{unit}. "
+                "Check the area, the current, the thicknesses and the unit of the data."
+            )
+            notices.append(Notice("implausible-value", message))
+    return notices
+
+
+def search_notices(problem: Problem, search: Search, x: Floats) -> list[Notice]:
+    notices = []
+    if not search.best.converged:
+        message = "The descent ran out of steps, so the values are not final. Fix some parameters or give starts."
+        notices.append(Notice("not-converged", message))
+    elif search.agreeing == 1 and search.starts > 2:
+        message = f"Only one of {search.starts} starts reached this fit, so a better one may exist. Raise fit.starts."
+        notices.append(Notice("starts-disagree", message))
+    if "gdl_oxygen_diffusivity" in (own := users_start(problem)):
+        cell = problem.config.build_cell(problem.values(x) | own)
+        if cell.current_density >= cell.limiting_current_density:
+            message = (
+                f"The start of gdl_oxygen_diffusivity was raised: its limiting current, "
+                f"{cell.limiting_current_density:.3g} A/cm2, is below the cell's."
+            )
+            notices.append(Notice("start-moved", message, "note"))
+    return notices
+
+
+def outlier_notices(frequencies: Floats) -> list[Notice]:
+    if not len(frequencies):
+        return []
+    places = ", ".join(hertz(frequency) for frequency in np.sort(frequencies)[:LISTED_OUTLIERS])
+    more = f" and {len(frequencies) - LISTED_OUTLIERS} more" if len(frequencies) > LISTED_OUTLIERS else ""
+    count = "1 wild point" if len(frequencies) == 1 else f"{len(frequencies)} wild points"
+    return [Notice("outliers", f"Left out {count}, at {places}{more}. fit.outliers = false keeps all points.")]
+
+
+def alternative_notice(alternative: dict[str, Any]) -> Notice:
+    values = ", ".join(f"{name} = {alternative['parameters'][name]:.3g}" for name in alternative["differs_in"])
+    message = (
+        f"Another set of values fits about as well ({100 * alternative['rms_relative_residual']:.3g} % rms): "
+        f"{values}. The intervals include it. A second current, fitted with --joint, can tell them apart."
+    )
+    return Notice("alternative-solution", message)
+
+
+def profile_notice(graded: str, verdict: dict[str, Any]) -> Notice:
+    evidence = f"p = {verdict['p_value']:.2g}, BIC {verdict['delta_bic']:+.1f}"
+    if verdict["supported"]:
+        message = f"The data support the {graded} profile over a uniform layer ({evidence})."
+        return Notice("profile-supported", message, "note")
+    message = f"The data do not support the {graded} profile over a uniform layer ({evidence})."
+    return Notice("profile-not-supported", message)
