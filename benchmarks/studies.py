@@ -32,7 +32,9 @@ def errors_on_random_cells(count: int, against: dict[str, object], frequencies: 
         tree = plausible_cell(random, graded=index % 2 == 1)
         chosen = bare | {"model.channel": "local" if index % 5 == 4 else "coupled"}
         default, other = (eisfit.load_config(tree, settings) for settings in (chosen, chosen | against))
-        errors.append(largest_error(eisfit.simulate(default, frequencies), eisfit.simulate(other, frequencies)))
+        errors.append(
+            largest_error(eisfit.simulate(default, frequencies), eisfit.simulate(other, frequencies))
+        )
     return np.array(errors)
 
 

@@ -33,7 +33,9 @@ def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
-def noisy(impedance: Complexes, level: float, random: np.random.Generator, correlation: float = 0.0) -> Complexes:
+def noisy(
+    impedance: Complexes, level: float, random: np.random.Generator, correlation: float = 0.0
+) -> Complexes:
     """Gaussian noise of `level` · |Z| in each part, AR(1) along the spectrum."""
     noise = random.standard_normal(len(impedance)) + 1j * random.standard_normal(len(impedance))
     for i in range(1, len(noise)):
@@ -84,7 +86,9 @@ def plausible_cell(random: np.random.Generator, *, graded: bool = False) -> Tree
                 "hfr": log_uniform(random, 0.02, 0.2),
                 "cable_inductance": log_uniform(random, 1e-9, 5e-8),
             },
-            "profiles": {name: random_profile(random, 10.0) for name in GRADED if graded and random.random() < 0.6},
+            "profiles": {
+                name: random_profile(random, 10.0) for name in GRADED if graded and random.random() < 0.6
+            },
         }
         cell = eisfit.load_config(tree).cell
         if cell.current_density < 0.9 * cell.limiting_current_density:

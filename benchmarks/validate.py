@@ -22,13 +22,20 @@ def span(coverage: dict[str, float]) -> str:
 
 
 def accuracy() -> None:
-    for title, settings, target in (("default", {}, 1e-3), ("400 cells x 48 segments", studies.FINE_MESH, 2e-5)):
+    for title, settings, target in (
+        ("default", {}, 1e-3),
+        ("400 cells x 48 segments", studies.FINE_MESH, 2e-5),
+    ):
         errors = []
         for path in sorted(REFERENCE.glob("*.toml")):
             frequency, expected = reference_spectrum(path.stem)
             found = eisfit.simulate(eisfit.load_config(reference_tree(path.stem), settings), frequency)
             errors.append(studies.largest_error(found, expected))
-        report(f"{len(errors)} reference spectra, {title}", f"largest error {max(errors):.1e}", max(errors) < target)
+        report(
+            f"{len(errors)} reference spectra, {title}",
+            f"largest error {max(errors):.1e}",
+            max(errors) < target,
+        )
     for title, count, against, band in (
         ("a fine mesh", 3000, studies.FINE_MESH, studies.WIDE_BAND),
         ("the BVP solver", 40, {"model.solver": "bvp"}, np.array([0.01, 1.0, 30.0, 1e3, 1e5])),
@@ -48,7 +55,11 @@ def fits() -> None:
         held = {name: count / tally.fits for name, count in tally.covered.items()}
         alarms = tally.warnings["systematic-residuals"] / tally.fits
         figure = f"coverage {span(held)}; systematic-residuals {100 * alarms:.1f} %"
-        report(f"500 copies, {method}", figure, 0.92 <= min(held.values()) <= max(held.values()) <= 0.98 and alarms <= 0.02)
+        report(
+            f"500 copies, {method}",
+            figure,
+            0.92 <= min(held.values()) <= max(held.values()) <= 0.98 and alarms <= 0.02,
+        )
         tally = studies.fit_noisy_copies(500, method, correlation=0.7)
         held = {name: count / tally.fits for name, count in tally.covered.items()}
         report(f"500 copies with AR(1) noise, {method}", f"coverage {span(held)}", min(held.values()) >= 0.88)

@@ -42,7 +42,9 @@ def read_tree(path: str | os.PathLike[str]) -> Tree:
 def _parse(text: str, suffix: str) -> object:
     if suffix == ".json":
         tree = json.loads(text)
-        return tree["config"] if isinstance(tree, dict) and {"format_version", "config"} <= set(tree) else tree
+        return (
+            tree["config"] if isinstance(tree, dict) and {"format_version", "config"} <= set(tree) else tree
+        )
     is_yaml = suffix in (".yaml", ".yml") or (suffix != ".toml" and re.search(r"^\w+: *(#.*)?$", text, re.M))
     return _parse_yaml(text) if is_yaml else _parse_toml(text)
 
@@ -88,14 +90,18 @@ def _parse_yaml(text: str) -> object:
         mark = getattr(error, "problem_mark", None)
         where = _quoted_line(text, mark.line + 1) if mark else "this"
         cause = getattr(error, "problem", None) or "it holds control characters"
-        raise ValueError(f"{where} is not valid YAML ({cause}). Write key: value, indented by section.") from None
+        raise ValueError(
+            f"{where} is not valid YAML ({cause}). Write key: value, indented by section."
+        ) from None
     return {} if tree is None else tree
 
 
 def checked_tree(tree: object) -> Tree:
     """A copy without empty entries, of bounded size. Raises ValueError."""
     if not isinstance(tree, Mapping):
-        raise ValueError("holds no sections such as [operation]. `eisfit init` writes a config to start from.")
+        raise ValueError(
+            "holds no sections such as [operation]. `eisfit init` writes a config to start from."
+        )
     entries = 0
 
     def copy(value: Any, depth: int) -> Any:

@@ -48,7 +48,9 @@ def build_config(
         return _config(source, tree, Document.model_validate(tree))
     except ValidationError as error:
         key, message = describe(error)
-        overridden = any(f"{other}.".startswith(f"{key}.") or key.startswith(f"{other}.") for other in overrides)
+        overridden = any(
+            f"{other}.".startswith(f"{key}.") or key.startswith(f"{other}.") for other in overrides
+        )
         raise ConfigError(f"{source}{f' ({origin})' if overridden else ''}: {message}") from None
     except ValueError as error:
         raise ConfigError(f"{source}{f' ({origin})' if overrides else ''}: {error}") from None
@@ -76,7 +78,9 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
     if entries["current"] and entries["current_density"]:
         raise ValueError("operation.current and operation.current_density are both given. Keep one.")
     unused = "current_density" if entries["current"] else "current"
-    settings = {name: _setting(quantity, entries[name]) for name, quantity in QUANTITIES.items() if name != unused}
+    settings = {
+        name: _setting(quantity, entries[name]) for name, quantity in QUANTITIES.items() if name != unused
+    }
     profiles, held = {}, []
     for graded, section in document.profiles:
         if section is None:
@@ -89,12 +93,16 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
             held.append(graded)
         own = [_setting(profile_quantity(graded, part), entry) for part, entry in parts.items()]
         settings |= {setting.quantity.name: setting for setting in own}
-        profiles[graded] = ProfileSetting(section.shape, section.positions, tuple(s.quantity.name for s in own))
+        profiles[graded] = ProfileSetting(
+            section.shape, section.positions, tuple(s.quantity.name for s in own)
+        )
     fit = document.fit
     if fit.shared is not None:
         fit = fit.model_copy(update={"shared": _shared_names(fit.shared, settings)})
     method = Method(**dict(document.model))
-    config = Config(source, tree, settings, document.cell.count, profiles, method, document.data, fit, tuple(held))
+    config = Config(
+        source, tree, settings, document.cell.count, profiles, method, document.data, fit, tuple(held)
+    )
     _require_dry_gas(config)
     return config
 
@@ -108,20 +116,14 @@ def _setting(quantity: Quantity, entry: Entry | None) -> Setting:
     if entry.max is not None:
         high = entry.max if entry.max < math.inf else min(high * 1e6, quantity.largest)
     if low >= high:
-        raise ValueError(f"{quantity.key}: min = {low:g} is not below max = {high:g}. Give both, in this order.")
+        raise ValueError(
+            f"{quantity.key}: min = {low:g} is not below max = {high:g}. Give both, in this order."
+        )
     setting = Setting(quantity, entry.value, low, high, quantity.fitted if entry.vary is None else entry.vary)
     outside_own = entry.value is not None and not (entry.min or 0.0) <= entry.value <= (entry.max or math.inf)
     if outside_own and setting.vary:
-        raise ValueError(start_outside_bounds(setting))
+        raise ValueError(setting.outside_bounds_message)
     return setting
-
-
-def start_outside_bounds(setting: Setting) -> str:
-    unit = f" {setting.quantity.unit}".rstrip()
-    return (
-        f"{setting.quantity.key} starts at {setting.given:g}{unit}, outside its bounds {setting.min:g} to "
-        f"{setting.max:g}{unit}. Move the value, give a wider min or max, or set vary = false."
-    )
 
 
 def _shared_names(given: tuple[str, ...], settings: Mapping[str, Setting]) -> tuple[str, ...]:

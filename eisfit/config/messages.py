@@ -48,7 +48,7 @@ def describe(error: ValidationError) -> tuple[str, str]:
     cause = finding["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
     if kind == "model_type":
         cause = "it must be a section with keys of its own"
-    if key in SECTIONS and isinstance(given, dict) or len(path) == 2 and path[0] == "profiles":
+    if (key in SECTIONS and isinstance(given, dict)) or (len(path) == 2 and path[0] == "profiles"):
         return key, f"{key}: {cause}."
     shown = f"{given:g}" if isinstance(given, float) else json.dumps(given, ensure_ascii=False, default=str)
     return key, f"{key} = {shown[:80]}: {cause}."

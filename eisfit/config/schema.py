@@ -148,7 +148,7 @@ class FitSection(Section):
     confidence: Annotated[
         float, _number(Quantity("fit.confidence", "", '"95 %"', (0, 1), largest=1.0)), Field(ge=0.5, lt=1)
     ] = 0.95
-    starts: Annotated[Count, Field(le=1000)] = 16
+    starts: Annotated[Count, Field(le=1000)] = 40
     seed: Annotated[int, Field(ge=0)] = 0
     outliers: bool = True
     shared: Annotated[tuple[str, ...] | None, BeforeValidator(_parse_names)] = None

@@ -7,8 +7,9 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
+from eisfit.arrays import Floats, Mask
 from eisfit.config.quantities import QUANTITIES, Quantity
-from eisfit.config.schema import DataSection, FitSection
+from eisfit.config.schema import DataSection, FitSection, ModelSection
 from eisfit.errors import ConfigError
 from eisfit.physics.cell import GRADED, Cell, Method
 from eisfit.physics.profiles import UNIFORM, Profile
@@ -30,6 +31,14 @@ class Setting:
     @property
     def value(self) -> float | None:
         return self.quantity.default if self.given is None else self.given
+
+    @property
+    def outside_bounds_message(self) -> str:
+        unit = f" {self.quantity.unit}".rstrip()
+        return (
+            f"{self.quantity.key} starts at {self.given:g}{unit}, outside its bounds {self.min:g} to "
+            f"{self.max:g}{unit}. Move the value, give a wider min or max, or set vary = false."
+        )
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,11 @@ class Config:
     def read_options(self) -> ReadOptions:
         return ReadOptions(**self.data.model_dump(exclude={"min_frequency", "max_frequency"}))
 
+    def in_window(self, frequency_hz: Floats) -> Mask:
+        """A limit that is copied from a rounded listing still takes its point."""
+        low, high = self.data.min_frequency or 0.0, self.data.max_frequency or math.inf
+        return (frequency_hz >= low * (1.0 - 1e-6)) & (frequency_hz <= high * (1.0 + 1e-6))
+
     @property
     def current_setting(self) -> Setting:
         return self.settings.get("current") or self.settings["current_density"]
@@ -83,10 +97,18 @@ class Config:
             if not (self.is_blocking and setting.quantity.needs_oxygen)
         }
 
+    @property
+    def reported(self) -> dict[str, Setting]:
+        """What a result lists: the cathode's parameters, whatever else is free, and the profiles' numbers."""
+        own = {name: s for name, s in self.settings.items() if s.quantity.key.startswith("parameters.")}
+        return own | {name: s for name, s in self.settings.items() if s.vary or name not in QUANTITIES}
+
     @cached_property
     def values(self) -> dict[str, float]:
         """A number for everything. 1 stands in for what has no effect, or is left to a fit to find."""
-        values = {name: 1.0 if setting.value is None else setting.value for name, setting in self.settings.items()}
+        values = {
+            name: 1.0 if setting.value is None else setting.value for name, setting in self.settings.items()
+        }
         return values | {"cell_count": float(self.count)}
 
     def build_cell(self, values: Mapping[str, float]) -> Cell:
@@ -95,25 +117,33 @@ class Config:
             values = {**values, "current_density": values["current"] / values["area"]}
         if not self.profiles:
             return Cell(*_CELL_VALUES(values))
-        profiles = (self.profiles[name].build(values) if name in self.profiles else UNIFORM for name in GRADED)
+        profiles = (
+            self.profiles[name].build(values) if name in self.profiles else UNIFORM for name in GRADED
+        )
         return Cell._make((*_CELL_VALUES(values), tuple(profiles)))
 
     @cached_property
     def cell(self) -> Cell:
         """The cell that `simulate` computes."""
+        self.require_current()
         self.require_values(fitting=False)
         return self.build_cell(self.values)
 
     def error(self, message: str) -> ConfigError:
         return ConfigError(f"{self.source}: {message}")
 
-    def require_values(self, *, fitting: bool) -> None:
-        """Raise ConfigError for what is missing. A fit needs no start for what it varies."""
+    def require_current(self) -> None:
         if self.current_setting.given is None:
             raise self.error(
                 'operation.current_density is missing. Give it, as in "400 mA/cm2", or operation.current; '
                 "0 means H2/N2."
             )
+
+    def require_values(self, *, fitting: bool) -> None:
+        """Raise ConfigError for what is missing or out of bounds. A fit needs no start for what it varies."""
+        for setting in self.relevant.values() if fitting else ():
+            if setting.vary and setting.given is not None and not setting.min <= setting.given <= setting.max:
+                raise self.error(setting.outside_bounds_message)
         if "current" in self.relevant and self.settings["area"].given is None:
             raise self.error('operation.current needs cell.area. Give it, as in "25 cm2".')
         missing = [
@@ -125,7 +155,9 @@ class Config:
         if missing:
             keys = ", ".join(quantity.key for quantity in missing)
             verb = "has" if len(missing) == 1 else "have"
-            raise self.error(f"{keys} {verb} no value. Give one, as in {missing[0].name} = {missing[0].example}.")
+            raise self.error(
+                f"{keys} {verb} no value. Give one, as in {missing[0].name} = {missing[0].example}."
+            )
 
     def defaults(self, *, fitting: bool) -> dict[str, object]:
         """The defaults that a run relies on, by key."""
@@ -146,16 +178,26 @@ class Config:
 
     def resolved(self) -> dict[str, Any]:
         """Everything spelled out in bare units, as strict JSON that `load_config` takes back."""
-        tree: dict[str, Any] = {"cell": {"count": self.count}, "operation": {}, "parameters": {}, "profiles": {}}
+        tree: dict[str, Any] = {
+            "cell": {"count": self.count},
+            "operation": {},
+            "parameters": {},
+            "profiles": {},
+        }
         for name, setting in self.settings.items():
             if name in QUANTITIES and (entry := _spelled_out(setting)) is not None:
                 tree[setting.quantity.key.partition(".")[0]][name] = entry
         for graded, profile in self.profiles.items():
             entries = [_spelled_out(self.settings[name]) for name in profile.names]
             positions = {"layers": "edges", "table": "x"}.get(profile.shape)
-            parts = {positions: list(profile.positions), "factor": entries} if positions else {"ratio": entries[0]}
+            parts = (
+                {positions: list(profile.positions), "factor": entries}
+                if positions
+                else {"ratio": entries[0]}
+            )
             tree["profiles"][graded] = {"shape": profile.shape, **parts}
-        tree["model"] = {name: value for name, value in vars(self.method).items() if value is not None}
+        chosen = ((name, getattr(self.method, name)) for name in ModelSection.model_fields)
+        tree["model"] = {name: value for name, value in chosen if value is not None}
         tree["data"] = {name: _as_json(value) for name, value in self.data if value is not None}
         tree["fit"] = self.fit.model_dump(mode="json", exclude_none=True)
         return tree

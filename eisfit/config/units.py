@@ -26,7 +26,9 @@ COMMON_UNITS: dict[str, dict[str, float]] = {
 }
 # pint would take degrees for a fraction, and rad/s for Hz.
 _ONLY_COMMON = ("", "Hz")
-_NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|\+?\.?(?i:infinity|inf)\b)\s*(.*)", re.S)
+_NUMBER = re.compile(
+    r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|\+?\.?(?i:infinity|inf)\b)\s*(.*)", re.S
+)
 _SPELLINGS = (
     (r"[μµ]", "u"),
     (r"Ω|[Oo][Hh][Mm]s?", "ohm"),
@@ -95,7 +97,9 @@ def _convert(number: float, unit: str, quantity: Quantity) -> float:
         except (pint.PintError, ValueError, TypeError):
             pass
     if quantity.unit == "bar" and unit.rstrip(")").endswith("g"):
-        raise ValueError(f"the model needs the absolute pressure. Add the ambient one, as in {quantity.example}")
+        raise ValueError(
+            f"the model needs the absolute pressure. Add the ambient one, as in {quantity.example}"
+        )
     target = quantity.unit or "a plain number"
     raise ValueError(f'the unit "{unit}" does not convert to {target}. Write it as in {quantity.example}')
 

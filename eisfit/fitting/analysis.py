@@ -1,9 +1,8 @@
 """From a minimum to its intervals, its rivals and the verdicts on its profiles."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.config.settings import Config
@@ -14,7 +13,7 @@ from eisfit.fitting.least_squares import Objective, Solution
 from eisfit.fitting.noise import Noise, describe_noise
 from eisfit.fitting.problem import Problem
 
-CLEARLY_DIFFERENT = 0.2  # of x, beyond lying outside the interval
+CLEARLY_DIFFERENT = 0.1  # of x, beyond lying outside the interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,19 +55,19 @@ def examine(
     best = minima[0]
     method = choose_method(objective, uncertainty, config.fit.intervals)
     intervals = find_intervals(objective, best, uncertainty, method, indices)
-    rivals = []
+    rivals, alone = [], dict(intervals)
+    allowed_rise = uncertainty.quantile**2 * float(uncertainty.variances.max(initial=0.0))
     for other in minima[1:]:
-        differing = [
-            objective.names[index]
-            for index in indices
-            if other.cost - best.cost < uncertainty.quantile**2 * uncertainty.variances[index]
-            and _excludes(intervals[objective.names[index]], other.x[index])
-        ]
-        if differing:
+        if (rise := other.cost - best.cost) >= allowed_rise:
+            continue
+        places = {objective.names[index]: (index, float(other.x[index])) for index in indices}
+        for name, (index, x) in places.items():
+            # The other minimum's own interval, for what is left of the allowed rise of χ².
+            reach = math.sqrt(1.0 - rise / allowed_rise) * alone[name].nearer_reach
+            low, high = max(x - reach, objective.lower[index]), min(x + reach, objective.upper[index])
+            intervals[name] = intervals[name].including(low, high)
+        if differing := [name for name, (_, x) in places.items() if _excludes(alone[name], x)]:
             rivals.append((other, differing))
-            for index in indices:
-                name = objective.names[index]
-                intervals[name] = intervals[name].including(float(other.x[index]))
     verdicts = {}
     for graded, profile in config.profiles.items():
         if own := [index for index in indices if objective.names[index] in profile.names]:
@@ -79,4 +78,4 @@ def examine(
 def _excludes(interval: Interval, x: float) -> bool:
     low, high = interval.low, interval.high
     outside = (low is not None and x < low) or (high is not None and x > high)
-    return outside and bool(np.abs(x - interval.centre) > CLEARLY_DIFFERENT)
+    return outside and abs(x - interval.centre) > CLEARLY_DIFFERENT

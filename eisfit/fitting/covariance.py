@@ -48,7 +48,9 @@ class Uncertainty:
     quantile: float  # Student's t
 
     @classmethod
-    def of(cls, geometry: Geometry, spread: Floats, white: float, degrees: float, confidence: float) -> "Uncertainty":
+    def of(
+        cls, geometry: Geometry, spread: Floats, white: float, degrees: float, confidence: float
+    ) -> "Uncertainty":
         """The sandwich (JᵀJ)⁺ spread (JᵀJ)⁺, but for no coordinate less than `white` · (JᵀJ)⁺."""
         covariance = geometry.inverse @ spread @ geometry.inverse
         plain = white * np.diag(geometry.inverse)

@@ -46,7 +46,9 @@ def _resistance(value: float, gradient: Floats, total: float, uncertainty: Uncer
         return ParameterResult(value, "ohm cm2")
     error = uncertainty.error_of(gradient)
     if error is None or uncertainty.quantile * error > total:
-        return ParameterResult(value, "ohm cm2", status="undetermined", reason="is not set apart from the others")
+        return ParameterResult(
+            value, "ohm cm2", status="undetermined", reason="is not set apart from the others"
+        )
     reach = uncertainty.quantile * error
     lower = max(value - reach, 0.0) if value >= 0.0 else value - reach
     return ParameterResult(value, "ohm cm2", error, lower, value + reach, "determined")

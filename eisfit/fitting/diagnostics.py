@@ -41,7 +41,9 @@ def parameter_notices(problem: Problem, parameters: dict[str, ParameterResult]) 
 def search_notices(problem: Problem, search: Search, x: Floats) -> list[Notice]:
     notices = []
     if not search.best.converged:
-        message = "The descent ran out of steps, so the values are not final. Fix some parameters or give starts."
+        message = (
+            "The descent ran out of steps, so the values are not final. Fix some parameters or give starts."
+        )
         notices.append(Notice("not-converged", message))
     elif search.agreeing == 1 and search.starts > 2:
         message = f"Only one of {search.starts} starts reached this fit, so a better one may exist. Raise fit.starts."
@@ -63,11 +65,15 @@ def outlier_notices(frequencies: Floats) -> list[Notice]:
     places = ", ".join(hertz(frequency) for frequency in np.sort(frequencies)[:LISTED_OUTLIERS])
     more = f" and {len(frequencies) - LISTED_OUTLIERS} more" if len(frequencies) > LISTED_OUTLIERS else ""
     count = "1 wild point" if len(frequencies) == 1 else f"{len(frequencies)} wild points"
-    return [Notice("outliers", f"Left out {count}, at {places}{more}. fit.outliers = false keeps all points.")]
+    return [
+        Notice("outliers", f"Left out {count}, at {places}{more}. fit.outliers = false keeps all points.")
+    ]
 
 
 def alternative_notice(alternative: dict[str, Any]) -> Notice:
-    values = ", ".join(f"{name} = {alternative['parameters'][name]:.3g}" for name in alternative["differs_in"])
+    values = ", ".join(
+        f"{name} = {alternative['parameters'][name]:.3g}" for name in alternative["differs_in"]
+    )
     message = (
         f"Another set of values fits about as well ({100 * alternative['rms_relative_residual']:.3g} % rms): "
         f"{values}. The intervals include it. A second current, fitted with --joint, can tell them apart."

@@ -1,7 +1,6 @@
 """The best parameters for one spectrum, with its wild points left out."""
 
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
@@ -10,10 +9,8 @@ from eisfit.errors import FitError, NoSteadyStateError
 from eisfit.fitting.least_squares import minimise
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.multistart import Search, search
-from eisfit.fitting.noise import least_variance
 from eisfit.fitting.outliers import find_outliers, suspects
 from eisfit.fitting.problem import Problem
-from eisfit.fitting.start_values import starts
 from eisfit.physics.cell import require_steady_state
 from eisfit.physics.impedance import impedance
 
@@ -48,21 +45,23 @@ def estimate(measurement: Measurement) -> Estimate:
     return _with_bvp_solver(result) if measurement.config.method.solver == "bvp" else result
 
 
-def _fit_without(measurement: Measurement, wild: Mask, earlier: dict[str, float] | None) -> tuple[Problem, Search]:
+def _fit_without(
+    measurement: Measurement, wild: Mask, earlier: dict[str, float] | None
+) -> tuple[Problem, Search]:
     used = measurement.in_window.copy()
     used[used] = ~wild
     problem = Problem(measurement, used)
     if len(problem.weights) <= len(problem.names):
         raise FitError(f"{measurement.label}: too few points are left without the wild ones. Fix parameters.")
-    first = [] if earlier is None else [problem.coordinates(earlier)]
-    most = measurement.config.fit.starts if problem.names else 1
-    found = search(problem, chain(first, starts(problem)), most, least_variance(problem))
+    found = search(problem, [] if earlier is None else [problem.coordinates(earlier)])
     if not np.isfinite(found.best.cost):
         try:
             require_steady_state(problem.cell(found.best.x))
         except NoSteadyStateError as error:
             raise NoSteadyStateError(f"{measurement.config.source}: {error}") from None
-        raise FitError(f"{measurement.label}: no start has a steady state. Check the config's values and bounds.")
+        raise FitError(
+            f"{measurement.label}: no start has a steady state. Check the config's values and bounds."
+        )
     return problem, found
 
 
@@ -74,7 +73,9 @@ def _with_bvp_solver(matrix: Estimate) -> Estimate:
     problem, frequency = matrix.problem, matrix.problem.measurement.frequency_hz
     cell, method = problem.cell(matrix.x), problem.config.method
     cathode = impedance(cell._replace(hfr=0.0, cable_inductance=0.0), method, frequency)
-    correction = problem.as_measured(cell, cathode, 2.0 * np.pi * frequency) - problem.model(matrix.x, frequency)
+    correction = problem.as_measured(cell, cathode, 2.0 * np.pi * frequency) - problem.model(
+        matrix.x, frequency
+    )
     problem.target = problem.target - correction[problem.used]
     minima = sorted((minimise(problem, end.x) for end in matrix.search.minima), key=lambda end: end.cost)
     return Estimate(problem, Search(minima, matrix.search.starts, matrix.search.agreeing), correction)

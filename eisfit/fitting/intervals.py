@@ -13,7 +13,7 @@ from eisfit.fitting.problem import Problem
 from eisfit.fitting.profile_likelihood import profile_limit
 from eisfit.fitting.result import ParameterResult, Status
 
-WIDEST = math.log(4.0)  # of a determined quantity's interval in x: a factor of 2 either way
+WIDEST = math.log(5.0)  # of a determined quantity's interval in x: its ends a factor of 5 apart
 NONLINEAR = math.log(10.0)  # half-width in x from which the covariance says nothing about the others either
 IntervalMethod = Literal["covariance", "profile"]
 
@@ -29,22 +29,37 @@ class Interval:
     bound: Literal["lower", "upper"] | None = None
     reason: str | None = None  # why there is no interval at all
 
-    def including(self, x: float) -> "Interval":
-        low, high = self.low, self.high
-        return replace(self, low=None if low is None else min(low, x), high=None if high is None else max(high, x))
+    @property
+    def nearer_reach(self) -> float:
+        return min((abs(end - self.centre) for end in (self.low, self.high) if end is not None), default=0.0)
+
+    def including(self, low: float, high: float) -> "Interval":
+        return replace(
+            self,
+            low=None if self.low is None else min(self.low, low),
+            high=None if self.high is None else max(self.high, high),
+        )
 
 
 def choose_method(objective: Objective, uncertainty: Uncertainty, asked: IntervalMethod) -> IntervalMethod:
     """Profiles replace the covariance where a logarithm has run off to where it hardly acts."""
     geometry, units = uncertainty.geometry, np.eye(len(objective.names))
-    adrift = objective.logarithmic & geometry.effective & (uncertainty.quantile * uncertainty.errors > NONLINEAR)
+    adrift = (
+        objective.logarithmic & geometry.effective & (uncertainty.quantile * uncertainty.errors > NONLINEAR)
+    )
     return "profile" if any(not geometry.is_hidden(unit) for unit in units[adrift]) else asked
 
 
 def find_intervals(
-    objective: Objective, best: Solution, uncertainty: Uncertainty, method: IntervalMethod, indices: Iterable[int]
+    objective: Objective,
+    best: Solution,
+    uncertainty: Uncertainty,
+    method: IntervalMethod,
+    indices: Iterable[int],
 ) -> dict[str, Interval]:
-    return {objective.names[index]: _interval(objective, best, uncertainty, method, index) for index in indices}
+    return {
+        objective.names[index]: _interval(objective, best, uncertainty, method, index) for index in indices
+    }
 
 
 def _interval(
@@ -55,8 +70,14 @@ def _interval(
         return Interval(centre, reason="has no effect on the spectrum")
     if geometry.is_hidden(np.eye(len(best.x))[index]):
         coupling = np.abs(geometry.null_space.T @ geometry.null_space[:, index])
-        partners = [name for i, name in enumerate(objective.names) if i != index and coupling[i] > 0.01 * coupling.max()]
-        return Interval(centre, reason=f"is determined only in combination with {', '.join(partners) or 'others'}")
+        partners = [
+            name
+            for i, name in enumerate(objective.names)
+            if i != index and coupling[i] > 0.01 * coupling.max()
+        ]
+        return Interval(
+            centre, reason=f"is determined only in combination with {', '.join(partners) or 'others'}"
+        )
 
     error, lower, upper = float(uncertainty.errors[index]), objective.lower[index], objective.upper[index]
     touching = min(max(0.01 * error, 2e-6), 0.01, 0.1 * (upper - lower))
@@ -95,7 +116,9 @@ def as_result(problem: Problem, index: int, interval: Interval, partner: str | N
         reason = f"is at its {interval.bound} bound, so its interval is one-sided"
     elif unlimited or width > WIDEST:
         status = "undetermined"
-        reason = _why_wide(interval, width, logarithmic) + (f"; it trades off against {partner}" if partner else "")
+        reason = _why_wide(interval, width, logarithmic) + (
+            f"; it trades off against {partner}" if partner else ""
+        )
         low, high = None if interval.low is None else lower, None if interval.high is None else upper
         return ParameterResult(value, unit, stderr if low and high else None, low, high, status, reason)
     return ParameterResult(value, unit, stderr, lower, upper, status, reason)

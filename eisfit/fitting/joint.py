@@ -35,7 +35,9 @@ def fit_joint(spectra: Sequence[Spectrum], configs: Config | Sequence[Config]) -
     """
     each = [configs] * len(spectra) if isinstance(configs, Config) else configs
     if len(each) != len(spectra):
-        raise ConfigError(f"There are {len(spectra)} spectra but {len(each)} configs. Give one, or one for each.")
+        raise ConfigError(
+            f"There are {len(spectra)} spectra but {len(each)} configs. Give one, or one for each."
+        )
     return join([estimate(prepare(spectrum, config)) for spectrum, config in zip(spectra, each, strict=True)])
 
 
@@ -69,11 +71,15 @@ def join(separate: Sequence[Estimate]) -> list[FitResult]:
     outer, minima, searches = find_joint_minimum(members, names, [linear.geometry for linear in alone])
 
     linears = [Linearisation.of(member.problem, member.x, member.own) for member in outer.members]
-    shares = [_Share.of(member, linear, len(names)) for member, linear in zip(outer.members, linears, strict=True)]
+    shares = [
+        _Share.of(member, linear, len(names)) for member, linear in zip(outer.members, linears, strict=True)
+    ]
     root = np.linalg.qr(np.concatenate([share.root for share in shares]), "r")
     total = _Share(root, np.sum([s.gradient for s in shares], 0), np.sum([s.spread for s in shares], 0))
     count = sum(len(linear.residual) for linear in linears)
-    white = float(np.mean([m.weight**2 * n.noise.white_variance for m, n in zip(members, linears, strict=True)]))
+    white = float(
+        np.mean([m.weight**2 * n.noise.white_variance for m, n in zip(members, linears, strict=True)])
+    )
     degrees = max(sum(linear.noise.degrees for linear in linears) - len(names), 1.0)
     uncertainty = Uncertainty.of(Geometry.of(root), total.spread, white, degrees, config.fit.confidence)
     common = examine(outer, minima, uncertainty, config, count, list(range(len(names))))
@@ -81,7 +87,9 @@ def join(separate: Sequence[Estimate]) -> list[FitResult]:
     verdict = _against_separate_fits(members, alone, minima[0].cost, names)
     notices = _notices(config, verdict)
     results = []
-    for found, member, own_search, linear, share in zip(separate, outer.members, searches, linears, shares, strict=True):
+    for found, member, own_search, linear, share in zip(
+        separate, outer.members, searches, linears, shares, strict=True
+    ):
         own_uncertainty, own = _examine_member(member, own_search, linear, share, total, white)
         findings = _combined(member, common, own)
         best = replace(own_search.best, converged=own_search.best.converged and minima[0].converged)
@@ -104,7 +112,9 @@ def _shared_names(problems: list[Problem]) -> list[str]:
     for name in names:
         if name not in free and name in config.relevant:
             key = config.settings[name].quantity.key
-            raise config.error(f"fit.shared names {name}, which is fixed. Remove it, or set {key}.vary = true.")
+            raise config.error(
+                f"fit.shared names {name}, which is fixed. Remove it, or set {key}.vary = true."
+            )
     if not (names := [name for name in names if name in free]):
         raise config.error('a joint fit needs a free quantity to share, as in fit.shared = ["tafel_slope"].')
     return names
@@ -153,7 +163,9 @@ def _against_separate_fits(
 def _notices(config: Config, verdict: dict[str, Any]) -> list[Notice]:
     shared, notices = ", ".join(verdict["shared"]), []
     if config.fit.shared is None:
-        notices.append(Notice("shared-by-default", f"fit.shared is not set, so these are shared: {shared}.", "note"))
+        notices.append(
+            Notice("shared-by-default", f"fit.shared is not set, so these are shared: {shared}.", "note")
+        )
     if verdict["worse_than_separate"]:
         message = (
             f"Sharing {shared} fits significantly worse than separate fits (chi-square "
@@ -192,10 +204,17 @@ def _examine_member(
 
 def _combined(member: Member, common: Findings, own: Findings) -> Findings:
     rivals = [
-        (replace(rival, x=member.with_shared(rival.x)), [name for name in names if name in member.problem.names])
+        (
+            replace(rival, x=member.with_shared(rival.x)),
+            [name for name in names if name in member.problem.names],
+        )
         for rival, names in common.rivals
     ]
-    verdicts = {graded: v for graded, v in common.verdicts.items() if graded in member.problem.config.relevant}
+    verdicts = {
+        graded: v for graded, v in common.verdicts.items() if graded in member.problem.config.relevant
+    }
     method = "profile" if "profile" in (common.method, own.method) else "covariance"
     shared_rivals = [(rival, names) for rival, names in rivals if names]
-    return Findings(method, common.intervals | own.intervals, shared_rivals + own.rivals, verdicts | own.verdicts)
+    return Findings(
+        method, common.intervals | own.intervals, shared_rivals + own.rivals, verdicts | own.verdicts
+    )

@@ -93,7 +93,9 @@ class SharedProblem:
         return np.concatenate(blocks)[:, slice(None) if columns is None else columns]
 
     def uniform(self, graded: str) -> "SharedProblem":
-        return SharedProblem([replace(m, problem=m.problem.uniform(graded)) for m in self.members], self.names)
+        return SharedProblem(
+            [replace(m, problem=m.problem.uniform(graded)) for m in self.members], self.names
+        )
 
 
 @dataclass(eq=False)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from eisfit.fitting.covariance import Geometry
 from eisfit.fitting.joint_problem import Member, SharedProblem
 from eisfit.fitting.least_squares import Solution, minimise
 from eisfit.fitting.multistart import Search, search
-from eisfit.fitting.noise import least_variance
-from eisfit.fitting.start_values import starts
 
 OUTER_TOLERANCE = 1e-5
 MOST_ROUNDS = 3
@@ -40,9 +37,9 @@ def _shared_starts(members: list[Member], geometries: list[Geometry], count: int
 
 def _search_own(member: Member, shared: Floats) -> Search:
     """With the shared values known, a spectrum's own coordinates may have a better minimum elsewhere."""
-    problem = member.problem
-    tries = (member.with_shared(shared, x) for x in chain([member.x], starts(problem)))
-    return search(problem, tries, problem.config.fit.starts, least_variance(problem), member.shared)
+    here = minimise(member.problem, member.with_shared(shared), member.shared)
+    found = search(member.problem, [here.x], member.shared)
+    return replace(found, minima=sorted([here, *found.minima], key=lambda minimum: minimum.cost))
 
 
 def find_joint_minimum(
@@ -56,7 +53,9 @@ def find_joint_minimum(
     for start in _shared_starts(members, geometries, len(names)):
         outer = SharedProblem([replace(member) for member in members], names)
         if np.any(outer.lower >= outer.upper):
-            raise FitError("The spectra's bounds for a shared quantity do not overlap. Give all the same bounds.")
+            raise FitError(
+                "The spectra's bounds for a shared quantity do not overlap. Give all the same bounds."
+            )
         ends.append((minimise(outer, start, tolerance=OUTER_TOLERANCE), outer))
     ends.sort(key=lambda end: end[0].cost)
     best, outer = ends[0]

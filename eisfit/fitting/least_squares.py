@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -36,21 +36,13 @@ class Solution:
     converged: bool = True
 
 
-class _Arrived(Exception):
-    """Ends a descent early."""
-
-
 def minimise(
     objective: Objective,
     start: Floats,
     held: Collection[int] = (),
     tolerance: float = TOLERANCE,
-    known: Callable[[Floats, Floats], Solution | None] | None = None,
 ) -> Solution:
-    """Descend from `start`, with the coordinates `held` left as they are.
-
-    `known` sees each x and its residual, and may end the descent by returning where it is bound to lead.
-    """
+    """Descend from `start`, with the coordinates `held` left as they are."""
     free = [index for index in range(len(start)) if index not in held]
     margin = np.minimum(INSIDE, 0.25 * (objective.upper - objective.lower))
     origin = start.copy()
@@ -73,23 +65,17 @@ def minimise(
         return x
 
     def residual(trial: lmfit.Parameters) -> Floats:
-        x = place(trial)
-        found = objective.residual(x)
-        if found is not None and known and (arrival := known(x, found)):
-            raise _Arrived(arrival)
+        found = objective.residual(place(trial))
         return wall if found is None else found
 
     minimizer = lmfit.Minimizer(residual, parameters, nan_policy="propagate")
-    try:
-        # lmfit's own covariance is not used, and complains where a parameter has no effect.
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            found = minimizer.least_squares(
-                jac=lambda trial: objective.jacobian(place(trial), free),
-                ftol=tolerance,
-                xtol=1e-8,
-                gtol=1e-14,
-                max_nfev=MOST_STEPS,
-            )
-    except _Arrived as arrived:
-        return arrived.args[0]
+    # lmfit's own covariance is not used, and complains where a parameter has no effect.
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        found = minimizer.least_squares(
+            jac=lambda trial: objective.jacobian(place(trial), free),
+            ftol=tolerance,
+            xtol=1e-8,
+            gtol=1e-14,
+            max_nfev=MOST_STEPS,
+        )
     return Solution(place(found.params), float(found.residual @ found.residual), not found.aborted)

@@ -1,14 +1,14 @@
 """A spectrum and its config, checked against each other and brought to Ω·cm² per cell."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from eisfit.arrays import Complexes, Floats, Integers, Mask
-from eisfit.config.loading import start_outside_bounds, with_overrides
+from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
 from eisfit.errors import FitError
+from eisfit.fitting.result import source_label
 from eisfit.notice import Notice
 from eisfit.spectra.spectrum import Spectrum
 
@@ -38,16 +38,7 @@ class Measurement:
 
 
 def label_of(spectrum: Spectrum) -> str:
-    source = "stdin" if spectrum.source == "-" else spectrum.source or "spectrum"
-    return f"{source}, sweep {spectrum.sweep}" if spectrum.sweep_count > 1 else source
-
-
-def require_fittable(config: Config) -> None:
-    """Raise ConfigError for what would stop a fit of any spectrum."""
-    config.require_values(fitting=True)
-    for setting in config.relevant.values():
-        if setting.vary and setting.given is not None and not setting.min <= setting.given <= setting.max:
-            raise config.error(start_outside_bounds(setting))
+    return source_label(spectrum.source, spectrum.sweep, spectrum.sweep_count)
 
 
 def prepare(spectrum: Spectrum, config: Config) -> Measurement:
@@ -57,21 +48,22 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
     if frequency.ndim != 1 or frequency.shape != impedance.shape:
         raise FitError(f"{label}: frequencies and impedances must be two rows of the same length.")
     if not (np.all(np.isfinite(frequency) & (frequency > 0.0)) and np.all(np.isfinite(impedance))):
-        raise FitError(f"{label}: a frequency is not above 0, or a value is not finite. Leave that point out.")
+        raise FitError(
+            f"{label}: a frequency is not above 0, or a value is not finite. Leave that point out."
+        )
     if spectrum.unit == "ohm" and config.settings["area"].given is None:
         raise config.error(
             f'{label} is in ohm, so cell.area is needed, as in "25 cm2". If the file holds ohm cm2, '
             'set data.impedance_unit = "ohm cm2".'
         )
     config, notices = _reconcile_current(spectrum, config)
-    require_fittable(config)
+    config.require_current()
+    config.require_values(fitting=True)
 
     order = np.lexsort((impedance.imag, impedance.real, frequency))
     scale = config.values["area"] / config.count if spectrum.unit == "ohm" else 1.0
     frequency, impedance = frequency[order], scale * impedance[order]
-    # A limit that is copied from a rounded listing should still take its point.
-    low, high = config.data.min_frequency or 0.0, config.data.max_frequency or math.inf
-    in_window = (frequency >= low * (1.0 - 1e-6)) & (frequency <= high * (1.0 + 1e-6))
+    in_window = config.in_window(frequency)
     _require_points(label, config, frequency, in_window)
     modulus = np.abs(impedance)
     absurd = in_window & ~((modulus > 1e-30) & (modulus < 1e30) & (frequency < 1e12))
@@ -123,7 +115,9 @@ def _require_points(label: str, config: Config, frequency: Floats, in_window: Ma
             f"The file covers {frequency[0]:g} to {frequency[-1]:g} Hz: widen data.min_frequency and "
             "data.max_frequency, or fix parameters."
         )
-    raise FitError(f"{label}: {points} points ({2 * points} numbers) are too few for {free} free parameters. {mend}")
+    raise FitError(
+        f"{label}: {points} points ({2 * points} numbers) are too few for {free} free parameters. {mend}"
+    )
 
 
 def _weights(spectrum: Spectrum, config: Config, modulus: Floats, order: Integers, scale: float) -> Floats:
@@ -141,7 +135,9 @@ def _weights(spectrum: Spectrum, config: Config, modulus: Floats, order: Integer
     )
 
 
-def _impossible_size(spectrum: Spectrum, config: Config, frequency: Floats, impedance: Complexes) -> list[Notice]:
+def _impossible_size(
+    spectrum: Spectrum, config: Config, frequency: Floats, impedance: Complexes
+) -> list[Notice]:
     current = config.build_cell(config.values).current_density
     small, large = np.quantile(np.abs(impedance), [0.1, 0.9])
     if config.is_blocking:

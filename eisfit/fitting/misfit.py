@@ -92,7 +92,9 @@ def _blame(problem: Problem, frequency: Floats, misfit: float) -> list[Notice]:
         return []
     floor = f"{100 * check.rms_relative_residual:.2g} %"
     if not check.passed and check.rms_relative_residual**2 > 0.4 * misfit**2:
-        message = f"The measurement is at fault: no causal model fits it better than {floor} rms. {check.summary}"
+        message = (
+            f"The measurement is at fault: no causal model fits it better than {floor} rms. {check.summary}"
+        )
         return [Notice("suspect-measurement", message)]
     message = (
         f"A Kramers-Kronig curve fits these points to {floor} rms against this fit's {100 * misfit:.2g} %, so "

@@ -1,19 +1,25 @@
-"""Descents from several starts, until enough of them agree."""
+"""Scout from several starts until enough agree, then descend fully into the minima that compete."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.fitting.least_squares import Objective, Solution, minimise
+from eisfit.fitting.least_squares import Solution, minimise
+from eisfit.fitting.problem import Problem
+from eisfit.fitting.scout import Scout
+from eisfit.fitting.start_values import Starts
 
-AGREEING = 3  # starts that must reach the best minimum
-SAME_COST = 0.1  # of χ², in units of the residuals' variance
-SAME_PLACE = 0.15  # of x
-SAME_CURVE = 3.0  # squared distance between two model spectra, in units of the residuals' variance
+# Starts that must reach the best minimum: usually, if it misses the data, and among many minima.
+QUORUM, MISFIT_QUORUM, RUGGED_QUORUM = 2, 6, 12
+SAME_COST = 1.0  # of a scout's χ², in units of the residuals' variance
+COMPETING = 25.0  # likewise: a scout sees half the points, and its ranking can be this far out
+MISFIT_COMPETING = 150.0  # correlated residuals tell minima apart less surely
+MOST_FINISHED = 4
+SAME_MINIMUM = 0.1  # of x
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,34 +33,55 @@ class Search:
         return self.minima[0]
 
 
-def search(
-    objective: Objective, starts: Iterable[Floats], most: int, least_variance: float, held: Collection[int] = ()
-) -> Search:
-    """`least_variance` is that of a residual which the model's own accuracy accounts for."""
+def search(problem: Problem, earlier: Sequence[Floats] = (), held: Collection[int] = ()) -> Search:
+    """`earlier` are starts to try first. The coordinates `held` keep their values in the first of them."""
+    scout, starts, kept = Scout(problem, held), Starts(problem), list(held)
     ends: list[Solution] = []
-    residuals: dict[Solution, Floats] = {}
 
-    def variance(solution: Solution) -> float:
-        return max(solution.cost / len(residuals[solution]), least_variance)
+    def leader() -> Solution:
+        return min(ends, key=lambda end: end.cost)
 
-    def known(x: Floats, residual: Floats) -> Solution | None:
-        """A descent that has come this close to an earlier minimum need not be finished."""
-        for solution, there in residuals.items():
-            gap = residual - there
-            near = gap @ gap < SAME_CURVE * variance(solution) and np.abs(x - solution.x).max() < SAME_PLACE
-            if near and solution.converged and residual @ residual >= solution.cost:
-                return solution
-        return None
+    def agreeing() -> int:
+        return sum(end.cost < leader().cost + SAME_COST * scout.variance(leader()) for end in ends)
 
-    agreeing = 0
-    for start in islice(starts, most):
-        end = minimise(objective, start, held, known=known)
-        ends.append(end)
-        if end not in residuals and math.isfinite(end.cost) and (there := objective.residual(end.x)) is not None:
-            residuals[end] = there
-        if residuals:
-            best = min(residuals, key=lambda solution: solution.cost)
-            agreeing = sum(other.cost <= best.cost + SAME_COST * variance(best) for other in ends)
-            if agreeing >= AGREEING:
-                break
-    return Search(sorted(residuals or ends, key=lambda solution: solution.cost), len(ends), agreeing)
+    def quorum() -> int:
+        if starts.is_rugged(leader().x):
+            return RUGGED_QUORUM
+        return MISFIT_QUORUM if scout.misses(leader()) else QUORUM
+
+    def candidates() -> Iterator[Floats]:
+        yield from earlier
+        yield from starts.designed()
+        twinned = math.inf  # the cost of the minimum whose twins were tried last
+        random = starts.random()
+        while True:
+            if leader().cost + SAME_COST * scout.variance(leader()) < twinned:
+                twinned = leader().cost
+                yield from starts.twins(leader().x)
+            elif agreeing() < quorum():
+                yield next(random)
+            else:
+                return
+
+    for start in islice(candidates(), problem.config.fit.starts if scout.free else 1):
+        start = start.copy()
+        if kept:
+            start[kept] = earlier[0][kept]
+        ends.append(scout.descend(start))
+    if not math.isfinite(leader().cost):
+        return Search([leader()], len(ends), 0)
+
+    margin = MISFIT_COMPETING if scout.misses(leader()) else COMPETING
+    reach = leader().cost + margin * scout.variance(leader())
+    chosen: list[Solution] = []
+    for end in sorted(scout.found, key=lambda end: end.cost):
+        if end.cost < reach and all(_differ(scout, end, other) for other in chosen):
+            chosen.append(end)
+    minima = [minimise(problem, end.x, held) for end in chosen[:MOST_FINISHED]]
+    return Search(sorted(minima, key=lambda minimum: minimum.cost), len(ends), agreeing())
+
+
+def _differ(scout: Scout, one: Solution, other: Solution) -> bool:
+    """Two ends on one flat valley give the same curve, however far apart they are."""
+    gap = scout.found[one] - scout.found[other]
+    return bool(gap @ gap > 0.3 * scout.variance(other) and np.abs(one.x - other.x).max() > SAME_MINIMUM)

@@ -54,7 +54,9 @@ def _left_by_the_fit(basis: Floats, shifted: Floats, correlation: float) -> tupl
     """The expected rᵀr and rᵀAr of unit errors, once the fit has absorbed their part along `basis`."""
     count, spread = len(basis), _correlate(basis, correlation)
     inner = basis.T @ spread
-    products = correlation * (count - 2) - 2.0 * np.sum(shifted * spread) + np.sum((basis.T @ shifted) * inner)
+    products = (
+        correlation * (count - 2) - 2.0 * np.sum(shifted * spread) + np.sum((basis.T @ shifted) * inner)
+    )
     return float(count - np.trace(inner)), float(products)
 
 

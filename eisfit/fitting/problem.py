@@ -16,16 +16,20 @@ from eisfit.errors import NoSteadyStateError
 from eisfit.fitting.measurement import Measurement
 from eisfit.physics.cell import Cell
 from eisfit.physics.impedance import series_impedance
-from eisfit.physics.matrix_model import SteadyState, cathode_impedance, find_steady_state
+from eisfit.physics.matrix_model import SteadyState, cathode_impedance, find_steady_state, restate
 
 STEP = 1e-5  # of x in a difference quotient
-OUTSIDE_CATHODE = frozenset({"hfr", "cable_inductance", "exchange_current_density"})
+DYNAMIC_ONLY = ("double_layer", "channel_depth")  # how the names begin that leave the steady state alone
+# Z / b depends on b only through σ b and C_dl b, so its derivative follows from theirs.
+SCALE_WITH_TAFEL_SLOPE = ("proton_conductivity", "double_layer_capacitance")
 
 
 class Problem:
     """Keeps the last steady state, as the start and the mesh of the next."""
 
-    def __init__(self, measurement: Measurement, used: Mask, scales: Mapping[str, float] | None = None) -> None:
+    def __init__(
+        self, measurement: Measurement, used: Mask, scales: Mapping[str, float] | None = None
+    ) -> None:
         self.measurement, self.config, self.used = measurement, measurement.config, used
         self.settings = [setting for setting in self.config.relevant.values() if setting.vary]
         self.names = [setting.quantity.name for setting in self.settings]
@@ -35,8 +39,12 @@ class Problem:
         self.logarithmic = np.array([setting.quantity.logarithmic for setting in self.settings], bool)
         self.scales = dict(scales or self._natural_scales())
         self._scales = [self.scales.get(name) for name in self.names]  # None for a logarithm
-        self.lower = self.coordinates({name: s.min for name, s in zip(self.names, self.settings, strict=True)})
-        self.upper = self.coordinates({name: s.max for name, s in zip(self.names, self.settings, strict=True)})
+        self.lower = self.coordinates(
+            {name: s.min for name, s in zip(self.names, self.settings, strict=True)}
+        )
+        self.upper = self.coordinates(
+            {name: s.max for name, s in zip(self.names, self.settings, strict=True)}
+        )
         # Data in Ω were scaled with the area in the config, which a fitted area must not change.
         self._stated_area = self.config.values["area"] if measurement.spectrum.unit == "ohm" else None
         self._state: SteadyState | None = None
@@ -102,29 +110,43 @@ class Problem:
             return None
         return np.concatenate([misfit.real, misfit.imag]) * self.weights
 
-    def _moved(self, values: dict[str, float], x: Floats, index: int, step: float, cathode: Complexes) -> Complexes:
-        name, method = self.names[index], self.config.method
-        cell = self.config.build_cell(values | {name: self.value(index, x[index] + step)})
-        if name not in OUTSIDE_CATHODE:
-            state = find_steady_state(cell, method, self._state, hold_mesh=True)
-            cathode = cathode_impedance(cell, method, state, self.omega)
-        return self.as_measured(cell, cathode, self.omega)
+    def _cathode_slope(self, values: dict[str, float], x: Floats, index: int, central: bool) -> Complexes:
+        """By a difference on a mesh that is held still, to the side that has a steady state."""
+        name, method, cathode = self.names[index], self.config.method, self._solve(x)[0]
+        assert self._state is not None
+        slopes = []
+        for step in (STEP, -STEP):
+            cell = self.config.build_cell(values | {name: self.value(index, x[index] + step)})
+            try:
+                state = restate(cell, method, self._state, settled=name.startswith(DYNAMIC_ONLY))
+            except NoSteadyStateError:
+                continue
+            slopes.append((cathode_impedance(cell, method, state, self.omega) - cathode) / step)
+            if not central:
+                return slopes[0]
+        return np.mean(slopes, axis=0) if slopes else np.zeros_like(cathode)
 
     def jacobian(self, x: Floats, columns: list[int] | None = None, *, central: bool = False) -> Floats:
-        """By differences on a mesh that is held still. `central` is good to 1e-8, for the intervals."""
+        """Of `residual`. `central` differences are good to 1e-8, for the intervals."""
         (cathode, whole), values = self._solve(x), self.values(x)
         columns = list(range(len(x))) if columns is None else columns
+        names = [self.names[index] for index in columns]
         slopes = np.zeros((len(columns), len(whole)), complex)
-        for row, index in enumerate(columns):
-            found = 0
-            for step in (STEP, -STEP):
-                try:
-                    slopes[row] += (self._moved(values, x, index, step, cathode) - whole) / step
-                except NoSteadyStateError:
-                    continue
-                found += 1
-                if not central:
-                    break
-            if found == 2:
-                slopes[row] /= 2.0
-        return (np.concatenate([slopes.real, slopes.imag], axis=1) * self.weights).T
+        rescale = 1.0 if self._stated_area is None else self._stated_area / values["area"]
+        cable = (1j * values["area"] / self.config.count) * self.omega
+        by_scaling = "tafel_slope" in names and all(name in names for name in SCALE_WITH_TAFEL_SLOPE)
+        for row, (index, name) in enumerate(zip(columns, names, strict=True)):
+            if name == "hfr":
+                slopes[row] = self.scales[name]
+            elif name == "cable_inductance":
+                slopes[row] = self.scales[name] * cable
+            elif name != "exchange_current_density" and not (name == "tafel_slope" and by_scaling):
+                slopes[row] = self._cathode_slope(values, x, index, central)
+            if name == "area":
+                slopes[row] += values["cable_inductance"] * cable - (
+                    whole / rescale if self._stated_area else 0.0
+                )
+        if by_scaling:
+            first, second = (slopes[names.index(name)] for name in SCALE_WITH_TAFEL_SLOPE)
+            slopes[names.index("tafel_slope")] = cathode + first + second
+        return (np.concatenate([slopes.real, slopes.imag], axis=1) * (rescale * self.weights)).T

@@ -31,7 +31,9 @@ def profile_limit(
         found = _refit(objective, inside_x, index, side * (distance - inside), valley)
         height = math.sqrt(max(found.cost - best.cost, 0.0))
         if abs(height / target - 1.0) < CLOSE_ENOUGH:
-            distance = min(inside + (distance - inside) * (target - inside_height) / (height - inside_height), room)
+            distance = min(
+                inside + (distance - inside) * (target - inside_height) / (height - inside_height), room
+            )
             break
         if height < target:
             valley = (found.x - inside_x) / (side * (distance - inside))

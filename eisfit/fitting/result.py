@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any, Literal
 
 from eisfit.arrays import Complexes, Floats, Mask
@@ -45,7 +46,9 @@ class FitResult:
     status: Literal["ok", "failed"] = "ok"
     message: str | None = None
     parameters: dict[str, ParameterResult] = field(default_factory=dict)
-    statistics: dict[str, Any] = field(default_factory=lambda: {"points": None, "rms_relative_residual": None})
+    statistics: dict[str, Any] = field(
+        default_factory=lambda: {"points": None, "rms_relative_residual": None}
+    )
     warnings: tuple[Notice, ...] = ()
     notes: tuple[Notice, ...] = ()
     resistances: dict[str, ParameterResult] = field(default_factory=dict)
@@ -64,6 +67,17 @@ class FitResult:
         """Strict JSON data: None stands for what is not finite."""
         content = {name: value for name, value in vars(self).items() if name != "points"}
         return _plain({"format_version": FORMAT_VERSION, **content, "version": __version__})
+
+
+def result_name(source: str, sweep: int = 1, sweeps: int = 1) -> str:
+    stem = "stdin" if source == "-" else PurePath(source).stem or "spectrum"
+    return f"{stem}-sweep{sweep}" if sweeps > 1 else stem
+
+
+def source_label(source: str, sweep: int = 1, sweeps: int = 1) -> str:
+    """How a message names a spectrum."""
+    name = "stdin" if source == "-" else source or "spectrum"
+    return f"{name}, sweep {sweep}" if sweeps > 1 else name
 
 
 def _plain(value: Any) -> Any:

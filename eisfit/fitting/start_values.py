@@ -26,6 +26,24 @@ MORE_OXYGEN = {
     "area": 1,
 }
 TYPICAL_STOICHIOMETRY = 3.0
+# Half-widths in x of the random starts; 1 for the rest.
+SPREADS = {
+    "tafel_slope": 0.0,
+    "proton_conductivity": 0.3,
+    "double_layer_capacitance": 0.3,
+    "temperature": 0.05,
+    "double_layer_exponent": 0.2,
+}
+
+# A layer that runs short of oxygen, or of protons, doubles its apparent Tafel slope, and so can pass for
+# one that does not. A twin is (factors on the Tafel slope, capacitance and conductivity; the layer's load).
+FLOODED, AERATED = (0.5, 1.0, 1.5, 8.0), (1.8, 1.0, 0.7, 0.7)
+PROTON_TWINS = [(1.0, 3.0, 0.33, 0.4), (0.5, 2.0, 0.5, 3.0), (1.0, 0.33, 3.0, 2.0), (1.0, 1.0, 1.0, 25.0)]
+FLOODED_LOAD = 3.0
+# A small oxygen loss can be taken for a slightly larger Tafel slope, and drop out of the fit.
+FAINT_TWINS = [(0.97, 1.0, 1.0, 0.1), (0.8, 1.0, 1.0, 0.7), (0.8, 1.0, 1.0, 3.0)]
+FAINT_LAYER_LOAD, FAINT_GDL_LOAD = 0.05, 0.03
+STEEP_DROP = 1.0  # ohmic drop through the layer, in Tafel slopes
 
 
 def _high_frequency_line(problem: Problem) -> tuple[float, float, float]:
@@ -105,19 +123,64 @@ def users_start(problem: Problem) -> dict[str, float]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def starts(problem: Problem) -> Iterator[Floats]:
-    """The user's start if there is one, those read off the spectrum, then seeded random ones without end."""
-    stated = _stated_values(problem)
-    cell = problem.config.build_cell(stated)
-    base = stated | _read_off(problem, cell)
-    if own := users_start(problem):
-        yield make_feasible(problem, problem.coordinates(base | _oxygen(cell, *OXYGEN_SPLITS[0]) | own))
-    for split in OXYGEN_SPLITS:
-        yield make_feasible(problem, problem.coordinates(base | _oxygen(cell, *split)))
-    random = np.random.default_rng(problem.config.fit.seed)
-    narrow = ("tafel_slope", "temperature", "double_layer_exponent")
-    spread = np.array([0.3 if name in narrow else 1.0 for name in problem.names]) * problem.logarithmic
-    while True:
-        split = math.exp(random.uniform(math.log(0.05), math.log(20.0))), random.uniform(0.03, 0.9)
-        x = problem.coordinates(base | _oxygen(cell, *split))
-        yield make_feasible(problem, x + spread * random.uniform(-1.0, 1.0, len(x)))
+class Starts:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        stated = _stated_values(problem)
+        self.cell = problem.config.build_cell(stated)
+        self.base = stated | _read_off(problem, self.cell)
+
+    def _place(self, values: dict[str, float]) -> Floats:
+        return make_feasible(self.problem, self.problem.coordinates(values))
+
+    def designed(self) -> Iterator[Floats]:
+        """The user's start if there is one, then those read off the spectrum."""
+        if own := users_start(self.problem):
+            yield self._place(self.base | _oxygen(self.cell, *OXYGEN_SPLITS[0]) | own)
+        for split in OXYGEN_SPLITS if self.cell.current_density else OXYGEN_SPLITS[:1]:
+            yield self._place(self.base | _oxygen(self.cell, *split))
+
+    def is_rugged(self, x: Floats) -> bool:
+        """Where protons limit the layer there are many minima, and starts that agree prove little."""
+        cell = self.problem.cell(x)
+        return (
+            cell.current_density * cell.ccl_thickness
+            > STEEP_DROP * cell.proton_conductivity * cell.tafel_slope
+        )
+
+    def twins(self, x: Floats) -> Iterator[Floats]:
+        """Other ways to nearly the same spectrum as at x."""
+        if not self.cell.current_density:
+            return
+        values, cell = self.problem.values(x), self.problem.cell(x)
+        supplied = cell.current_density / cell.limiting_current_density
+        gdl_load = min(max(supplied, FAINT_GDL_LOAD), 0.95)
+        load = _oxygen(cell, 1.0, gdl_load)["ccl_oxygen_diffusivity"] / cell.ccl_oxygen_diffusivity
+        changes = [FLOODED if load < FLOODED_LOAD else AERATED]
+        if load < FAINT_LAYER_LOAD or supplied < FAINT_GDL_LOAD:
+            changes += FAINT_TWINS
+        if self.is_rugged(x):
+            changes += PROTON_TWINS
+        for slope, capacitance, conductivity, layer_load in changes:
+            twin = _oxygen(cell, layer_load, gdl_load) | {
+                "tafel_slope": slope * cell.tafel_slope,
+                "double_layer_capacitance": capacitance * cell.double_layer_capacitance,
+                "proton_conductivity": conductivity * cell.proton_conductivity,
+            }
+            yield self._place(values | twin)
+
+    def random(self) -> Iterator[Floats]:
+        """Seeded, and without end."""
+        problem, random = self.problem, np.random.default_rng(self.problem.config.fit.seed)
+        spread = np.array([SPREADS.get(name, 1.0) for name in problem.names]) * problem.logarithmic
+        while True:
+            values = self.base | _oxygen(
+                self.cell, 10.0 ** random.uniform(-1.3, 1.5), random.uniform(0.03, 0.9)
+            )
+            # The high-frequency line fixes the product σ · C_dl far better than either.
+            trade = 10.0 ** random.uniform(-0.8, 0.5)
+            values["proton_conductivity"] *= trade
+            values["double_layer_capacitance"] /= trade
+            values["tafel_slope"] = 10.0 ** random.uniform(-1.7, -1.0)
+            x = problem.coordinates(values)
+            yield make_feasible(problem, x + spread * random.uniform(-1.0, 1.0, len(x)))

@@ -1,7 +1,6 @@
 """Put together the result of one spectrum, whether it was fitted alone or jointly."""
 
 from collections.abc import Iterable
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -16,16 +15,10 @@ from eisfit.fitting.estimate import Estimate
 from eisfit.fitting.intervals import as_result
 from eisfit.fitting.misfit import misfit_notices, quantity_to_free, relative_residual, rms
 from eisfit.fitting.problem import Problem
-from eisfit.fitting.result import FitResult, FittedPoints, ParameterResult
+from eisfit.fitting.result import FitResult, FittedPoints, ParameterResult, result_name
 from eisfit.notice import Notice
-from eisfit.spectra.spectrum import Spectrum
 
 TRADE_OFF = 0.9  # correlation from which a reason names the other quantity
-
-
-def name_of(source: str, spectrum: Spectrum | None = None) -> str:
-    stem = "stdin" if source == "-" else PurePath(source).stem or "spectrum"
-    return f"{stem}-sweep{spectrum.sweep}" if spectrum and spectrum.sweep_count > 1 else stem
 
 
 def summarise(
@@ -67,7 +60,7 @@ def summarise(
     model = problem.model(x, measurement.frequency_hz) + estimate.correction
     columns = (measurement.frequency_hz, measurement.impedance, model, problem.used, wild)
     return FitResult(
-        name=name_of(spectrum.source, spectrum),
+        name=result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
         source=spectrum.source,
         parameters=parameters,
         statistics=_statistics(estimate, linear, uncertainty, findings),
@@ -92,17 +85,14 @@ def summarise(
 
 
 def _parameters(problem: Problem, findings: Findings, correlations: Floats) -> dict[str, ParameterResult]:
-    """The cathode's parameters first, then whatever else was free, and every number of a profile."""
     strength = np.nan_to_num(np.abs(correlations)) - np.eye(len(correlations))
     results = {}
-    for name, setting in sorted(
-        problem.config.settings.items(), key=lambda item: not item[1].quantity.key.startswith("parameters.")
-    ):
+    for name, setting in problem.config.reported.items():
         if name in problem.names:
             index = problem.names.index(name)
             partner = problem.names[strength[index].argmax()] if strength[index].max() > TRADE_OFF else None
             results[name] = as_result(problem, index, findings.intervals[name], partner)
-        elif setting.quantity.key.startswith(("parameters.", "profiles.")):
+        else:
             reason = None if name in problem.config.relevant else "has no effect at zero current"
             results[name] = ParameterResult(setting.value, setting.quantity.unit, reason=reason)
     return results
@@ -130,7 +120,9 @@ def _statistics(
 def _decisions(problem: Problem, findings: Findings) -> list[Notice]:
     notices = []
     if findings.method != problem.config.fit.intervals:
-        message = "These are profile-likelihood intervals: a parameter is too poorly known for the covariance."
+        message = (
+            "These are profile-likelihood intervals: a parameter is too poorly known for the covariance."
+        )
         notices.append(Notice("profile-intervals", message, "note"))
     for graded in problem.config.held_first_factors:
         message = f"The first factor of the {graded} profile stays fixed, as {graded} itself sets the level."

@@ -73,6 +73,7 @@ class Method:
     solver: Literal["matrix", "bvp"] = "matrix"
     cells: int | None = None
     segments: int | None = None
+    coarseness: float = 1.0  # widens the cells that the solver chooses
 
 
 def require_steady_state(cell: Cell) -> None:

@@ -1,6 +1,7 @@
 """Oxygen in the humid gas at the channel inlet."""
 
 import math
+from functools import lru_cache
 
 FARADAY = 96485.33212  # C/mol
 GAS_CONSTANT = 83.14462618  # bar cm³/(mol K)
@@ -22,6 +23,7 @@ def saturation_pressure(temperature: float) -> float:
     return CRITICAL_PRESSURE * math.exp(CRITICAL_TEMPERATURE / temperature * series)
 
 
+@lru_cache(maxsize=16)  # a fit asks for the same gas thousands of times
 def oxygen_concentration(
     temperature: float, pressure: float, relative_humidity: float, oxygen_fraction: float
 ) -> float:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from eisfit.physics.cell import Cell, Method
-from eisfit.physics.matrix_model import SteadyState, cathode_impedance, find_steady_state
+from eisfit.physics.matrix_model import SteadyState, cathode_impedance, find_steady_state, restate
 
 PARTS = ("hfr", "charge_transfer", "proton_transport", "ccl_oxygen_transport", "gdl", "channel")
 FREE_DIFFUSION = 1e6  # cm²/s: as good as no resistance
@@ -26,7 +26,7 @@ def split_resistance(
         return _split_blocking(cell, method, near)
     states, totals = [], [0.0, cell.tafel_slope / cell.current_density]
     for index, stage in enumerate(_stages(cell)):
-        states.append(find_steady_state(stage, method, near[index] if near else None, hold_mesh=True))
+        states.append(restate(stage, method, near[index]) if near else find_steady_state(stage, method))
         totals.append(cathode_impedance(stage, method, states[-1], _DC)[0].real)
     return dict(zip(PARTS, (cell.hfr, *np.diff(totals).tolist()), strict=True)), states
 
@@ -36,7 +36,7 @@ def _split_blocking(
 ) -> tuple[dict[str, float], list[SteadyState]]:
     """Z(0) is infinite, but Re Z of an ideal double layer levels off, at l_t / 3σ if uniform."""
     ideal = cell._replace(double_layer_exponent=1.0)
-    state = find_steady_state(ideal, method, near[0] if near else None, hold_mesh=True)
+    state = restate(ideal, method, near[0]) if near else find_steady_state(ideal, method)
     slow = 1e-5 * cell.proton_conductivity / (cell.double_layer_capacitance * cell.ccl_thickness**2)
     proton = cathode_impedance(ideal, method, state, np.array([slow]))[0].real
     return {"hfr": cell.hfr, "proton_transport": float(proton)}, [state]

@@ -96,40 +96,48 @@ def _pack(cell: Cell) -> tuple[Floats, Floats]:
 
 
 def _solve(
-    packed: tuple[Floats, Floats], segments: Segments, cells: int | None, start: int, near: SteadyState | None
+    packed: tuple[Floats, Floats], segments: Segments, method: Method, start: int, near: SteadyState | None
 ) -> SteadyState:
     earlier = NO_SOLUTION if near is None else (near.x, near.piece_of, near.u)
-    elements = (cells + 1) // 2 if cells else 0
+    elements = (method.cells + 1) // 2 if method.cells else 0
     x, piece_of, u, c, currents, converged = solve_steady_state(
-        *packed, segments.positions, segments.weights, MESH_STEP, elements, start, *earlier
+        *packed,
+        segments.positions,
+        segments.weights,
+        MESH_STEP * method.coarseness,
+        elements,
+        start,
+        *earlier,
     )
     if not converged:
-        mend = "Raise model.cells or leave it out" if cells else "Check the parameters and their units"
+        mend = "Raise model.cells or leave it out" if method.cells else "Check the parameters and their units"
         raise NoSteadyStateError(f"The solver finds no steady state for this cell. {mend}.")
     return SteadyState(*packed, x, piece_of, u, c, currents, segments)
 
 
-def find_steady_state(
-    cell: Cell, method: Method, near: SteadyState | None = None, *, hold_mesh: bool = False
-) -> SteadyState:
-    """Solve from a cold start, or from the state `near` of a similar cell.
-
-    `hold_mesh` keeps that state's mesh, so that a difference quotient sees the physics alone.
-    """
+def find_steady_state(cell: Cell, method: Method, near: SteadyState | None = None) -> SteadyState:
+    """Solve from a cold start, or from the state `near` of a similar cell."""
     packed = _pack(cell)
-    if near is not None and hold_mesh:
-        return _solve(packed, near.segments, method.cells, HELD, near)
     has_channel = cell.current_density > 0.0 and math.isfinite(cell.stoichiometry)
     count = (method.segments or _segments_needed(cell, packed[1])) if has_channel else 1
     if near is not None and 0 <= len(near.x) - count <= 1:
-        return _solve(packed, near.segments, method.cells, WARM, near)
-    return _solve(packed, lay_segments(count, method.channel == "local"), method.cells, COLD, None)
+        return _solve(packed, near.segments, method, WARM, near)
+    return _solve(packed, lay_segments(count, method.channel == "local"), method, COLD, None)
+
+
+def restate(cell: Cell, method: Method, near: SteadyState, *, settled: bool = False) -> SteadyState:
+    """For a slightly changed cell, on the same mesh, so that a difference quotient sees the physics alone.
+
+    `settled` says that the change does not move the steady state.
+    """
+    packed = _pack(cell)
+    return SteadyState(*packed, *near[2:]) if settled else _solve(packed, near.segments, method, HELD, near)
 
 
 def steady_state_at(cell: Cell, positions: Floats, weights: Floats, cells: int) -> SteadyState:
     """The steady state at the points τ of another quadrature rule. Not for `cathode_impedance`."""
     segments = lay_segments(1, False)._replace(positions=positions, weights=weights)
-    return _solve(_pack(cell), segments, cells, COLD, None)
+    return _solve(_pack(cell), segments, Method(cells=cells), COLD, None)
 
 
 def cathode_impedance(cell: Cell, method: Method, state: SteadyState, omega: Floats) -> Complexes:

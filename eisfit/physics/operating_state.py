@@ -43,7 +43,8 @@ def operating_state(cell: Cell, method: Method) -> OperatingState:
         current_density=state.currents,
         channel_oxygen=inlet_oxygen * supply,
         x=state.x,
-        overpotential=cell.tafel_slope * (state.u - np.log(cell.exchange_current_density * cell.ccl_thickness)),
+        overpotential=cell.tafel_slope
+        * (state.u - np.log(cell.exchange_current_density * cell.ccl_thickness)),
         oxygen=inlet_oxygen * state.c,
         reaction_rate=state.c * np.exp(np.minimum(state.u, state.groups[LARGEST_U])) / cell.ccl_thickness,
     )

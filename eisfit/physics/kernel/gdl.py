@@ -13,7 +13,10 @@ from eisfit.physics.kernel.matrices import reciprocal, times
 
 @compiled
 def fill_gdl_rows(groups: Floats, drive: Floats, work: Floats) -> None:
-    """With θ = √(iω l_b²/D_b):  α = tanh θ / (θ j_lim),  β = 1 / cosh θ,  ζ = iω 4F c_ref h + j_lim θ tanh θ."""
+    """The paper's coefficients, with θ = √(iω l_b²/D_b):
+
+    α = tanh θ / (θ j_lim)      β = 1 / cosh θ      ζ = iω 4F c_ref h + j_lim θ tanh θ
+    """
     limit, time, storage = groups[GDL_LIMIT], groups[GDL_TIME], groups[CHANNEL_STORAGE]
     for lane in range(LANES):
         root = math.sqrt(0.5 * time * get(drive, lanes.I_OMEGA, lane).imag)

@@ -18,9 +18,10 @@ import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_numba_config: Any = numba.config
 KERNEL_FOLDER = Path(__file__).parent
 # NaN and infinity keep their meaning: the Newton solver detects failure by them.
-SETTINGS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
+SETTINGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
 INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **SETTINGS}
 
 
@@ -86,12 +87,12 @@ class _Announcer(event.Listener):
 
 def entry_point(function: Function, signature: tuple[Any, ...]) -> Function:
     """Load a function that Python calls from the cache, or compile it."""
-    folder, users_folder = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
+    folder, users_folder = cache_folder(), _numba_config.CACHE_DIR
+    _numba_config.CACHE_DIR = str(folder)
     try:
         dispatcher = numba.njit(cache=folder is not None, **SETTINGS)(function)
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _numba_config.CACHE_DIR = users_folder
     with event.install_listener("numba:compile", _Announcer()):
         try:
             dispatcher.compile(signature)

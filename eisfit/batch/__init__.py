@@ -1,0 +1,1 @@
+"""Many files: which to fit, with which settings, in which process."""

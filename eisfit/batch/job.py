@@ -1,0 +1,65 @@
+"""One input file to fit, and what comes of it."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from eisfit.fitting.result import FitResult, result_name
+from eisfit.output.store import ResultStore, path_id
+from eisfit.output.tables import Content
+from eisfit.version import __version__
+
+
+@dataclass(frozen=True)
+class Job:
+    source: str
+    overrides: dict[str, object] = field(default_factory=dict)  # of the config, from the conditions table
+    conditions: dict[str, str | float] = field(default_factory=dict)  # the table's row as typed
+    problem: str | None = None  # why it cannot be fitted, if that is known beforehand
+    raw: bytes | None = None  # standard input, which a worker cannot read
+
+    @property
+    def folder_name(self) -> str:
+        return "" if self.source == "-" else os.path.basename(os.path.dirname(os.path.abspath(self.source)))
+
+    @property
+    def path_id(self) -> str:
+        return path_id(self.source) if self.raw is None else hashlib.sha256(self.raw).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What all jobs of a run have in common. It goes to every worker, so it holds plain data only."""
+
+    config_source: str
+    config_tree: dict[str, Any]
+    conditions_source: str | None
+    store: ResultStore | None
+    plot: bool
+    resume: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    content: Content
+    folder_name: str
+    companions: dict[str, bytes] = field(default_factory=dict)  # by file ending
+    resumed: bool = False
+    config_at_fault: bool = False
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps([__version__, *parts], sort_keys=True).encode()).hexdigest()
+
+
+def failure(
+    job: Job, message: str, identity: Content | None = None, *, config_at_fault: bool = False
+) -> Outcome:
+    """`identity` is the name and input of a sweep, where the file was read that far."""
+    identity = identity or {"name": result_name(job.source), "input": {"path_id": job.path_id}}
+    result = FitResult(
+        identity["name"], job.source, "failed", message, conditions=job.conditions, input=identity["input"]
+    )
+    return Outcome(result.to_dict(), job.folder_name, config_at_fault=config_at_fault)

@@ -1,0 +1,61 @@
+"""eisfit fit"""
+
+import click
+
+from eisfit.cli.options import config_options, format_option, load
+
+
+@click.command()
+@click.argument("spectra", metavar="SPECTRUM...", nargs=-1, type=click.Path(readable=False))
+@config_options(required=True)
+@click.option(
+    "--out", type=click.Path(file_okay=False), metavar="DIR", help="For the results [eisfit-results]."
+)
+@click.option("--no-files", is_flag=True, help="Write no result files.")
+@format_option
+@click.option("--plot", is_flag=True, help="Also write NAME.png.")
+@click.option("--conditions", type=click.Path(), metavar="TABLE", help="Settings and labels for each file.")
+@click.option(
+    "--files-from", type=click.Path(), metavar="LIST", help="Paths, one a line; - takes them as they come."
+)
+@click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes [all cores, where that pays]."
+)
+@click.option("--joint", is_flag=True, help="Fit all spectra together, sharing fit.shared.")
+@click.option("--resume", is_flag=True, help="Skip what is done with the same input and config.")
+def fit(
+    spectra: tuple[str, ...],
+    config_file: str,
+    assignments: tuple[str, ...],
+    out: str | None,
+    no_files: bool,
+    style: str,
+    plot: bool,
+    conditions: str | None,
+    files_from: str | None,
+    jobs: int | None,
+    joint: bool,
+    resume: bool,
+) -> None:
+    """Fit the model to spectra.
+
+    SPECTRUM is a file, a folder, a pattern, or - for standard input. No start values are needed.
+
+    \b
+    Examples:
+      eisfit fit spectrum.csv --config cell.toml --plot
+      eisfit fit --conditions runs.csv --config cell.toml --format csv > table.csv
+    """
+    if no_files and (out or plot or resume):
+        raise click.UsageError("--out, --plot and --resume need result files. Leave out --no-files.")
+    if not (spectra or conditions or files_from):
+        raise click.UsageError("Give a SPECTRUM, --conditions or --files-from.")
+    if [*spectra, files_from, conditions].count("-") > 1:
+        raise click.UsageError("Standard input can be read only once. Give - in one place.")
+    from eisfit.cli.fit_run import run_fits
+
+    config, folder = load(config_file, assignments), None if no_files else out or "eisfit-results"
+    status = run_fits(
+        config, spectra, conditions, files_from, folder, style, jobs, plot=plot, joint=joint, resume=resume
+    )
+    raise click.exceptions.Exit(status)

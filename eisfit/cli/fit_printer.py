@@ -1,0 +1,113 @@
+"""Print the results of `eisfit fit` as they come, with a progress bar on a terminal."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from eisfit.batch.job import Job
+from eisfit.cli.streams import emit, tell
+from eisfit.config.settings import Setting
+from eisfit.fitting.result import result_name
+from eisfit.output.display import notable_defaults
+from eisfit.output.tables import Content, SummaryTable, csv_lines, label_of
+
+REMEMBERED_MESSAGES = 1000
+
+
+class Printer:
+    def __init__(
+        self,
+        style: str,
+        settings: Mapping[str, Setting],
+        conditions: Sequence[str],
+        jobs: Iterable[Job],
+        *,
+        joint: bool,
+    ) -> None:
+        self.style, self.settings, self.conditions = style, settings, conditions
+        self.summary = SummaryTable(settings, conditions)
+        self.total = len(jobs) if isinstance(jobs, list) else None
+        names = [len(result_name(job.source)) for job in jobs] if isinstance(jobs, list) else []
+        self.name_width = min(max(names, default=24) + (8 if self.total == 1 else 0), 48)
+        self._shown = 0
+        self._told: set[str] = set()
+        self._console: Any = None
+        self._rows: Any = None  # the table with a line for each fit, where there are many
+        self._progress: Any = None
+        if sys.stderr.isatty() and self.total != 1 and not joint:
+            self._start_progress()
+
+    def _start_progress(self) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+        columns = (BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+        console = Console(stderr=True, soft_wrap=True)
+        # On a terminal, what is printed goes above the bar. Redirected data must stay where it is.
+        self._progress = Progress(
+            *columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()
+        )
+        self._progress.add_task("", total=self.total)
+        self._progress.start()
+
+    def advance(self) -> None:
+        if self._progress:
+            self._progress.advance(self._progress.task_ids[0])
+
+    def close(self) -> None:
+        if self._progress:
+            self._progress.stop()
+        if self._rows:
+            tell(
+                "note", "? is undetermined, ! is at a bound. The intervals are in --format csv and the files."
+            )
+
+    def show(self, content: Content) -> None:
+        if self.style == "jsonl":
+            emit(json.dumps(content, allow_nan=False) + "\n")
+        elif self.style == "csv":
+            heading = [] if self._shown else [self.summary.heading]
+            emit(csv_lines([*heading, self.summary.row(content)]))
+        else:
+            self._show_table(content)
+        self._shown += 1
+        self._tell_about(content)
+
+    def _show_table(self, content: Content) -> None:
+        from rich.console import Console
+
+        from eisfit.output.terminal import BatchTable, print_fit
+
+        if self._console is None:
+            self._console = Console(highlight=False, markup=False, emoji=False)
+            sweeps = (
+                1
+                if "sweep" in (content["config"] or {}).get("data", {})
+                else content["input"].get("sweeps", 1)
+            )
+            rows = BatchTable(self.settings, self.conditions, self.name_width)
+            has_room = not self._console.is_terminal or rows.width <= self._console.width
+            if (self.total != 1 or sweeps > 1) and has_room:
+                self._rows = rows
+                rows.print_heading(self._console)
+        if self._rows:
+            self._rows.print_row(self._console, content)
+        elif content["status"] == "ok":
+            print_fit(self._console, content)
+
+    def _tell_about(self, content: Content) -> None:
+        if content["status"] != "ok":
+            tell("error", content["message"])
+        for level, key in (("note", "notes"), ("warning", "warnings")):
+            for notice in content[key]:
+                # The same note for every file of a batch would bury the warnings.
+                once = level == "note" or notice["code"] == "sharing-worse"
+                if once and notice["message"] in self._told:
+                    continue
+                if once and len(self._told) < REMEMBERED_MESSAGES:
+                    self._told.add(notice["message"])
+                tell(level, f"{label_of(content)}: {notice['message']} [{notice['code']}]")
+        if (assumed := notable_defaults(content["defaults"])) and assumed not in self._told:
+            self._told.add(assumed)
+            tell("note", assumed)

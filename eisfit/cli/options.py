@@ -1,0 +1,62 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eisfit.errors import ConfigError
+
+if TYPE_CHECKING:
+    from eisfit.config.settings import Config
+
+Decorator = Callable[[Any], Any]
+
+
+def config_options(*, required: bool = False) -> Decorator:
+    config = click.option(
+        "--config",
+        "config_file",
+        type=click.Path(),
+        metavar="FILE",
+        required=required,
+        help="TOML or YAML config.",
+    )
+    assignments = click.option(
+        "--set",
+        "assignments",
+        metavar="KEY=VALUE",
+        multiple=True,
+        help="Override a dotted config key. Repeatable.",
+    )
+    return lambda command: config(assignments(command))
+
+
+format_option = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "csv", "jsonl"]),
+    default="table",
+    help="What goes to stdout.",
+)
+
+
+def split_assignment(option: str, text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise ConfigError(f'{option} {text}: write KEY=VALUE, as in operation.current_density="450 mA/cm2".')
+    return key.strip(), value
+
+
+def load(
+    config_file: str | None, assignments: Sequence[str], fallback: Mapping[str, Any] | None = None
+) -> "Config":
+    """`fallback` stands in where no file is given."""
+    from eisfit.config.files import parse_value, read_tree
+    from eisfit.config.loading import build_config
+
+    overrides = {
+        key: parse_value(value) for key, value in (split_assignment("--set", one) for one in assignments)
+    }
+    tree = read_tree(config_file) if config_file else fallback or {}
+    return build_config(config_file or "built-in config", tree, overrides, "with --set")

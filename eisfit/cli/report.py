@@ -1,0 +1,34 @@
+"""eisfit report"""
+
+from pathlib import Path
+
+import click
+
+from eisfit.cli.streams import INPUT_FAILED, tell
+
+
+@click.command()
+@click.argument("results_dir", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="[RESULTS_DIR/report.html]"
+)
+@click.option("--against", metavar="COLUMN", help="The column that the trends first show, such as hours.")
+def report(results_dir: Path, out: Path | None, against: str | None) -> None:
+    """Make one offline HTML page of stored results.
+
+    \b
+    Example:
+      eisfit report eisfit-results --against hours
+    """
+    from eisfit.output.atomic import require_distinct, write_atomically
+    from eisfit.output.report import build_report
+
+    target = out or results_dir / "report.html"
+    require_distinct([target], [path for path in results_dir.iterdir() if path.suffix != ".html"])
+    page, problems = build_report(results_dir, against)
+    for problem in problems:
+        tell("warning", problem)
+    write_atomically(target, page.encode())
+    tell("note", f"The report is {target}.")
+    if problems:
+        raise click.exceptions.Exit(INPUT_FAILED)

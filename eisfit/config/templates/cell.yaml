@@ -1,0 +1,31 @@
+# Replace these example values with your cell's. The fitted numbers are only as right as they are.
+
+cell:
+  area: 25 cm2
+  count: 1                    # cells in the stack
+  ccl_thickness: 10 um        # conductivity, capacitance and diffusivity scale with it
+  gdl_thickness: 235 um
+  channel_depth: 1 mm         # to fit it: { value: 1 mm, vary: true }
+
+operation:
+  current_density: 0.4 A/cm2  # 0 for H2/N2; leave it out if the file records the current
+  temperature: 80 degC
+  pressure: 1.5 bar           # absolute, at the cathode
+  relative_humidity: 50 %
+  oxygen_fraction: 21 %       # of the dry gas
+  stoichiometry: 4            # inf for a differential cell
+
+# These are fitted, and need no start. `eisfit simulate` uses the values.
+# To fix one: hfr: { value: 39 mohm cm2, vary: false }
+parameters:
+  tafel_slope: 31 mV          # per e-fold; 70 mV/dec works too
+  double_layer_capacitance: 20 F/cm3
+  proton_conductivity: 16 mS/cm
+  ccl_oxygen_diffusivity: 9e-5 cm2/s
+  gdl_oxygen_diffusivity: 0.031 cm2/s
+  hfr: 39 mohm cm2
+  cable_inductance: 17 nH
+
+data:
+  # min_frequency: 0.1 Hz
+  # max_frequency: 10 kHz

@@ -1,0 +1,74 @@
+"""Numbers for people: in the units they use, and with no more digits than are known."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from eisfit.config.quantities import QUANTITIES
+
+_HARMLESS_DEFAULTS = ("exchange_current_density", "double_layer_exponent")
+_SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"))
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A parameter as text. An end of the interval that the data do not set is empty."""
+
+    value: str
+    lower: str
+    upper: str
+    unit: str
+
+
+def display_unit(name: str, unit: str) -> tuple[str, float]:
+    """The unit that people use for a parameter or a resistance, in ASCII, and the factor that converts to it."""
+    quantity = QUANTITIES.get("hfr" if unit == "ohm cm2" else name)
+    return quantity.shown_in if quantity and quantity.shown_in else (unit, 1.0)
+
+
+def with_symbols(unit: str) -> str:
+    for plain, symbol in _SYMBOLS:
+        unit = unit.replace(plain, symbol)
+    return unit
+
+
+def notable_defaults(defaults: Mapping[str, Any]) -> str:
+    """The physical defaults that a user should confirm; empty if there are none."""
+    texts = []
+    for name, quantity in QUANTITIES.items():
+        if quantity.key in defaults and name not in _HARMLESS_DEFAULTS:
+            unit, factor = display_unit(name, quantity.unit)
+            texts.append(f"{quantity.key} = {factor * defaults[quantity.key]:g} {unit}".strip())
+    return f"Defaults used: {', '.join(texts)}." if texts else ""
+
+
+def show(name: str, entry: Mapping[str, Any]) -> Shown:
+    """Round an entry of `parameters` or `resistances` to two digits of its interval's shorter arm."""
+    unit, factor = display_unit(name, entry["unit"])
+    value, lower, upper = (
+        None if entry[key] is None else factor * entry[key] for key in ("value", "lower", "upper")
+    )
+    if value is None:
+        return Shown("", "", "", unit)
+    arm = min((abs(end - value) for end in (lower, upper) if end is not None and end != value), default=0.0)
+    if not arm or entry["status"] == "undetermined":
+        digits = 4 if entry["status"] == "fixed" else 2
+        texts = ["" if number is None else _significant(number, digits) for number in (value, lower, upper)]
+        return Shown(texts[0], texts[1], texts[2], unit)
+    place = math.floor(math.log10(arm)) - 1
+    size = math.floor(math.log10(abs(value) or arm))
+    exponent = size if size < -3 or size > 5 else 0
+    texts = ["" if number is None else _rounded(number, place, exponent) for number in (value, lower, upper)]
+    return Shown(texts[0], texts[1], texts[2], unit)
+
+
+def _significant(number: float, digits: int) -> str:
+    return f"{float(f'{number:.{digits}g}'):g}"
+
+
+def _rounded(number: float, place: int, exponent: int) -> str:
+    if number == 0.0:
+        return "0"
+    text = f"{round(number, -place) / 10.0**exponent:.{max(exponent - place, 0)}f}"
+    return f"{text}e{exponent}" if exponent else text

@@ -1,0 +1,136 @@
+"""A folder of results, which several runs may fill at once."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+
+from eisfit.errors import OutputError
+from eisfit.fitting.result import FORMAT_VERSION, FittedPoints
+from eisfit.output.atomic import canonical, claim, staged, uninterrupted, writing
+from eisfit.output.tables import Content, parse_points
+
+PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
+COMPANIONS = (PARAMETERS, POINTS, PLOT)
+LONGEST_STEM = 180  # bytes; most file systems allow a name 255
+_REQUIRED = {
+    "name": str,
+    "source": str,
+    "status": str,
+    "parameters": dict,
+    "statistics": dict,
+    "warnings": list,
+}
+
+
+def path_id(source: str) -> str:
+    """Tells inputs apart without putting the user's folders into a result."""
+    return hashlib.sha256(os.fsencode(canonical(source))).hexdigest()[:16]
+
+
+def candidate_names(content: Content, folder_name: str) -> Iterator[str]:
+    """The stem; then with the input's folder; then with a hash, so that no search gets long."""
+    stem = os.fsencode(content["name"])[:LONGEST_STEM].decode(errors="ignore").lstrip(".") or "spectrum"
+    yield stem
+    if 0 < len(os.fsencode(folder_name)) <= 30:
+        yield f"{stem}-{folder_name}"
+    marked = f"{stem}-{content['input']['path_id'][:8]}"
+    yield marked
+    yield from (f"{marked}-{number}" for number in count(2))
+
+
+def read_content(path: Path) -> Content:
+    """Raises OutputError unless the file is a result that this version understands."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise OutputError(f"{path}: cannot be read as a result ({error}). Fit that spectrum again.") from None
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise OutputError(
+            f"{path}: has format_version {version}, which is newer than this eisfit. Upgrade it."
+        )
+    if version != FORMAT_VERSION or not all(
+        isinstance(content.get(key), kind) for key, kind in _REQUIRED.items()
+    ):
+        raise OutputError(f"{path}: is not an eisfit result.")
+    return content
+
+
+def read_points(json_path: Path) -> FittedPoints:
+    path = json_path.with_name(json_path.stem + POINTS)
+    try:
+        return parse_points(path.read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise OutputError(f"{path}: cannot be read ({error}). Fit that spectrum again.") from None
+
+
+def _same_input(stored: Content, content: Content) -> bool:
+    """The same file, or the same name and bytes after the whole project has moved."""
+    old, new = stored.get("input", {}), content["input"]
+    moved = new.get("sha256") and (stored["source"], old.get("sha256")) == (content["source"], new["sha256"])
+    return bool(old.get("path_id") == new["path_id"] or moved) and old.get("sweep", 1) == new.get("sweep", 1)
+
+
+@dataclass
+class ResultStore:
+    folder: Path
+    inputs: set[str] = field(default_factory=set)  # canonical paths that must not be replaced
+
+    def protect(self, paths: Iterable[str]) -> None:
+        here = canonical(self.folder)
+        self.inputs |= {path for path in map(canonical, paths) if os.path.dirname(path) == here}
+
+    def _path(self, name: str, ending: str = ".json") -> Path:
+        return self.folder / f"{name}{ending}"
+
+    def _places(self, content: Content, folder_name: str) -> Iterator[tuple[str, Content | None]]:
+        """The names that are free, or that hold this input's earlier result, with that result."""
+        for name in candidate_names(content, folder_name):
+            paths = [self._path(name, ending) for ending in (".json", *COMPANIONS)]
+            if self.inputs and any(canonical(path) in self.inputs for path in paths):
+                continue
+            if not any(map(os.path.lexists, paths)):
+                yield name, None
+                continue
+            with suppress(OutputError):
+                if _same_input(stored := read_content(paths[0]), content):
+                    yield name, stored
+
+    def finished(self, content: Content, folder_name: str, *, with_plot: bool) -> Content | None:
+        """The stored result of the same bytes and settings, if all its files are there."""
+        name, stored = next(self._places(content, folder_name))
+        if stored is None or stored["status"] != "ok":
+            return None
+        same = all(stored["input"].get(key) == content["input"][key] for key in ("sha256", "settings_sha256"))
+        endings = COMPANIONS if with_plot else (PARAMETERS, POINTS)
+        return stored if same and all(self._path(name, ending).is_file() for ending in endings) else None
+
+    def save(self, content: Content, folder_name: str, companions: dict[str, bytes]) -> tuple[str, bool]:
+        """Returns the name that it took, and whether it was written: a failure never replaces a fit.
+
+        All files are complete before the first one appears. Raises OutputError.
+        """
+        with writing(self._path(content["name"])), uninterrupted(), ExitStack() as stack:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            drafts = {end: stack.enter_context(staged(self.folder, data)) for end, data in companions.items()}
+            for name, stored in self._places(content, folder_name):
+                if stored and stored["status"] == "ok" and content["status"] != "ok":
+                    return name, False
+                named = content | {"name": name}
+                text = json.dumps(named, indent=1, allow_nan=False) + "\n"
+                draft = stack.enter_context(staged(self.folder, text.encode()))
+                if stored is None and not claim(draft, self._path(name)):
+                    continue
+                for ending, companion in drafts.items():
+                    os.replace(companion, self._path(name, ending))
+                if stored is not None:
+                    if PLOT not in drafts and stored != named:
+                        self._path(name, PLOT).unlink(missing_ok=True)  # it shows the earlier fit
+                    os.replace(draft, self._path(name))
+                break
+            return name, True
