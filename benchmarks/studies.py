@@ -1,4 +1,4 @@
-"""Seeded studies of accuracy and of the fit's statistics. Each takes its size, and returns what it measured."""
+"""Seeded studies of accuracy and of the fit's statistics, each of a size that the caller chooses."""
 
 from collections import Counter
 from dataclasses import dataclass, field

@@ -7,14 +7,7 @@ import numpy as np
 import eisfit
 from benchmarks import studies
 from benchmarks.synthetic import REFERENCE, reference_spectrum, reference_tree
-
-missed: list[str] = []
-
-
-def report(title: str, figure: str, passed: bool) -> None:
-    print(f"{'ok  ' if passed else 'MISS'} {title}: {figure}", flush=True)
-    if not passed:
-        missed.append(title)
+from benchmarks.timing import missed, report
 
 
 def span(coverage: dict[str, float]) -> str:
@@ -77,7 +70,7 @@ def profiles() -> None:
         covered = sum(one.lower <= ratio <= one.upper for one in determined)
         error = np.median([one.stderr / one.value for one in found if one.stderr])
         supported = sum(result.profiles[graded]["supported"] for result in results)
-        figure = f"determined in {len(determined)}, covered in {covered}, supported in {supported}; error {error:.1%}"
+        figure = f"determined {len(determined)}, covered {covered}, supported {supported}; error {error:.1%}"
         passed = len(determined) <= 5 if graded == "ccl_oxygen_diffusivity" else covered >= 88
         report(f"100 copies with a {graded} ratio of {ratio:g}", figure, passed)
 

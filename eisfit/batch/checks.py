@@ -30,7 +30,7 @@ def check_file(path: str, config: Config) -> Iterator[tuple[str, Row, tuple[Noti
     try:
         sweeps = read_sweeps(path, config.read_options)
     except SpectrumError as error:
-        yield source_label(path), blank | {"message": str(error)}, ()
+        yield source_label(path), blank | {"message": str(error).replace("\n", " ")}, ()
         return
     for sweep in sweeps:
         place = (path, sweep.sweep, sweep.sweep_count)

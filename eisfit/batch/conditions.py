@@ -32,7 +32,7 @@ class Conditions:
             twins = self._by_path[canonical(self._path(row))]
             if any(self._sweep(self.rows[other]) == self._sweep(row) for other in twins):
                 raise ConfigError(
-                    f"{source}: {row['file']} has two rows. Keep one, or tell them apart by a data.sweep column."
+                    f"{source}: {row['file']} has two rows. Keep one, or add a data.sweep column."
                 )
             twins.append(index)
             if not re.search(r"[/\\]", str(row["file"])):
@@ -56,7 +56,8 @@ class Conditions:
         """Warnings about columns that the user may think are applied."""
         names = {name: re.split(r"\s*[(\[]", name.lower())[0].replace(" ", "_") for name in self.columns}
         return [
-            f'{self.source}: the column "{name}" is only carried through. Head it {QUANTITIES[plain].key} to apply it.'
+            f'{self.source}: the column "{name}" is only carried through. '
+            f"Head it {QUANTITIES[plain].key} to apply it."
             for name, plain in names.items()
             if plain in QUANTITIES
         ]

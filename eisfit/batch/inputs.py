@@ -30,7 +30,8 @@ def expand(arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[
 
     Windows shells leave patterns to the program. A file whose own name looks like one is taken as it is.
     """
-    known, paths = set(map(canonical, not_spectra)), {}
+    known = set(map(canonical, not_spectra))
+    paths: dict[str, str] = {}
     for argument in arguments:
         found = [argument]
         if argument != STDIN and not os.path.lexists(argument):

@@ -59,6 +59,7 @@ def failure(
 ) -> Outcome:
     """`identity` is the name and input of a sweep, where the file was read that far."""
     identity = identity or {"name": result_name(job.source), "input": {"path_id": job.path_id}}
+    message = message.replace("\n", " ")
     result = FitResult(
         identity["name"], job.source, "failed", message, conditions=job.conditions, input=identity["input"]
     )

@@ -98,10 +98,11 @@ class Pool:
 
     def collect(self) -> None:
         """Wait briefly for answers. A job whose worker died is tried once more."""
-        for connection in wait(list(self._busy), POLL) if self._busy else []:
+        ready: list[Any] = wait(list(self._busy), POLL) if self._busy else []
+        for connection in ready:
             worker = self._busy[connection]
             try:
-                answer = connection.recv()  # type: ignore[union-attr]
+                answer = connection.recv()
             except (EOFError, OSError):
                 self._bury(connection)
                 continue

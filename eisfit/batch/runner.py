@@ -1,4 +1,4 @@
-"""Carry out jobs: read, fit, and render the files. A bad input becomes a failed outcome, never an exception."""
+"""Carry out jobs: read, fit, and render the files. A bad input becomes a failed outcome."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace

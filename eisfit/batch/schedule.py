@@ -10,7 +10,7 @@ from eisfit.batch.job import Job, Outcome, Plan
 from eisfit.batch.pool import Pool, usable_cores
 from eisfit.batch.runner import run_job
 
-# Waiting jobs from which workers repay their start-up: a fit takes tens of milliseconds, a plot ten times that.
+# Waiting jobs from which workers repay their start-up. A plot takes ten times as long as a fit.
 WORTH_WORKERS, WORTH_WORKERS_WITH_PLOTS = 40, 6
 READ_AHEAD = 256
 MOST_WORKERS = 60  # Windows cannot wait on more pipes

@@ -109,6 +109,8 @@ def _with_stdin(job: Job, *, available: bool) -> Job:
 def _reported(config: Config, conditions: Conditions | None) -> dict[str, Setting]:
     """Every quantity that some file's result will list; the free ones as free."""
     reported = config.reported
+    if config.is_blocking and not conditions:
+        reported = {name: replace(s, vary=s.vary and name in config.relevant) for name, s in reported.items()}
     if not conditions or not any(
         key.startswith("profiles.") or ".vary" in key for key, _ in conditions.keys.values()
     ):

@@ -20,7 +20,7 @@ _stop_requests: list[int] = []
 def tell(level: str, message: str) -> None:
     """`level` is "error", "warning" or "note"."""
     sys.stderr.write(click.style(f"{level}:", fg=_COLOURS.get(level)) if _is_colourful() else f"{level}:")
-    sys.stderr.write(f" {printable(message)}\n")
+    sys.stderr.write(" " + printable(message.replace("\n", " ")) + "\n")
     sys.stderr.flush()
 
 
@@ -48,7 +48,7 @@ def _request_stop(number: int, _: object) -> None:
 
 
 def raise_if_stopped() -> None:
-    """Compiled code can turn a KeyboardInterrupt into another exception, which a batch takes for a bad file."""
+    """Compiled code can turn a KeyboardInterrupt into an error, which a batch takes for a bad file."""
     if _stop_requests:
         raise KeyboardInterrupt
 

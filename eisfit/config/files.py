@@ -109,7 +109,7 @@ def checked_tree(tree: object) -> Tree:
         entries += 1
         if depth > MAX_DEPTH or entries > MAX_ENTRIES:
             raise ValueError(
-                f"a config has at most {MAX_DEPTH} levels and {MAX_ENTRIES:,} entries. Is this the right file?"
+                f"a config has at most {MAX_DEPTH} levels and {MAX_ENTRIES:,} entries. Check the file."
             )
         if isinstance(value, Mapping):
             return {str(key): copy(item, depth + 1) for key, item in value.items() if item is not None}

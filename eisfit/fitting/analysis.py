@@ -1,6 +1,5 @@
 """From a minimum to its intervals, its rivals and the verdicts on its profiles."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +11,7 @@ from eisfit.fitting.intervals import Interval, IntervalMethod, choose_method, fi
 from eisfit.fitting.least_squares import Objective, Solution
 from eisfit.fitting.noise import Noise, describe_noise
 from eisfit.fitting.problem import Problem
-
-CLEARLY_DIFFERENT = 0.1  # of x, beyond lying outside the interval
+from eisfit.fitting.rivals import Rival, weigh_rivals
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class Linearisation:
 class Findings:
     method: IntervalMethod
     intervals: dict[str, Interval]
-    rivals: list[tuple[Solution, list[str]]]  # minima that fit about as well, and the names that differ
+    rivals: list[Rival]
     verdicts: dict[str, dict[str, Any]]  # by graded parameter
 
 
@@ -49,33 +47,19 @@ def examine(
     uncertainty: Uncertainty,
     config: Config,
     count: int,
+    correlation: float,
     indices: list[int],
 ) -> Findings:
-    """For the coordinates `indices` of the first of `minima`. `count` is the number of residuals."""
+    """For the coordinates `indices` of the first of `minima`.
+
+    `count` and `correlation` are those of the residuals.
+    """
     best = minima[0]
     method = choose_method(objective, uncertainty, config.fit.intervals)
     intervals = find_intervals(objective, best, uncertainty, method, indices)
-    rivals, alone = [], dict(intervals)
-    allowed_rise = uncertainty.quantile**2 * float(uncertainty.variances.max(initial=0.0))
-    for other in minima[1:]:
-        if (rise := other.cost - best.cost) >= allowed_rise:
-            continue
-        places = {objective.names[index]: (index, float(other.x[index])) for index in indices}
-        for name, (index, x) in places.items():
-            # The other minimum's own interval, for what is left of the allowed rise of χ².
-            reach = math.sqrt(1.0 - rise / allowed_rise) * alone[name].nearer_reach
-            low, high = max(x - reach, objective.lower[index]), min(x + reach, objective.upper[index])
-            intervals[name] = intervals[name].including(low, high)
-        if differing := [name for name, (_, x) in places.items() if _excludes(alone[name], x)]:
-            rivals.append((other, differing))
+    intervals, rivals = weigh_rivals(objective, minima, uncertainty, correlation, intervals)
     verdicts = {}
     for graded, profile in config.profiles.items():
         if own := [index for index in indices if objective.names[index] in profile.names]:
             verdicts[graded] = against_uniform(objective, best, uncertainty, graded, own, count)
     return Findings(method, intervals, rivals, verdicts)
-
-
-def _excludes(interval: Interval, x: float) -> bool:
-    low, high = interval.low, interval.high
-    outside = (low is not None and x < low) or (high is not None and x > high)
-    return outside and abs(x - interval.centre) > CLEARLY_DIFFERENT

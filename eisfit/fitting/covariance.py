@@ -1,4 +1,4 @@
-"""The covariance of the coordinates from the Jacobian's SVD, which survives parameters that have no effect."""
+"""The covariance from the Jacobian's SVD, which survives parameters that have no effect."""
 
 from dataclasses import dataclass
 
@@ -67,7 +67,7 @@ class Uncertainty:
         """The standard error of a function of the coordinates; None if the data do not fix it."""
         if self.geometry.is_hidden(gradient):
             return None
-        return float(np.sqrt(max(gradient @ self.covariance @ gradient, 0.0)))
+        return max(float(gradient @ self.covariance @ gradient), 0.0) ** 0.5
 
     def correlations(self) -> Floats:
         """NaN for a coordinate without a standard error."""

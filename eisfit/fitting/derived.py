@@ -1,5 +1,7 @@
 """Quantities that follow from the parameters, with intervals by linear propagation."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from eisfit.fitting.problem import STEP, Problem
 from eisfit.fitting.result import ParameterResult
 from eisfit.physics.cell import GRADED
 from eisfit.physics.losses import split_resistance
+from eisfit.physics.matrix_model import SteadyState
 
 NOT_IN_RESISTANCE = ("cable_inductance", "channel_depth", "exchange_current_density", "double_layer_exponent")
 PROFILE_POINTS = 21
@@ -23,35 +26,49 @@ def _moved(x: Floats, index: int) -> Floats:
     return moved
 
 
-def resistances(problem: Problem, x: Floats, uncertainty: Uncertainty) -> dict[str, ParameterResult]:
-    """The parts of the low-frequency resistance, and their total."""
+def resistances(
+    problem: Problem, x: Floats, uncertainty: Uncertainty, edges: Iterable[Floats]
+) -> dict[str, ParameterResult]:
+    """The parts of the low-frequency resistance, and their total.
+
+    `edges` are other points that fit about as well. The intervals are widened to hold the parts there.
+    """
     method = problem.config.method
+
+    def parts_at(place: Floats, near: list[SteadyState] | None = None) -> Floats:
+        parts = list(split_resistance(problem.cell(place), method, near)[0].values())
+        return np.array([*parts, sum(parts)])
+
     try:
         parts, states = split_resistance(problem.cell(x), method)
-        values, gradients = np.array(list(parts.values())), np.zeros((len(parts), len(x)))
+        values = np.array([*parts.values(), sum(parts.values())])
+        gradients = np.zeros((len(values), len(x)))
         for index, name in enumerate(problem.names):
             if name not in NOT_IN_RESISTANCE:
-                moved = split_resistance(problem.cell(_moved(x, index)), method, states)[0]
-                gradients[:, index] = (np.array(list(moved.values())) - values) / STEP
+                gradients[:, index] = (parts_at(_moved(x, index), states) - values) / STEP
     except NoSteadyStateError:
         return {}
-    total = float(values.sum())
-    gradients[np.abs(gradients) < 1e-6 * total] = 0.0  # rounding, not a dependence
-    rows = zip([*parts, "total"], [*values.tolist(), total], [*gradients, gradients.sum(axis=0)], strict=True)
-    return {name: _resistance(value, gradient, total, uncertainty) for name, value, gradient in rows}
+    seen = [values]
+    for edge in edges:
+        with suppress(NoSteadyStateError):
+            seen.append(parts_at(edge))
+    gradients[np.abs(gradients) < 1e-6 * values[-1]] = 0.0  # rounding, not a dependence
+    rows = zip([*parts, "total"], np.transpose(seen).tolist(), gradients, strict=True)
+    return {name: _resistance(found, gradient, values[-1], uncertainty) for name, found, gradient in rows}
 
 
-def _resistance(value: float, gradient: Floats, total: float, uncertainty: Uncertainty) -> ParameterResult:
-    if not gradient.any():
-        return ParameterResult(value, "ohm cm2")
+def _resistance(
+    seen: list[float], gradient: Floats, total: float, uncertainty: Uncertainty
+) -> ParameterResult:
+    value, unit = seen[0], "ohm cm2"
+    if not gradient.any() and len(seen) == 1:
+        return ParameterResult(value, unit)
     error = uncertainty.error_of(gradient)
     if error is None or uncertainty.quantile * error > total:
-        return ParameterResult(
-            value, "ohm cm2", status="undetermined", reason="is not set apart from the others"
-        )
+        return ParameterResult(value, unit, status="undetermined", reason="is not set apart from the others")
     reach = uncertainty.quantile * error
     lower = max(value - reach, 0.0) if value >= 0.0 else value - reach
-    return ParameterResult(value, "ohm cm2", error, lower, value + reach, "determined")
+    return ParameterResult(value, unit, error, min(lower, *seen), max(value + reach, *seen), "determined")
 
 
 def profile_band(problem: Problem, x: Floats, uncertainty: Uncertainty, graded: str) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def search_notices(problem: Problem, search: Search, x: Floats) -> list[Notice]:
         )
         notices.append(Notice("not-converged", message))
     elif search.agreeing == 1 and search.starts > 2:
-        message = f"Only one of {search.starts} starts reached this fit, so a better one may exist. Raise fit.starts."
+        message = f"Only 1 of {search.starts} starts reached this fit; a better may exist. Raise fit.starts."
         notices.append(Notice("starts-disagree", message))
     if "gdl_oxygen_diffusivity" in (own := users_start(problem)):
         cell = problem.config.build_cell(problem.values(x) | own)
@@ -74,10 +74,15 @@ def alternative_notice(alternative: dict[str, Any]) -> Notice:
     values = ", ".join(
         f"{name} = {alternative['parameters'][name]:.3g}" for name in alternative["differs_in"]
     )
-    message = (
-        f"Another set of values fits about as well ({100 * alternative['rms_relative_residual']:.3g} % rms): "
-        f"{values}. The intervals include it. A second current, fitted with --joint, can tell them apart."
-    )
+    misfit = f"{100 * alternative['rms_relative_residual']:.3g} % rms"
+    if alternative["within_intervals"]:
+        message = f"Another set of values fits about as well ({misfit}): {values}. The intervals include it."
+    else:
+        message = (
+            f"Another set of values fits less well ({misfit}), but the misfit is systematic and cannot "
+            f"rule it out: {values}. The intervals do not include it."
+        )
+    message += " A second current, fitted with --joint, can tell them apart."
     return Notice("alternative-solution", message)
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from eisfit.arrays import Floats
 from eisfit.fitting.covariance import Uncertainty
 from eisfit.fitting.least_squares import Objective, Solution
 from eisfit.fitting.problem import Problem
@@ -18,7 +19,7 @@ NONLINEAR = math.log(10.0)  # half-width in x from which the covariance says not
 IntervalMethod = Literal["covariance", "profile"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Interval:
     """In the optimiser's coordinates. An end is None where the data set no limit within the bounds."""
 
@@ -28,16 +29,18 @@ class Interval:
     high: float | None = None
     bound: Literal["lower", "upper"] | None = None
     reason: str | None = None  # why there is no interval at all
+    edges: tuple[Floats, ...] = ()  # the points, in all coordinates, that were found to fit about as well
 
     @property
     def nearer_reach(self) -> float:
         return min((abs(end - self.centre) for end in (self.low, self.high) if end is not None), default=0.0)
 
-    def including(self, low: float, high: float) -> "Interval":
+    def including(self, low: float, high: float, edge: Floats) -> "Interval":
         return replace(
             self,
             low=None if self.low is None else min(self.low, low),
             high=None if self.high is None else max(self.high, high),
+            edges=(*self.edges, edge),
         )
 
 
@@ -85,6 +88,7 @@ def _interval(
     if min(centre - lower, upper - centre) < touching:
         bound = "lower" if centre - lower < upper - centre else "upper"
     ends: list[float | None] = []
+    edges = []
     for side, limit, name in ((-1.0, lower, "lower"), (1.0, upper, "upper")):
         reach = side * uncertainty.quantile * error
         if bound == name:
@@ -92,10 +96,12 @@ def _interval(
         elif method == "profile":
             rise = uncertainty.quantile**2 * uncertainty.variances[index]
             valley = geometry.inverse[index] / geometry.inverse[index, index]
-            ends.append(profile_limit(objective, best, index, reach, rise, valley))
+            end, edge = profile_limit(objective, best, index, reach, rise, valley)
+            ends.append(end)
+            edges.append(edge)
         else:
             ends.append(centre + reach if abs(reach) < abs(limit - centre) else None)
-    return Interval(centre, error, ends[0], ends[1], bound)
+    return Interval(centre, error, ends[0], ends[1], bound, edges=tuple(edges))
 
 
 def as_result(problem: Problem, index: int, interval: Interval, partner: str | None) -> ParameterResult:
@@ -109,12 +115,15 @@ def as_result(problem: Problem, index: int, interval: Interval, partner: str | N
     upper = setting.max if interval.high is None else problem.value(index, interval.high)
     width = math.log(upper / lower) if logarithmic else (upper - lower) / problem.value(index, 1.0)
     unlimited = interval.low is None and interval.high is None
+    # A default bound is only a fence, unless the quantity itself ends there.
+    fences = set(setting.quantity.bounds) - {0.0, setting.quantity.largest}
+    fenced = (interval.low is None and lower in fences) or (interval.high is None and upper in fences)
     status: Status = "determined"
     reason = None
     if interval.bound and not unlimited:
         value, stderr, status = setting.min if interval.bound == "lower" else setting.max, None, "at-bound"
         reason = f"is at its {interval.bound} bound, so its interval is one-sided"
-    elif unlimited or width > WIDEST:
+    elif unlimited or fenced or width > WIDEST:
         status = "undetermined"
         reason = _why_wide(interval, width, logarithmic) + (
             f"; it trades off against {partner}" if partner else ""

@@ -72,7 +72,7 @@ class SharedProblem:
                 found.append(x)
                 residuals.append(member.weight * residual)
             self._last = (shared.tobytes(), found, np.concatenate(residuals))
-            if (cost := self._last[2] @ self._last[2]) < self._least:
+            if (cost := float(self._last[2] @ self._last[2])) < self._least:
                 self._least = cost
                 for member, x in zip(self.members, found, strict=True):
                     member.x = x

@@ -99,7 +99,7 @@ def _reconcile_current(spectrum: Spectrum, config: Config) -> tuple[Config, list
     if abs(recorded - stated) <= (CURRENT_MISMATCH * stated if stated else 0.01):
         return config, []
     message = (
-        f"The file records a DC current of {recorded:.4g} A/cm2, but the config's {stated:.4g} A/cm2 was used. "
+        f"The file records {recorded:.4g} A/cm2 DC, but the config's {stated:.4g} A/cm2 was used. "
         f"Check {setting.quantity.key} and cell.area; the Tafel slope scales with the current."
     )
     return config, [Notice("current-mismatch", message)]

@@ -44,8 +44,8 @@ def misfit_notices(problem: Problem, x: Floats, noise: Noise, widening: Floats) 
     notices = _inductive_loop(problem, x, frequency)
     if rms(residual) > POOR_FIT:
         message = (
-            f"The fit misses the data by {100 * rms(residual):.2g} % rms. Look at the plot before you use its "
-            "values, and check the units, the current and the frequency window."
+            f"The fit misses the data by {100 * rms(residual):.2g} % rms. Look at the plot before you "
+            "use its values, and check the units, the current and the frequency window."
         )
         notices.append(Notice("poor-fit", message))
     if not noise.correlation:
@@ -54,11 +54,13 @@ def misfit_notices(problem: Problem, x: Floats, noise: Noise, widening: Floats) 
     peak, small = int(trend.argmax()), np.flatnonzero(trend < 0.5 * trend.max())
     first, last = small[small < peak].max(initial=-1) + 1, small[small > peak].min(initial=len(trend)) - 1
     message = (
-        f"The residuals are not random (correlation {noise.correlation:.2f} between neighbours). The misfit is "
-        f"largest from {hertz(frequency[first])} to {hertz(frequency[last])}, at {100 * trend.max():.2g} % of |Z|."
+        f"The residuals are not random (correlation {noise.correlation:.2f} between neighbours). "
+        f"The misfit is largest from {hertz(frequency[first])} to {hertz(frequency[last])}, "
+        f"at {100 * trend.max():.2g} % of |Z|."
     )
     if len(widening):
-        message += f" The intervals are widened {widening.min():.1f} to {widening.max():.1f} times for this."
+        factors = " to ".join(dict.fromkeys(f"{factor:.1f}" for factor in (widening.min(), widening.max())))
+        message += f" The intervals are widened {factors} times for this."
     notices.insert(0, Notice("systematic-residuals", message))
     return notices + _blame(problem, frequency, rms(residual))
 
@@ -90,15 +92,12 @@ def _blame(problem: Problem, frequency: Floats, misfit: float) -> list[Notice]:
         check = check_spectrum(Spectrum(frequency, problem.target))
     except SpectrumError:
         return []
-    floor = f"{100 * check.rms_relative_residual:.2g} %"
-    if not check.passed and check.rms_relative_residual**2 > 0.4 * misfit**2:
-        message = (
-            f"The measurement is at fault: no causal model fits it better than {floor} rms. {check.summary}"
-        )
-        return [Notice("suspect-measurement", message)]
+    if check.rms_relative_residual**2 > 0.4 * misfit**2:
+        message = f"The measurement itself fails the Kramers-Kronig test by about as much. {check.summary}"
+        return [] if check.passed else [Notice("suspect-measurement", message)]
     message = (
-        f"A Kramers-Kronig curve fits these points to {floor} rms against this fit's {100 * misfit:.2g} %, so "
-        "the misfit lies mostly with the model or the config, not with the measurement."
+        f"A Kramers-Kronig curve fits these points to {100 * check.rms_relative_residual:.2g} % rms "
+        f"against this fit's {100 * misfit:.2g} %, so the misfit lies mostly with the model or the config."
     )
     return [Notice("model-mismatch", message, "note")]
 
@@ -123,6 +122,7 @@ def quantity_to_free(problem: Problem, x: Floats) -> list[Notice]:
     value = f"{wider.values(found.x)[quantity.name]:.2g} {quantity.unit}".strip()
     message = (
         f"With {quantity.name} free (about {value}) the rms falls to "
-        f"{100 * rms(relative_residual(wider, found.x)):.2g} %. Check its value, or set {quantity.key}.vary = true."
+        f"{100 * rms(relative_residual(wider, found.x)):.2g} %. "
+        f"Check its value, or set {quantity.key}.vary = true."
     )
     return [Notice("free-parameter", message)]

@@ -17,7 +17,7 @@ from eisfit.fitting.start_values import Starts
 QUORUM, MISFIT_QUORUM, RUGGED_QUORUM = 2, 6, 12
 SAME_COST = 1.0  # of a scout's χ², in units of the residuals' variance
 COMPETING = 25.0  # likewise: a scout sees half the points, and its ranking can be this far out
-MISFIT_COMPETING = 150.0  # correlated residuals tell minima apart less surely
+MISFIT_COMPETING = 200.0  # correlated residuals tell minima apart less surely
 MOST_FINISHED = 4
 SAME_MINIMUM = 0.1  # of x
 
@@ -77,8 +77,12 @@ def search(problem: Problem, earlier: Sequence[Floats] = (), held: Collection[in
     for end in sorted(scout.found, key=lambda end: end.cost):
         if end.cost < reach and all(_differ(scout, end, other) for other in chosen):
             chosen.append(end)
-    minima = [minimise(problem, end.x, held) for end in chosen[:MOST_FINISHED]]
-    return Search(sorted(minima, key=lambda minimum: minimum.cost), len(ends), agreeing())
+    minima: list[Solution] = []
+    finished = (minimise(problem, end.x, held) for end in chosen[:MOST_FINISHED])
+    for minimum in sorted(finished, key=lambda minimum: minimum.cost):
+        if all(np.abs(minimum.x - other.x).max() > SAME_MINIMUM for other in minima):
+            minima.append(minimum)
+    return Search(minima, len(ends), agreeing())
 
 
 def _differ(scout: Scout, one: Solution, other: Solution) -> bool:

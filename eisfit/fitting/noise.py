@@ -60,6 +60,24 @@ def _left_by_the_fit(basis: Floats, shifted: Floats, correlation: float) -> tupl
     return float(count - np.trace(inner)), float(products)
 
 
+def common_misfit(problems: list[Problem], residuals: list[Floats], noises: list[Noise]) -> float:
+    """The mean correlation between the systematic residuals of different spectra, from 0 to 1.
+
+    A model that does not suit misses every spectrum of a series alike, and that does not average out.
+    """
+    if len(problems) < 2:
+        return 0.0
+    places = [np.log(problem.omega) for problem in problems]
+    grid = np.linspace(min(place[0] for place in places), max(place[-1] for place in places), 200)
+    total, systematic = np.zeros(2 * len(grid)), 0
+    for place, residual, noise in zip(places, residuals, noises, strict=True):
+        if noise.correlation:
+            parts = [np.interp(grid, place, part, 0.0, 0.0) for part in residual.reshape(2, -1)]
+            total += np.concatenate(parts) / max(float(np.linalg.norm(parts)), 1e-300)
+            systematic += 1
+    return max(float(total @ total) - systematic, 0.0) / (len(problems) * (len(problems) - 1))
+
+
 def describe_noise(problem: Problem, residual: Floats, jacobian: Floats, basis: Floats) -> Noise:
     """`basis` is orthonormal, and spans what the parameters can change in the residual."""
     count, cost, floor = len(residual), float(residual @ residual), least_variance(problem)

@@ -1,4 +1,4 @@
-"""Isolated wild points: far from the model, and far from what their neighbours' residuals lead one to expect."""
+"""Isolated wild points: far from the model, and unlike their neighbours' residuals."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,6 +8,7 @@ from eisfit.arrays import Complexes, Floats, Mask
 SIGMAS = 5.0
 SMALLEST = 0.02  # of |Z|; a point nearer than this is never called wild
 FEWEST_POINTS = 12
+REACH = 3  # neighbours on each side that a point is compared with
 LARGEST_SHARE = 1.0 / 3.0  # more than this are not isolated
 RAYLEIGH_MEDIAN = 1.177  # of |complex noise|, in standard deviations of one part
 LOCAL_NOISE_LIMIT = 0.01  # up to this, or three times the general level, local scatter counts as noise
@@ -24,11 +25,14 @@ def _running_median(values: Floats, reach: int) -> Floats:
 
 
 def _surprise(values: Complexes) -> Floats:
-    """The distance to the running median, or to the line through two neighbours on one side if less."""
-    median = _running_median(values.real, 3) + 1j * _running_median(values.imag, 3)
+    """The distance to the running median.
+
+    At the ends that median lags behind a trend, so the line through the next two points counts too.
+    """
+    median = _running_median(values.real, REACH) + 1j * _running_median(values.imag, REACH)
     distance, bend = np.abs(values - median), np.abs(np.diff(values, 2))
-    distance[2:] = np.minimum(distance[2:], bend)
-    distance[:-2] = np.minimum(distance[:-2], bend)
+    distance[:REACH] = np.minimum(distance[:REACH], bend[:REACH])
+    distance[-REACH:] = np.minimum(distance[-REACH:], bend[-REACH:])
     return distance
 
 
@@ -54,15 +58,17 @@ def find_outliers(measured: Complexes, model: Complexes, stated_noise: Floats | 
     if len(measured) < FEWEST_POINTS:
         return wild
     residual = (measured - model) / np.abs(model)
-    threshold = np.maximum(SIGMAS * _noise(residual), SMALLEST)
+    size = np.abs(residual)
+    least = np.full(len(size), SMALLEST)
     if stated_noise is not None:
         relative = stated_noise / np.abs(model)
-        threshold = np.maximum(threshold, SIGMAS * relative * np.median(np.abs(residual) / relative))
-    size = np.abs(residual)
-    far = size > np.maximum(threshold, 3.0 * np.median(size))
-    # Wild points can vouch for each other, so those found are taken out and the rest judged again.
+        least = np.maximum(least, SIGMAS * relative * np.median(size / relative))
+    far = size > np.maximum(least, 3.0 * np.median(size))
+    # Wild points hide each other, so those found are taken out and the rest judged again.
     while far.any() and (rest := np.flatnonzero(~wild)).size >= FEWEST_POINTS - 1:
-        found = far[rest] & (_surprise(residual[rest]) > np.maximum(threshold[rest], 0.5 * size[rest]))
+        threshold = np.maximum(SIGMAS * _noise(residual[rest]), least[rest])
+        unlike_neighbours = _surprise(residual[rest]) > np.maximum(threshold, 0.5 * size[rest])
+        found = far[rest] & (size[rest] > threshold) & unlike_neighbours
         if not found.any():
             break
         wild[rest[found]] = True

@@ -15,8 +15,9 @@ MOST_REFITS = 30
 
 def profile_limit(
     objective: Objective, best: Solution, index: int, reach: float, rise: float, valley: Floats
-) -> float | None:
+) -> tuple[float | None, Floats]:
     """The coordinate at which χ² is `rise` above its minimum; None if that is beyond the bound.
+    Also the refitted x that came closest to it.
 
     `reach` is the signed first guess of the distance, and `valley` how x is expected to follow x[index].
     """
@@ -27,13 +28,14 @@ def profile_limit(
     distance = min(abs(reach), 0.5 * LONGEST_STRIDE if objective.logarithmic[index] else math.inf, room)
     for _ in range(MOST_REFITS):
         if room - inside < 1e-9:
-            return None
+            return None, inside_x
         found = _refit(objective, inside_x, index, side * (distance - inside), valley)
         height = math.sqrt(max(found.cost - best.cost, 0.0))
         if abs(height / target - 1.0) < CLOSE_ENOUGH:
             distance = min(
                 inside + (distance - inside) * (target - inside_height) / (height - inside_height), room
             )
+            inside_x = found.x
             break
         if height < target:
             valley = (found.x - inside_x) / (side * (distance - inside))
@@ -48,8 +50,8 @@ def profile_limit(
         else:
             distance = min(distance * target / max(height, 0.3 * target), distance + LONGEST_STRIDE, room)
     else:
-        return None if outside == math.inf else float(best.x[index] + side * outside)
-    return float(best.x[index] + side * distance)
+        return None if outside == math.inf else float(best.x[index] + side * outside), inside_x
+    return float(best.x[index] + side * distance), inside_x
 
 
 def _refit(objective: Objective, origin: Floats, index: int, step: float, valley: Floats) -> Solution:

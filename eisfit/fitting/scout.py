@@ -7,6 +7,7 @@ linear. It calls MINPACK directly, because lmfit's set-up would take longer than
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import leastsq
@@ -49,7 +50,7 @@ class Scout:
         # A transport coefficient that runs off to where it has no effect would never find its way back.
         ceiling = {s.quantity.name: 3.0 * s.quantity.plausible[1] for s in full.settings}
         self._ceiling = np.clip(full.coordinates(ceiling), full.lower, full.upper)
-        self._projection: tuple[Floats, Floats] | None = None
+        self._projection: tuple[Floats, Any] | None = None
 
     def variance(self, solution: Solution) -> float:
         return max(solution.cost / len(self.problem.weights), self._least_variance)

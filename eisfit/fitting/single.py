@@ -25,6 +25,12 @@ def fit_measurement(measurement: Measurement) -> FitResult:
     )
     indices = list(range(len(problem.names)))
     findings = examine(
-        problem, found.search.minima, uncertainty, problem.config, len(linear.residual), indices
+        problem,
+        found.search.minima,
+        uncertainty,
+        problem.config,
+        len(linear.residual),
+        noise.correlation,
+        indices,
     )
     return summarise(found, linear, uncertainty, findings)

@@ -1,6 +1,7 @@
 """Put together the result of one spectrum, whether it was fitted alone or jointly."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,10 +39,11 @@ def summarise(
     alternatives = tuple(
         {
             "rms_relative_residual": rms(relative_residual(problem, rival.x)),
-            "differs_in": names,
+            "differs_in": rival.differs_in,
+            "within_intervals": rival.within_intervals,
             "parameters": {name: problem.value(i, float(rival.x[i])) for i, name in enumerate(problem.names)},
         }
-        for rival, names in findings.rivals
+        for rival in findings.rivals
     )
     widening = uncertainty.widening[uncertainty.geometry.effective]
     notices = [
@@ -58,7 +60,7 @@ def summarise(
     ]
     file_order = np.argsort(measurement.order)
     model = problem.model(x, measurement.frequency_hz) + estimate.correction
-    columns = (measurement.frequency_hz, measurement.impedance, model, problem.used, wild)
+    columns: tuple[Any, ...] = (measurement.frequency_hz, measurement.impedance, model, problem.used, wild)
     return FitResult(
         name=result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
         source=spectrum.source,
@@ -66,7 +68,7 @@ def summarise(
         statistics=_statistics(estimate, linear, uncertainty, findings),
         warnings=tuple(notice for notice in notices if notice.level == "warning"),
         notes=tuple(notice for notice in notices if notice.level == "note"),
-        resistances=resistances(problem, x, uncertainty),
+        resistances=_resistances(problem, x, uncertainty, findings, parameters),
         correlations={
             name: {other: None if np.isnan(r) else r for other, r in zip(problem.names, row, strict=True)}
             for name, row in zip(problem.names, correlations.round(6).tolist(), strict=True)
@@ -93,9 +95,22 @@ def _parameters(problem: Problem, findings: Findings, correlations: Floats) -> d
             partner = problem.names[strength[index].argmax()] if strength[index].max() > TRADE_OFF else None
             results[name] = as_result(problem, index, findings.intervals[name], partner)
         else:
-            reason = None if name in problem.config.relevant else "has no effect at zero current"
-            results[name] = ParameterResult(setting.value, setting.quantity.unit, reason=reason)
+            results[name] = ParameterResult(setting.value, setting.quantity.unit)
+        if name not in problem.config.relevant:
+            results[name] = replace(results[name], value=None, reason="has no effect at zero current")
     return results
+
+
+def _resistances(
+    problem: Problem,
+    x: Floats,
+    uncertainty: Uncertainty,
+    findings: Findings,
+    parameters: dict[str, ParameterResult],
+) -> dict[str, ParameterResult]:
+    edges = {edge.tobytes(): edge for interval in findings.intervals.values() for edge in interval.edges}
+    parts = resistances(problem, x, uncertainty, edges.values())
+    return parts and parts | {"hfr": parameters["hfr"]}
 
 
 def _statistics(

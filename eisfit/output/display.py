@@ -22,7 +22,7 @@ class Shown:
 
 
 def display_unit(name: str, unit: str) -> tuple[str, float]:
-    """The unit that people use for a parameter or a resistance, in ASCII, and the factor that converts to it."""
+    """The unit that people use for a parameter or a resistance, in ASCII, and the factor to it."""
     quantity = QUANTITIES.get("hfr" if unit == "ohm cm2" else name)
     return quantity.shown_in if quantity and quantity.shown_in else (unit, 1.0)
 
@@ -52,7 +52,8 @@ def show(name: str, entry: Mapping[str, Any]) -> Shown:
     if value is None:
         return Shown("", "", "", unit)
     arm = min((abs(end - value) for end in (lower, upper) if end is not None and end != value), default=0.0)
-    if not arm or entry["status"] == "undetermined":
+    spans_decades = bool(lower and upper and upper > 5.0 * lower > 0.0)
+    if not arm or spans_decades or entry["status"] == "undetermined":
         digits = 4 if entry["status"] == "fixed" else 2
         texts = ["" if number is None else _significant(number, digits) for number in (value, lower, upper)]
         return Shown(texts[0], texts[1], texts[2], unit)
@@ -64,7 +65,11 @@ def show(name: str, entry: Mapping[str, Any]) -> Shown:
 
 
 def _significant(number: float, digits: int) -> str:
-    return f"{float(f'{number:.{digits}g}'):g}"
+    rounded = float(f"{number:.{digits}g}")
+    if rounded and not 1e-3 <= abs(rounded) < 1e6:
+        exponent = math.floor(math.log10(abs(rounded)))
+        return f"{rounded / 10.0**exponent:g}e{exponent}"
+    return f"{rounded:g}"
 
 
 def _rounded(number: float, place: int, exponent: int) -> str:

@@ -98,21 +98,16 @@ def _pack(cell: Cell) -> tuple[Floats, Floats]:
 def _solve(
     packed: tuple[Floats, Floats], segments: Segments, method: Method, start: int, near: SteadyState | None
 ) -> SteadyState:
+    (groups, pieces), step = packed, MESH_STEP * method.coarseness
     earlier = NO_SOLUTION if near is None else (near.x, near.piece_of, near.u)
     elements = (method.cells + 1) // 2 if method.cells else 0
     x, piece_of, u, c, currents, converged = solve_steady_state(
-        *packed,
-        segments.positions,
-        segments.weights,
-        MESH_STEP * method.coarseness,
-        elements,
-        start,
-        *earlier,
+        groups, pieces, segments.positions, segments.weights, step, elements, start, *earlier
     )
     if not converged:
         mend = "Raise model.cells or leave it out" if method.cells else "Check the parameters and their units"
         raise NoSteadyStateError(f"The solver finds no steady state for this cell. {mend}.")
-    return SteadyState(*packed, x, piece_of, u, c, currents, segments)
+    return SteadyState(groups, pieces, x, piece_of, u, c, currents, segments)
 
 
 def find_steady_state(cell: Cell, method: Method, near: SteadyState | None = None) -> SteadyState:
@@ -131,7 +126,9 @@ def restate(cell: Cell, method: Method, near: SteadyState, *, settled: bool = Fa
     `settled` says that the change does not move the steady state.
     """
     packed = _pack(cell)
-    return SteadyState(*packed, *near[2:]) if settled else _solve(packed, near.segments, method, HELD, near)
+    if settled:
+        return SteadyState._make(packed + near[2:])
+    return _solve(packed, near.segments, method, HELD, near)
 
 
 def steady_state_at(cell: Cell, positions: Floats, weights: Floats, cells: int) -> SteadyState:
