@@ -1,0 +1,123 @@
+"""The figure of one fit."""
+
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from eisfit.fitting.result import FittedPoints
+from eisfit.output.plots import labels, panels
+from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT, SpectrumPanels
+from eisfit.output.plots.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    PURPLE,
+    VERMILION,
+    WIDTH,
+    drawable,
+    house_style,
+    panel,
+)
+from eisfit.output.plots.views import Range, by_frequency, fit_view, profile_band, residual_percent, within
+from eisfit.output.tables import Content, label_of
+
+TOP, PROFILE_HEIGHT = 0.75, 1.7  # inches
+_USED: dict[str, Any] = {"linestyle": "", "marker": "o", "color": BLUE, "markerfacecolor": "none"}
+_OUTSIDE: dict[str, Any] = {"linestyle": "", "marker": "+", "color": GREY}
+_WILD: dict[str, Any] = {"linestyle": "", "marker": "x", "color": PURPLE, "markersize": 5, "mew": 1.3}
+
+
+def fit_figure(content: Content, points: FittedPoints) -> Figure:
+    """Nyquist and Bode plots, the residuals, and each fitted profile. `content` is that of NAME.json."""
+    points, profiles = by_frequency(points), content.get("profiles") or {}
+    residual_top = TOP + panels.HEIGHT
+    profile_top = residual_top + BODE_HEIGHT + GAP
+    height = profile_top + (PROFILE_HEIGHT + GAP if profiles else 0.0) - 0.15
+    view = fit_view(points)
+    with house_style():
+        figure = Figure(figsize=(WIDTH, height))
+        spectrum = SpectrumPanels.on(figure, TOP)
+        _draw_spectrum(spectrum, points)
+        spectrum.frame(view.whole, view.detail, points.frequency_hz, view.modulus, view.phase)
+        spectrum.mark_decades(points.frequency_hz[points.used], points.model[points.used])
+        for axes in (spectrum.whole, spectrum.modulus, spectrum.phase):
+            _count_hidden(axes)
+        _draw_residuals(panel(figure, LEFT, residual_top, FULL, BODE_HEIGHT), points, view.residual)
+        pitch = (FULL + 0.85) / max(len(profiles), 2)
+        for index, (name, profile) in enumerate(profiles.items()):
+            axes = panel(figure, LEFT + index * pitch, profile_top, pitch - 0.85, PROFILE_HEIGHT)
+            _draw_profile(axes, "fgh"[index], name, profile, content["statistics"].get("confidence"))
+        figure.suptitle(_title(content), x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=9)
+        place = (LEFT / WIDTH, 1.0 - 0.28 / height)
+        handles = spectrum.whole.get_legend_handles_labels()
+        figure.legend(*handles, loc="upper left", bbox_to_anchor=place, ncols=5, borderaxespad=0, borderpad=0)
+    return figure
+
+
+def _title(content: Content) -> str:
+    file_name = PureWindowsPath(content["source"]).name  # splits at either kind of slash
+    label = drawable(label_of({"source": file_name, "input": content.get("input") or {}}), 70)
+    rms = content["statistics"].get("rms_relative_residual")
+    return label if rms is None else f"{label}: rms residual {100.0 * rms:.3g} %"
+
+
+def _left_out(points: FittedPoints) -> list[tuple[str, Any, dict[str, Any]]]:
+    kinds = [
+        ("outside the window", ~points.used & ~points.outlier, _OUTSIDE),
+        ("outlier", points.outlier, _WILD),
+    ]
+    return [kind for kind in kinds if kind[1].any()]
+
+
+def _draw_spectrum(spectrum: SpectrumPanels, points: FittedPoints) -> None:
+    frequency = points.frequency_hz
+    for label, chosen, look in [("data", points.used, _USED), *_left_out(points)]:
+        spectrum.draw(frequency[chosen], points.measured[chosen], label=label, **look)
+    fitted = within(frequency, (frequency[points.used][0], frequency[points.used][-1]))
+    spectrum.draw(frequency[fitted], points.model[fitted], label="fit", color=VERMILION)
+    if not fitted.all():
+        spectrum.draw(frequency, points.model, label="fit, extrapolated", color=VERMILION, ls=":", lw=0.9)
+
+
+def _count_hidden(axes: Axes) -> None:
+    markers = [line for line in axes.lines if line.get_label() in ("data", "outside the window", "outlier")]
+    x, y = np.concatenate([np.asarray(line.get_xydata()) for line in markers]).T
+    _tell_hidden(axes, ~(within(x, axes.get_xlim()) & within(y, axes.get_ylim())))
+
+
+def _tell_hidden(axes: Axes, hidden: Any) -> None:
+    if count := int(hidden.sum()):
+        panels.remark(axes, f"{count} point{'s' * (count > 1)} beyond the axes")
+
+
+def _draw_residuals(axes: Axes, points: FittedPoints, limits: Range) -> None:
+    frequency, residual, used = points.frequency_hz, residual_percent(points), points.used
+    axes.plot(frequency[used], residual.real[used], "o-", color=BLACK, lw=0.5, ms=2.5, label="real")
+    axes.plot(
+        frequency[used], residual.imag[used], "s-", color=GREEN, lw=0.5, ms=3, mfc="w", label="imaginary"
+    )
+    for _, chosen, look in _left_out(points):
+        for part in (residual.real, residual.imag):
+            axes.plot(frequency[chosen], part[chosen], **look)
+    axes.set(ylim=limits, ylabel=labels.RESIDUAL, title="(e) Residuals")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2, borderaxespad=0, borderpad=0.2)
+    panels.frequency_axis(axes, frequency)
+    panels.zero_line(axes)
+    _tell_hidden(axes, ~(within(residual.real, limits) & within(residual.imag, limits)))
+
+
+def _draw_profile(axes: Axes, letter: str, name: str, profile: dict[str, Any], level: float | None) -> None:
+    unit, factor = labels.shown_unit(name, profile["unit"])
+    band = profile_band(profile, factor)
+    legend = f"{100.0 * level:g} % band" if level else "band"
+    legend += ", beyond the axes" if band.is_cut else ""
+    axes.fill_between(band.x, band.lower, band.upper, color=BLUE, alpha=0.2, linewidth=0, label=legend)
+    axes.plot(band.x, band.value, color=BLUE, linestyle="-" if profile["supported"] else "--")
+    axes.set(xlim=(0.0, 1.0), xlabel=labels.DEPTH, ylabel=f"{labels.title_of(name)}\n({unit})")
+    axes.set_title(f"({letter}) Profile {'supported' if profile['supported'] else 'not supported'}")
+    panels.positive_axis(axes, band.limits)
+    axes.legend(loc="best", fontsize=7, handlelength=1.0)

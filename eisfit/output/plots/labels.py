@@ -1,0 +1,29 @@
+"""The words on the axes, for the figures and the report alike."""
+
+from eisfit.output.display import display_unit, with_symbols
+
+REAL, IMAGINARY, MODULUS = "Re Z (Ω·cm²)", "−Im Z (Ω·cm²)", "|Z| (Ω·cm²)"
+FREQUENCY, PHASE, RESIDUAL = "Frequency (Hz)", "−Phase (°)", "(fit − data) / |Z| (%)"
+DEPTH = "x (0 membrane, 1 GDL)"
+_SPELLINGS = {"ccl": "CCL", "gdl": "GDL", "hfr": "HFR"}
+
+
+def title_of(name: str) -> str:
+    """A config key or a parameter's name in words: "CCL oxygen diffusivity"."""
+    words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
+    return words[:1].upper() + words[1:]
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def shown_unit(name: str, unit: str) -> tuple[str, float]:
+    """The unit that people use, in symbols, and the factor to it."""
+    plain, factor = display_unit(name, unit)
+    # Many quote the slope per decade, which is 2.3 times as large.
+    return with_symbols(plain) + (" per e-fold" if name == "tafel_slope" else ""), factor
+
+
+def profile_verdict(supported: object) -> str:
+    return "supported by the data" if supported else "not supported by the data"
