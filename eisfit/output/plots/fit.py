@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from eisfit.arrays import Mask
 from eisfit.fitting.result import FittedPoints
 from eisfit.output.plots import labels, panels
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT, SpectrumPanels
@@ -51,7 +52,9 @@ def fit_figure(content: Content, points: FittedPoints) -> Figure:
         for index, (name, profile) in enumerate(profiles.items()):
             axes = panel(figure, LEFT + index * pitch, profile_top, pitch - 0.85, PROFILE_HEIGHT)
             _draw_profile(axes, "fgh"[index], name, profile, content["statistics"].get("confidence"))
-        figure.suptitle(_title(content), x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=9)
+        title = _title(content)
+        size = min(9.0, 700.0 / len(title))
+        figure.suptitle(title, x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=size)
         place = (LEFT / WIDTH, 1.0 - 0.28 / height)
         handles = spectrum.whole.get_legend_handles_labels()
         figure.legend(*handles, loc="upper left", bbox_to_anchor=place, ncols=5, borderaxespad=0, borderpad=0)
@@ -65,7 +68,7 @@ def _title(content: Content) -> str:
     return label if rms is None else f"{label}: rms residual {100.0 * rms:.3g} %"
 
 
-def _left_out(points: FittedPoints) -> list[tuple[str, Any, dict[str, Any]]]:
+def _left_out(points: FittedPoints) -> list[tuple[str, Mask, dict[str, Any]]]:
     kinds = [
         ("outside the window", ~points.used & ~points.outlier, _OUTSIDE),
         ("outlier", points.outlier, _WILD),
@@ -89,7 +92,7 @@ def _count_hidden(axes: Axes) -> None:
     _tell_hidden(axes, ~(within(x, axes.get_xlim()) & within(y, axes.get_ylim())))
 
 
-def _tell_hidden(axes: Axes, hidden: Any) -> None:
+def _tell_hidden(axes: Axes, hidden: Mask) -> None:
     if count := int(hidden.sum()):
         panels.remark(axes, f"{count} point{'s' * (count > 1)} beyond the axes")
 
@@ -114,10 +117,10 @@ def _draw_profile(axes: Axes, letter: str, name: str, profile: dict[str, Any], l
     unit, factor = labels.shown_unit(name, profile["unit"])
     band = profile_band(profile, factor)
     legend = f"{100.0 * level:g} % band" if level else "band"
-    legend += ", beyond the axes" if band.is_cut else ""
+    legend += ", cut off" if band.is_cut else ""
     axes.fill_between(band.x, band.lower, band.upper, color=BLUE, alpha=0.2, linewidth=0, label=legend)
     axes.plot(band.x, band.value, color=BLUE, linestyle="-" if profile["supported"] else "--")
     axes.set(xlim=(0.0, 1.0), xlabel=labels.DEPTH, ylabel=f"{labels.title_of(name)}\n({unit})")
-    axes.set_title(f"({letter}) Profile {'supported' if profile['supported'] else 'not supported'}")
+    axes.set_title(f"({letter}) Profile {labels.profile_verdict(profile)}")
     panels.positive_axis(axes, band.limits)
-    axes.legend(loc="best", fontsize=7, handlelength=1.0)
+    axes.legend(loc="best", fontsize=7, handlelength=1.0, frameon=True, edgecolor="none")

@@ -12,12 +12,13 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLoca
 
 from eisfit.arrays import Complexes, Floats
 from eisfit.output.plots import labels
+from eisfit.output.plots.marks import label_marks
 from eisfit.output.plots.style import BLACK, GREY, panel
 from eisfit.output.plots.views import Box, Range, decades, minus_phase, within
 
 # In inches.
-LEFT, RIGHT, HALF, FULL = 0.7, 4.3, 2.75, 6.35
-NYQUIST_WIDTH, NYQUIST_HEIGHT, BODE_HEIGHT, GAP = 3.6, 2.05, 1.35, 0.62
+LEFT, RIGHT, HALF, FULL = 0.7, 4.2, 2.75, 6.25
+NYQUIST_WIDTH, NYQUIST_HEIGHT, BODE_HEIGHT, GAP = 3.45, 2.05, 1.35, 0.62
 HEIGHT = NYQUIST_HEIGHT + BODE_HEIGHT + 2.0 * GAP
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -54,10 +55,10 @@ class SpectrumPanels:
         for axes in (self.modulus, self.phase):
             frequency_axis(axes, frequency)
 
-    def mark_decades(self, frequency: Floats, impedance: Complexes) -> None:
-        """After `frame`. The frequencies ascend."""
+    def mark_decades(self, frequency: Floats, impedance: Complexes, colour: Any = BLACK) -> None:
+        """Last of all, as the labels avoid what is drawn. The frequencies ascend."""
         for axes in (self.whole, self.detail):
-            _mark_decades(axes, decades(frequency, impedance), impedance)
+            label_marks(axes, decades(frequency, impedance), colour)
 
 
 def _frame_nyquist(axes: Axes, box: Box, title: str, ticks: int) -> None:
@@ -71,47 +72,14 @@ def zero_line(axes: Axes) -> None:
     axes.axhline(0.0, color=GREY, linewidth=0.5, zorder=0)
 
 
-def _mark_decades(axes: Axes, marks: list[tuple[str, complex]], curve: Complexes) -> None:
-    """Each label takes the freest side of its mark. A mark with no room for its label is left out."""
-    box = Box(axes.get_xlim(), axes.get_ylim())
-    corner, scale = complex(box.x[0], box.y[0]), 72.0 * NYQUIST_HEIGHT / (box.y[1] - box.y[0])
-    size = (complex(box.x[1], box.y[1]) - corner) * scale
-    steps = np.linspace(0.0, len(curve) - 1.0, 600)
-    line = (np.interp(steps, np.arange(len(curve)), curve).conj() - corner) * scale  # in points
-    taken: list[complex] = []
-    for name, impedance in marks:
-        spot = (impedance.conjugate() - corner) * scale
-        half = complex(2.2 * len(name), 4.0)
-        turns = np.exp(0.25j * np.pi * np.array([2, 3, 1, 4, 0, 6, 7, 5]))
-        places = spot + turns.real * (half.real + 7.0) + 1j * turns.imag * (half.imag + 7.0)
-        free = [
-            place
-            for place in places.tolist()
-            if half.real + 3.0 < place.real < size.real - half.real - 3.0
-            and half.imag + 3.0 < place.imag < size.imag - half.imag - 3.0
-            and all(abs((place - other).real) > 30.0 or abs((place - other).imag) > 9.0 for other in taken)
-        ]
-        if not (free and box.holds(np.array(impedance))) or any(abs(spot - other) < 6.0 for other in taken):
-            continue
-        place = max(free, key=lambda place: min(_clearance(line - place, half), 4.0))
-        taken += [place, spot]
-        at, offset = (impedance.real, -impedance.imag), place - spot
-        axes.plot(*at, marker="D", markersize=3.0, color=BLACK, zorder=4)
-        axes.annotate(
-            name, at, (offset.real, offset.imag), textcoords="offset points", ha="center", va="center", size=7
-        )
-
-
-def _clearance(offsets: Complexes, half: complex) -> float:
-    return float(np.maximum(np.abs(offsets.real) - half.real, np.abs(offsets.imag) - half.imag).min())
-
-
 def _power_of_ten(value: float, _position: int | None) -> str:
     return "10" + str(round(math.log10(value))).translate(_RAISED)
 
 
 def _log_ticks(axis: Axis, limits: Range) -> None:
-    powers = 10.0 ** np.arange(math.floor(math.log10(limits[0])), math.ceil(math.log10(limits[1])) + 1)
+    powers: Floats = 10.0 ** np.arange(
+        math.floor(math.log10(limits[0])), math.ceil(math.log10(limits[1])) + 1
+    )
     if limits[1] > 100.0 * limits[0]:
         ticks = powers[:: 1 + len(powers) // 12]
         axis.set_major_formatter(FuncFormatter(_power_of_ten))

@@ -39,7 +39,7 @@ def spectra_figure(curves: list[tuple[str, Floats, Complexes]], swept_key: str) 
             limits(phases, phases),
         )
         largest = int(np.argmax([np.abs(arcs_of(impedance)).max() for impedance in spectra]))
-        spectrum.mark_decades(frequencies[largest], spectra[largest])
+        spectrum.mark_decades(frequencies[largest], spectra[largest], colours[largest])
         if swept_key:
             figure.legend(lines, names, title=_legend_title(swept_key), loc="upper center", ncols=columns)
     return figure

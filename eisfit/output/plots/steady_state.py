@@ -31,7 +31,7 @@ def steady_state_figure(state: "OperatingState") -> Figure:
         figure = Figure(figsize=(WIDTH, 4.9))
         for column, (title, label, values) in enumerate(through):
             axes = panel(figure, 0.7 + 2.35 * column, 0.5, 1.65, 1.7)
-            axes.set(title=title, xlabel=labels.DEPTH, ylabel=label, xlim=(0.0, 1.0))
+            axes.set(title=title, xlabel=labels.DEPTH, ylabel=label, xlim=(0.0, 1.0), xticks=[0.0, 0.5, 1.0])
             _draw_layer(axes, state, values)
             if column > 0:
                 axes.set_ylim(0.0, 1.08 * values.max())

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.arrays import Complexes, Floats, Mask
 from eisfit.fitting.result import FittedPoints
 
 Range = tuple[float, float]
 NEAR = 0.25  # a point this share of the range beyond the rest is still taken in
 MARGIN = 0.06
+ON_DECADE = 0.002  # decades; instruments end a sweep at 1.0016 Hz for 1 Hz
 WIDEST_BAND = 30.0  # the factor beyond a profile at which its band is cut off
 
 
@@ -31,11 +32,11 @@ class Box:
         top = self.y[0] + max(height, width / aspect)
         return Box((self.x[0] - left, self.x[1] + spare - left), (self.y[0], top))
 
-    def holds(self, impedance: Complexes) -> Any:
+    def holds(self, impedance: Complexes) -> Mask:
         return within(impedance.real, self.x) & within(-impedance.imag, self.y)
 
 
-def within(values: Floats, limits: Range) -> Any:
+def within(values: Floats, limits: Range) -> Mask:
     return (values >= limits[0]) & (values <= limits[1])
 
 
@@ -137,14 +138,13 @@ def modulus_limits(core: Complexes, others: Complexes) -> Range:
 def decades(frequency: Floats, impedance: Complexes) -> list[tuple[str, complex]]:
     """Where the drawn curve passes each power of ten. The frequencies ascend."""
     logarithm = np.log10(frequency)
-    powers = range(math.ceil(logarithm[0] - 1e-6), math.floor(logarithm[-1] + 1e-6) + 1)
+    powers = range(math.ceil(logarithm[0] - ON_DECADE), math.floor(logarithm[-1] + ON_DECADE) + 1)
     return [(_decade_name(power), complex(np.interp(power, logarithm, impedance))) for power in powers]
 
 
 def _decade_name(power: int) -> str:
-    prefix, shift = (
-        ("M", 6) if power >= 6 else ("k", 3) if power >= 3 else ("m", -3) if power < -1 else ("", 0)
-    )
+    shift = 0 if power == -1 else min(max(3 * (power // 3), -3), 6)
+    prefix = {-3: "m", 0: "", 3: "k", 6: "M"}[shift]
     return f"{10.0 ** (power - shift):g} {prefix}Hz"
 
 
