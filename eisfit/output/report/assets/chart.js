@@ -1,0 +1,109 @@
+// A framed plot as inline SVG. One path holds a whole series, which keeps 500 fits quick.
+
+// From Okabe and Ito's palette, as in the figures.
+const COLOURS = {
+  blue: "#0072B2", vermilion: "#D55E00", green: "#009E73", purple: "#CC79A7",
+  orange: "#E69F00", sky: "#56B4E9", black: "#000000",
+};
+const GREY = "#8C8C8C";
+const SHAPES = {
+  circle: "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
+  square: "m-2.5-2.5h5v5h-5z",
+  diamond: "m0-4l4 4-4 4-4-4z",
+  triangle: "m0-5l5 8h-10z",
+  cross: "m-4-4l8 8m0-8l-8 8",
+  plus: "m-3 0h6m-3-3v6",
+  dash: "m-5 0h10",
+  cap: "m-2.5 0h5",
+};
+
+function markerPath(places, { shape, colour, solid }) {
+  const d = places.map((place) => `M${place}${SHAPES[shape]}`).join("");
+  return svg("path", { d, stroke: colour, fill: solid ? colour : "none", "stroke-width": 1.2 });
+}
+
+function legend(items) {
+  const key = (look) =>
+    look.shape
+      ? markerPath(["10,7"], look)
+      : svg("path", { d: "M0,7h20", stroke: look.colour, "stroke-width": 2, "stroke-dasharray": look.dashes ?? "none" });
+  const item = ([name, look]) => html("span", {}, svg("svg", { width: 20, height: 14 }, key(look)), name);
+  return html("p", { class: "legend" }, items.map(item));
+}
+
+function shortened(text, longest) {
+  return text.length > longest ? `${text.slice(0, 5)}…${text.slice(6 - longest)}` : text;
+}
+
+class Chart {
+  static LEFT = 72;
+  static TOP = 24;
+
+  // `width` and `height` are those of the plot area.
+  constructor(title, x, y, width, height) {
+    Object.assign(this, { x, y, width, height });
+    const below = x.names ? 115 : 42;
+    const [across, down] = [Chart.LEFT + width + 20, Chart.TOP + height + below];
+    const text = (attributes, words) => svg("text", { "text-anchor": "middle", ...attributes }, words);
+    const stroke = (d) => svg("path", { d, stroke: "#e8e8e8" });
+    const xTicks = ticksOf(x, x.log ? 8 : Math.floor(width / 48)).map(([tick, name]) => {
+      const at = this.across(tick);
+      const slanted = { transform: `translate(${at + 3},${height + 10}) rotate(-50)`, "text-anchor": "end" };
+      const label = x.names ? text(slanted, shortened(name, 16)) : text({ x: at, y: height + 15 }, name);
+      return [stroke(`M${at},0v${height}`), label];
+    });
+    const yTicks = ticksOf(y, 6).map(([tick, name]) => [
+      stroke(`M0,${this.down(tick)}h${width}`),
+      text({ x: -5, y: this.down(tick) + 4, "text-anchor": "end" }, name),
+    ]);
+    this.area = svg("svg", { width, height }); // clips what is drawn in it
+    this.frame = svg(
+      "g", { transform: `translate(${Chart.LEFT},${Chart.TOP})` },
+      xTicks, yTicks, this.area,
+      svg("rect", { width, height, fill: "none", stroke: "#333" }),
+      svg("text", { y: -7, "font-weight": "bold" }, title),
+      text({ x: width / 2, y: height + below - 8 }, x.label),
+      text({ transform: `translate(${13 - Chart.LEFT},${height / 2}) rotate(-90)` }, y.label),
+    );
+    const size = { width: across, height: down, viewBox: `0 0 ${across} ${down}` };
+    this.picture = svg("svg", { ...size, role: "img", "aria-label": title }, this.frame);
+    this.figure = html("figure", {}, this.picture);
+  }
+
+  across(x) { return shareOf(this.x, x) * this.width; }
+
+  down(y) { return (1 - shareOf(this.y, y)) * this.height; }
+
+  place([x, y]) { return `${this.across(x).toFixed(1)},${this.down(y).toFixed(1)}`; }
+
+  holds([x, y]) {
+    return [shareOf(this.x, x), shareOf(this.y, y)].every((share) => share >= 0 && share <= 1);
+  }
+
+  trace(points) {
+    const known = points.filter((point) => point.every((part) => part !== null && !Number.isNaN(part)));
+    return known.map((point, index) => (index ? "L" : "M") + this.place(point)).join("");
+  }
+
+  lines(series, { colour, dashes = "none", width = 1.6 }) {
+    const d = series.map((points) => this.trace(points)).join("");
+    this.area.append(svg("path", { d, fill: "none", stroke: colour, "stroke-width": width, "stroke-dasharray": dashes }));
+  }
+
+  band(outline, colour) {
+    this.area.append(svg("path", { d: this.trace(outline), fill: colour, opacity: 0.2 }));
+  }
+
+  markers(points, look) {
+    const places = points.filter((point) => this.holds(point)).map((point) => this.place(point));
+    if (places.length) this.area.append(markerPath(places, look));
+  }
+
+  zeroLine() {
+    this.lines([this.x.limits.map((x) => [x, 0])], { colour: GREY, width: 0.8 });
+  }
+
+  caption(text) {
+    this.figure.append(html("figcaption", {}, text));
+  }
+}

@@ -1,0 +1,57 @@
+"""What the page needs to draw one fit, with no more digits than a plot can show."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from eisfit.fitting.result import FittedPoints
+from eisfit.output.plots import labels
+from eisfit.output.plots.views import Box, by_frequency, decades, fit_view, profile_band, residual_percent
+from eisfit.output.tables import Content
+
+
+def _rounded(values: Iterable[float], digits: int = 5) -> list[float | None]:
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values]
+
+
+def _limits(box: Box) -> list[list[float | None]]:
+    return [_rounded(box.x), _rounded(box.y)]
+
+
+def spectrum_plots(points: FittedPoints) -> dict[str, Any]:
+    points = by_frequency(points)
+    view, residual = fit_view(points), residual_percent(points)
+    marks = decades(points.frequency_hz[points.used], points.model[points.used])
+    return {
+        "frequency": _rounded(points.frequency_hz, 4),
+        "measured": [_rounded(points.measured.real), _rounded(points.measured.imag)],
+        "model": [_rounded(points.model.real), _rounded(points.model.imag)],
+        "residual": [_rounded(residual.real, 3), _rounded(residual.imag, 3)],
+        # Used, outlier, or outside the window.
+        "kinds": "".join(np.where(points.used, "u", np.where(points.outlier, "o", "w"))),
+        "decades": [[name, *_rounded([mark.real, -mark.imag])] for name, mark in marks],
+        "limits": {
+            "whole": _limits(view.whole),
+            "detail": _limits(view.detail),
+            **{name: _rounded(getattr(view, name)) for name in ("modulus", "phase", "residual")},
+        },
+    }
+
+
+def profile_plots(content: Content) -> list[dict[str, Any]]:
+    plots = []
+    for name, profile in content["profiles"].items():
+        unit, factor = labels.shown_unit(name, profile["unit"])
+        band = profile_band(profile, factor)
+        plots.append(
+            {
+                "title": f"Profile {labels.profile_verdict(profile)}" + "; band cut off" * band.is_cut,
+                "label": labels.with_unit(labels.title_of(name), unit),
+                **{
+                    part: _rounded(getattr(band, part)) for part in ("x", "value", "lower", "upper", "limits")
+                },
+            }
+        )
+    return plots

@@ -1,0 +1,78 @@
+"""Find the results in a folder, and fill in what a result may lack."""
+
+import json
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eisfit.errors import ConfigError, OutputError
+from eisfit.fitting.result import FitResult, FittedPoints
+from eisfit.output.safe_text import printable
+from eisfit.output.store import POINTS, read_content, read_points
+from eisfit.output.tables import Content
+
+
+def natural_order(text: str) -> list[tuple[str, int]]:
+    """A key by which "run9" comes before "run10"."""
+    return [(words.casefold(), int(digits or -1)) for words, digits in re.findall(r"(\D*)(\d{0,18})", text)]
+
+
+def result_paths(folder: Path) -> list[Path]:
+    try:
+        found = [
+            path for path in folder.iterdir() if path.suffix == ".json" and not path.name.startswith(".")
+        ]
+    except OSError as error:
+        raise ConfigError(
+            f"{folder}: cannot be listed ({error.strerror}). Give a folder of results."
+        ) from None
+    paths = [path for path in found if not _is_foreign(path)]
+    return sorted(paths, key=lambda path: (natural_order(path.stem), path.name))
+
+
+def _points_path(path: Path) -> Path:
+    return path.with_name(path.stem + POINTS)
+
+
+def _is_foreign(path: Path) -> bool:
+    """What cannot be parsed may be a damaged result, so it is not foreign."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return path.is_dir()
+    return not (isinstance(content, dict) and "format_version" in content) and not _points_path(path).exists()
+
+
+def complete_content(path: Path) -> Content:
+    """With every field there and all text printable. It takes the file's name, which the user may change."""
+    stored = {key: value for key, value in read_content(path).items() if value is not None}
+    return dict(_cleaned(FitResult("", "").to_dict() | {"version": ""} | stored | {"name": path.stem}))
+
+
+def _cleaned(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {printable(key): _cleaned(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_cleaned, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return printable(value) if isinstance(value, str) else value
+
+
+def matching_points(path: Path, content: Content) -> FittedPoints | None:
+    """None if the file was not kept. Raises OutputError if it is damaged, or is that of another fit."""
+    if content["status"] != "ok" or not _points_path(path).exists():
+        return None
+    points, statistics = read_points(path), content["statistics"]
+    count, used = statistics.get("points"), points.used
+    matches = bool(used.any() and count in (None, used.sum()) and (points.frequency_hz > 0.0).all())
+    if matches and (stated := statistics.get("rms_relative_residual")) is not None:
+        with np.errstate(all="ignore"):
+            found = np.sqrt(np.mean(np.abs(points.model[used] / points.measured[used] - 1.0) ** 2))
+        matches = math.isclose(found, stated, rel_tol=0.01, abs_tol=1e-5)
+    if not matches:
+        raise OutputError(f"{_points_path(path)}: does not match {path.name}. Fit that spectrum again.")
+    return points

@@ -1,0 +1,237 @@
+"""The HTML report, from synthetic results that are written out here."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from eisfit.errors import ConfigError
+from eisfit.fitting.result import FittedPoints
+from eisfit.output.report import build_report
+from eisfit.output.tables import points_csv
+
+HOSTILE = '</script><!--<img src=x onerror="alert(1)">&{{7*7}}'
+
+
+def slope(value=0.031, lower=0.0302, upper=0.0318, status="determined"):
+    entry = {"value": value, "unit": "V", "stderr": None, "lower": lower, "upper": upper, "status": status}
+    return {"tafel_slope": entry}
+
+
+def store(folder, name, *, with_points=False, **fields):
+    """Only the fields that every version-1 result has, unless more are given."""
+    content = {
+        "format_version": 1,
+        "name": name,
+        "source": f"data/{name}.csv",
+        "status": "ok",
+        "message": None,
+    }
+    content |= {"parameters": slope(), "statistics": {"points": 61, "rms_relative_residual": 0.007}}
+    (folder / f"{name}.json").write_text(json.dumps(content | {"warnings": []} | fields))
+    if with_points:
+        frequency, used = np.logspace(4, -1, 61), np.ones(61, bool)
+        measured = 0.05 + 0.2 / (1.0 + 1j * frequency / 10.0)
+        points = FittedPoints(frequency, measured, 1.007 * measured, used, ~used)
+        (folder / f"{name}.spectrum.csv").write_text(points_csv(points))
+
+
+def data_of(page):
+    return json.loads(re.search(r'<script id="data"[^>]*>(.*?)</script>', page, re.S)[1])
+
+
+def table_of(page):
+    rows = re.findall(r"<tr.*?</tr>", page[page.index("<tbody>") : page.index("</tbody>")], re.S)
+    return [html.unescape(" ".join(re.sub(r"<[^>]*>", " ", row).split())) for row in rows]
+
+
+def column_of(folder, heading, cells):
+    for number, cell in enumerate(cells):
+        store(folder, f"s{number}", conditions={heading: cell})
+    return data_of(build_report(folder, heading)[0])["columns"][0]
+
+
+def test_the_table_shows_each_status_as_such(tmp_path):
+    store(tmp_path, "s1", warnings=[{"code": "outliers", "message": "Left out 1 wild point."}])
+    store(tmp_path, "s2", parameters=slope(0.2, 0.04, None, "undetermined"))
+    store(tmp_path, "s3", parameters=slope(0.005, 0.005, 0.0062, "at-bound"))
+    store(tmp_path, "s10", status="failed", message="No numbers.", parameters={}, statistics={})
+    page, problems = build_report(tmp_path, None)
+    assert problems == [] and "mV per e-fold" in page
+    assert table_of(page) == [
+        "s1 outliers 0.7 31.00 30.20 to 31.80",
+        "s2 0.7 undetermined above 40",
+        "s3 0.7 5.0 at-bound 5.0 to 6.2",
+        "s10 failed: No numbers.",
+    ]
+
+
+def test_users_text_is_never_markup(tmp_path):
+    notices = [{"code": HOSTILE, "message": HOSTILE}]
+    store(tmp_path, "a&b", source=HOSTILE + "\udcff", warnings=notices, conditions={HOSTILE: HOSTILE})
+    store(tmp_path, "c", status="failed", message=HOSTILE)
+    page = build_report(tmp_path, None)[0].encode().decode()
+    assert "<img" not in page and "<!--" not in page and page.count("</script>") == 2
+    assert data_of(page)["fits"][0]["warnings"] == [[HOSTILE, HOSTILE]]
+    assert table_of(page)[1] == f"c failed: {HOSTILE}"
+
+
+def test_the_page_refers_to_nothing_outside(tmp_path):
+    store(tmp_path, "a", with_points=True)
+    assert not re.search(r"https?:|src=|@import|url\(|href=(?!\"data:)", build_report(tmp_path, None)[0])
+
+
+def test_unreadable_results_are_listed_and_other_json_is_passed_over(tmp_path):
+    store(tmp_path, "good")
+    store(tmp_path, "edited", parameters={"hfr": {"value": "high"}})
+    store(tmp_path, "newer", format_version=2)
+    (tmp_path / "cut.json").write_text('{"format_version": 1, "na')
+    (tmp_path / "settings.json").write_text('{"theme": "dark"}')
+    (tmp_path / "list.json").write_text("[1]")
+    page, problems = build_report(tmp_path, None)
+    assert [re.search(r"(\w+)\.json: ", problem)[1] for problem in problems] == ["cut", "edited", "newer"]
+    assert all(problem in html.unescape(page) for problem in problems)
+    assert [row.split()[0] for row in table_of(page)] == ["good"]
+
+
+@pytest.mark.parametrize("change", [{"points": 60}, {"rms_relative_residual": 0.02}])
+def test_the_points_of_another_fit_are_not_drawn(tmp_path, change):
+    store(tmp_path, "a", with_points=True, statistics={"points": 61, "rms_relative_residual": 0.007} | change)
+    page, (problem,) = build_report(tmp_path, None)
+    assert "a.spectrum.csv: does not match a.json" in problem
+    assert data_of(page)["fits"][0]["spectrum"] is None
+
+
+def test_an_empty_folder_and_an_unknown_column_are_refused(tmp_path):
+    with pytest.raises(ConfigError, match="holds no results"):
+        build_report(tmp_path, None)
+    store(tmp_path, "a", conditions={"hours": "48"})
+    with pytest.raises(ConfigError, match=r'no column "days".*hours, name'):
+        build_report(tmp_path, "days")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "title", "places"),
+    [
+        ("hours", ["48", 1000.0, "", "n/a", "-5"], "hours", [48, 1000, None, None, -5]),
+        ("age", ["30 min", "2 h", "1 d"], "age (h)", [0.5, 2, 24]),
+        ("load", ["450 mA/cm2", "0.7 A/cm²"], "load (A/cm²)", [0.45, 0.7]),
+        ("operation.current_density", ["450 mA/cm2", "0.7"], "Current density (A/cm²)", [0.45, 0.7]),
+        ("operation.current_density (mA/cm2)", ["450", "1 A/cm2"], "Current density (A/cm²)", [0.45, 1]),
+        ("operation.relative_humidity", ["50 %", 0.8], "Relative humidity (%)", [50, 80]),
+    ],
+)
+def test_a_column_is_brought_to_one_unit(tmp_path, heading, cells, title, places):
+    column = column_of(tmp_path, heading, cells)
+    assert (column["title"], column["places"], column["is_numeric"]) == (title, places, True)
+
+
+@pytest.mark.parametrize(
+    "cells", [["0.7", "450 mA/cm2"], ["2 bar", "5 psi"], ["2024-01-05", "2024-02-01"], ["MEA 9", "MEA 10"]]
+)
+def test_cells_that_share_no_scale_are_labels(tmp_path, cells):
+    column = column_of(tmp_path, "load", cells)
+    assert (column["is_numeric"], column["places"], column["texts"]) == (False, [0, 1], cells)
+
+
+def test_fixed_settings_that_differ_are_columns(tmp_path):
+    for name, current in (("a", 0.2), ("b", 0.7)):
+        start = {"value": 10 * current, "vary": True}
+        store(
+            tmp_path,
+            name,
+            config={"operation": {"current_density": current, "pressure": 1, "stoichiometry": start}},
+        )
+    data = data_of(build_report(tmp_path, "current_density")[0])
+    assert [column["key"] for column in data["columns"]] == ["operation.current_density", "name"]
+    assert data["columns"][data["x"]]["places"] == [0.2, 0.7]
+
+
+def test_alternatives_and_the_joint_verdict_are_shown(tmp_path):
+    other = {"rms_relative_residual": 0.008, "differs_in": ["tafel_slope"], "within_intervals": False}
+    joint = {"spectra": 3, "shared": ["tafel_slope"], "chi_square": 500.0, "separate_chi_square": 300.0}
+    joint |= {"p_value": 1e-4, "worse_than_separate": True}
+    store(tmp_path, "a", joint=joint, alternatives=[other | {"parameters": {"tafel_slope": 0.06}}])
+    (fit,) = data_of(build_report(tmp_path, None)[0])["fits"]
+    assert ["Tafel slope", "mV per e-fold", "60 (differs)"] in fit["alternatives"]
+    assert "fits significantly worse than separate fits (χ² 500 against 300" in fit["joint"]
+
+
+def test_500_results_make_a_small_page_without_the_slow_libraries(tmp_path):
+    for number in range(500):
+        store(tmp_path, f"s{number}", with_points=True, conditions={"hours": str(number)})
+    script = (
+        "import sys, pathlib; from eisfit.output.report import build_report;"
+        "page, problems = build_report(pathlib.Path(sys.argv[1]), 'hours');"
+        "slow = {'lmfit', 'numba', 'matplotlib'} & set(sys.modules);"
+        "print(len(page.encode()), page.count('<tr'), *problems, *slow)"
+    )
+    size, rows, *rest = subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True).split()
+    assert int(size) < 3e6 and int(rows) == 501 and rest == []
+
+
+PROBE = """<script>
+const all = (selector) => [...document.querySelectorAll(selector)];
+const names = () => all("#overview tbody tr:not([hidden]) th").map((cell) => cell.textContent).join("");
+const seen = {};
+for (const key of ["ascending", "descending"]) {
+  all("#overview thead th").at(-1).click();
+  seen[key] = names();
+}
+all("#overview tbody tr")[1].click();
+seen.selected = all("#fit h2, #fit figure > svg").map((one) => one.ariaLabel ?? one.textContent);
+const trend = all("#trend-charts figure")[0];
+seen.caption = trend.querySelector("figcaption").textContent;
+seen.dots = [...trend.querySelectorAll("svg svg path:not([fill=none])")].flatMap((path) =>
+  [...path.getAttribute("d").matchAll(/M([^m]+)/g)].map((match) => match[1].split(",").map(Number)));
+all("#filter")[0].value = "FAILED";
+all("#filter")[0].dispatchEvent(new Event("input"));
+seen.filtered = names();
+seen.images = document.images.length;
+document.body.textContent = JSON.stringify(seen);
+</script>"""
+
+
+def test_sorting_selecting_and_trends_work_in_a_browser(tmp_path):
+    if not (browser := shutil.which("chromium")):
+        pytest.skip("Chromium is not on the PATH")
+    for name, hours, value in (("a", 0, 0.03), ("b", 100, 0.12), ("c", 25, 0.09)):
+        fields = {"parameters": slope(value, value - 0.001, value + 0.001), "source": HOSTILE}
+        store(tmp_path, name, with_points=True, conditions={"hours": str(hours)}, **fields)
+    store(tmp_path, "d", parameters=slope(0.3, None, None, "undetermined"), conditions={"hours": "50"})
+    store(tmp_path, "e", status="failed", message=HOSTILE, parameters={}, statistics={})
+    page = tmp_path / "report.html"
+    page.write_text(
+        build_report(tmp_path, "hours")[0].replace("</body>", PROBE + "</body>"), encoding="utf-8"
+    )
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-sync",
+        "--dump-dom",
+    ]
+    flags += ["--disable-background-networking", "--disable-component-update", "--enable-logging=stderr"]
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
+    run = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
+    assert ":CONSOLE" not in run.stderr
+    seen = json.loads(re.search(r"<body>(\{.*\})", run.stdout)[1])
+    (xa, ya), (xb, yb), (xc, yc) = seen.pop("dots")
+    assert ((xc - xa) / (xb - xa), (yc - ya) / (yb - ya)) == pytest.approx((1 / 4, 2 / 3), abs=0.002)
+    assert xb > xa and yb < ya  # y runs down the page
+    assert seen == {
+        "ascending": "acbde",
+        "descending": "bcade",
+        "selected": ["c", "Nyquist plot", "High-frequency end", "Modulus", "Phase", "Residuals"],
+        "caption": "1 undetermined, 1 beyond the axes",
+        "filtered": "e",
+        "images": 0,
+    }
