@@ -86,6 +86,13 @@ def test_the_detail_of_a_blocking_electrode_shows_its_knee():
     assert detail.get_xlim()[0] < 0.05 and detail.get_xlim()[1] > 0.15 and 0.15 < detail.get_ylim()[1] < 0.6
 
 
+def test_the_detail_stays_close_where_inductance_hides_the_knee():
+    omega = 2j * np.pi * FREQUENCY
+    root = np.sqrt(omega * 0.05 * 0.02)
+    detail = fit_figure(CONTENT, points_of(0.05 + 0.05 / (root * np.tanh(root)) + omega * 5e-6)).axes[1]
+    assert detail.get_xlim()[1] > 0.05 + 0.05 / 3.0 and 0.03 < detail.get_ylim()[1] < 0.2
+
+
 @pytest.mark.parametrize(
     ("lower", "upper", "legend"),
     [

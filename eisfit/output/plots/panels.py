@@ -77,9 +77,8 @@ def _power_of_ten(value: float, _position: int | None) -> str:
 
 
 def _log_ticks(axis: Axis, limits: Range) -> None:
-    powers: Floats = 10.0 ** np.arange(
-        math.floor(math.log10(limits[0])), math.ceil(math.log10(limits[1])) + 1
-    )
+    low, high = map(math.log10, limits)
+    powers = np.array([10.0**power for power in range(math.floor(low), math.ceil(high) + 1)])
     if limits[1] > 100.0 * limits[0]:
         ticks = powers[:: 1 + len(powers) // 12]
         axis.set_major_formatter(FuncFormatter(_power_of_ten))

@@ -90,6 +90,8 @@ def detail_box(curves: list[Complexes]) -> Box:
         is_blocking = rise[0] > 1.5 * run.max()
         if is_blocking and len(shallow := np.flatnonzero(rise < 1.5 * run)):
             side = min(2.0 * rise[max(shallow[0] - 1, 0)], rise[0])  # past the knee of the 45° line
+        elif is_blocking:
+            side = min(side, abs(arcs[-1]))  # the cable's inductance hides that line
         side = side if side > 0.0 else abs(arcs[-1]) or 1.0
         foot = min(rise[-1], 0.0) if rise[-1] < side else rise[-1]
         corners.append((arcs.real[-1] - 0.2 * side, arcs.real[-1] + side, foot - 0.25 * side, foot + side))

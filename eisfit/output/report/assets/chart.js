@@ -31,8 +31,9 @@ function legend(items) {
   return html("p", { class: "legend" }, items.map(item));
 }
 
-function shortened(text, longest) {
-  return text.length > longest ? `${text.slice(0, 5)}…${text.slice(6 - longest)}` : text;
+// The end is kept, as that is where names differ; the whole is a tooltip.
+function shortened(text) {
+  return [text.length > 17 ? `${text.slice(0, 9)}…${text.slice(-7)}` : text, svg("title", {}, text)];
 }
 
 class Chart {
@@ -42,14 +43,14 @@ class Chart {
   // `width` and `height` are those of the plot area.
   constructor(title, x, y, width, height) {
     Object.assign(this, { x, y, width, height });
-    const below = x.names ? 115 : 42;
+    const below = x.names ? 125 : 42;
     const [across, down] = [Chart.LEFT + width + 20, Chart.TOP + height + below];
     const text = (attributes, words) => svg("text", { "text-anchor": "middle", ...attributes }, words);
     const stroke = (d) => svg("path", { d, stroke: "#e8e8e8" });
     const xTicks = ticksOf(x, x.log ? 8 : Math.floor(width / 48)).map(([tick, name]) => {
       const at = this.across(tick);
       const slanted = { transform: `translate(${at + 3},${height + 10}) rotate(-50)`, "text-anchor": "end" };
-      const label = x.names ? text(slanted, shortened(name, 16)) : text({ x: at, y: height + 15 }, name);
+      const label = x.names ? text(slanted, shortened(name)) : text({ x: at, y: height + 15 }, name);
       return [stroke(`M${at},0v${height}`), label];
     });
     const yTicks = ticksOf(y, 6).map(([tick, name]) => [
