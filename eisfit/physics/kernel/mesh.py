@@ -11,7 +11,7 @@ import numpy as np
 
 from eisfit.arrays import Floats, Integers
 from eisfit.physics.kernel.jit import compiled, inlined
-from eisfit.physics.kernel.layout import CAPACITANCE, OXYGEN, PROTON, property_at, rate_constant
+from eisfit.physics.kernel.layout import CAPACITANCE, FLOW, OXYGEN, PROTON, property_at, rate_constant
 
 SMALLEST_SHARE = 0.02  # of an element's amount, against rounding in a sliver
 MOST_ELEMENTS = 200.0  # unless the user asks for more; no physical cell comes near it
@@ -20,6 +20,7 @@ THINNEST = 1e-12  # element; x cannot tell finer ones apart next to the GDL
 PROFILE_WEIGHT = 1.3
 MEMBRANE_WEIGHT = 5.5
 WIDTH_WEIGHT = 0.3
+NARROW_PEAK = 10.0  # the reaction's highest rate over its mean
 
 
 @inlined
@@ -59,7 +60,7 @@ def monitor(groups: Floats, pieces: Floats, x: Floats, piece_of: Integers, u: Fl
             constant[i] = rate_constant(groups, u[k, i])
             rate[i] = c[k, i] * constant[i]
             peak = max(peak, rate[i])
-        amount[k, 0] = 0.0
+        amount[k, 0], sharpness = 0.0, _fourth_root(peak / (NARROW_PEAK * groups[FLOW] + 1e-300))
         for i in range(x.shape[1] - 1):
             piece, start, stop = piece_of[i // 2], x[k, i], x[k, i + 1]
             proton = property_at(pieces, piece, PROTON, 0.5 * (start + stop))
@@ -67,7 +68,11 @@ def monitor(groups: Floats, pieces: Floats, x: Floats, piece_of: Integers, u: Fl
             before, after = _fourth_root(rate[i] / peak), _fourth_root(rate[i + 1] / peak)
             # The harmonic mean keeps a long dead stretch from counting for the live point at its end.
             activity = 2.0 * before * after / (before + after + 1e-300)
-            rate_change = 4.0 * (after - before)
+            rate_change = 4.0 * abs(after - before)
+            if sharpness > 1.0:
+                # A narrow peak's foot must be followed until a long element next to it adds no current.
+                foot = 4.0 * abs(math.log((1.0 + sharpness * after) / (1.0 + sharpness * before)))
+                rate_change = max(rate_change, foot)
             potential_change = activity * (u[k, i + 1] - u[k, i])
             depths = (activity * (stop - start)) ** 2 * (
                 min(constant[i], constant[i + 1]) / oxygen + peak * activity**2 / proton

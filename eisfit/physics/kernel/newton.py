@@ -52,10 +52,17 @@ def _simpson_weight(x: Floats, k: int, i: int) -> float:
 
 
 @inlined
-def _across(links: Floats, k: int, e: int, middle_sink: float) -> float:
-    """The negative conductance, limited so that an element never passes oxygen uphill."""
+def _across(links: Floats, k: int, e: int, middle_sink: float) -> tuple[float, float]:
+    """The negative conductance, limited so that an element never passes oxygen uphill.
+
+    Also its derivative by u at the midpoint, which is not zero where the limit holds.
+    """
     first, second = links[k, e, FIRST_HALF], links[k, e, SECOND_HALF]
-    return max(links[k, e, ACROSS], -first * second / (first + second + middle_sink))
+    share = 1.0 / (first + second + middle_sink)
+    limit = first * second * share
+    return (
+        (links[k, e, ACROSS], 0.0) if links[k, e, ACROSS] > -limit else (-limit, limit * middle_sink * share)
+    )
 
 
 @compiled
@@ -125,7 +132,11 @@ def _linear_step(
         i = 2 * e
         first = _diagonal(proton, oxygen, k, e, FIRST_HALF)
         second = _diagonal(proton, oxygen, k, e, SECOND_HALF)
-        across = (proton[k, e, ACROSS], 0.0, 0.0, _across(oxygen, k, e, sink[k, i + 1]))
+        oxygen_across, slope = _across(oxygen, k, e, sink[k, i + 1])
+        across = (proton[k, e, ACROSS], 0.0, 0.0, oxygen_across)
+        pull = slope * (c[k, i + 2] - c[k, i])
+        # How each edge's balance depends on the midpoint.
+        to_first, to_second = (first[0], 0.0, pull, first[3]), (second[0], 0.0, -pull, second[3])
         first_flow = first[0] * (u[k, i] - u[k, i + 1])
         second_flow = second[0] * (u[k, i + 1] - u[k, i + 2])
         across_flow = across[0] * (u[k, i] - u[k, i + 2])
@@ -136,10 +147,10 @@ def _linear_step(
         middle_offset = product(middle, (first_flow - second_flow - at_middle[0], 0.0, 0.0, 0.0))
         leak = product(middle, at_middle)
 
-        behind = add(add(behind, at_edge), product(first, leak))
+        behind = add(add(behind, at_edge), add(product(to_first, leak), (0.0, 0.0, -pull, 0.0)))
         source = add(source, (-first_flow - across_flow - at_edge[0], 0.0, 0.0, 0.0))
-        source = add(source, product(first, middle_offset))
-        forward = add(product(first, from_second), across)
+        source = add(source, product(to_first, middle_offset))
+        forward = add(product(to_first, from_second), across)
         edge = inverse(add(behind, forward))
         _store(table, e, 0, product(edge, forward))
         _store(table, e, 1, product(edge, source))
@@ -147,9 +158,9 @@ def _linear_step(
         _store(table, e, 3, from_second)
         _store(table, e, 4, middle_offset)
 
-        passed = product(add(product(second, from_first), across), edge)
-        behind = add(product(passed, behind), product(second, leak))
-        source = add(product(passed, source), product(second, middle_offset))
+        passed = product(add(product(to_second, from_first), across), edge)
+        behind = add(product(passed, behind), add(product(to_second, leak), (0.0, 0.0, pull, 0.0)))
+        source = add(product(passed, source), product(to_second, middle_offset))
         source = add(source, (second_flow + across_flow, 0.0, 0.0, 0.0))
 
     at_edge = _reaction(sink, c, k, 2 * elements)
