@@ -36,7 +36,10 @@ def expand(arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[
         found = [argument]
         if argument != STDIN and not os.path.lexists(argument):
             matches = glob.glob(os.path.expanduser(argument), recursive=True) if "\0" not in argument else []
-            files = [path for path in matches if os.path.isfile(path) and canonical(path) not in known]
+            matches = [
+                m for m in matches if canonical(m) not in known and not m.endswith((PARAMETERS, POINTS))
+            ]
+            files = list(filter(os.path.isfile, matches))
             found = sorted(files or matches, key=_natural_order) or found
         for path in found:
             for file in _in_folder(path, known, tell) if os.path.isdir(path) else [path]:

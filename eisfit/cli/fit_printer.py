@@ -58,7 +58,7 @@ class Printer:
     def close(self) -> None:
         if self._progress:
             self._progress.stop()
-        if self._rows:
+        if self._rows and self._rows.has_marks:
             tell(
                 "note", "? is undetermined, ! is at a bound. The intervals are in --format csv and the files."
             )

@@ -17,7 +17,7 @@ from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError
 from eisfit.output.atomic import require_distinct, write_atomically
-from eisfit.output.display import display_unit, notable_defaults, with_symbols
+from eisfit.output.display import notable_defaults, with_symbols
 from eisfit.output.tables import csv_lines, steady_state_csv
 from eisfit.spectra.reader import read_rows
 
@@ -117,11 +117,10 @@ def _variants(sweep: str | None, config: Config) -> tuple[str, list[_Variant]]:
     for text in map(str.strip, texts.split(",")):
         changed = with_overrides(config, {key: parse_value(text)}, "with --sweep")
         variant = _Variant(changed, text, text)
-        for name, setting in changed.settings.items():
+        for setting in changed.settings.values():
             if setting.quantity.key == key.removesuffix(".value") and setting.value is not None:
-                unit, factor = display_unit(name, setting.quantity.unit)
                 variant = _Variant(
-                    changed, setting.value, f"{factor * setting.value:g} {with_symbols(unit)}".strip()
+                    changed, setting.value, with_symbols(setting.quantity.text(setting.value, 6))
                 )
         variants.append(variant)
     return key, variants

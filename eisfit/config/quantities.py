@@ -27,6 +27,11 @@ class Quantity:
         """Fitted as its logarithm, unless a fit has to be able to reach zero."""
         return self.bounds[0] > 0.0
 
+    def text(self, value: float, digits: int = 3) -> str:
+        """For a message, in the unit people use."""
+        unit, factor = self.shown_in or (self.unit, 1.0)
+        return f"{float(f'{factor * value:.{digits}g}'):g} {unit}".strip()
+
     @property
     def name(self) -> str:
         section, _, rest = self.key.partition(".")

@@ -40,6 +40,11 @@ class Findings:
     rivals: list[Rival]
     verdicts: dict[str, dict[str, Any]]  # by graded parameter
 
+    @property
+    def edges(self) -> list[Floats]:
+        """The points, other than the minimum, that were found to fit about as well."""
+        return list({x.tobytes(): x for interval in self.intervals.values() for x in interval.edges}.values())
+
 
 def examine(
     objective: Objective,

@@ -1,5 +1,6 @@
 """Quantities that follow from the parameters, with intervals by linear propagation."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -10,6 +11,7 @@ from eisfit.arrays import Floats
 from eisfit.config.quantities import QUANTITIES
 from eisfit.errors import NoSteadyStateError
 from eisfit.fitting.covariance import Uncertainty
+from eisfit.fitting.intervals import WIDEST
 from eisfit.fitting.problem import STEP, Problem
 from eisfit.fitting.result import ParameterResult
 from eisfit.physics.cell import GRADED
@@ -18,6 +20,7 @@ from eisfit.physics.matrix_model import SteadyState
 
 NOT_IN_RESISTANCE = ("cable_inductance", "channel_depth", "exchange_current_density", "double_layer_exponent")
 PROFILE_POINTS = 21
+SMALL_SHARE = 0.1  # of the total resistance
 
 
 def _moved(x: Floats, index: int) -> Floats:
@@ -68,10 +71,16 @@ def _resistance(
         return ParameterResult(value, unit, status="undetermined", reason="is not set apart from the others")
     reach = uncertainty.quantile * error
     lower = max(value - reach, 0.0) if value >= 0.0 else value - reach
-    return ParameterResult(value, unit, error, min(lower, *seen), max(value + reach, *seen), "determined")
+    lower, upper = min(lower, *seen), max(value + reach, *seen)
+    # A part that is surely small is known well enough, however its ends compare.
+    if upper > math.exp(WIDEST) * lower and upper - lower > SMALL_SHARE * total:
+        return ParameterResult(value, unit, error, lower, upper, "undetermined", "has a wide interval")
+    return ParameterResult(value, unit, error, lower, upper, "determined")
 
 
-def profile_band(problem: Problem, x: Floats, uncertainty: Uncertainty, graded: str) -> dict[str, Any]:
+def profile_band(
+    problem: Problem, x: Floats, uncertainty: Uncertainty, graded: str, edges: Iterable[Floats]
+) -> dict[str, Any]:
     """The graded property through the layer. A step of "layers" appears as two points at one x."""
     which = GRADED.index(graded)
     breaks = np.array(problem.cell(x).profiles[which].breaks[1:-1])
@@ -84,11 +93,11 @@ def profile_band(problem: Problem, x: Floats, uncertainty: Uncertainty, graded: 
     curve = logarithm(x)
     gradients = np.array([(logarithm(_moved(x, index)) - curve) / STEP for index in range(len(x))])
     errors = np.array([uncertainty.error_of(gradient) for gradient in gradients.T], float)
-    reach = np.minimum(uncertainty.quantile * errors, 50.0)
+    reach, seen = np.minimum(uncertainty.quantile * errors, 50.0), [logarithm(edge) for edge in edges]
     return {
         "unit": QUANTITIES[graded].unit,
         "x": places.round(9).tolist(),
         "value": np.exp(curve).tolist(),
-        "lower": np.exp(curve - reach).tolist(),
-        "upper": np.exp(curve + reach).tolist(),
+        "lower": np.exp(np.min([curve - reach, *seen], axis=0)).tolist(),
+        "upper": np.exp(np.max([curve + reach, *seen], axis=0)).tolist(),
     }

@@ -11,17 +11,25 @@ from eisfit.fitting.problem import Problem
 from eisfit.fitting.result import ParameterResult
 from eisfit.fitting.start_values import users_start
 from eisfit.notice import Notice
+from eisfit.physics.cell import GRADED
 
 LISTED_OUTLIERS = 8
 
 
 def parameter_notices(problem: Problem, parameters: dict[str, ParameterResult]) -> list[Notice]:
     notices = []
+    if {"ccl_thickness", *GRADED} <= set(problem.names):
+        message = (
+            "ccl_thickness is determined only in combination with the layer's conductivity, capacitance and "
+            "diffusivity, but for the oxygen stored in it, which the model takes to fill the whole layer. "
+            "Fix it at a measured value."
+        )
+        notices.append(Notice("thickness-free", message))
     for name, setting in zip(problem.names, problem.settings, strict=True):
         result, (low, high) = parameters[name], setting.quantity.plausible
-        value, unit = result.value or 0.0, f" {result.unit}".rstrip()
+        value, text = result.value or 0.0, setting.quantity.text
         if result.status == "undetermined":
-            mend = "Do not quote it; fix it, or fit several spectra with --joint."
+            mend = "Do not quote it; fix it, or share it between more currents in a joint fit."
             notices.append(Notice("undetermined", f"{name} {result.reason}. {mend}"))
             continue
         # No cable, no HFR and an ideal double layer are proper values, not a fit held back.
@@ -31,7 +39,7 @@ def parameter_notices(problem: Problem, parameters: dict[str, ParameterResult]) 
             notices.append(Notice("at-bound", message, "note" if natural else "warning"))
         if not low <= value <= high:
             message = (
-                f"{name} = {value:.3g}{unit} is outside what PEM cathodes show, {low:g} to {high:g}{unit}. "
+                f"{name} = {text(value)} is outside what PEM cathodes show, {text(low)} to {text(high)}. "
                 "Check the area, the current, the thicknesses and the unit of the data."
             )
             notices.append(Notice("implausible-value", message))
@@ -70,9 +78,10 @@ def outlier_notices(frequencies: Floats) -> list[Notice]:
     ]
 
 
-def alternative_notice(alternative: dict[str, Any]) -> Notice:
+def alternative_notice(problem: Problem, alternative: dict[str, Any]) -> Notice:
     values = ", ".join(
-        f"{name} = {alternative['parameters'][name]:.3g}" for name in alternative["differs_in"]
+        f"{name} = {problem.config.settings[name].quantity.text(alternative['parameters'][name])}"
+        for name in alternative["differs_in"]
     )
     misfit = f"{100 * alternative['rms_relative_residual']:.3g} % rms"
     if alternative["within_intervals"]:
@@ -82,7 +91,7 @@ def alternative_notice(alternative: dict[str, Any]) -> Notice:
             f"Another set of values fits less well ({misfit}), but the misfit is systematic and cannot "
             f"rule it out: {values}. The intervals do not include it."
         )
-    message += " A second current, fitted with --joint, can tell them apart."
+    message += " More currents in a joint fit can tell them apart."
     return Notice("alternative-solution", message)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from eisfit.arrays import Complexes, Floats
 from eisfit.errors import SpectrumError
-from eisfit.fitting.least_squares import minimise
+from eisfit.fitting.multistart import search
 from eisfit.fitting.noise import Noise
 from eisfit.fitting.problem import Problem
 from eisfit.notice import Notice
@@ -16,6 +16,7 @@ from eisfit.spectra.spectrum import Spectrum
 
 WORTH_FREEING = ("channel_depth", "stoichiometry", "double_layer_exponent")  # besides those fitted by default
 WORTHWHILE = 0.6  # share of χ² that may be left once one more quantity is free
+TRIAL_STARTS = 3
 POOR_FIT = 0.05  # rms
 LOOP_PHASE = 0.005  # Im Z / |Z| from which a point counts as inductive
 
@@ -109,9 +110,10 @@ def quantity_to_free(problem: Problem, x: Floats) -> list[Notice]:
         worth_it = name in WORTH_FREEING or setting.quantity.fitted
         if setting.vary or not worth_it or not setting.min <= values[name] <= setting.max:
             continue
-        freed = replace(config, settings=config.settings | {name: replace(setting, vary=True)})
+        settings = config.settings | {name: replace(setting, vary=True)}
+        freed = replace(config, settings=settings, fit=config.fit.model_copy(update={"starts": TRIAL_STARTS}))
         wider = Problem(replace(problem.measurement, config=freed), problem.used)
-        trials.append((minimise(wider, wider.coordinates(values), tolerance=1e-2), wider, setting))
+        trials.append((search(wider, [wider.coordinates(values)], finish=1).best, wider, setting))
     if not trials:
         return []
     found, wider, setting = min(trials, key=lambda trial: trial[0].cost)
@@ -119,7 +121,7 @@ def quantity_to_free(problem: Problem, x: Floats) -> list[Notice]:
     if before is None or found.cost > WORTHWHILE * float(before @ before):
         return []
     quantity = setting.quantity
-    value = f"{wider.values(found.x)[quantity.name]:.2g} {quantity.unit}".strip()
+    value = quantity.text(wider.values(found.x)[quantity.name], 2)
     message = (
         f"With {quantity.name} free (about {value}) the rms falls to "
         f"{100 * rms(relative_residual(wider, found.x)):.2g} %. "

@@ -18,7 +18,6 @@ QUORUM, MISFIT_QUORUM, RUGGED_QUORUM = 2, 6, 12
 SAME_COST = 1.0  # of a scout's χ², in units of the residuals' variance
 COMPETING = 25.0  # likewise: a scout sees half the points, and its ranking can be this far out
 MISFIT_COMPETING = 200.0  # correlated residuals tell minima apart less surely
-MOST_FINISHED = 4
 SAME_MINIMUM = 0.1  # of x
 
 
@@ -33,8 +32,13 @@ class Search:
         return self.minima[0]
 
 
-def search(problem: Problem, earlier: Sequence[Floats] = (), held: Collection[int] = ()) -> Search:
-    """`earlier` are starts to try first. The coordinates `held` keep their values in the first of them."""
+def search(
+    problem: Problem, earlier: Sequence[Floats] = (), held: Collection[int] = (), finish: int = 4
+) -> Search:
+    """`earlier` are starts to try first. The coordinates `held` keep their values in the first of them.
+
+    At most `finish` of the minima that the scouts find get a full descent.
+    """
     scout, starts, kept = Scout(problem, held), Starts(problem), list(held)
     ends: list[Solution] = []
 
@@ -78,7 +82,7 @@ def search(problem: Problem, earlier: Sequence[Floats] = (), held: Collection[in
         if end.cost < reach and all(_differ(scout, end, other) for other in chosen):
             chosen.append(end)
     minima: list[Solution] = []
-    finished = (minimise(problem, end.x, held) for end in chosen[:MOST_FINISHED])
+    finished = (minimise(problem, end.x, held) for end in chosen[:finish])
     for minimum in sorted(finished, key=lambda minimum: minimum.cost):
         if all(np.abs(minimum.x - other.x).max() > SAME_MINIMUM for other in minima):
             minima.append(minimum)

@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from eisfit.arrays import Complexes, Floats, Mask
 from eisfit.notice import Notice
 from eisfit.version import __version__
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT_VERSION = 1
 Status = Literal["determined", "undetermined", "at-bound", "fixed"]
@@ -62,6 +65,14 @@ class FitResult:
     defaults: dict[str, Any] = field(default_factory=dict)
     config: dict[str, Any] | None = None
     points: FittedPoints | None = field(default=None, repr=False)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The parameters, one row each."""
+        import pandas
+
+        return pandas.DataFrame.from_dict(
+            {name: vars(one) for name, one in self.parameters.items()}, orient="index"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON data: None stands for what is not finite."""

@@ -53,7 +53,7 @@ def summarise(
         *misfit_notices(problem, x, linear.noise, widening),
         *(quantity_to_free(problem, x) if suggest and linear.noise.correlation else ()),
         *diagnostics.search_notices(problem, estimate.search, x),
-        *map(diagnostics.alternative_notice, alternatives),
+        *(diagnostics.alternative_notice(problem, alternative) for alternative in alternatives),
         *diagnostics.parameter_notices(problem, parameters),
         *(diagnostics.profile_notice(graded, verdict) for graded, verdict in findings.verdicts.items()),
         *_decisions(problem, findings),
@@ -76,7 +76,7 @@ def summarise(
         outliers=tuple(measurement.frequency_hz[wild].tolist()),
         alternatives=alternatives,
         profiles={
-            graded: verdict | profile_band(problem, x, uncertainty, graded)
+            graded: verdict | profile_band(problem, x, uncertainty, graded, findings.edges)
             for graded, verdict in findings.verdicts.items()
         },
         input={"sha256": spectrum.sha256, "sweep": spectrum.sweep, "sweeps": spectrum.sweep_count},
@@ -108,8 +108,7 @@ def _resistances(
     findings: Findings,
     parameters: dict[str, ParameterResult],
 ) -> dict[str, ParameterResult]:
-    edges = {edge.tobytes(): edge for interval in findings.intervals.values() for edge in interval.edges}
-    parts = resistances(problem, x, uncertainty, edges.values())
+    parts = resistances(problem, x, uncertainty, findings.edges)
     return parts and parts | {"hfr": parameters["hfr"]}
 
 

@@ -38,8 +38,7 @@ def notable_defaults(defaults: Mapping[str, Any]) -> str:
     texts = []
     for name, quantity in QUANTITIES.items():
         if quantity.key in defaults and name not in _HARMLESS_DEFAULTS:
-            unit, factor = display_unit(name, quantity.unit)
-            texts.append(f"{quantity.key} = {factor * defaults[quantity.key]:g} {unit}".strip())
+            texts.append(f"{quantity.key} = {quantity.text(defaults[quantity.key])}")
     return f"Defaults used: {', '.join(texts)}." if texts else ""
 
 

@@ -31,9 +31,8 @@ POINT_COLUMNS = (
 
 
 def label_of(content: Content) -> str:
-    return source_label(
-        content["source"], content["input"].get("sweep", 1), content["input"].get("sweeps", 1)
-    )
+    origin = content.get("input", {})
+    return source_label(content["source"], origin.get("sweep", 1), origin.get("sweeps", 1))
 
 
 def _cell(value: object) -> object:

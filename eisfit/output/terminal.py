@@ -84,7 +84,7 @@ class BatchTable:
 
     def __init__(self, settings: Mapping[str, Setting], conditions: Sequence[str], name_width: int) -> None:
         self.settings = {name: setting for name, setting in settings.items() if setting.vary}
-        self.conditions = conditions
+        self.conditions, self.has_marks = conditions, False
         self.titles = ["name", *map(_short, conditions), "rms", *map(_short, self.settings)]
         least = [name_width, *[5] * len(conditions), 5, *[VALUE_WIDTH] * len(self.settings)]
         self.widths = [max(len(title), width) for title, width in zip(self.titles, least, strict=True)]
@@ -112,6 +112,7 @@ class BatchTable:
             cells.append(f"{100 * content['statistics']['rms_relative_residual']:.2f}")
             for name in self.settings:
                 entry = content["parameters"].get(name)
+                self.has_marks |= bool(entry) and entry["status"] in MARKS
                 cells.append(show(name, entry).value + MARKS.get(entry["status"], " ") if entry else "")
         console.print(self._line(cells), soft_wrap=True)
 
