@@ -1,0 +1,27 @@
+import csv
+import io
+import json
+import shutil
+from pathlib import Path
+
+FIT = ("fit", "--config", "cell.toml")
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def stored(name, folder="eisfit-results"):
+    return json.loads(Path(folder, f"{name}.json").read_text())
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def copies(*names):
+    """Of the sample a.csv."""
+    for name in names:
+        Path(name).parent.mkdir(exist_ok=True)
+        shutil.copy("a.csv", name)
+    return list(names)

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+from scipy.optimize import least_squares
+
+import eisfit
+from benchmarks.synthetic import FREQUENCIES, without_starts
+from tests.fitting.helpers import TREE, TRUTH, messages, spectrum_of
+
+CATHODE, SERIES = list(TRUTH)[:5], list(TRUTH)[5:]
+
+
+def series(currents, settings=None, truths=None, noise=0.003):
+    conditions = [{"operation.current_density": current} for current in currents]
+    truths = truths or [{}] * len(currents)
+    spectra = [spectrum_of(one | truths[seed], noise, seed) for seed, one in enumerate(conditions)]
+    return spectra, [without_starts(TREE, one | (settings or {})) for one in conditions]
+
+
+@pytest.mark.parametrize("method", ["covariance", "profile"])
+def test_a_current_series_pins_down_the_shared_values(method):
+    spectra, configs = series([0.1, 0.4, 0.8, 1.2], {"fit.shared": CATHODE, "fit.intervals": method})
+    results = eisfit.fit_joint(spectra, configs)
+    singles = list(map(eisfit.fit, spectra, configs))
+    for name in CATHODE:
+        shared = results[0].parameters[name]
+        assert {(one.parameters[name].value, one.parameters[name].upper) for one in results} == {
+            (shared.value, shared.upper)
+        }
+        assert shared.value == pytest.approx(TRUTH[name], abs=3 * shared.stderr)
+        alone = [one.parameters[name] for one in singles]
+        assert shared.upper - shared.lower < min((one.upper or np.inf) - (one.lower or 0.0) for one in alone)
+    assert len({result.parameters["hfr"].value for result in results}) == 4
+    assert not results[0].joint["worse_than_separate"]
+
+
+def test_the_block_solution_equals_one_dense_least_squares():
+    spectra, configs = series([0.2, 0.6, 1.0], {"model.cells": 40})
+    results = eisfit.fit_joint(spectra, configs)
+    noises = [
+        np.sqrt(eisfit.fit(*pair).statistics["chi_square"] / 115)
+        for pair in zip(spectra, configs, strict=True)
+    ]
+
+    def residuals(x):
+        parts = []
+        for index, (spectrum, config) in enumerate(zip(spectra, configs, strict=True)):
+            values = dict(
+                zip(TRUTH, np.exp([*x[:5], *x[5 + 2 * index : 7 + 2 * index]]).tolist(), strict=True)
+            )
+            model = eisfit.simulate(eisfit.load_config(config.tree | {"parameters": values}), FREQUENCIES)
+            parts.append((model - spectrum.impedance) / np.abs(spectrum.impedance) / noises[index])
+        return np.concatenate(parts).view(float)
+
+    start = np.log([TRUTH[name] for name in CATHODE + SERIES * 3])
+    dense = least_squares(residuals, start, diff_step=1e-5)
+    errors = np.sqrt(np.diag(np.linalg.inv(dense.jac.T @ dense.jac)))
+    found = [results[0].parameters[name] for name in CATHODE]
+    found += [result.parameters[name] for result in results for name in SERIES]
+    assert np.log([one.value for one in found]) == pytest.approx(dense.x, abs=0.05 * errors.min())
+    assert [one.stderr / one.value for one in found] == pytest.approx(errors, rel=0.04)
+    assert results[0].defaults["fit.shared"] == CATHODE
+
+
+def test_sharing_what_differs_is_reported():
+    truths = [{"parameters.proton_conductivity": value} for value in (0.014, 0.016, 0.018)]
+    results = eisfit.fit_joint(*series([0.2, 0.4, 0.8], {"fit.shared": ["proton_conductivity"]}, truths))
+    assert all("sharing-worse" in messages(result) for result in results)
+
+
+def test_a_blocking_spectrum_joins_one_under_load():
+    graded = {"profiles.proton_conductivity": {"shape": "exponential", "ratio": {"value": 0.4, "vary": True}}}
+    spectra, configs = series([0.0, 0.4], graded, [graded] * 2)
+    blocking, loaded = eisfit.fit_joint(spectra, configs)
+    ratio = loaded.parameters["proton_conductivity_ratio"]
+    assert ratio == blocking.parameters["proton_conductivity_ratio"]
+    assert ratio.value == pytest.approx(0.4, abs=3 * ratio.stderr)
+    assert ratio.stderr < eisfit.fit(spectra[1], configs[1]).parameters["proton_conductivity_ratio"].stderr
+    assert (blocking.parameters["tafel_slope"].status, blocking.parameters["tafel_slope"].value) == (
+        "fixed",
+        None,
+    )
+    assert blocking.profiles["proton_conductivity"]["supported"]
+
+
+def test_everything_shared_and_a_shared_parameter_without_effect():
+    shared = [*TRUTH, "exchange_current_density"]
+    results = eisfit.fit_joint(
+        *series([0.3, 0.9], {"fit.shared": shared, "cell.exchange_current_density.vary": True})
+    )
+    assert results[0].parameters["hfr"] == results[1].parameters["hfr"]
+    assert results[0].parameters["hfr"].value == pytest.approx(0.039, rel=0.005)
+    assert results[0].parameters["exchange_current_density"].status == "undetermined"
+
+
+def test_a_fixed_quantity_cannot_be_shared():
+    with pytest.raises(eisfit.ConfigError, match=r"cell\.channel_depth\.vary"):
+        eisfit.fit_joint(*series([0.2, 0.4], {"fit.shared": ["channel_depth"]}))

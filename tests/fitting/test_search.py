@@ -1,0 +1,109 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import eisfit
+from benchmarks.studies import fit_random_cells
+from benchmarks.synthetic import FREQUENCIES, reference_spectrum, without_starts
+from eisfit.fitting.measurement import prepare
+from eisfit.fitting.problem import Problem
+from tests.fitting.helpers import TREE, TRUTH, fitted, messages, spectrum_of
+
+
+@pytest.mark.parametrize("factors", list(itertools.product([0.5, 2.0], repeat=7))[::9])
+def test_starts_a_factor_of_two_off(factors):
+    starts = {name: value * factor for (name, value), factor in zip(TRUTH.items(), factors, strict=True)}
+    spectrum = eisfit.Spectrum(*reference_spectrum("paper-fitted"))
+    result = eisfit.fit(spectrum, eisfit.load_config(TREE | {"parameters": starts}))
+    assert {name: result.parameters[name].value for name in TRUTH} == pytest.approx(TRUTH, rel=0.01)
+    assert result.warnings == ()
+
+
+def test_random_cells_need_no_starts():
+    tally = fit_random_cells(40)
+    assert (tally.worse_than_truth, tally.with_outliers) == (0, 0)
+
+
+def test_the_flooded_twin_is_reported_and_held_by_the_intervals():
+    result = fitted(spectrum_of(noise=0.02, seed=1))
+    rival = result.alternatives[0]
+    assert "alternative-solution" in messages(result)
+    for name, value in rival["parameters"].items():
+        found = result.parameters[name]
+        assert (found.lower or 0.0) <= value <= (found.upper or np.inf)
+
+
+def test_row_order_does_not_matter():
+    spectrum, rows = spectrum_of(), np.random.default_rng(0).permutation(len(FREQUENCIES))
+    ordered, shuffled = fitted(spectrum), fitted(eisfit.Spectrum(FREQUENCIES[rows], spectrum.impedance[rows]))
+    assert shuffled.to_dict() == ordered.to_dict()
+    assert np.array_equal(shuffled.points.model, ordered.points.model[rows])
+
+
+def test_a_start_without_a_steady_state_is_recovered_from():
+    result = fitted(spectrum_of(noise=0.0), {"parameters.gdl_oxygen_diffusivity": 1e-3})
+    assert result.parameters["gdl_oxygen_diffusivity"].value == pytest.approx(0.031, rel=0.01)
+    assert "limiting current" in messages(result)["start-moved"]
+
+
+def test_a_cell_close_to_its_limiting_current():
+    result = fitted(spectrum_of({"parameters.gdl_oxygen_diffusivity": 0.0032}, noise=0.002))
+    assert result.parameters["gdl_oxygen_diffusivity"].value == pytest.approx(0.0032, rel=0.01)
+
+
+@pytest.mark.parametrize("entry", [{"value": 1e-3, "vary": False}, {"max": 1e-3}])
+def test_no_feasible_point_is_an_error_with_the_limit(entry):
+    with pytest.raises(eisfit.NoSteadyStateError, match=r"limiting current is 0\.1289"):
+        fitted(spectrum_of(), {"parameters.gdl_oxygen_diffusivity": entry})
+
+
+@pytest.mark.parametrize(
+    ("key", "start", "truth"),
+    [
+        ("cell.channel_depth", 0.3, 0.1),
+        ("operation.stoichiometry", 2.0, 4.0),
+        ("parameters.double_layer_exponent", 1.0, 0.9),
+    ],
+)
+def test_other_quantities_can_be_freed(key, start, truth):
+    result = fitted(spectrum_of({key: truth}, noise=0.001), {key: {"value": start, "vary": True}})
+    assert result.parameters[key.split(".")[1]].value == pytest.approx(truth, rel=0.02)
+
+
+def test_a_stack_measured_in_ohm():
+    stack = {"cell.count": 5}
+    spectrum = eisfit.Spectrum(FREQUENCIES, spectrum_of(stack, noise=0.0).impedance * 5 / 76, unit="ohm")
+    assert {name: fitted(spectrum, stack).parameters[name].value for name in TRUTH} == pytest.approx(
+        TRUTH, rel=0.01
+    )
+    known = {f"parameters.{name}": {"value": value, "vary": False} for name, value in TRUTH.items()}
+    result = fitted(spectrum, stack | known | {"cell.area": {"value": 50, "vary": True}})
+    assert result.parameters["area"].value == pytest.approx(76, rel=1e-3)
+
+
+def test_everything_fixed_just_compares():
+    known = {f"parameters.{name}": {"value": value, "vary": False} for name, value in TRUTH.items()}
+    result = fitted(spectrum_of(noise=0.01), known)
+    assert {one.status for one in result.parameters.values()} == {"fixed"}
+    assert result.statistics["rms_relative_residual"] == pytest.approx(0.01 * 2**0.5, rel=0.15)
+
+
+def test_the_bvp_solver_confirms_a_fit():
+    spectrum = eisfit.Spectrum(*(values[::5] for values in reference_spectrum("paper-fitted")))
+    result = fitted(spectrum, {"model.solver": "bvp"})
+    assert result.statistics["rms_relative_residual"] < 2e-6
+    assert {name: result.parameters[name].value for name in TRUTH} == pytest.approx(TRUTH, rel=1e-4)
+
+
+def test_jacobian_shortcuts_agree_with_plain_differences():
+    free = {f"{key}.vary": True for key in ("cell.area", "cell.channel_depth", "operation.relative_humidity")}
+    free |= {"profiles.double_layer_capacitance": {"shape": "linear", "ratio": {"value": 2, "vary": True}}}
+    config = without_starts(TREE, free | {"model.cells": 200})
+    measurement = prepare(eisfit.Spectrum(FREQUENCIES, spectrum_of().impedance / 76, unit="ohm"), config)
+    problem = Problem(measurement, measurement.in_window)
+    x = problem.coordinates(config.values | TRUTH | {"area": 60.0})
+    plain = [
+        (problem.residual(x + step) - problem.residual(x - step)) / 2e-4 for step in 1e-4 * np.eye(len(x))
+    ]
+    assert problem.jacobian(x, central=True) == pytest.approx(np.transpose(plain), abs=1e-5)
