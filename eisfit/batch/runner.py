@@ -1,7 +1,10 @@
 """Carry out jobs: read, fit, and render the files. A bad input becomes a failed outcome."""
 
+import gc
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib import import_module
 
 from eisfit.batch.job import Job, Outcome, Plan, digest, failure
 from eisfit.config.loading import build_config
@@ -98,10 +101,23 @@ def run_job(plan: Plan, job: Job) -> Iterator[Outcome]:
             yield _fitted(plan, task)
 
 
+@cache
+def _load_libraries() -> None:
+    """Their objects live for good, so the garbage collector need not look at them, now or later."""
+    gc.disable()
+    try:
+        for name in ("lmfit", "numba"):
+            import_module(name)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _fitted(plan: Plan, task: _Task) -> Outcome:
     try:
         measurement = prepare(task.spectrum, task.config)
-        from eisfit.fitting.single import fit_measurement  # slow, and may compile: not for an unfit input
+        _load_libraries()  # slow, and the next line may compile: not for an unfit input
+        from eisfit.fitting.single import fit_measurement
 
         return _rendered(plan, task, fit_measurement(measurement))
     except Exception as error:

@@ -1,5 +1,6 @@
 """The `eisfit` command. Modules here import only click until a command runs, so that --help is instant."""
 
+import gc
 import os
 import sys
 
@@ -42,4 +43,7 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     # On Windows click would expand patterns in every argument, the values of --set too.
-    cli(prog_name="eisfit", windows_expand_args=False)
+    try:
+        cli(prog_name="eisfit", windows_expand_args=False)
+    finally:
+        gc.freeze()  # spares the last collection, which takes longer than twenty fits
