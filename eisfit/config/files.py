@@ -84,8 +84,10 @@ def _parse_yaml(text: str) -> object:
                 seen.add(key.value)
             return super().construct_mapping(node, deep)
 
+    # YAML forbids tabs, which editors put in all the same. One stands for a level of indentation.
+    level = min(map(len, re.findall(r"^ +(?=\w)", text, re.M)), default=2)
     try:
-        tree = yaml.load(text.expandtabs(), Loader)
+        tree = yaml.load(text.expandtabs(level), Loader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = _quoted_line(text, mark.line + 1) if mark else "this"

@@ -100,7 +100,7 @@ def _reconcile_current(spectrum: Spectrum, config: Config) -> tuple[Config, list
         return config, []
     message = (
         f"The file records {recorded:.4g} A/cm2 DC, but the config's {stated:.4g} A/cm2 was used. "
-        f"Check {setting.quantity.key} and cell.area; the Tafel slope scales with the current."
+        f"Check {setting.quantity.key} and cell.area."
     )
     return config, [Notice("current-mismatch", message)]
 

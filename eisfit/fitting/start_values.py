@@ -26,6 +26,7 @@ MORE_OXYGEN = {
     "area": 1,
 }
 TYPICAL_STOICHIOMETRY = 3.0
+LEAST_CAPACITANCE = 8.0  # F/cm³
 # Half-widths in x of the random starts; 1 for the rest.
 SPREADS = {
     "tafel_slope": 0.0,
@@ -74,7 +75,9 @@ def _read_off(problem: Problem, cell: Cell) -> dict[str, float]:
         # The fastest arc is the charge transfer; it has begun where |Z| has half its resistance.
         resistance = min(slope / cell.current_density, width)
         corner = omega[np.argmin(np.abs(np.abs(cathode) - 0.5 * resistance))]
-        capacitance, typical_line = 2.0 / (corner * resistance), width
+        # Where protons limit the layer that corner lies on their line, and gives far too little.
+        capacitance = max(2.0 / (corner * resistance), LEAST_CAPACITANCE * cell.ccl_thickness)
+        typical_line = width
     # R_p / C_dl l_t = A²; a noisy top of the spectrum can make it anything.
     line_resistance = min(max(line * abs(line) * capacitance, 0.03 * typical_line), 5.0 * typical_line)
     values["double_layer_capacitance"] = capacitance / cell.ccl_thickness

@@ -31,7 +31,7 @@ def test_configs_as_people_save_them(tmp_path, template, saved_as, encoding, lin
 
 
 def test_yaml_numbers_are_read_as_written(tmp_path):
-    (tmp_path / "c.yaml").write_text("cell:\n  area: 010\n  ccl_thickness: 1e-4\nfit:\n  outliers: no\n")
+    (tmp_path / "c.yaml").write_text("cell:\n  area: 010\n\tccl_thickness: 1e-4\nfit:\n  outliers: no\n")
     config = eisfit.load_config(tmp_path / "c.yaml")
     assert (config.values["area"], config.values["ccl_thickness"], config.fit.outliers) == (10.0, 1e-4, False)
 

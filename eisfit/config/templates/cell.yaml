@@ -3,7 +3,7 @@
 cell:
   area: 25 cm2
   count: 1                    # cells in the stack
-  ccl_thickness: 10 um        # conductivity, capacitance and diffusivity scale with it
+  ccl_thickness: 10 um        # measure it: most fitted values depend on it
   gdl_thickness: 235 um
   channel_depth: 1 mm         # to fit it: { value: 1 mm, vary: true }
 
