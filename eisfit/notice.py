@@ -11,3 +11,12 @@ class Notice:
     code: str
     message: str
     level: Literal["warning", "note"] = "warning"
+
+
+def hertz(frequency: float) -> str:
+    rounded = float(f"{frequency:.3g}")
+    return f"{rounded / 1000:g} kHz" if rounded >= 1000 else f"{rounded:g} Hz"
+
+
+def percent(fraction: float) -> str:
+    return f"{float(f'{100 * fraction:.2g}'):g} %"

@@ -13,6 +13,7 @@ from eisfit.output.display import notable_defaults
 from eisfit.output.tables import Content, SummaryTable, csv_lines, label_of
 
 REMEMBERED_MESSAGES = 1000
+PLAIN_TEXT: dict[str, Any] = {"highlight": False, "markup": False, "emoji": False}
 
 
 class Printer:
@@ -43,7 +44,7 @@ class Printer:
         from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
         columns = (BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-        console = Console(stderr=True, soft_wrap=True)
+        console = Console(stderr=True, soft_wrap=True, **PLAIN_TEXT)
         # On a terminal, what is printed goes above the bar. Redirected data must stay where it is.
         self._progress = Progress(
             *columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()
@@ -80,7 +81,9 @@ class Printer:
         from eisfit.output.terminal import BatchTable, print_fit
 
         if self._console is None:
-            self._console = Console(highlight=False, markup=False, emoji=False)
+            # Only the bar's own console can print above it.
+            shares_screen = self._progress and sys.stdout.isatty()
+            self._console = self._progress.console if shares_screen else Console(**PLAIN_TEXT)
             sweeps = (
                 1
                 if "sweep" in (content["config"] or {}).get("data", {})

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.fitting.misfit import hertz
 from eisfit.fitting.multistart import Search
 from eisfit.fitting.problem import Problem
 from eisfit.fitting.result import ParameterResult
 from eisfit.fitting.start_values import users_start
-from eisfit.notice import Notice
+from eisfit.notice import Notice, hertz
 from eisfit.physics.cell import GRADED
 
 LISTED_OUTLIERS = 8

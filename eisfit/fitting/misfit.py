@@ -10,7 +10,7 @@ from eisfit.errors import SpectrumError
 from eisfit.fitting.multistart import search
 from eisfit.fitting.noise import Noise
 from eisfit.fitting.problem import Problem
-from eisfit.notice import Notice
+from eisfit.notice import Notice, hertz, percent
 from eisfit.spectra.kramers_kronig import check_spectrum
 from eisfit.spectra.spectrum import Spectrum
 
@@ -19,11 +19,6 @@ WORTHWHILE = 0.6  # share of χ² that may be left once one more quantity is fre
 TRIAL_STARTS = 3
 POOR_FIT = 0.05  # rms
 LOOP_PHASE = 0.005  # Im Z / |Z| from which a point counts as inductive
-
-
-def hertz(frequency: float) -> str:
-    rounded = float(f"{frequency:.3g}")
-    return f"{rounded / 1000:g} kHz" if rounded >= 1000 else f"{rounded:g} Hz"
 
 
 def relative_residual(problem: Problem, x: Floats) -> Complexes:
@@ -45,7 +40,7 @@ def misfit_notices(problem: Problem, x: Floats, noise: Noise, widening: Floats) 
     notices = _inductive_loop(problem, x, frequency)
     if rms(residual) > POOR_FIT:
         message = (
-            f"The fit misses the data by {100 * rms(residual):.2g} % rms. Look at the plot before you "
+            f"The fit misses the data by {percent(rms(residual))} rms. Look at the plot before you "
             "use its values, and check the units, the current and the frequency window."
         )
         notices.append(Notice("poor-fit", message))
@@ -57,7 +52,7 @@ def misfit_notices(problem: Problem, x: Floats, noise: Noise, widening: Floats) 
     message = (
         f"The residuals are not random (correlation {noise.correlation:.2f} between neighbours). "
         f"The misfit is largest from {hertz(frequency[first])} to {hertz(frequency[last])}, "
-        f"at {100 * trend.max():.2g} % of |Z|."
+        f"at {percent(trend.max())} of |Z|."
     )
     if len(widening):
         factors = " to ".join(dict.fromkeys(f"{factor:.1f}" for factor in (widening.min(), widening.max())))
@@ -97,8 +92,8 @@ def _blame(problem: Problem, frequency: Floats, misfit: float) -> list[Notice]:
         message = f"The measurement itself fails the Kramers-Kronig test by about as much. {check.summary}"
         return [] if check.passed else [Notice("suspect-measurement", message)]
     message = (
-        f"A Kramers-Kronig curve fits these points to {100 * check.rms_relative_residual:.2g} % rms "
-        f"against this fit's {100 * misfit:.2g} %, so the misfit lies mostly with the model or the config."
+        f"A Kramers-Kronig curve fits these points to {percent(check.rms_relative_residual)} rms "
+        f"against this fit's {percent(misfit)}, so the misfit lies mostly with the model or the config."
     )
     return [Notice("model-mismatch", message, "note")]
 
@@ -124,7 +119,7 @@ def quantity_to_free(problem: Problem, x: Floats) -> list[Notice]:
     value = quantity.text(wider.values(found.x)[quantity.name], 2)
     message = (
         f"With {quantity.name} free (about {value}) the rms falls to "
-        f"{100 * rms(relative_residual(wider, found.x)):.2g} %. "
+        f"{percent(rms(relative_residual(wider, found.x)))}. "
         f"Check its value, or set {quantity.key}.vary = true."
     )
     return [Notice("free-parameter", message)]

@@ -9,8 +9,7 @@ from eisfit.fitting.intervals import Interval
 from eisfit.fitting.least_squares import Objective, Solution
 
 CLEARLY_DIFFERENT = 0.1  # of x, beyond lying outside the interval
-SMOOTH_MISFIT = 0.8  # correlation of neighbouring residuals
-RUNNER_UP = 4.0  # χ² over the best one's, up to which a minimum is worth a mention under smooth misfit
+RUNNER_UP = 3.0  # rise of χ², in units of the best one, that a wholly systematic misfit cannot rule out
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +41,7 @@ def weigh_rivals(
             low, high = max(x - reach, objective.lower[index]), min(x + reach, objective.upper[index])
             intervals[name] = intervals[name].including(low, high, other.x)
         differing = [name for name, index in places.items() if _excludes(alone[name], other.x[index])]
-        runner_up = correlation > SMOOTH_MISFIT and other.cost < RUNNER_UP * best.cost
+        runner_up = other.cost < (1.0 + RUNNER_UP * correlation**2) * best.cost
         if differing and (left > 0.0 or (runner_up and not rivals)):
             rivals.append(Rival(other.x, differing, left > 0.0))
     return intervals, rivals

@@ -7,6 +7,7 @@ import numpy as np
 
 from eisfit.arrays import Complexes, Integers, Mask
 from eisfit.errors import SpectrumError
+from eisfit.notice import hertz, percent
 from eisfit.spectra.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
 from eisfit.spectra.drift import acausal_departure, drifting_span, steady_window
 from eisfit.spectra.source import errors_named
@@ -146,24 +147,19 @@ def _window_without_bad_ends(groups: list[tuple[Integers, Kind]], count: int) ->
 def _summary(
     noise: float, drift: float, ranges: tuple[SuspectRange, ...], window: tuple[float, float] | None
 ) -> str:
-    level = f"noise {100 * noise:.2g} %" if noise >= 1e-4 else "noise below 0.01 %"
+    level = f"noise {percent(noise)}" if noise >= 1e-4 else "noise below 0.01 %"
     if not ranges:
         return f"Consistent with the Kramers-Kronig relations, {level}."
     wild = [found for found in ranges if found.kind == "wild"]
-    wording = {"noisy": "noisy", "drift": f"drift or distortion of up to {100 * drift:.2g} %"}
+    wording = {"noisy": "noisy", "drift": f"drift or distortion of up to {percent(drift)}"}
     broad = sorted((found for found in ranges if found.kind != "wild"), key=lambda found: -found.points)
     findings = [
-        f"{wording[found.kind]} from {_hertz(found.low_hz)} to {_hertz(found.high_hz)}"
+        f"{wording[found.kind]} from {hertz(found.low_hz)} to {hertz(found.high_hz)}"
         for found in broad[:_RANGES_IN_SUMMARY]
     ]
     if wild:
         findings.append(
-            f"a wild point at {_hertz(wild[0].low_hz)}" if len(wild) == 1 else f"{len(wild)} wild points"
+            f"a wild point at {hertz(wild[0].low_hz)}" if len(wild) == 1 else f"{len(wild)} wild points"
         )
-    advice = f"; fit from {_hertz(window[0])} to {_hertz(window[1])}" if window else ""
+    advice = f"; fit from {hertz(window[0])} to {hertz(window[1])}" if window else ""
     return f"Suspect: {', '.join(findings)} ({level}){advice}."
-
-
-def _hertz(frequency: float) -> str:
-    rounded = float(f"{frequency:.3g}")
-    return f"{rounded / 1000:g} kHz" if rounded >= 1000 else f"{rounded:g} Hz"
