@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.arrays import Floats
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, FitError
 from eisfit.fitting.analysis import Findings, Linearisation, examine
@@ -15,7 +14,6 @@ from eisfit.fitting.estimate import Estimate, estimate
 from eisfit.fitting.joint_problem import Member
 from eisfit.fitting.joint_search import find_joint_minimum
 from eisfit.fitting.joint_statistics import Share, against_separate_fits, examine_member, triangle
-from eisfit.fitting.least_squares import minimise
 from eisfit.fitting.measurement import prepare
 from eisfit.fitting.noise import FEWEST_DEGREES, common_misfit
 from eisfit.fitting.problem import Problem
@@ -137,15 +135,11 @@ def _notices(config: Config, verdict: dict[str, Any]) -> list[Notice]:
 
 
 def _combined(member: Member, common: Findings, own: Findings) -> Findings:
-    def refitted(shared: Floats) -> Floats:
-        return minimise(member.problem, member.with_shared(shared), member.shared).x
-
-    names = member.problem.names
-    rivals = [
-        Rival(refitted(rival.x), differing, rival.within_intervals)
-        for rival in common.rivals
-        if (differing := [name for name in rival.differs_in if name in names])
-    ]
+    rivals = []
+    for rival in common.rivals:
+        differing = [name for name in rival.differs_in if name in member.problem.names]
+        if differing and np.isfinite((there := member.refit(rival.x)).cost):
+            rivals.append(Rival(there.x, differing, rival.within_intervals))
     shared = {
         name: replace(interval, edges=tuple(map(member.with_shared, interval.edges)))
         for name, interval in common.intervals.items()

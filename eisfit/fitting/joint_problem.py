@@ -11,8 +11,9 @@ import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.fitting.covariance import Geometry
-from eisfit.fitting.least_squares import minimise
+from eisfit.fitting.least_squares import Solution, minimise
 from eisfit.fitting.problem import Problem
+from eisfit.fitting.start_values import make_feasible
 
 INNER_TOLERANCE = 1e-7
 AT_BOUND = 1e-5
@@ -32,10 +33,17 @@ class Member:
     def own(self) -> list[int]:
         return [index for index in range(len(self.x)) if index not in self.shared]
 
-    def with_shared(self, shared: Floats, x: Floats | None = None) -> Floats:
-        x = (self.x if x is None else x).copy()
+    def with_shared(self, shared: Floats) -> Floats:
+        x = self.x.copy()
         x[self.shared] = shared[self.places]
         return x
+
+    def refit(self, shared: Floats) -> Solution:
+        """Its own coordinates for other shared values. The cost is inf if none have a steady state."""
+        start = self.with_shared(shared)
+        if self.problem.residual(start) is None:
+            start = make_feasible(self.problem, start, self.shared)
+        return minimise(self.problem, start, self.shared, INNER_TOLERANCE)
 
     def projection(self, jacobian: Floats, own: list[int], count: int) -> Floats:
         """The (coordinates, count) matrix that gives how x follows the shared ones, with `own` refitted."""
@@ -66,7 +74,7 @@ class SharedProblem:
         if self._last is None or self._last[0] != shared.tobytes():
             found, residuals = [], []
             for member in self.members:
-                x = minimise(member.problem, member.with_shared(shared), member.shared, INNER_TOLERANCE).x
+                x = member.refit(shared).x
                 if (residual := member.problem.residual(x)) is None:
                     return None
                 found.append(x)

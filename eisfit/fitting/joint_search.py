@@ -37,7 +37,7 @@ def _shared_starts(members: list[Member], geometries: list[Geometry], count: int
 
 def _search_own(member: Member, shared: Floats) -> Search:
     """With the shared values known, a spectrum's own coordinates may have a better minimum elsewhere."""
-    here = minimise(member.problem, member.with_shared(shared), member.shared)
+    here = member.refit(shared)
     found = search(member.problem, [here.x], member.shared)
     return replace(found, minima=sorted([here, *found.minima], key=lambda minimum: minimum.cost))
 

@@ -1,7 +1,7 @@
 """Starts for the descent, read off the spectrum and the operating point."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -100,11 +100,11 @@ def _is_feasible(cell: Cell) -> bool:
     return cell.current_density == 0.0 or cell.current_density < 0.98 * cell.limiting_current_density
 
 
-def make_feasible(problem: Problem, x: Floats) -> Floats:
+def make_feasible(problem: Problem, x: Floats, held: Collection[int] = ()) -> Floats:
     """Move x inside its bounds, and towards more oxygen until the cell can carry its current."""
     x = np.clip(x, problem.lower, problem.upper)
     for name, direction in MORE_OXYGEN.items():
-        if name not in problem.names:
+        if name not in problem.names or problem.names.index(name) in held:
             continue
         index = problem.names.index(name)
         end = problem.upper[index] if direction > 0 else problem.lower[index]

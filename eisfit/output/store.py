@@ -69,13 +69,6 @@ def read_points(json_path: Path) -> FittedPoints:
         raise OutputError(f"{path}: cannot be read ({error}). Fit that spectrum again.") from None
 
 
-def _same_input(stored: Content, content: Content) -> bool:
-    """The same file, or the same name and bytes after the whole project has moved."""
-    old, new = stored.get("input", {}), content["input"]
-    moved = new.get("sha256") and (stored["source"], old.get("sha256")) == (content["source"], new["sha256"])
-    return bool(old.get("path_id") == new["path_id"] or moved) and old.get("sweep", 1) == new.get("sweep", 1)
-
-
 @dataclass
 class ResultStore:
     folder: Path
@@ -88,6 +81,16 @@ class ResultStore:
     def _path(self, name: str, ending: str = ".json") -> Path:
         return self.folder / f"{name}{ending}"
 
+    def _same_input(self, stored: Content, content: Content) -> bool:
+        """The same file, or the same name and bytes where the results have moved with the working folder."""
+        old, new = stored.get("input", {}), content["input"]
+        if old.get("sweep", 1) != new.get("sweep", 1):
+            return False
+        if old.get("path_id") == new["path_id"]:
+            return True
+        alike = (stored["source"], old.get("sha256", "")) == (content["source"], new.get("sha256"))
+        return alike and Path(canonical(self.folder)).is_relative_to(canonical(os.curdir))
+
     def _places(self, content: Content, folder_name: str) -> Iterator[tuple[str, Content | None]]:
         """The names that are free, or that hold this input's earlier result, with that result."""
         for name in candidate_names(content, folder_name):
@@ -98,7 +101,7 @@ class ResultStore:
                 yield name, None
                 continue
             with suppress(OutputError):
-                if _same_input(stored := read_content(paths[0]), content):
+                if self._same_input(stored := read_content(paths[0]), content):
                     yield name, stored
 
     def finished(self, content: Content, folder_name: str, *, with_plot: bool) -> Content | None:

@@ -81,20 +81,16 @@ def test_equal_stems_keep_their_own_results(run):
 
 
 def test_the_same_relative_path_from_two_folders(run, lab, monkeypatch):
-    for folder, seed in (("one", 1), ("two", 2)):
-        run(
-            "simulate",
-            "--noise",
-            0.01,
-            "--seed",
-            seed,
-            "--set=operation.current_density=0.4",
-            "--out",
-            lab / folder / "s.csv",
-        )
-        monkeypatch.chdir(lab / folder)
-        run("fit", "s.csv", "--config", "../cell.toml", "--out", "../shared")
-    assert len(list((lab / "shared").glob("*.json"))) == 2
+    for file in copies("one/s.csv", "two/s.csv"):
+        monkeypatch.chdir(lab / Path(file).parent)
+        run("fit", "s.csv", "--config", "../cell.toml", "--out", "../common")
+    assert len(list((lab / "common").glob("*.json"))) == 2
+
+
+def test_results_follow_a_folder_that_is_moved(run, lab, monkeypatch, tmp_path_factory):
+    run(*FIT, "a.csv")
+    monkeypatch.chdir(shutil.copytree(lab, tmp_path_factory.mktemp("elsewhere") / "lab"))
+    assert "Skipped 1 of 1" in run(*FIT, "a.csv", "--resume").stderr
 
 
 def test_resume_skips_only_what_is_unchanged(run):

@@ -4,6 +4,9 @@ from scipy.optimize import least_squares
 
 import eisfit
 from benchmarks.synthetic import FREQUENCIES, without_starts
+from eisfit.fitting.joint_problem import Member
+from eisfit.fitting.measurement import prepare
+from eisfit.fitting.problem import Problem
 from tests.fitting.helpers import TREE, TRUTH, messages, spectrum_of
 
 CATHODE, SERIES = list(TRUTH)[:5], list(TRUTH)[5:]
@@ -95,3 +98,14 @@ def test_everything_shared_and_a_shared_parameter_without_effect():
 def test_a_fixed_quantity_cannot_be_shared():
     with pytest.raises(eisfit.ConfigError, match=r"cell\.channel_depth\.vary"):
         eisfit.fit_joint(*series([0.2, 0.4], {"fit.shared": ["channel_depth"]}))
+
+
+def test_a_spectrums_own_quantities_make_up_for_a_shared_value_without_a_steady_state():
+    truth = {"parameters.gdl_oxygen_diffusivity": 0.0035}
+    spectrum, config = spectrum_of(truth), without_starts(TREE, {"operation.pressure.vary": True})
+    measurement = prepare(spectrum, config)
+    problem = Problem(measurement, measurement.in_window)
+    index = problem.names.index("gdl_oxygen_diffusivity")
+    member = Member(problem, 1.0, problem.coordinates(config.values | TRUTH), [index], [0])
+    assert problem.residual(member.with_shared(np.log([0.002]))) is None
+    assert problem.values(member.refit(np.log([0.002])).x)["pressure"] > 1.5
