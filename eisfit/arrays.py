@@ -1,4 +1,4 @@
-"""Array types for annotations."""
+"""Array types, and the operations on complex arrays that every least-squares fit needs."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +7,12 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+
+def stack_parts(values: Complexes, axis: int = 0) -> Floats:
+    """Real parts, then imaginary parts, for a least-squares fit with real coefficients."""
+    return np.concatenate([values.real, values.imag], axis=axis)
+
+
+def rms(residual: Complexes) -> float:
+    return float(np.sqrt(np.mean(np.abs(residual) ** 2)))

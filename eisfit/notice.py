@@ -1,5 +1,6 @@
 """Something the user should know about a result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,12 @@ class Notice:
     code: str
     message: str
     level: Literal["warning", "note"] = "warning"
+
+
+def first_few(items: Sequence[str], most: int) -> str:
+    """As in "a, b and 3 more"."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
 def hertz(frequency: float) -> str:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 
 from eisfit.errors import ConfigError
+from eisfit.notice import first_few
 from eisfit.output.atomic import canonical
 from eisfit.output.store import PARAMETERS, POINTS
 from eisfit.spectra.source import STDIN
@@ -61,8 +62,7 @@ def _in_folder(folder: str, known: set[str], tell: Callable[[str], None]) -> lis
             f'{folder}: holds no spectra. For those in its subfolders, give "{folder}/**/*.csv".'
         )
     if passed_over := [os.path.basename(path) for path in sorted(set(paths) - set(files))]:
-        more = f" and {len(passed_over) - 3} more" if len(passed_over) > 3 else ""
-        tell(f"{folder}: passed over {', '.join(passed_over[:3])}{more}.")
+        tell(f"{folder}: passed over {first_few(passed_over, 3)}.")
     return files
 
 

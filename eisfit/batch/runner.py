@@ -85,7 +85,8 @@ def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
             POINTS: points_csv(result.points).encode(),
         }
         if plan.plot:
-            from eisfit.output.plots import fit_figure, render
+            from eisfit.output.plots.fit import fit_figure
+            from eisfit.output.plots.style import render
 
             companions[PLOT] = render(fit_figure(content, result.points), "png")
     return Outcome(content, task.job.folder_name, companions)

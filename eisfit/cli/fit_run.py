@@ -16,6 +16,7 @@ from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, raise_if_stopped, tell
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config, Setting
 from eisfit.errors import ConfigError, OutputError, SpectrumError
+from eisfit.notice import first_few
 from eisfit.output.store import ResultStore, candidate_names
 from eisfit.output.tables import Content
 from eisfit.spectra.source import STDIN, read_bytes
@@ -61,11 +62,7 @@ def run_fits(
                     printer.show(content)
                 printer.advance()
     if conditions and (unused := conditions.unused_files):
-        more = f" and {len(unused) - 5} more" if len(unused) > 5 else ""
-        tell(
-            "warning",
-            f"{conditions.source}: no file was given for the rows of {', '.join(unused[:5])}{more}.",
-        )
+        tell("warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}.")
     return saver.conclude()
 
 

@@ -74,7 +74,8 @@ def run_simulation(request: Request) -> None:
     else:
         emit(csv_lines(rows))
     if request.plot:
-        from eisfit.output.plots import render, spectra_figure
+        from eisfit.output.plots.spectra import spectra_figure
+        from eisfit.output.plots.style import render
 
         curves = [
             (variant.label, frequency, impedance)
@@ -138,6 +139,7 @@ def _write_steady_state(request: Request, config: Config) -> None:
     if request.steady_state:
         write_atomically(request.steady_state, steady_state_csv(state).encode())
     if plot := request.steady_state_plot:
-        from eisfit.output.plots import render, steady_state_figure
+        from eisfit.output.plots.steady_state import steady_state_figure
+        from eisfit.output.plots.style import render
 
         write_atomically(plot, render(steady_state_figure(state), plot.suffix[1:].lower()))

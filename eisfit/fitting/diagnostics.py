@@ -9,7 +9,7 @@ from eisfit.fitting.multistart import Search
 from eisfit.fitting.problem import Problem
 from eisfit.fitting.result import ParameterResult
 from eisfit.fitting.start_values import users_start
-from eisfit.notice import Notice, hertz
+from eisfit.notice import Notice, first_few, hertz
 from eisfit.physics.cell import GRADED
 
 LISTED_OUTLIERS = 8
@@ -69,12 +69,9 @@ def search_notices(problem: Problem, search: Search, x: Floats) -> list[Notice]:
 def outlier_notices(frequencies: Floats) -> list[Notice]:
     if not len(frequencies):
         return []
-    places = ", ".join(hertz(frequency) for frequency in np.sort(frequencies)[:LISTED_OUTLIERS])
-    more = f" and {len(frequencies) - LISTED_OUTLIERS} more" if len(frequencies) > LISTED_OUTLIERS else ""
+    places = first_few([hertz(frequency) for frequency in np.sort(frequencies)], LISTED_OUTLIERS)
     count = "1 wild point" if len(frequencies) == 1 else f"{len(frequencies)} wild points"
-    return [
-        Notice("outliers", f"Left out {count}, at {places}{more}. fit.outliers = false keeps all points.")
-    ]
+    return [Notice("outliers", f"Left out {count}, at {places}. fit.outliers = false keeps all points.")]
 
 
 def alternative_notice(problem: Problem, alternative: dict[str, Any]) -> Notice:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.arrays import Complexes, Floats, rms
 from eisfit.errors import SpectrumError
 from eisfit.fitting.multistart import search
 from eisfit.fitting.noise import Noise
@@ -23,10 +23,6 @@ LOOP_PHASE = 0.005  # Im Z / |Z| from which a point counts as inductive
 
 def relative_residual(problem: Problem, x: Floats) -> Complexes:
     return problem.model(x) / problem.target - 1.0
-
-
-def rms(residual: Complexes) -> float:
-    return float(np.sqrt(np.mean(np.abs(residual) ** 2)))
 
 
 def _smoothed(values: Complexes) -> Complexes:

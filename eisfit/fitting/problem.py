@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.arrays import Complexes, Floats, Mask, stack_parts
 from eisfit.errors import NoSteadyStateError
 from eisfit.fitting.measurement import Measurement
 from eisfit.physics.cell import Cell
@@ -108,7 +108,7 @@ class Problem:
             misfit = self.model(x) - self.target
         except NoSteadyStateError:
             return None
-        return np.concatenate([misfit.real, misfit.imag]) * self.weights
+        return stack_parts(misfit) * self.weights
 
     def _cathode_slope(self, values: dict[str, float], x: Floats, index: int, central: bool) -> Complexes:
         """By a difference on a mesh that is held still, to the side that has a steady state."""
@@ -149,4 +149,4 @@ class Problem:
         if by_scaling:
             first, second = (slopes[names.index(name)] for name in SCALE_WITH_TAFEL_SLOPE)
             slopes[names.index("tafel_slope")] = cathode + first + second
-        return (np.concatenate([slopes.real, slopes.imag], axis=1) * (rescale * self.weights)).T
+        return (stack_parts(slopes, axis=1) * (rescale * self.weights)).T

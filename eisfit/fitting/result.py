@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from eisfit.arrays import Complexes, Floats, Mask
 from eisfit.notice import Notice
 from eisfit.version import __version__
@@ -38,6 +40,11 @@ class FittedPoints:
     model: Complexes
     used: Mask
     outlier: Mask  # a point that is neither used nor an outlier lies outside the frequency window
+
+    @property
+    def residual(self) -> Complexes:
+        """(model − measured) / |measured|."""
+        return (self.model - self.measured) / np.maximum(np.abs(self.measured), 1e-300)
 
 
 @dataclass(frozen=True, eq=False)

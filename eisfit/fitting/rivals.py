@@ -32,9 +32,9 @@ def weigh_rivals(
     # A systematic misfit is a few independent errors, each large enough to favour the wrong minimum.
     variance = max(float(uncertainty.variances.max(initial=0.0)), best.cost / uncertainty.degrees)
     allowed_rise = uncertainty.quantile**2 * variance
+    places = {name: objective.names.index(name) for name in alone}
     for other in minima[1:]:
         left = 1.0 - (other.cost - best.cost) / allowed_rise
-        places = {name: objective.names.index(name) for name in alone}
         for name, index in places.items() if left > 0.0 else ():
             # The other minimum's own interval, for what is left of the allowed rise of χ².
             x, reach = float(other.x[index]), math.sqrt(left) * alone[name].nearer_reach

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.arrays import Complexes, Floats, stack_parts
 from eisfit.fitting.problem import Problem
 from eisfit.physics.cell import Cell
 
@@ -51,10 +51,10 @@ def _high_frequency_line(problem: Problem) -> tuple[float, float, float]:
     """R, L and A of Z ≈ R + iωL + A/√(iω) over the top 1.3 decades. A = 1/√(σ C_dl)."""
     count = max(int(np.sum(problem.omega > problem.omega[-1] / 20.0)), 3)
     omega, impedance = problem.omega[-count:], problem.target[-count:]
-    terms = np.stack([np.ones_like(omega), 1j * omega / omega[-1], (1j * omega / omega[-1]) ** -0.5], axis=1)
+    scaled: Complexes = 1j * omega / omega[-1]
+    terms = np.stack([np.ones_like(scaled), scaled, scaled**-0.5], axis=1)
     terms, wanted = terms / np.abs(impedance)[:, None], impedance / np.abs(impedance)
-    system, values = np.concatenate([terms.real, terms.imag]), np.concatenate([wanted.real, wanted.imag])
-    resistance, reactance, line = np.linalg.lstsq(system, values, rcond=None)[0]
+    resistance, reactance, line = np.linalg.lstsq(stack_parts(terms), stack_parts(wanted), rcond=None)[0]
     resistance = min(max(resistance, 0.0), max(float(np.median(impedance.real)), 0.0))
     return resistance, max(reactance, 0.0) / omega[-1], line * math.sqrt(omega[-1])
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.arrays import Floats, rms
 from eisfit.fitting import diagnostics
 from eisfit.fitting.analysis import Findings, Linearisation
 from eisfit.fitting.comparison import information_criteria
@@ -14,7 +14,7 @@ from eisfit.fitting.covariance import Uncertainty
 from eisfit.fitting.derived import profile_band, resistances
 from eisfit.fitting.estimate import Estimate
 from eisfit.fitting.intervals import as_result
-from eisfit.fitting.misfit import misfit_notices, quantity_to_free, relative_residual, rms
+from eisfit.fitting.misfit import misfit_notices, quantity_to_free, relative_residual
 from eisfit.fitting.problem import Problem
 from eisfit.fitting.result import FitResult, FittedPoints, ParameterResult, result_name
 from eisfit.notice import Notice

@@ -20,6 +20,14 @@ class Shown:
     upper: str
     unit: str
 
+    @property
+    def interval(self) -> str:
+        if self.lower and self.upper:
+            return f"{self.lower} to {self.upper}"
+        if self.lower:
+            return f"above {self.lower}"
+        return f"below {self.upper}" if self.upper else ""
+
 
 def display_unit(name: str, unit: str) -> tuple[str, float]:
     """The unit that people use for a parameter or a resistance, in ASCII, and the factor to it."""

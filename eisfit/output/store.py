@@ -61,8 +61,12 @@ def read_content(path: Path) -> Content:
     return content
 
 
+def points_path(json_path: Path) -> Path:
+    return json_path.with_name(json_path.stem + POINTS)
+
+
 def read_points(json_path: Path) -> FittedPoints:
-    path = json_path.with_name(json_path.stem + POINTS)
+    path = points_path(json_path)
     try:
         return parse_points(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError, KeyError, TypeError) as error:

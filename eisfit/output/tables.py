@@ -57,10 +57,10 @@ def parameters_csv(content: Content) -> str:
 
 
 def points_csv(points: FittedPoints) -> str:
-    """The residual is (model − measured) / |measured|."""
-    residual = (points.model - points.measured) / np.maximum(np.abs(points.measured), 1e-300)
     parts = [
-        part for values in (points.measured, points.model, residual) for part in (values.real, values.imag)
+        part
+        for values in (points.measured, points.model, points.residual)
+        for part in (values.real, values.imag)
     ]
     numbers = np.column_stack([points.frequency_hz, *parts]).tolist()
     line = "{:.12g}," * 5 + "{:.6g}," * 2 + "{},{}\n"

@@ -35,12 +35,7 @@ def _unit(console: Console, unit: str) -> str:
 
 
 def _interval(shown: Shown, status: str) -> str:
-    span = ""
-    if shown.lower and shown.upper:
-        span = f"{shown.lower} to {shown.upper}"
-    elif shown.lower or shown.upper:
-        span = f"above {shown.lower}" if shown.lower else f"below {shown.upper}"
-    return span if status == "determined" else f"{status} {span}".strip()
+    return shown.interval if status == "determined" else f"{status} {shown.interval}".strip()
 
 
 def _print_entries(console: Console, heading: str, interval: str, entries: Mapping[str, Any]) -> None:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Integers, Mask
+from eisfit.arrays import Complexes, Integers, Mask, rms
 from eisfit.errors import SpectrumError
 from eisfit.notice import hertz, percent
 from eisfit.spectra.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
@@ -94,7 +94,7 @@ def check_spectrum(spectrum: Spectrum) -> DataCheck:
     return DataCheck(
         passed=not ranges,
         noise=smooth.noise,
-        rms_relative_residual=float(np.sqrt(np.mean(np.abs(residual) ** 2))),
+        rms_relative_residual=rms(residual),
         residual=residual[file_order],
         suspect=_mask_of(groups, count)[file_order],
         ranges=ranges,

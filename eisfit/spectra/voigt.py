@@ -35,8 +35,3 @@ def running_median(values: Floats, half_width: int) -> Floats:
     last = len(values) - 1
     index = np.abs(np.arange(len(values))[:, None] + np.arange(-half_width, half_width + 1))
     return np.sort(values[np.abs(last - np.abs(last - index)).clip(max=last)], axis=1)[:, half_width]
-
-
-def stack_parts(values: Complexes) -> Floats:
-    """Real parts above imaginary parts, for a least-squares fit with real coefficients."""
-    return np.concatenate([values.real, values.imag])

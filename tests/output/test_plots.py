@@ -11,7 +11,10 @@ import numpy as np
 import pytest
 
 from eisfit.fitting.result import FittedPoints
-from eisfit.output.plots import fit_figure, render, spectra_figure, steady_state_figure
+from eisfit.output.plots.fit import fit_figure
+from eisfit.output.plots.spectra import spectra_figure
+from eisfit.output.plots.steady_state import steady_state_figure
+from eisfit.output.plots.style import render
 from eisfit.physics.operating_state import OperatingState
 
 FREQUENCY = np.logspace(5, -1, 61)
@@ -182,7 +185,8 @@ def test_nothing_keeps_a_rendered_figure_alive():
 
 def test_pyplot_is_never_loaded():
     script = (
-        "import sys, numpy as np; from eisfit.output.plots import render, spectra_figure;"
+        "import sys, numpy as np; from eisfit.output.plots.spectra import spectra_figure;"
+        "from eisfit.output.plots.style import render;"
         "render(spectra_figure([('', np.ones(1), np.ones(1) - 1j)], ''), 'png');"
         "print('matplotlib.pyplot' in sys.modules)"
     )

@@ -46,7 +46,7 @@ def by_frequency(points: FittedPoints) -> FittedPoints:
 
 
 def residual_percent(points: FittedPoints) -> Complexes:
-    return 100.0 * (points.model - points.measured) / np.maximum(np.abs(points.measured), 1e-300)
+    return 100.0 * points.residual
 
 
 def without_spikes(values: Floats) -> Floats:

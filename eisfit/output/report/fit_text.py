@@ -28,13 +28,11 @@ def _entries(stored: dict[str, Any], shared: list[str]) -> list[Entry]:
         if entry["value"] is None:
             continue
         shown, (unit, factor) = show(name, entry), shown_unit(name, entry["unit"])
-        one_sided = f"above {shown.lower}" if shown.lower else f"below {shown.upper}" if shown.upper else ""
-        interval = f"{shown.lower} to {shown.upper}" if shown.lower and shown.upper else one_sided
         remark = "; ".join(filter(None, [entry.get("reason"), "shared" if name in shared else ""]))
         lower, upper = (
             None if entry[end] is None else _short(factor * entry[end]) for end in ("lower", "upper")
         )
-        words = (title_of(name), unit, str(entry["status"]), shown.value, interval, remark)
+        words = (title_of(name), unit, str(entry["status"]), shown.value, shown.interval, remark)
         entries.append(Entry(*words, _short(factor * entry["value"]), lower, upper))
     return entries
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from eisfit.arrays import rms
 from eisfit.errors import ConfigError, OutputError
 from eisfit.fitting.result import FitResult, FittedPoints
 from eisfit.output.safe_text import printable
-from eisfit.output.store import POINTS, read_content, read_points
+from eisfit.output.store import points_path, read_content, read_points
 from eisfit.output.tables import Content
 
 
@@ -33,17 +34,13 @@ def result_paths(folder: Path) -> list[Path]:
     return sorted(paths, key=lambda path: (natural_order(path.stem), path.name))
 
 
-def _points_path(path: Path) -> Path:
-    return path.with_name(path.stem + POINTS)
-
-
 def _is_foreign(path: Path) -> bool:
     """What cannot be parsed may be a damaged result, so it is not foreign."""
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):
         return path.is_dir()
-    return not (isinstance(content, dict) and "format_version" in content) and not _points_path(path).exists()
+    return not (isinstance(content, dict) and "format_version" in content) and not points_path(path).exists()
 
 
 def complete_content(path: Path) -> Content:
@@ -64,15 +61,15 @@ def _cleaned(value: Any) -> Any:
 
 def matching_points(path: Path, content: Content) -> FittedPoints | None:
     """None if the file was not kept. Raises OutputError if it is damaged, or is that of another fit."""
-    if content["status"] != "ok" or not _points_path(path).exists():
+    if content["status"] != "ok" or not points_path(path).exists():
         return None
     points, statistics = read_points(path), content["statistics"]
     count, used = statistics.get("points"), points.used
     matches = bool(used.any() and count in (None, used.sum()) and (points.frequency_hz > 0.0).all())
     if matches and (stated := statistics.get("rms_relative_residual")) is not None:
         with np.errstate(all="ignore"):
-            found = np.sqrt(np.mean(np.abs(points.model[used] / points.measured[used] - 1.0) ** 2))
+            found = rms(points.model[used] / points.measured[used] - 1.0)
         matches = math.isclose(found, stated, rel_tol=0.01, abs_tol=1e-5)
     if not matches:
-        raise OutputError(f"{_points_path(path)}: does not match {path.name}. Fit that spectrum again.")
+        raise OutputError(f"{points_path(path)}: does not match {path.name}. Fit that spectrum again.")
     return points
