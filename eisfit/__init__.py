@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from eisfit.config.loading import load_config
     from eisfit.config.settings import Config
     from eisfit.fitting.joint import fit_joint
-    from eisfit.fitting.result import FitResult, ParameterResult
     from eisfit.fitting.single import fit
     from eisfit.notice import Notice
+    from eisfit.results.result import FitResult, ParameterResult
     from eisfit.spectra.spectrum import Spectrum
 
 __all__ = [
@@ -42,9 +42,9 @@ __all__ = [
 
 _MODULES = {
     "Config": "config.settings",
-    "FitResult": "fitting.result",
+    "FitResult": "results.result",
     "Notice": "notice",
-    "ParameterResult": "fitting.result",
+    "ParameterResult": "results.result",
     "Spectrum": "spectra.spectrum",
     "fit": "fitting.single",
     "fit_joint": "fitting.joint",

@@ -9,8 +9,8 @@ from eisfit.arrays import Complexes
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, NoSteadyStateError, SpectrumError
 from eisfit.physics.cell import require_steady_state
-from eisfit.spectra.options import ReadOptions
-from eisfit.spectra.reader import read_sweeps
+from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.reader import read_sweeps
 from eisfit.spectra.spectrum import Spectrum
 
 HIGHEST_FREQUENCY = 1e12  # Hz

@@ -6,10 +6,10 @@ from typing import Any
 
 from eisfit.config.settings import Config
 from eisfit.errors import SpectrumError
-from eisfit.fitting.result import result_name, source_label
 from eisfit.notice import Notice
-from eisfit.spectra.kramers_kronig import check_spectrum
-from eisfit.spectra.reader import read_sweeps
+from eisfit.results.result import result_name, source_label
+from eisfit.spectra.check.kramers_kronig import check_spectrum
+from eisfit.spectra.read.reader import read_sweeps
 from eisfit.spectra.spectrum import Spectrum
 
 COLUMNS = (

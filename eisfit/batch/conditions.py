@@ -11,7 +11,7 @@ from eisfit.config.quantities import QUANTITIES
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.errors import ConfigError, SpectrumError
 from eisfit.output.atomic import canonical
-from eisfit.spectra.records import Record, read_records
+from eisfit.spectra.read.records import Record, read_records
 
 _KEY_WITH_UNIT = re.compile(r"([\w.]+)\s*(?:[(\[](.+)[)\]])?")
 

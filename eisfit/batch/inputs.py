@@ -10,7 +10,7 @@ from eisfit.errors import ConfigError
 from eisfit.notice import first_few
 from eisfit.output.atomic import canonical
 from eisfit.output.store import PARAMETERS, POINTS
-from eisfit.spectra.source import STDIN
+from eisfit.spectra.read.source import STDIN
 from eisfit.text import decode_text
 
 # In a folder, these are known not to be spectra. Anything else is tried, as content decides the format.

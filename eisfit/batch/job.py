@@ -6,9 +6,9 @@ import os
 from dataclasses import dataclass, field
 from typing import Any
 
-from eisfit.fitting.result import FitResult, result_name
 from eisfit.output.store import ResultStore, path_id
 from eisfit.output.tables import Content
+from eisfit.results.result import FitResult, result_name
 from eisfit.version import __version__
 
 

@@ -11,10 +11,10 @@ from eisfit.config.loading import build_config
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, EisfitError
 from eisfit.fitting.measurement import prepare
-from eisfit.fitting.result import FitResult, result_name
 from eisfit.output.store import PARAMETERS, PLOT, POINTS
 from eisfit.output.tables import Content, parameters_csv, points_csv
-from eisfit.spectra.reader import parse_sweeps, read_bytes
+from eisfit.results.result import FitResult, result_name
+from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
 
 

@@ -18,9 +18,9 @@ def convert(spectrum: str, config_file: str | None, assignments: tuple[str, ...]
     Example:
       eisfit convert measurement.DTA > measurement.csv
     """
-    from eisfit.fitting.result import source_label
     from eisfit.output.tables import csv_lines
-    from eisfit.spectra.reader import read_rows
+    from eisfit.results.result import source_label
+    from eisfit.spectra.read.reader import read_rows
 
     rows = read_rows(spectrum, load(config_file, assignments).read_options)
     tell_notices(source_label(spectrum), rows.notices)

@@ -8,9 +8,9 @@ from typing import Any
 from eisfit.batch.job import Job
 from eisfit.cli.streams import emit, tell
 from eisfit.config.settings import Setting
-from eisfit.fitting.result import result_name
 from eisfit.output.display import notable_defaults
 from eisfit.output.tables import Content, SummaryTable, csv_lines, label_of
+from eisfit.results.result import result_name
 
 REMEMBERED_MESSAGES = 1000
 PLAIN_TEXT: dict[str, Any] = {"highlight": False, "markup": False, "emoji": False}

@@ -19,7 +19,7 @@ from eisfit.errors import ConfigError, OutputError, SpectrumError
 from eisfit.notice import first_few
 from eisfit.output.store import ResultStore, candidate_names
 from eisfit.output.tables import Content
-from eisfit.spectra.source import STDIN, read_bytes
+from eisfit.spectra.read.source import STDIN, read_bytes
 
 
 def run_fits(

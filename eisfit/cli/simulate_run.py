@@ -19,7 +19,7 @@ from eisfit.errors import ConfigError
 from eisfit.output.atomic import require_distinct, write_atomically
 from eisfit.output.display import notable_defaults, with_symbols
 from eisfit.output.tables import csv_lines, steady_state_csv
-from eisfit.spectra.reader import read_rows
+from eisfit.spectra.read.reader import read_rows
 
 FMIN, FMAX, POINTS_PER_DECADE = 0.1, 1e4, 12
 PLOT_FORMATS = (".png", ".svg", ".pdf")

@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 from eisfit.config.quantities import FREQUENCY, POSITION, QUANTITIES, Quantity, profile_quantity
 from eisfit.config.units import parse_quantity
 from eisfit.physics.cell import GRADED
-from eisfit.spectra.options import parse_option
+from eisfit.spectra.read.options import parse_option
 
 MAX_CELLS = 10_000
 MAX_SEGMENTS = 2_000

@@ -13,7 +13,7 @@ from eisfit.config.schema import DataSection, FitSection, ModelSection
 from eisfit.errors import ConfigError
 from eisfit.physics.cell import GRADED, Cell, Method
 from eisfit.physics.profiles import UNIFORM, Profile
-from eisfit.spectra.options import ReadOptions
+from eisfit.spectra.read.options import ReadOptions
 
 _CELL_VALUES = itemgetter(*Cell._fields[:-1])
 

@@ -13,10 +13,10 @@ from eisfit.errors import NoSteadyStateError
 from eisfit.fitting.covariance import Uncertainty
 from eisfit.fitting.intervals import WIDEST
 from eisfit.fitting.problem import STEP, Problem
-from eisfit.fitting.result import ParameterResult
 from eisfit.physics.cell import GRADED
 from eisfit.physics.losses import split_resistance
 from eisfit.physics.matrix_model import SteadyState
+from eisfit.results.result import ParameterResult
 
 NOT_IN_RESISTANCE = ("cable_inductance", "channel_depth", "exchange_current_density", "double_layer_exponent")
 PROFILE_POINTS = 21

@@ -7,10 +7,10 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.fitting.multistart import Search
 from eisfit.fitting.problem import Problem
-from eisfit.fitting.result import ParameterResult
 from eisfit.fitting.start_values import users_start
 from eisfit.notice import Notice, first_few, hertz
 from eisfit.physics.cell import GRADED
+from eisfit.results.result import ParameterResult
 
 LISTED_OUTLIERS = 8
 

@@ -12,7 +12,7 @@ from eisfit.fitting.covariance import Uncertainty
 from eisfit.fitting.least_squares import Objective, Solution
 from eisfit.fitting.problem import Problem
 from eisfit.fitting.profile_likelihood import profile_limit
-from eisfit.fitting.result import ParameterResult, Status
+from eisfit.results.result import ParameterResult, Status
 
 WIDEST = math.log(5.0)  # of a determined quantity's interval in x: its ends a factor of 5 apart
 NONLINEAR = math.log(10.0)  # half-width in x from which the covariance says nothing about the others either

@@ -17,10 +17,10 @@ from eisfit.fitting.joint_statistics import Share, against_separate_fits, examin
 from eisfit.fitting.measurement import prepare
 from eisfit.fitting.noise import FEWEST_DEGREES, common_misfit
 from eisfit.fitting.problem import Problem
-from eisfit.fitting.result import FitResult
 from eisfit.fitting.rivals import Rival
 from eisfit.fitting.summary import summarise
 from eisfit.notice import Notice
+from eisfit.results.result import FitResult
 from eisfit.spectra.spectrum import Spectrum
 
 SEPARATE_BY_DEFAULT = ("parameters.hfr", "parameters.cable_inductance", "operation.")

@@ -8,8 +8,8 @@ from eisfit.arrays import Complexes, Floats, Integers, Mask
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
 from eisfit.errors import FitError
-from eisfit.fitting.result import source_label
 from eisfit.notice import Notice
+from eisfit.results.result import source_label
 from eisfit.spectra.spectrum import Spectrum
 
 OPEN_CIRCUIT = 1e-4  # A/cm²; instruments record a little current where none flows

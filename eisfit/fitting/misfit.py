@@ -11,7 +11,7 @@ from eisfit.fitting.multistart import search
 from eisfit.fitting.noise import Noise
 from eisfit.fitting.problem import Problem
 from eisfit.notice import Notice, hertz, percent
-from eisfit.spectra.kramers_kronig import check_spectrum
+from eisfit.spectra.check.kramers_kronig import check_spectrum
 from eisfit.spectra.spectrum import Spectrum
 
 WORTH_FREEING = ("channel_depth", "stoichiometry", "double_layer_exponent")  # besides those fitted by default

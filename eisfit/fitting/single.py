@@ -5,8 +5,8 @@ from eisfit.fitting.analysis import Linearisation, examine
 from eisfit.fitting.covariance import Uncertainty
 from eisfit.fitting.estimate import estimate
 from eisfit.fitting.measurement import Measurement, prepare
-from eisfit.fitting.result import FitResult
 from eisfit.fitting.summary import summarise
+from eisfit.results.result import FitResult
 from eisfit.spectra.spectrum import Spectrum
 
 

@@ -16,8 +16,8 @@ from eisfit.fitting.estimate import Estimate
 from eisfit.fitting.intervals import as_result
 from eisfit.fitting.misfit import misfit_notices, quantity_to_free, relative_residual
 from eisfit.fitting.problem import Problem
-from eisfit.fitting.result import FitResult, FittedPoints, ParameterResult, result_name
 from eisfit.notice import Notice
+from eisfit.results.result import FitResult, FittedPoints, ParameterResult, result_name
 
 TRADE_OFF = 0.9  # correlation from which a reason names the other quantity
 

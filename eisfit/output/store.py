@@ -10,9 +10,9 @@ from itertools import count
 from pathlib import Path
 
 from eisfit.errors import OutputError
-from eisfit.fitting.result import FORMAT_VERSION, FittedPoints
 from eisfit.output.atomic import canonical, claim, staged, uninterrupted, writing
 from eisfit.output.tables import Content, parse_points
+from eisfit.results.result import FORMAT_VERSION, FittedPoints
 
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
 COMPANIONS = (PARAMETERS, POINTS, PLOT)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eisfit.fitting.result import FittedPoints, source_label
 from eisfit.output.safe_text import spreadsheet_text
+from eisfit.results.result import FittedPoints, source_label
 
 if TYPE_CHECKING:
     from eisfit.physics.operating_state import OperatingState

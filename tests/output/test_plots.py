@@ -10,12 +10,12 @@ import matplotlib
 import numpy as np
 import pytest
 
-from eisfit.fitting.result import FittedPoints
 from eisfit.output.plots.fit import fit_figure
 from eisfit.output.plots.spectra import spectra_figure
 from eisfit.output.plots.steady_state import steady_state_figure
 from eisfit.output.plots.style import render
 from eisfit.physics.operating_state import OperatingState
+from eisfit.results.result import FittedPoints
 
 FREQUENCY = np.logspace(5, -1, 61)
 CONTENT = {"name": "taken", "source": "data/cell.csv", "statistics": {"rms_relative_residual": 0.0123}}

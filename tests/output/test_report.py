@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 from eisfit.errors import ConfigError
-from eisfit.fitting.result import FittedPoints
 from eisfit.output.report import build_report
 from eisfit.output.tables import points_csv
+from eisfit.results.result import FittedPoints
 
 HOSTILE = '</script><!--<img src=x onerror="alert(1)">&{{7*7}}'
 

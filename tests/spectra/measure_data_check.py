@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eisfit.spectra.kramers_kronig import check_spectrum
+from eisfit.spectra.check.kramers_kronig import check_spectrum
 from eisfit.spectra.spectrum import Spectrum
 from tests.spectra.synthetic import two_arcs, with_noise
 from tests.spectra.test_kramers_kronig import CIRCUITS, ELAPSED, F

@@ -7,8 +7,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from eisfit.spectra.options import ReadOptions
-from eisfit.spectra.reader import parse_sweeps
+from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.reader import parse_sweeps
 
 HEADING = ("Frequency (Hz)", "Z' (Ohm)", "Z'' (Ohm)")
 PUBLIC_DATA = Path(__file__).resolve().parents[3] / "shared" / "data"

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from eisfit.spectra.options import parse_option
+from eisfit.spectra.read.options import parse_option
 
 THREE = {"frequency": 1, "real": "Zr", "imag": 3}
 

@@ -5,8 +5,8 @@ import csv
 import pytest
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.kramers_kronig import check_spectrum
-from eisfit.spectra.reader import read_rows, read_sweeps
+from eisfit.spectra.check.kramers_kronig import check_spectrum
+from eisfit.spectra.read.reader import read_rows, read_sweeps
 from tests.spectra.synthetic import PUBLIC_DATA, codes, needs_public_data
 
 pytestmark = needs_public_data

@@ -1,7 +1,7 @@
 import pytest
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.records import read_records
+from eisfit.spectra.read.records import read_records
 from tests.spectra.synthetic import workbook
 
 TEXT = "File,current,cell,note\na 1.csv,0.45,007,450 mA/cm2\nb.csv,1.5,8,\n"

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.reader import read_sweeps
+from eisfit.spectra.read.reader import read_sweeps
 from tests.spectra.synthetic import HEADING, F, Z, read, read_all, table, workbook
 from tests.spectra.test_instruments import FILES
 from tests.spectra.test_tables import LAYOUTS
@@ -81,7 +81,7 @@ def test_missing_file_and_folder(tmp_path):
 def test_limits(limit, layout, tmp_path, monkeypatch):
     path = tmp_path / "large"
     path.write_bytes(as_bytes(LAYOUTS[layout]))
-    monkeypatch.setattr(f"eisfit.spectra.{limit}", 2)
+    monkeypatch.setattr(f"eisfit.spectra.read.{limit}", 2)
     with pytest.raises(SpectrumError, match="past the limit of 2 "):
         read_sweeps(path)
 

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from eisfit.spectra.reader import read_sweeps
+from eisfit.spectra.read.reader import read_sweeps
 from tests.spectra.synthetic import (
     HEADING,
     F,

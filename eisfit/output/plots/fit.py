@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eisfit.arrays import Mask
-from eisfit.fitting.result import FittedPoints
 from eisfit.output.plots import labels, panels
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT, SpectrumPanels
 from eisfit.output.plots.style import (
@@ -25,6 +24,7 @@ from eisfit.output.plots.style import (
 )
 from eisfit.output.plots.views import Range, by_frequency, fit_view, profile_band, residual_percent, within
 from eisfit.output.tables import Content, label_of
+from eisfit.results.result import FittedPoints
 
 TOP, PROFILE_HEIGHT = 0.75, 1.7  # inches
 _USED: dict[str, Any] = {"linestyle": "", "marker": "o", "color": BLUE, "markerfacecolor": "none"}

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.fitting.result import FittedPoints
 from eisfit.output.plots import labels
 from eisfit.output.plots.views import Box, by_frequency, decades, fit_view, profile_band, residual_percent
 from eisfit.output.tables import Content
+from eisfit.results.result import FittedPoints
 
 
 def _rounded(values: Iterable[float], digits: int = 5) -> list[float | None]:

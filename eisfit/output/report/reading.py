@@ -10,10 +10,10 @@ import numpy as np
 
 from eisfit.arrays import rms
 from eisfit.errors import ConfigError, OutputError
-from eisfit.fitting.result import FitResult, FittedPoints
 from eisfit.output.safe_text import printable
 from eisfit.output.store import points_path, read_content, read_points
 from eisfit.output.tables import Content
+from eisfit.results.result import FitResult, FittedPoints
 
 
 def natural_order(text: str) -> list[tuple[str, int]]:

@@ -10,14 +10,14 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats, Integers
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.block import Block
-from eisfit.spectra.formats import read_content
-from eisfit.spectra.limits import MAX_FILE_BYTES, enforce_limit
-from eisfit.spectra.options import ReadOptions
-from eisfit.spectra.sign import physical_impedance
-from eisfit.spectra.source import errors_named, read_bytes
+from eisfit.spectra.read.block import Block
+from eisfit.spectra.read.formats import read_content
+from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
+from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.sign import physical_impedance
+from eisfit.spectra.read.source import errors_named, read_bytes
+from eisfit.spectra.read.sweeps import find_sweeps
 from eisfit.spectra.spectrum import Spectrum
-from eisfit.spectra.sweeps import find_sweeps
 
 __all__ = ["Rows", "parse_sweeps", "read_bytes", "read_rows", "read_sweeps"]
 

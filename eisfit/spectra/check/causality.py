@@ -7,7 +7,7 @@ circuit follows a spectrum and fails on its mirror image, however many points th
 import numpy as np
 
 from eisfit.arrays import Complexes, Floats, stack_parts
-from eisfit.spectra.voigt import running_median, voigt_basis
+from eisfit.spectra.check.voigt import running_median, voigt_basis
 
 _MIN_POINTS = 5
 _MAX_POINTS = 150

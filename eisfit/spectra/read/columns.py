@@ -7,12 +7,12 @@ import numpy as np
 
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.headings import Heading, is_damaged, parse_heading
-from eisfit.spectra.headless import guess_columns
-from eisfit.spectra.numbers import is_number, parse_columns
-from eisfit.spectra.options import COLUMNS_EXAMPLE
-from eisfit.spectra.tables import Table
-from eisfit.spectra.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise
+from eisfit.spectra.read.headings import Heading, is_damaged, parse_heading
+from eisfit.spectra.read.headless import guess_columns
+from eisfit.spectra.read.numbers import is_number, parse_columns
+from eisfit.spectra.read.options import COLUMNS_EXAMPLE
+from eisfit.spectra.read.tables import Table
+from eisfit.spectra.read.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise
 
 _ROLES_WITH_UNIT = {
     "angular_frequency": ("frequency", RADIAN_PER_SECOND),

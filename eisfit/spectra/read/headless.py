@@ -3,7 +3,7 @@
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.spectra.causality import causal_sign
+from eisfit.spectra.check.causality import causal_sign
 
 _MIN_ROWS = 5
 

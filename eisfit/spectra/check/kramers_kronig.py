@@ -8,9 +8,9 @@ import numpy as np
 from eisfit.arrays import Complexes, Integers, Mask, rms
 from eisfit.errors import SpectrumError
 from eisfit.notice import hertz, percent
-from eisfit.spectra.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
-from eisfit.spectra.drift import acausal_departure, drifting_span, steady_window
-from eisfit.spectra.source import errors_named
+from eisfit.spectra.check.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
+from eisfit.spectra.check.drift import acausal_departure, drifting_span, steady_window
+from eisfit.spectra.read.source import errors_named
 from eisfit.spectra.spectrum import Spectrum
 
 MIN_POINTS = 10

@@ -4,11 +4,25 @@ import os
 from collections.abc import Iterator, Sequence
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.binary import refuse_binary
-from eisfit.spectra.grid import SEPARATORS, Grid, declared_separator, split_cells, split_grid, split_lines
-from eisfit.spectra.numbers import Cell, as_text, decimal_marks, is_ambiguous, is_number, with_decimal_point
-from eisfit.spectra.source import errors_named, read_bytes
-from eisfit.spectra.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.spectra.read.binary import refuse_binary
+from eisfit.spectra.read.grid import (
+    SEPARATORS,
+    Grid,
+    declared_separator,
+    split_cells,
+    split_grid,
+    split_lines,
+)
+from eisfit.spectra.read.numbers import (
+    Cell,
+    as_text,
+    decimal_marks,
+    is_ambiguous,
+    is_number,
+    with_decimal_point,
+)
+from eisfit.spectra.read.source import errors_named, read_bytes
+from eisfit.spectra.read.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
 from eisfit.text import decode_text
 
 _KEY = "file"

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.binary import adapt_binary, refuse_binary
-from eisfit.spectra.block import Block, read_blocks
-from eisfit.spectra.grid import Grid, numeric_grid
-from eisfit.spectra.options import ReadOptions
-from eisfit.spectra.tables import Table, count_roles, find_tables, used_width
-from eisfit.spectra.vendors import adapt_text, identify_vendor
-from eisfit.spectra.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.spectra.read.binary import adapt_binary, refuse_binary
+from eisfit.spectra.read.block import Block, read_blocks
+from eisfit.spectra.read.grid import Grid, numeric_grid
+from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.tables import Table, count_roles, find_tables, used_width
+from eisfit.spectra.read.vendors import adapt_text, identify_vendor
+from eisfit.spectra.read.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
 from eisfit.text import decode_text
 
 _ROWS_WORTH_A_WARNING = 5

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
-from eisfit.spectra.grid import SEPARATORS, WHITESPACE, Grid, split_cells
-from eisfit.spectra.headings import is_damaged, is_unit_only, parse_heading
-from eisfit.spectra.numbers import Cell, as_text, is_missing, is_number
+from eisfit.spectra.read.grid import SEPARATORS, WHITESPACE, Grid, split_cells
+from eisfit.spectra.read.headings import is_damaged, is_unit_only, parse_heading
+from eisfit.spectra.read.numbers import Cell, as_text, is_missing, is_number
 
 Row = Sequence[Cell]
 

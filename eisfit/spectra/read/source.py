@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.limits import MAX_FILE_BYTES, enforce_limit
+from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 
 STDIN = "-"
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.spectra.circuit_fit import Problem
+from eisfit.spectra.check.circuit_fit import Problem
 
 _SIGNIFICANCE = 2e-3
 _DRIFT_FLOOR = 3e-3  # a departure below this fraction of |Z| does not matter, however certain

@@ -1,0 +1,1 @@
+"""Whether a spectrum is causal, steady and free of wild points. `kramers_kronig` is the way in."""
