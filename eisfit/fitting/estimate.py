@@ -9,10 +9,10 @@ from eisfit.errors import FitError, NoSteadyStateError
 from eisfit.fitting.least_squares import minimise
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.multistart import Search, search
-from eisfit.fitting.outliers import find_outliers, suspects
 from eisfit.fitting.problem import Problem
 from eisfit.physics.cell import require_steady_state
 from eisfit.physics.impedance import impedance
+from eisfit.spectra.check.outliers import find_outliers, suspects
 
 MOST_ROUNDS = 4
 
