@@ -10,8 +10,8 @@ from eisfit.config.messages import did_you_mean
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.errors import ConfigError, SpectrumError
-from eisfit.output.atomic import canonical
 from eisfit.spectra.read.records import Record, read_records
+from eisfit.staging import canonical
 
 _KEY_WITH_UNIT = re.compile(r"([\w.]+)\s*(?:[(\[](.+)[)\]])?")
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from eisfit.errors import ConfigError
 from eisfit.notice import first_few
-from eisfit.output.atomic import canonical
-from eisfit.output.store import PARAMETERS, POINTS
+from eisfit.results.store import PARAMETERS, POINTS
 from eisfit.spectra.read.source import STDIN
+from eisfit.staging import canonical
 from eisfit.text import decode_text
 
 # In a folder, these are known not to be spectra. Anything else is tried, as content decides the format.

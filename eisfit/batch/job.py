@@ -3,12 +3,12 @@
 import hashlib
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from eisfit.output.store import ResultStore, path_id
-from eisfit.output.tables import Content
+from eisfit.results.records import InputRecord
 from eisfit.results.result import FitResult, result_name
+from eisfit.results.store import ResultStore, path_id
 from eisfit.version import __version__
 
 
@@ -43,7 +43,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Outcome:
-    content: Content
+    result: FitResult  # without its points, which are among the companions
     folder_name: str
     companions: dict[str, bytes] = field(default_factory=dict)  # by file ending
     resumed: bool = False
@@ -55,12 +55,11 @@ def digest(*parts: object) -> str:
 
 
 def failure(
-    job: Job, message: str, identity: Content | None = None, *, config_at_fault: bool = False
+    job: Job, message: str, identity: FitResult | None = None, *, config_at_fault: bool = False
 ) -> Outcome:
     """`identity` is the name and input of a sweep, where the file was read that far."""
-    identity = identity or {"name": result_name(job.source), "input": {"path_id": job.path_id}}
-    message = message.replace("\n", " ")
-    result = FitResult(
-        identity["name"], job.source, "failed", message, conditions=job.conditions, input=identity["input"]
+    identity = identity or FitResult(
+        result_name(job.source), job.source, input=InputRecord(path_id=job.path_id)
     )
-    return Outcome(result.to_dict(), job.folder_name, config_at_fault=config_at_fault)
+    result = replace(identity, status="failed", message=message.replace("\n", " "), conditions=job.conditions)
+    return Outcome(result, job.folder_name, config_at_fault=config_at_fault)

@@ -11,9 +11,11 @@ from eisfit.config.loading import build_config
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, EisfitError
 from eisfit.fitting.measurement import prepare
-from eisfit.output.store import PARAMETERS, PLOT, POINTS
-from eisfit.output.tables import Content, parameters_csv, points_csv
+from eisfit.output.tables import parameters_csv
+from eisfit.results.points_file import points_csv
+from eisfit.results.records import InputRecord
 from eisfit.results.result import FitResult, result_name
+from eisfit.results.store import PARAMETERS, PLOT, POINTS
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
 
@@ -28,22 +30,21 @@ class _Task:
     settings_sha256: str
 
     @property
-    def identity(self) -> Content:
+    def identity(self) -> FitResult:
+        """What is known of the result before the fit: its name and its input."""
         spectrum = self.spectrum
-        return {
-            "name": result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
-            "source": spectrum.source,
-            "input": {
-                "sha256": spectrum.sha256,
-                "sweep": spectrum.sweep,
-                "sweeps": spectrum.sweep_count,
-                "path_id": self.job.path_id,
-                "settings_sha256": self.settings_sha256,
-            },
-        }
+        origin = InputRecord(
+            sha256=spectrum.sha256,
+            sweep=spectrum.sweep,
+            sweeps=spectrum.sweep_count,
+            path_id=self.job.path_id,
+            settings_sha256=self.settings_sha256,
+        )
+        name = result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count)
+        return FitResult(name, spectrum.source, input=origin)
 
 
-def _failed(plan: Plan, job: Job, error: Exception, identity: Content | None = None) -> Outcome:
+def _failed(plan: Plan, job: Job, error: Exception, identity: FitResult | None = None) -> Outcome:
     message = str(error)
     if not isinstance(error, EisfitError):
         message = (
@@ -77,19 +78,21 @@ def _resumed(plan: Plan, task: _Task) -> Outcome | None:
 
 
 def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
-    content = replace(result, conditions=task.job.conditions, input=task.identity["input"]).to_dict()
+    placed = replace(result, conditions=task.job.conditions, input=task.identity.input)
+    # As it will be read back, with None for what is not finite, so that a resumed run prints the same.
+    stored = FitResult.from_dict(placed.to_dict())
     companions = {}
     if plan.store and result.points:
         companions = {
-            PARAMETERS: parameters_csv(content).encode(),
+            PARAMETERS: parameters_csv(stored).encode(),
             POINTS: points_csv(result.points).encode(),
         }
         if plan.plot:
             from eisfit.output.plots.fit import fit_figure
             from eisfit.output.plots.style import render
 
-            companions[PLOT] = render(fit_figure(content, result.points), "png")
-    return Outcome(content, task.job.folder_name, companions)
+            companions[PLOT] = render(fit_figure(stored, result.points), "png")
+    return Outcome(stored, task.job.folder_name, companions)
 
 
 def run_job(plan: Plan, job: Job) -> Iterator[Outcome]:

@@ -9,8 +9,8 @@ from eisfit.batch.job import Job
 from eisfit.cli.streams import emit, tell
 from eisfit.config.settings import Setting
 from eisfit.output.display import notable_defaults
-from eisfit.output.tables import Content, SummaryTable, csv_lines, label_of
-from eisfit.results.result import result_name
+from eisfit.output.tables import SummaryTable, csv_lines
+from eisfit.results.result import FitResult, result_name
 
 REMEMBERED_MESSAGES = 1000
 PLAIN_TEXT: dict[str, Any] = {"highlight": False, "markup": False, "emoji": False}
@@ -64,18 +64,18 @@ class Printer:
                 "note", "? is undetermined, ! is at a bound. The intervals are in --format csv and the files."
             )
 
-    def show(self, content: Content) -> None:
+    def show(self, result: FitResult) -> None:
         if self.style == "jsonl":
-            emit(json.dumps(content, allow_nan=False) + "\n")
+            emit(json.dumps(result.to_dict(), allow_nan=False) + "\n")
         elif self.style == "csv":
             heading = [] if self._shown else [self.summary.heading]
-            emit(csv_lines([*heading, self.summary.row(content)]))
+            emit(csv_lines([*heading, self.summary.row(result)]))
         else:
-            self._show_table(content)
+            self._show_table(result)
         self._shown += 1
-        self._tell_about(content)
+        self._tell_about(result)
 
-    def _show_table(self, content: Content) -> None:
+    def _show_table(self, result: FitResult) -> None:
         from rich.console import Console
 
         from eisfit.output.terminal import BatchTable, print_fit
@@ -84,33 +84,29 @@ class Printer:
             # Only the bar's own console can print above it.
             shares_screen = self._progress and sys.stdout.isatty()
             self._console = self._progress.console if shares_screen else Console(**PLAIN_TEXT)
-            sweeps = (
-                1
-                if "sweep" in (content["config"] or {}).get("data", {})
-                else content["input"].get("sweeps", 1)
-            )
+            sweeps = 1 if "sweep" in (result.config or {}).get("data", {}) else result.input.sweeps
             rows = BatchTable(self.settings, self.conditions, self.name_width)
             has_room = not self._console.is_terminal or rows.width <= self._console.width
             if (self.total != 1 or sweeps > 1) and has_room:
                 self._rows = rows
                 rows.print_heading(self._console)
         if self._rows:
-            self._rows.print_row(self._console, content)
-        elif content["status"] == "ok":
-            print_fit(self._console, content)
+            self._rows.print_row(self._console, result)
+        elif result.status == "ok":
+            print_fit(self._console, result)
 
-    def _tell_about(self, content: Content) -> None:
-        if content["status"] != "ok":
-            tell("error", content["message"])
-        for level, key in (("note", "notes"), ("warning", "warnings")):
-            for notice in content[key]:
+    def _tell_about(self, result: FitResult) -> None:
+        if result.status != "ok":
+            tell("error", result.message or f"{result.label}: the fit failed.")
+        for level, notices in (("note", result.notes), ("warning", result.warnings)):
+            for notice in notices:
                 # The same note for every file of a batch would bury the warnings.
-                once = level == "note" or notice["code"] == "sharing-worse"
-                if once and notice["message"] in self._told:
+                once = level == "note" or notice.code == "sharing-worse"
+                if once and notice.message in self._told:
                     continue
                 if once and len(self._told) < REMEMBERED_MESSAGES:
-                    self._told.add(notice["message"])
-                tell(level, f"{label_of(content)}: {notice['message']} [{notice['code']}]")
-        if (assumed := notable_defaults(content["defaults"])) and assumed not in self._told:
+                    self._told.add(notice.message)
+                tell(level, f"{result.label}: {notice.message} [{notice.code}]")
+        if (assumed := notable_defaults(result.defaults)) and assumed not in self._told:
             self._told.add(assumed)
             tell("note", assumed)

@@ -17,8 +17,8 @@ from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config, Setting
 from eisfit.errors import ConfigError, OutputError, SpectrumError
 from eisfit.notice import first_few
-from eisfit.output.store import ResultStore, candidate_names
-from eisfit.output.tables import Content
+from eisfit.results.result import FitResult
+from eisfit.results.store import ResultStore, candidate_names
 from eisfit.spectra.read.source import STDIN, read_bytes
 
 
@@ -55,11 +55,11 @@ def run_fits(
                 for outcome in outcomes:
                     raise_if_stopped()
                     try:
-                        content = saver.save(outcome)
+                        result = saver.save(outcome)
                     except OutputError:
-                        printer.show(outcome.content)
+                        printer.show(outcome.result)
                         raise
-                    printer.show(content)
+                    printer.show(result)
                 printer.advance()
     if conditions and (unused := conditions.unused_files):
         tell("warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}.")
@@ -129,25 +129,25 @@ class _Saver:
         self.total = self.failed = self.resumed = self.written = self.config_faults = 0
         self._owners: dict[str, str] = {}  # of names, where no folder keeps track of them
 
-    def save(self, outcome: Outcome) -> Content:
-        content = outcome.content
+    def save(self, outcome: Outcome) -> FitResult:
+        result = outcome.result
         self.total += 1
-        self.failed += content["status"] != "ok"
+        self.failed += result.status != "ok"
         self.resumed += outcome.resumed
         self.config_faults += outcome.config_at_fault
         if outcome.resumed:
-            return content
+            return result
         if self.store is None or outcome.config_at_fault:
-            owner = content["input"]["path_id"]
-            names = candidate_names(content, outcome.folder_name)
-            return content | {
-                "name": next(n for n in names if self._owners.setdefault(n.casefold(), owner) == owner)
-            }
-        name, written = self.store.save(content, outcome.folder_name, outcome.companions)
+            owner = result.input.path_id
+            names = candidate_names(result, outcome.folder_name)
+            return replace(
+                result, name=next(n for n in names if self._owners.setdefault(n.casefold(), owner) == owner)
+            )
+        name, written = self.store.save(result, outcome.folder_name, outcome.companions)
         self.written += written
         if not written:
-            tell("note", f"{content['source']}: its earlier result, {name}.json, is kept.")
-        return content | {"name": name}
+            tell("note", f"{result.source}: its earlier result, {name}.json, is kept.")
+        return replace(result, name=name)
 
     def conclude(self) -> int:
         if self.resumed:

@@ -23,7 +23,7 @@ def init(file: Path) -> None:
     """
     from importlib.resources import files
 
-    from eisfit.output.atomic import claim, staged, uninterrupted, writing
+    from eisfit.staging import claim, staged, uninterrupted, writing
 
     template = TEMPLATES.get(".toml" if str(file) == "-" else file.suffix.lower())
     if template is None:

@@ -20,6 +20,7 @@ from eisfit.fitting.problem import Problem
 from eisfit.fitting.rivals import Rival
 from eisfit.fitting.summary import summarise
 from eisfit.notice import Notice
+from eisfit.results.records import JointVerdict
 from eisfit.results.result import FitResult
 from eisfit.spectra.spectrum import Spectrum
 
@@ -78,7 +79,7 @@ def join(separate: Sequence[Estimate]) -> list[FitResult]:
         joined = Estimate(member.problem, replace(own_search, minima=[best]), found.correction)
         result = summarise(joined, linear, own_uncertainty, findings, notices, suggest=False)
         defaults = result.defaults | ({} if config.fit.shared is not None else {"fit.shared": names})
-        results.append(replace(result, joint=verdict, defaults=defaults))
+        results.append(replace(result, joint=JointVerdict(**verdict), defaults=defaults))
     return results
 
 

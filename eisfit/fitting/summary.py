@@ -17,6 +17,7 @@ from eisfit.fitting.intervals import as_result
 from eisfit.fitting.misfit import misfit_notices, quantity_to_free, relative_residual
 from eisfit.fitting.problem import Problem
 from eisfit.notice import Notice
+from eisfit.results.records import Alternative, InputRecord, ProfileResult, Statistics
 from eisfit.results.result import FitResult, FittedPoints, ParameterResult, result_name
 
 TRADE_OFF = 0.9  # correlation from which a reason names the other quantity
@@ -37,12 +38,12 @@ def summarise(
     parameters = _parameters(problem, findings, correlations)
     wild = measurement.in_window & ~problem.used
     alternatives = tuple(
-        {
-            "rms_relative_residual": rms(relative_residual(problem, rival.x)),
-            "differs_in": rival.differs_in,
-            "within_intervals": rival.within_intervals,
-            "parameters": {name: problem.value(i, float(rival.x[i])) for i, name in enumerate(problem.names)},
-        }
+        Alternative(
+            rms_relative_residual=rms(relative_residual(problem, rival.x)),
+            differs_in=rival.differs_in,
+            within_intervals=rival.within_intervals,
+            parameters={name: problem.value(i, float(rival.x[i])) for i, name in enumerate(problem.names)},
+        )
         for rival in findings.rivals
     )
     widening = uncertainty.widening[uncertainty.geometry.effective]
@@ -76,10 +77,10 @@ def summarise(
         outliers=tuple(measurement.frequency_hz[wild].tolist()),
         alternatives=alternatives,
         profiles={
-            graded: verdict | profile_band(problem, x, uncertainty, graded, findings.edges)
+            graded: ProfileResult(**verdict, **profile_band(problem, x, uncertainty, graded, findings.edges))
             for graded, verdict in findings.verdicts.items()
         },
-        input={"sha256": spectrum.sha256, "sweep": spectrum.sweep, "sweeps": spectrum.sweep_count},
+        input=InputRecord(sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count),
         defaults=config.defaults(fitting=True),
         config=config.resolved(),
         points=FittedPoints(*(column[file_order] for column in columns)),
@@ -114,21 +115,23 @@ def _resistances(
 
 def _statistics(
     estimate: Estimate, linear: Linearisation, uncertainty: Uncertainty, findings: Findings
-) -> dict[str, Any]:
+) -> Statistics:
     problem, cost = estimate.problem, float(linear.residual @ linear.residual)
-    return {
-        "points": len(problem.omega),
-        "rms_relative_residual": rms(relative_residual(problem, estimate.x)),
-        "free_parameters": len(problem.names),
-        "chi_square": cost,
-        **information_criteria(cost, len(linear.residual), len(problem.names)),
-        "confidence": problem.config.fit.confidence,
-        "intervals": findings.method,
-        "residual_correlation": linear.noise.correlation,
-        "interval_widening": dict(zip(problem.names, uncertainty.widening.round(4).tolist(), strict=True)),
-        "starts": estimate.search.starts,
-        "starts_agreeing": estimate.search.agreeing,
-    }
+    criteria = information_criteria(cost, len(linear.residual), len(problem.names))
+    return Statistics(
+        points=len(problem.omega),
+        rms_relative_residual=rms(relative_residual(problem, estimate.x)),
+        free_parameters=len(problem.names),
+        chi_square=cost,
+        aic=criteria["aic"],
+        bic=criteria["bic"],
+        confidence=problem.config.fit.confidence,
+        intervals=findings.method,
+        residual_correlation=linear.noise.correlation,
+        interval_widening=dict(zip(problem.names, uncertainty.widening.round(4).tolist(), strict=True)),
+        starts=estimate.search.starts,
+        starts_agreeing=estimate.search.agreeing,
+    )
 
 
 def _decisions(problem: Problem, findings: Findings) -> list[Notice]:

@@ -1,70 +1,11 @@
-"""Files that are whole or absent, whatever stops the program."""
+"""The files that a command is told to write: each whole or absent, and none in place of an input."""
 
 import os
-import signal
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
 from pathlib import Path
 
-from eisfit.errors import ConfigError, OutputError
-
-
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and a polite kill until the block is done."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(number, lambda number, _: received.append(number)) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
-        if received:
-            signal.raise_signal(received[0])
-
-
-@contextmanager
-def writing(target: Path) -> Iterator[None]:
-    """Turn a failure into an OutputError that names the file."""
-    try:
-        yield
-    except OSError as error:
-        raise OutputError(
-            f"{target}: cannot be written ({error.strerror or error}). Free some space, close the file in "
-            "other programs, or choose another place with --out."
-        ) from None
-
-
-@contextmanager
-def staged(folder: Path, content: bytes) -> Iterator[Path]:
-    """A hidden file with the content, to be moved into place. It is removed if it was not."""
-    path = folder / f".eisfit-{os.urandom(8).hex()}.tmp"
-    try:
-        path.write_bytes(content)
-        yield path
-    finally:
-        with suppress(OSError):
-            path.unlink()
-
-
-def claim(draft: Path, target: Path) -> bool:
-    """Move a staged file into place unless that name exists, safely against other processes."""
-    try:
-        os.link(draft, target)
-    except FileExistsError:
-        return False
-    except OSError:  # a file system without hard links
-        try:
-            target.touch(exist_ok=False)
-        except FileExistsError:
-            return False
-        os.replace(draft, target)
-    return True
+from eisfit.errors import ConfigError
+from eisfit.staging import canonical, staged, uninterrupted, writing
 
 
 def write_atomically(target: Path, content: bytes) -> None:
@@ -85,11 +26,3 @@ def require_distinct(outputs: Iterable[Path | None], inputs: Iterable[str | os.P
         if role := taken.get(canonical(output)):
             raise ConfigError(f"{output} is {role} of this command. Choose another name for the output.")
         taken[canonical(output)] = "another output"
-
-
-def canonical(path: str | os.PathLike[str]) -> str:
-    """The same text for all spellings of one path."""
-    try:
-        return os.path.normcase(os.path.realpath(path))
-    except (OSError, ValueError):
-        return os.fspath(path)

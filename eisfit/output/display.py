@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from eisfit.config.quantities import QUANTITIES
+from eisfit.results.result import ParameterResult
 
 _HARMLESS_DEFAULTS = ("exchange_current_density", "double_layer_exponent")
 _SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"))
@@ -50,18 +51,18 @@ def notable_defaults(defaults: Mapping[str, Any]) -> str:
     return f"Defaults used: {', '.join(texts)}." if texts else ""
 
 
-def show(name: str, entry: Mapping[str, Any]) -> Shown:
+def show(name: str, entry: ParameterResult) -> Shown:
     """Round an entry of `parameters` or `resistances` to two digits of its interval's shorter arm."""
-    unit, factor = display_unit(name, entry["unit"])
+    unit, factor = display_unit(name, entry.unit)
     value, lower, upper = (
-        None if entry[key] is None else factor * entry[key] for key in ("value", "lower", "upper")
+        None if number is None else factor * number for number in (entry.value, entry.lower, entry.upper)
     )
     if value is None:
         return Shown("", "", "", unit)
     arm = min((abs(end - value) for end in (lower, upper) if end is not None and end != value), default=0.0)
     spans_decades = bool(lower and upper and upper > 5.0 * lower > 0.0)
-    if not arm or spans_decades or entry["status"] == "undetermined":
-        digits = 4 if entry["status"] == "fixed" else 2
+    if not arm or spans_decades or entry.status == "undetermined":
+        digits = 4 if entry.status == "fixed" else 2
         texts = ["" if number is None else _significant(number, digits) for number in (value, lower, upper)]
         return Shown(texts[0], texts[1], texts[2], unit)
     place = math.floor(math.log10(arm)) - 1

@@ -2,37 +2,38 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from eisfit.output.safe_text import spreadsheet_text
-from eisfit.results.result import FittedPoints, source_label
+from eisfit.results.result import FitResult, ParameterResult
 
 if TYPE_CHECKING:
     from eisfit.physics.operating_state import OperatingState
 
-Content = dict[str, Any]  # of NAME.json
 SUMMARY_COLUMNS = ("name", "source", "status", "message", "points", "rms_relative_residual")
 CLOSING_COLUMNS = ("undetermined", "at_bound", "warnings")
-PARAMETER_COLUMNS = ("value", "unit", "stderr", "lower", "upper", "status", "reason")
-POINT_COLUMNS = (
-    "frequency_hz",
-    "z_real_ohm_cm2",
-    "z_imag_ohm_cm2",
-    "model_real_ohm_cm2",
-    "model_imag_ohm_cm2",
-    "residual_real",
-    "residual_imag",
-    "used",
-    "outlier",
+PARAMETER_COLUMNS = ("value", "unit", "stderr", "lower", "upper", "status", "reason", "from_data")
+INTERVAL_ENDINGS = ("", "_lower", "_upper")
+# The quantities of release 0.1.0. Scripts may count on the places of their columns, so never add to these.
+FIRST_QUANTITIES = frozenset(
+    {
+        *("area", "ccl_thickness", "gdl_thickness", "channel_depth", "exchange_current_density"),
+        *("current_density", "current", "temperature", "pressure", "relative_humidity", "oxygen_fraction"),
+        *("stoichiometry", "tafel_slope", "double_layer_capacitance", "proton_conductivity"),
+        *(
+            "ccl_oxygen_diffusivity",
+            "gdl_oxygen_diffusivity",
+            "hfr",
+            "cable_inductance",
+            "double_layer_exponent",
+        ),
+    }
 )
-
-
-def label_of(content: Content) -> str:
-    origin = content.get("input", {})
-    return source_label(content["source"], origin.get("sweep", 1), origin.get("sweeps", 1))
+_PROFILE_PART = re.compile(r"_(ratio|factor_\d+)$")
 
 
 def _cell(value: object) -> object:
@@ -48,39 +49,14 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
-def parameters_csv(content: Content) -> str:
-    entries = content["parameters"] | {
-        f"resistance_{name}": part for name, part in content["resistances"].items()
-    }
-    rows = [(name, *(entry[column] for column in PARAMETER_COLUMNS)) for name, entry in entries.items()]
-    return csv_lines([("name", *PARAMETER_COLUMNS), *rows])
-
-
-def points_csv(points: FittedPoints) -> str:
-    parts = [
-        part
-        for values in (points.measured, points.model, points.residual)
-        for part in (values.real, values.imag)
+def parameters_csv(result: FitResult) -> str:
+    tables = {"": result.parameters, "resistance_": result.resistances, "derived_": result.derived}
+    rows = [
+        (prefix + name, *(getattr(entry, column) for column in PARAMETER_COLUMNS))
+        for prefix, table in tables.items()
+        for name, entry in table.items()
     ]
-    numbers = np.column_stack([points.frequency_hz, *parts]).tolist()
-    line = "{:.12g}," * 5 + "{:.6g}," * 2 + "{},{}\n"
-    flags = zip(points.used.tolist(), points.outlier.tolist(), strict=True)
-    rows = (
-        line.format(*row, _cell(used), _cell(wild)) for row, (used, wild) in zip(numbers, flags, strict=True)
-    )
-    return ",".join(POINT_COLUMNS) + "\n" + "".join(rows)
-
-
-def parse_points(text: str) -> FittedPoints:
-    """Raises ValueError or KeyError if the text is not from `points_csv`."""
-    rows = list(csv.DictReader(io.StringIO(text)))
-    frequency, real, imag, model_real, model_imag = (
-        np.array([row[name] for row in rows], float) for name in POINT_COLUMNS[:5]
-    )
-    used, outlier = (
-        np.array([str(row[name]).lower() == "true" for row in rows], bool) for name in POINT_COLUMNS[-2:]
-    )
-    return FittedPoints(frequency, real + 1j * imag, model_real + 1j * model_imag, used, outlier)
+    return csv_lines([("name", *PARAMETER_COLUMNS), *rows])
 
 
 def steady_state_csv(state: "OperatingState") -> str:
@@ -99,34 +75,45 @@ def steady_state_csv(state: "OperatingState") -> str:
 
 
 class SummaryTable:
-    """One row per spectrum. Its columns are fixed beforehand, so that rows can go out as they come."""
+    """One row per spectrum. Its columns are fixed beforehand, so that rows can go out as they come.
+
+    The columns of the first release keep their names and places. All later ones follow `warnings`.
+    """
 
     def __init__(self, parameters: Iterable[str], conditions: Iterable[str]) -> None:
-        self.parameters, self.conditions = list(parameters), list(conditions)
-        own = [
-            *SUMMARY_COLUMNS,
-            *(name + end for name in self.parameters for end in ("", "_lower", "_upper")),
-        ]
-        self.heading = own
+        names, self.conditions = list(parameters), list(conditions)
+        self._first = [name for name in names if _PROFILE_PART.sub("", name) in FIRST_QUANTITIES]
+        self._later = [name for name in names if name not in self._first]
+        self.heading = [*SUMMARY_COLUMNS, *(name + end for name in self._first for end in INTERVAL_ENDINGS)]
         for name in self.conditions:
             while name in self.heading or name in CLOSING_COLUMNS:
                 name = f"condition_{name}"
             self.heading.append(name)
         self.heading += CLOSING_COLUMNS
+        for name in self._later:
+            while any(name + end in self.heading for end in INTERVAL_ENDINGS):
+                name = f"parameter_{name}"
+            self.heading += [name + end for end in INTERVAL_ENDINGS]
+        self._operating = [] if "current_density" in self.heading else ["current_density"]
+        self.heading += self._operating
 
-    def row(self, content: Content) -> list[object]:
-        known, found = content | content["statistics"], content["parameters"]
+    def row(self, result: FitResult) -> list[object]:
+        found, statistics = result.parameters, result.statistics
         return [
-            *(known[column] for column in SUMMARY_COLUMNS),
+            *(result.name, result.source, result.status, result.message),
+            *(statistics.points, statistics.rms_relative_residual),
+            *_with_intervals(found, self._first),
+            *(result.conditions.get(name) for name in self.conditions),
             *(
-                found.get(name, {}).get(part)
-                for name in self.parameters
-                for part in ("value", "lower", "upper")
-            ),
-            *(content["conditions"].get(name) for name in self.conditions),
-            *(
-                " ".join(name for name, entry in found.items() if entry["status"] == status)
+                " ".join(name for name, entry in found.items() if entry.status == status)
                 for status in ("undetermined", "at-bound")
             ),
-            " ".join(dict.fromkeys(warning["code"] for warning in content["warnings"])),
+            " ".join(dict.fromkeys(warning.code for warning in result.warnings)),
+            *_with_intervals(found, self._later),
+            *(result.operating_point.get(name) for name in self._operating),
         ]
+
+
+def _with_intervals(found: dict[str, ParameterResult], names: list[str]) -> list[float | None]:
+    entries = (found.get(name, ParameterResult(None, "")) for name in names)
+    return [number for entry in entries for number in (entry.value, entry.lower, entry.upper)]

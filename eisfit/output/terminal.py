@@ -1,7 +1,6 @@
 """Results as tables for a terminal."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -11,7 +10,7 @@ from rich.text import Text
 from eisfit.config.settings import Setting
 from eisfit.output.display import Shown, display_unit, show, with_symbols
 from eisfit.output.safe_text import printable
-from eisfit.output.tables import Content, label_of
+from eisfit.results.result import FitResult, ParameterResult
 
 NARROW = 80  # columns; below this a table becomes a list
 SHORT_NAMES = (
@@ -34,11 +33,17 @@ def _unit(console: Console, unit: str) -> str:
     return with_symbols(unit) if console.encoding.startswith("utf") else unit
 
 
+def _percent(fraction: float | None, style: str) -> str:
+    return "?" if fraction is None else format(100 * fraction, style)
+
+
 def _interval(shown: Shown, status: str) -> str:
     return shown.interval if status == "determined" else f"{status} {shown.interval}".strip()
 
 
-def _print_entries(console: Console, heading: str, interval: str, entries: Mapping[str, Any]) -> None:
+def _print_entries(
+    console: Console, heading: str, interval: str, entries: Mapping[str, ParameterResult]
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     table.add_column(heading, overflow="fold")
     table.add_column("value", justify="right", no_wrap=True)
@@ -46,31 +51,31 @@ def _print_entries(console: Console, heading: str, interval: str, entries: Mappi
     table.add_column(interval, overflow="fold")
     for name, entry in entries.items():
         shown = show(name, entry)
-        unit, span = _unit(console, shown.unit), _interval(shown, entry["status"])
+        unit, span = _unit(console, shown.unit), _interval(shown, entry.status)
         if shown.value and console.width < NARROW:
             console.print(Text(f"{name}\n  {shown.value} {unit}".rstrip() + f" ({span})"))
         elif shown.value:
-            table.add_row(name, shown.value, unit, span, style="yellow" if entry["status"] in MARKS else None)
+            table.add_row(name, shown.value, unit, span, style="yellow" if entry.status in MARKS else None)
     if table.row_count:
         console.print(table)
 
 
-def print_fit(console: Console, content: Content) -> None:
+def print_fit(console: Console, result: FitResult) -> None:
     """One fit in full."""
-    statistics = content["statistics"]
+    statistics = result.statistics
     facts = [
-        f"{statistics['points']} points",
-        f"rms residual {100 * statistics['rms_relative_residual']:.3g} %",
+        f"{statistics.points} points",
+        f"rms residual {_percent(statistics.rms_relative_residual, '.3g')} %",
     ]
-    facts += [f"{name} = {value}" for name, value in content["conditions"].items()]
-    console.print(Text(printable(f"{label_of(content)}: {', '.join(facts)}"), style="bold"), soft_wrap=True)
-    interval = f"{100 * statistics['confidence']:g} % interval"
-    _print_entries(console, "parameter", interval, content["parameters"])
+    facts += [f"{name} = {value}" for name, value in result.conditions.items()]
+    console.print(Text(printable(f"{result.label}: {', '.join(facts)}"), style="bold"), soft_wrap=True)
+    interval = f"{_percent(statistics.confidence, 'g')} % interval"
+    _print_entries(console, "parameter", interval, result.parameters)
     console.print()
-    if content["resistances"]:
+    if result.resistances:
         if console.width < NARROW:
             console.print("low-frequency resistance:")
-        _print_entries(console, "low-frequency resistance", interval, content["resistances"])
+        _print_entries(console, "low-frequency resistance", interval, result.resistances)
         console.print()
 
 
@@ -99,16 +104,16 @@ class BatchTable:
         for cells in (self.titles, [*blank, "%", *(_unit(console, unit) for unit in units)]):
             console.print(self._line(cells), style="bold", soft_wrap=True)
 
-    def print_row(self, console: Console, content: Content) -> None:
-        cells = [content["name"], *(str(content["conditions"].get(name, "")) for name in self.conditions)]
-        if content["status"] != "ok":
+    def print_row(self, console: Console, result: FitResult) -> None:
+        cells = [result.name, *(str(result.conditions.get(name, "")) for name in self.conditions)]
+        if result.status != "ok":
             cells.append("failed")
         else:
-            cells.append(f"{100 * content['statistics']['rms_relative_residual']:.2f}")
+            cells.append(_percent(result.statistics.rms_relative_residual, ".2f"))
             for name in self.settings:
-                entry = content["parameters"].get(name)
-                self.has_marks |= bool(entry) and entry["status"] in MARKS
-                cells.append(show(name, entry).value + MARKS.get(entry["status"], " ") if entry else "")
+                entry = result.parameters.get(name)
+                self.has_marks |= entry is not None and entry.status in MARKS
+                cells.append(show(name, entry).value + MARKS.get(entry.status, " ") if entry else "")
         console.print(self._line(cells), soft_wrap=True)
 
 

@@ -1,14 +1,17 @@
 """What a fit returns."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.errors import OutputError
 from eisfit.notice import Notice
+from eisfit.results.records import Alternative, InputRecord, JointVerdict, ProfileResult, Statistics
 from eisfit.version import __version__
 
 if TYPE_CHECKING:
@@ -16,6 +19,16 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 Status = Literal["determined", "undetermined", "at-bound", "fixed"]
+_REQUIRED = {
+    "name": str,
+    "source": str,
+    "status": str,
+    "parameters": dict,
+    "statistics": dict,
+    "warnings": list,
+}
+_TABLES = ("parameters", "resistances", "derived")  # the fields that hold a ParameterResult by name
+_NOT_IN_JSON = ("points", "unknown")
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,7 @@ class ParameterResult:
     upper: float | None = None
     status: Status = "fixed"
     reason: str | None = None  # why it is undetermined or at a bound
+    from_data: float | None = None  # the share by which the data narrowed the prior's interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,22 +70,43 @@ class FitResult:
     status: Literal["ok", "failed"] = "ok"
     message: str | None = None
     parameters: dict[str, ParameterResult] = field(default_factory=dict)
-    statistics: dict[str, Any] = field(
-        default_factory=lambda: {"points": None, "rms_relative_residual": None}
+    statistics: Statistics = field(
+        default_factory=lambda: Statistics(points=None, rms_relative_residual=None)
     )
     warnings: tuple[Notice, ...] = ()
     notes: tuple[Notice, ...] = ()
     resistances: dict[str, ParameterResult] = field(default_factory=dict)
     correlations: dict[str, dict[str, float | None]] = field(default_factory=dict)
     outliers: tuple[float, ...] = ()  # Hz
-    alternatives: tuple[dict[str, Any], ...] = ()
-    profiles: dict[str, dict[str, Any]] = field(default_factory=dict)
-    joint: dict[str, Any] | None = None
+    alternatives: tuple[Alternative, ...] = ()
+    profiles: dict[str, ProfileResult] = field(default_factory=dict)
+    joint: JointVerdict | None = None
     conditions: dict[str, str | float] = field(default_factory=dict)
-    input: dict[str, Any] = field(default_factory=dict)
+    input: InputRecord = field(default_factory=InputRecord)
     defaults: dict[str, Any] = field(default_factory=dict)
     config: dict[str, Any] | None = None
     points: FittedPoints | None = field(default=None, repr=False)
+    derived: dict[str, ParameterResult] = field(default_factory=dict)
+    operating_point: dict[str, float] = field(default_factory=dict)  # as the fit used it, in bare units
+    version: str = __version__  # of the eisfit that made the fit; empty if a stored result does not say
+    # What a later release stored beside the fields above, kept so that `to_dict` gives it back.
+    unknown: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        """Plain dicts, from JSON or from a user's program, become records."""
+        records = {
+            "statistics": Statistics(**self.statistics),
+            "alternatives": tuple(Alternative(**other) for other in self.alternatives),
+            "profiles": {name: ProfileResult(**profile) for name, profile in self.profiles.items()},
+            "joint": None if self.joint is None else JointVerdict(**self.joint),
+            "input": InputRecord(**self.input),
+        }
+        vars(self).update(records)
+
+    @property
+    def label(self) -> str:
+        """How a message names the spectrum."""
+        return source_label(self.source, self.input.sweep, self.input.sweeps)
 
     def to_frame(self) -> "pandas.DataFrame":
         """The parameters, one row each."""
@@ -83,8 +118,29 @@ class FitResult:
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON data: None stands for what is not finite."""
-        content = {name: value for name, value in vars(self).items() if name != "points"}
-        return _plain({"format_version": FORMAT_VERSION, **content, "version": __version__})
+        known = {name: value for name, value in vars(self).items() if name not in _NOT_IN_JSON}
+        content = _plain({"format_version": FORMAT_VERSION, **known})
+        for key, value in _plain(self.unknown).items():
+            if key in _TABLES:
+                content[key] = {name: entry | value.get(name, {}) for name, entry in content[key].items()}
+            else:
+                content[key] = value
+        return content
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "FitResult":
+        """The inverse of `to_dict`. Raises OutputError unless it is a result that this version can read."""
+        _require_format(stored)
+        names = {one.name for one in fields(cls)}.difference(_NOT_IN_JSON)
+        known: dict[str, Any] = {"version": ""} | {
+            key: stored[key] for key in names if stored.get(key) is not None
+        }
+        try:
+            return cls(**known | _typed_fields(known), unknown=_unknown_keys(stored, names))
+        except (KeyError, TypeError, AttributeError) as error:
+            raise OutputError(
+                f"is damaged ({type(error).__name__}: {error}). Fit that spectrum again."
+            ) from None
 
 
 def result_name(source: str, sweep: int = 1, sweeps: int = 1) -> str:
@@ -96,6 +152,47 @@ def source_label(source: str, sweep: int = 1, sweeps: int = 1) -> str:
     """How a message names a spectrum."""
     name = "stdin" if source == "-" else source or "spectrum"
     return f"{name}, sweep {sweep}" if sweeps > 1 else name
+
+
+def _require_format(stored: object) -> None:
+    keys = stored if isinstance(stored, Mapping) else {}
+    version = keys.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise OutputError(f"has format_version {version}, which is newer than this eisfit. Upgrade it.")
+    if version != FORMAT_VERSION or not all(
+        isinstance(keys.get(key), kind) for key, kind in _REQUIRED.items()
+    ):
+        raise OutputError("is not an eisfit result.")
+
+
+def _typed_fields(stored: Mapping[str, Any]) -> dict[str, Any]:
+    typed: dict[str, Any] = {"outliers": tuple(stored.get("outliers", ()))}
+    for key in _TABLES:
+        typed[key] = {name: _parameter(entry) for name, entry in stored.get(key, {}).items()}
+    typed["warnings"] = tuple(Notice(one["code"], one["message"]) for one in stored["warnings"])
+    typed["notes"] = tuple(Notice(one["code"], one["message"], "note") for one in stored.get("notes", ()))
+    return typed
+
+
+def _parameter(entry: Mapping[str, Any]) -> ParameterResult:
+    numbers = {key: entry.get(key) for key in ("stderr", "lower", "upper", "from_data")}
+    for number in (entry["value"], *numbers.values()):
+        if not isinstance(number, int | float | None):
+            raise TypeError(f"{number!r} is not a number")
+    return ParameterResult(
+        entry["value"], entry["unit"], status=entry["status"], reason=entry.get("reason"), **numbers
+    )
+
+
+def _unknown_keys(stored: Mapping[str, Any], known: set[str]) -> dict[str, Any]:
+    """Those of the result itself, and those of each entry of its tables. A record keeps its own."""
+    unknown = {key: value for key, value in stored.items() if key not in known and key != "format_version"}
+    columns = {one.name for one in fields(ParameterResult)}
+    for table in _TABLES:
+        for name, entry in (stored.get(table) or {}).items():
+            if rest := {key: value for key, value in entry.items() if key not in columns}:
+                unknown.setdefault(table, {})[name] = rest
+    return unknown
 
 
 def _plain(value: Any) -> Any:

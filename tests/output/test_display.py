@@ -1,6 +1,7 @@
 import pytest
 
 from eisfit.output.display import show
+from eisfit.results.result import ParameterResult
 
 
 @pytest.mark.parametrize(
@@ -23,5 +24,5 @@ from eisfit.output.display import show
     ],
 )
 def test_values_are_rounded_to_their_uncertainty(name, unit, numbers, status, expected):
-    shown = show(name, dict(zip(("value", "lower", "upper"), numbers, strict=True), unit=unit, status=status))
+    shown = show(name, ParameterResult(numbers[0], unit, None, *numbers[1:], status))
     assert f"{shown.value} {shown.lower} {shown.upper} {shown.unit}" == expected

@@ -15,10 +15,10 @@ from eisfit.output.plots.spectra import spectra_figure
 from eisfit.output.plots.steady_state import steady_state_figure
 from eisfit.output.plots.style import render
 from eisfit.physics.operating_state import OperatingState
-from eisfit.results.result import FittedPoints
+from eisfit.results.result import FitResult, FittedPoints
 
 FREQUENCY = np.logspace(5, -1, 61)
-CONTENT = {"name": "taken", "source": "data/cell.csv", "statistics": {"rms_relative_residual": 0.0123}}
+RESULT = FitResult("taken", "data/cell.csv", statistics={"rms_relative_residual": 0.0123})
 
 
 def arc(frequency=FREQUENCY, inductance=0.0):
@@ -37,7 +37,7 @@ def line(axes, label):
 
 
 def test_nyquist_has_equal_axes_with_capacitive_arcs_upward():
-    figure = fit_figure(CONTENT, points_of(arc()))
+    figure = fit_figure(RESULT, points_of(arc()))
     figure.draw_without_rendering()
     for axes in figure.axes[:2]:
         across, up = np.diff(axes.transData.transform([(0.0, 0.0), (1.0, 1.0)]), axis=0)[0]
@@ -47,13 +47,13 @@ def test_nyquist_has_equal_axes_with_capacitive_arcs_upward():
 
 
 def test_decades_are_marked_where_the_curve_passes_them():
-    marks = {text.get_text(): text.xy for text in fit_figure(CONTENT, points_of(arc())).axes[0].texts}
+    marks = {text.get_text(): text.xy for text in fit_figure(RESULT, points_of(arc())).axes[0].texts}
     assert marks["10 Hz"] == pytest.approx((0.15, 0.1))
     assert marks["100 Hz"] == pytest.approx((0.05 + 0.2 / 101, 2.0 / 101))
 
 
 def test_bode_and_residuals_show_the_right_numbers():
-    _, _, modulus, phase, residuals = fit_figure(CONTENT, points_of(1.02 * arc(), arc())).axes
+    _, _, modulus, phase, residuals = fit_figure(RESULT, points_of(1.02 * arc(), arc())).axes
     at_10_hz, size = 20, np.hypot(0.15, 0.1)
     assert line(modulus, "data")[at_10_hz] == pytest.approx((10.0, size))
     assert line(phase, "data")[at_10_hz] == pytest.approx((10.0, 33.690068))
@@ -65,7 +65,7 @@ def test_bode_and_residuals_show_the_right_numbers():
 def test_neither_a_tail_nor_a_wild_point_squashes_the_arc(outliers):
     model = arc(inductance=5e-6)  # the tail reaches 3 Ω·cm²
     measured = np.where(np.arange(61) == 45, 40.0 - 30j, model)
-    axes = fit_figure(CONTENT, points_of(model, measured, outliers)).axes[0]
+    axes = fit_figure(RESULT, points_of(model, measured, outliers)).axes[0]
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     assert left < 0.05 and 0.25 < right < left + 0.35 and bottom < 0.0 and top > 0.1
     hidden = 1 + np.sum(-model.imag < bottom)
@@ -73,7 +73,7 @@ def test_neither_a_tail_nor_a_wild_point_squashes_the_arc(outliers):
 
 
 def test_points_left_out_are_told_apart():
-    figure = fit_figure(CONTENT, points_of(arc(), outliers=[40], outside=[0, 1]))
+    figure = fit_figure(RESULT, points_of(arc(), outliers=[40], outside=[0, 1]))
     modulus = figure.axes[2]
     assert line(modulus, "outlier")[:, 0] == pytest.approx([10.0])
     assert line(modulus, "outside the window")[:, 0] == pytest.approx([10**4.9, 1e5])
@@ -84,7 +84,7 @@ def test_points_left_out_are_told_apart():
 
 def test_the_detail_of_a_blocking_electrode_shows_its_knee():
     root = np.sqrt(2j * np.pi * FREQUENCY * 0.3 * 0.02)  # 0.3 Ω·cm² of ionomer, so the knee is at 0.1
-    whole, detail = fit_figure(CONTENT, points_of(0.05 + 0.3 / (root * np.tanh(root)))).axes[:2]
+    whole, detail = fit_figure(RESULT, points_of(0.05 + 0.3 / (root * np.tanh(root)))).axes[:2]
     assert whole.get_ylim()[1] > 79.0
     assert detail.get_xlim()[0] < 0.05 and detail.get_xlim()[1] > 0.15 and 0.15 < detail.get_ylim()[1] < 0.6
 
@@ -92,7 +92,7 @@ def test_the_detail_of_a_blocking_electrode_shows_its_knee():
 def test_the_detail_stays_close_where_inductance_hides_the_knee():
     omega = 2j * np.pi * FREQUENCY
     root = np.sqrt(omega * 0.05 * 0.02)
-    detail = fit_figure(CONTENT, points_of(0.05 + 0.05 / (root * np.tanh(root)) + omega * 5e-6)).axes[1]
+    detail = fit_figure(RESULT, points_of(0.05 + 0.05 / (root * np.tanh(root)) + omega * 5e-6)).axes[1]
     assert detail.get_xlim()[1] > 0.05 + 0.05 / 3.0 and 0.03 < detail.get_ylim()[1] < 0.2
 
 
@@ -105,9 +105,9 @@ def test_the_detail_stays_close_where_inductance_hides_the_knee():
 )
 def test_a_profile_is_shown_in_peoples_units_with_its_band(lower, upper, legend):
     profile = {"unit": "S/cm", "x": [0, 1], "value": [0.01, 0.005], "lower": lower, "upper": upper}
-    content = CONTENT | {"statistics": {"confidence": 0.9}}
-    content["profiles"] = {"proton_conductivity": profile | {"supported": False}}
-    axes = fit_figure(content, points_of(arc())).axes[-1]
+    profiles = {"proton_conductivity": profile | {"supported": False}}
+    result = replace(RESULT, statistics={"confidence": 0.9}, profiles=profiles)
+    axes = fit_figure(result, points_of(arc())).axes[-1]
     assert "mS/cm" in axes.get_ylabel() and "not supported" in axes.get_title("left")
     assert axes.lines[0].get_ydata() == pytest.approx([10.0, 5.0])
     assert axes.get_legend().get_texts()[0].get_text() == legend
@@ -120,8 +120,8 @@ def test_a_profile_is_shown_in_peoples_units_with_its_band(lower, upper, legend)
 
 
 def test_the_title_is_the_file_and_sweep_as_plain_text():
-    content = CONTENT | {"source": "C:\\runs\\$x^$ 测\n\udcff.csv", "input": {"sweep": 2, "sweeps": 3}}
-    figure = fit_figure(content, points_of(arc()))
+    result = replace(RESULT, source="C:\\runs\\$x^$ 测\n\udcff.csv", input={"sweep": 2, "sweeps": 3})
+    figure = fit_figure(result, points_of(arc()))
     assert figure.get_suptitle() == r"$x^$ \u6d4b\n\udcff.csv, sweep 2: rms residual 1.23 %"
     assert render(figure, "svg").startswith(b"<?xml")  # bad mathtext or a missing glyph would raise
 
@@ -175,7 +175,7 @@ def test_the_steady_state_is_in_the_units_of_its_axes():
 
 
 def test_nothing_keeps_a_rendered_figure_alive():
-    figure = fit_figure(CONTENT, points_of(arc()))
+    figure = fit_figure(RESULT, points_of(arc()))
     render(figure, "png")
     reference = weakref.ref(figure)
     del figure

@@ -13,7 +13,7 @@ import pytest
 
 from eisfit.errors import ConfigError
 from eisfit.output.report import build_report
-from eisfit.output.tables import points_csv
+from eisfit.results.points_file import points_csv
 from eisfit.results.result import FittedPoints
 
 HOSTILE = '</script><!--<img src=x onerror="alert(1)">&{{7*7}}'

@@ -23,8 +23,8 @@ from eisfit.output.plots.style import (
     panel,
 )
 from eisfit.output.plots.views import Range, by_frequency, fit_view, profile_band, residual_percent, within
-from eisfit.output.tables import Content, label_of
-from eisfit.results.result import FittedPoints
+from eisfit.results.records import ProfileResult
+from eisfit.results.result import FitResult, FittedPoints, source_label
 
 TOP, PROFILE_HEIGHT = 0.75, 1.7  # inches
 _USED: dict[str, Any] = {"linestyle": "", "marker": "o", "color": BLUE, "markerfacecolor": "none"}
@@ -32,9 +32,9 @@ _OUTSIDE: dict[str, Any] = {"linestyle": "", "marker": "+", "color": GREY}
 _WILD: dict[str, Any] = {"linestyle": "", "marker": "x", "color": PURPLE, "markersize": 5, "mew": 1.3}
 
 
-def fit_figure(content: Content, points: FittedPoints) -> Figure:
-    """Nyquist and Bode plots, the residuals, and each fitted profile. `content` is that of NAME.json."""
-    points, profiles = by_frequency(points), content.get("profiles") or {}
+def fit_figure(result: FitResult, points: FittedPoints) -> Figure:
+    """Nyquist and Bode plots, the residuals, and each fitted profile."""
+    points, profiles = by_frequency(points), result.profiles
     residual_top = TOP + panels.HEIGHT
     profile_top = residual_top + BODE_HEIGHT + GAP
     height = profile_top + (PROFILE_HEIGHT + GAP if profiles else 0.0) - 0.15
@@ -51,8 +51,8 @@ def fit_figure(content: Content, points: FittedPoints) -> Figure:
         pitch = (FULL + 0.85) / max(len(profiles), 2)
         for index, (name, profile) in enumerate(profiles.items()):
             axes = panel(figure, LEFT + index * pitch, profile_top, pitch - 0.85, PROFILE_HEIGHT)
-            _draw_profile(axes, "fgh"[index], name, profile, content["statistics"].get("confidence"))
-        title = _title(content)
+            _draw_profile(axes, "fgh"[index], name, profile, result.statistics.confidence)
+        title = _title(result)
         size = min(9.0, 700.0 / len(title))
         figure.suptitle(title, x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=size)
         place = (LEFT / WIDTH, 1.0 - 0.28 / height)
@@ -61,10 +61,10 @@ def fit_figure(content: Content, points: FittedPoints) -> Figure:
     return figure
 
 
-def _title(content: Content) -> str:
-    file_name = PureWindowsPath(content["source"]).name  # splits at either kind of slash
-    label = drawable(label_of({"source": file_name, "input": content.get("input") or {}}), 70)
-    rms = content["statistics"].get("rms_relative_residual")
+def _title(result: FitResult) -> str:
+    file_name = PureWindowsPath(result.source).name  # splits at either kind of slash
+    label = drawable(source_label(file_name, result.input.sweep, result.input.sweeps), 70)
+    rms = result.statistics.rms_relative_residual
     return label if rms is None else f"{label}: rms residual {100.0 * rms:.3g} %"
 
 
@@ -113,13 +113,13 @@ def _draw_residuals(axes: Axes, points: FittedPoints, limits: Range) -> None:
     _tell_hidden(axes, ~(within(residual.real, limits) & within(residual.imag, limits)))
 
 
-def _draw_profile(axes: Axes, letter: str, name: str, profile: dict[str, Any], level: float | None) -> None:
-    unit, factor = labels.shown_unit(name, profile["unit"])
+def _draw_profile(axes: Axes, letter: str, name: str, profile: ProfileResult, level: float | None) -> None:
+    unit, factor = labels.shown_unit(name, profile.unit)
     band = profile_band(profile, factor)
     legend = f"{100.0 * level:g} % band" if level else "band"
     legend += ", cut off" if band.is_cut else ""
     axes.fill_between(band.x, band.lower, band.upper, color=BLUE, alpha=0.2, linewidth=0, label=legend)
-    axes.plot(band.x, band.value, color=BLUE, linestyle="-" if profile["supported"] else "--")
+    axes.plot(band.x, band.value, color=BLUE, linestyle="-" if profile.supported else "--")
     axes.set(xlim=(0.0, 1.0), xlabel=labels.DEPTH, ylabel=f"{labels.title_of(name)}\n({unit})")
     axes.set_title(f"({letter}) Profile {labels.profile_verdict(profile)}")
     panels.positive_axis(axes, band.limits)

@@ -1,8 +1,7 @@
 """The words on the axes, for the figures and the report alike."""
 
-from typing import Any
-
 from eisfit.output.display import display_unit, with_symbols
+from eisfit.results.records import ProfileResult
 
 REAL, IMAGINARY, MODULUS = "Re Z (Ω·cm²)", "−Im Z (Ω·cm²)", "|Z| (Ω·cm²)"
 FREQUENCY, PHASE, RESIDUAL = "Frequency (Hz)", "−Phase (°)", "(fit − data) / |Z| (%)"
@@ -27,5 +26,5 @@ def shown_unit(name: str, unit: str) -> tuple[str, float]:
     return with_symbols(plain) + (" per e-fold" if name == "tafel_slope" else ""), factor
 
 
-def profile_verdict(profile: dict[str, Any]) -> str:
-    return "supported" if profile["supported"] else "not supported"
+def profile_verdict(profile: ProfileResult) -> str:
+    return "supported" if profile.supported else "not supported"

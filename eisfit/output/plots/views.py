@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.results.records import ProfileResult
 from eisfit.results.result import FittedPoints
 
 Range = tuple[float, float]
@@ -162,11 +162,13 @@ class Band:
     is_cut: bool
 
 
-def profile_band(profile: dict[str, Any], factor: float) -> Band:
-    value, lower, upper = (factor * np.array(profile[key], float) for key in ("value", "lower", "upper"))
+def profile_band(profile: ProfileResult, factor: float) -> Band:
+    value, lower, upper = (
+        factor * np.array(curve, float) for curve in (profile.value, profile.lower, profile.upper)
+    )
     floor, ceiling = np.nanmin(value) / WIDEST_BAND, np.nanmax(value) * WIDEST_BAND
     lower = np.clip(np.nan_to_num(lower, nan=0.0), floor / 2.0, None)
     upper = np.clip(np.nan_to_num(upper, nan=np.inf), None, ceiling * 2.0)
     low, high = float(max(lower.min() / 1.1, floor)), float(min(upper.max() * 1.1, ceiling))
     is_cut = bool(lower.min() < low or upper.max() > high)
-    return Band(np.array(profile["x"], float), value, lower, upper, (low, high), is_cut)
+    return Band(np.array(profile.x, float), value, lower, upper, (low, high), is_cut)

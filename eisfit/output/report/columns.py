@@ -11,7 +11,7 @@ from eisfit.errors import ConfigError
 from eisfit.output.display import with_symbols
 from eisfit.output.plots.labels import shown_unit, title_of, with_unit
 from eisfit.output.report.reading import natural_order
-from eisfit.output.tables import Content
+from eisfit.results.result import FitResult
 
 MOST_GROUPS = 7  # that the page colours by without being asked
 _QUANTITIES = {quantity.key: quantity for quantity in QUANTITIES.values()} | {
@@ -40,10 +40,10 @@ class Column:
         return len(set(self.places) - {None})
 
 
-def fixed_settings(content: Content) -> Settings:
+def fixed_settings(result: FitResult) -> Settings:
     """The numbers in the resolved config, by dotted key. The start of a fitted quantity is no setting."""
     settings = {}
-    for section, table in (content["config"] or {}).items():
+    for section, table in (result.config or {}).items():
         for name, entry in table.items():
             key = f"{section}.{name}"
             if isinstance(entry, dict):
@@ -55,10 +55,10 @@ def fixed_settings(content: Content) -> Settings:
     return settings
 
 
-def typed_conditions(content: Content) -> dict[str, str]:
+def typed_conditions(result: FitResult) -> dict[str, str]:
     return {
         heading: f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
-        for heading, cell in content["conditions"].items()
+        for heading, cell in result.conditions.items()
     }
 
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from eisfit.output.plots import labels
 from eisfit.output.plots.views import Box, by_frequency, decades, fit_view, profile_band, residual_percent
-from eisfit.output.tables import Content
-from eisfit.results.result import FittedPoints
+from eisfit.results.result import FitResult, FittedPoints
 
 
 def _rounded(values: Iterable[float], digits: int = 5) -> list[float | None]:
@@ -40,10 +39,10 @@ def spectrum_plots(points: FittedPoints) -> dict[str, Any]:
     }
 
 
-def profile_plots(content: Content) -> list[dict[str, Any]]:
+def profile_plots(result: FitResult) -> list[dict[str, Any]]:
     plots = []
-    for name, profile in content["profiles"].items():
-        unit, factor = labels.shown_unit(name, profile["unit"])
+    for name, profile in result.profiles.items():
+        unit, factor = labels.shown_unit(name, profile.unit)
         band = profile_band(profile, factor)
         plots.append(
             {

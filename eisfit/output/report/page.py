@@ -12,7 +12,7 @@ from eisfit.output.plots import labels
 from eisfit.output.report import columns
 from eisfit.output.report.fit_plots import profile_plots, spectrum_plots
 from eisfit.output.report.fit_text import describe_fit
-from eisfit.output.report.reading import complete_content, matching_points, result_paths
+from eisfit.output.report.reading import matching_points, printable_result, result_paths
 from eisfit.output.safe_text import printable
 from eisfit.version import __version__
 
@@ -59,11 +59,11 @@ def _read_all(folder: Path) -> tuple[list[_Result], list[str]]:
     results, problems = [], []
     for path in result_paths(folder):
         try:
-            content = complete_content(path)
-            fit = describe_fit(content) | {"profiles": profile_plots(content), "spectrum": None}
-            result = _Result(fit, columns.typed_conditions(content), columns.fixed_settings(content))
+            stored = printable_result(path)
+            fit = describe_fit(stored) | {"profiles": profile_plots(stored), "spectrum": None}
+            result = _Result(fit, columns.typed_conditions(stored), columns.fixed_settings(stored))
             try:
-                if points := matching_points(path, content):
+                if points := matching_points(path, stored):
                     fit["spectrum"] = spectrum_plots(points)
             except OutputError as error:
                 problems.append(str(error))  # the numbers are still worth showing

@@ -1,4 +1,4 @@
-"""Find the results in a folder, and fill in what a result may lack."""
+"""Find the results in a folder, and make them safe to show."""
 
 import json
 import math
@@ -11,9 +11,8 @@ import numpy as np
 from eisfit.arrays import rms
 from eisfit.errors import ConfigError, OutputError
 from eisfit.output.safe_text import printable
-from eisfit.output.store import points_path, read_content, read_points
-from eisfit.output.tables import Content
 from eisfit.results.result import FitResult, FittedPoints
+from eisfit.results.store import points_path, read_points, read_result
 
 
 def natural_order(text: str) -> list[tuple[str, int]]:
@@ -43,10 +42,9 @@ def _is_foreign(path: Path) -> bool:
     return not (isinstance(content, dict) and "format_version" in content) and not points_path(path).exists()
 
 
-def complete_content(path: Path) -> Content:
-    """With every field there and all text printable. It takes the file's name, which the user may change."""
-    stored = {key: value for key, value in read_content(path).items() if value is not None}
-    return dict(_cleaned(FitResult("", "").to_dict() | {"version": ""} | stored | {"name": path.stem}))
+def printable_result(path: Path) -> FitResult:
+    """With all text printable. It takes the file's name, which the user may change."""
+    return FitResult.from_dict(_cleaned(read_result(path).to_dict() | {"name": path.stem}))
 
 
 def _cleaned(value: Any) -> Any:
@@ -54,19 +52,17 @@ def _cleaned(value: Any) -> Any:
         return {printable(key): _cleaned(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(_cleaned, value))
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
     return printable(value) if isinstance(value, str) else value
 
 
-def matching_points(path: Path, content: Content) -> FittedPoints | None:
+def matching_points(path: Path, result: FitResult) -> FittedPoints | None:
     """None if the file was not kept. Raises OutputError if it is damaged, or is that of another fit."""
-    if content["status"] != "ok" or not points_path(path).exists():
+    if result.status != "ok" or not points_path(path).exists():
         return None
-    points, statistics = read_points(path), content["statistics"]
-    count, used = statistics.get("points"), points.used
+    points, statistics = read_points(path), result.statistics
+    count, used = statistics.points, points.used
     matches = bool(used.any() and count in (None, used.sum()) and (points.frequency_hz > 0.0).all())
-    if matches and (stated := statistics.get("rms_relative_residual")) is not None:
+    if matches and (stated := statistics.rms_relative_residual) is not None:
         with np.errstate(all="ignore"):
             found = rms(points.model[used] / points.measured[used] - 1.0)
         matches = math.isclose(found, stated, rel_tol=0.01, abs_tol=1e-5)
