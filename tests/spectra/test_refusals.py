@@ -70,12 +70,12 @@ def test_missing_file_and_folder(tmp_path):
     ("limit", "layout"),
     [
         ("source.MAX_FILE_BYTES", "footer"),
-        ("grid.MAX_ROWS", "footer"),
-        ("grid.MAX_CELLS", "footer"),
-        ("grid.MAX_COLUMNS", "footer"),
-        ("workbook.MAX_ROWS", "workbook"),
-        ("workbook.MAX_CELLS", "workbook"),
-        ("workbook.MAX_UNPACKED_BYTES", "workbook"),
+        ("cells.grid.MAX_ROWS", "footer"),
+        ("cells.grid.MAX_CELLS", "footer"),
+        ("cells.grid.MAX_COLUMNS", "footer"),
+        ("cells.workbook.MAX_ROWS", "workbook"),
+        ("cells.workbook.MAX_CELLS", "workbook"),
+        ("cells.workbook.MAX_UNPACKED_BYTES", "workbook"),
     ],
 )
 def test_limits(limit, layout, tmp_path, monkeypatch):

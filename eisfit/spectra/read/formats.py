@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.read.binary import adapt_binary, refuse_binary
-from eisfit.spectra.read.block import Block, read_blocks
-from eisfit.spectra.read.grid import Grid, numeric_grid
+from eisfit.spectra.read.cells.grid import Grid, numeric_grid
+from eisfit.spectra.read.cells.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.spectra.read.columns.block import Block, read_blocks
+from eisfit.spectra.read.instruments.binary import adapt_binary, refuse_binary
+from eisfit.spectra.read.instruments.vendors import adapt_text, identify_vendor
 from eisfit.spectra.read.options import ReadOptions
-from eisfit.spectra.read.tables import Table, count_roles, find_tables, used_width
-from eisfit.spectra.read.vendors import adapt_text, identify_vendor
-from eisfit.spectra.read.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.spectra.read.tables.finding import Table, count_roles, find_tables, used_width
 from eisfit.text import decode_text
 
 _ROWS_WORTH_A_WARNING = 5
@@ -18,13 +18,13 @@ _MAX_NOTICES = 10
 
 
 @dataclass(frozen=True)
-class Content:
+class FoundSpectra:
     blocks: list[Block]
     notices: list[Notice]
     vendor: str | None = None  # set where the format fixes the sign of Im Z
 
 
-def read_content(raw: bytes, options: ReadOptions) -> Content:
+def find_spectra(raw: bytes, options: ReadOptions) -> FoundSpectra:
     if raw.startswith(ZIP_SIGNATURE):
         return _read_workbook(read_sheets(raw, options.sheet), options)
     if adapted := adapt_binary(raw):
@@ -36,8 +36,8 @@ def read_content(raw: bytes, options: ReadOptions) -> Content:
     return _read_tables(find_tables(numeric_grid(text)), options, identify_vendor(text))
 
 
-def _read_workbook(sheets: list[Grid], options: ReadOptions) -> Content:
-    found: list[tuple[str | None, Content]] = []
+def _read_workbook(sheets: list[Grid], options: ReadOptions) -> FoundSpectra:
+    found: list[tuple[str | None, FoundSpectra]] = []
     errors: list[SpectrumError] = []
     tables_of = {sheet.sheet: _sheet_tables(sheet) for sheet in sheets}
     for name, tables in sorted(tables_of.items(), key=lambda item: _unlikeness(item[1])):
@@ -66,7 +66,7 @@ def _unlikeness(tables: list[Table]) -> int:
     return -max((min(count_roles(table.heading), 3) for table in tables), default=-1)
 
 
-def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None = None) -> Content:
+def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None = None) -> FoundSpectra:
     """Read every table headed as a spectrum, or else the longest one."""
     if not tables:
         raise SpectrumError("holds no table of numbers. Export frequency, Re Z and Im Z as three columns.")
@@ -84,7 +84,7 @@ def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None =
     notices = [_failure_notice(table, error) for table, error in failures if table.rows]
     if skipped := _skipped_tables(tables, wanted, vendor):
         notices.append(_skipped_notice(skipped, wanted[0]))
-    return Content(blocks, notices[:_MAX_NOTICES], vendor)
+    return FoundSpectra(blocks, notices[:_MAX_NOTICES], vendor)
 
 
 def _failure_notice(table: Table, error: SpectrumError) -> Notice:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
-from eisfit.spectra.read.units import impedance_unit_name, normalise, parse_impedance_unit
+from eisfit.spectra.read.tables.units import impedance_unit_name, normalise, parse_impedance_unit
 
 _SIGNS = {
     "physical": ("physical", "1", "+1", "+", "im", "+im", "imz", "z''", "asis", "normal"),

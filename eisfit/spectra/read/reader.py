@@ -10,13 +10,13 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats, Integers
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.read.block import Block
-from eisfit.spectra.read.formats import read_content
+from eisfit.spectra.read.columns.block import Block
+from eisfit.spectra.read.formats import find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
-from eisfit.spectra.read.sign import physical_impedance
 from eisfit.spectra.read.source import errors_named, read_bytes
-from eisfit.spectra.read.sweeps import find_sweeps
+from eisfit.spectra.read.sweeps.sign import physical_impedance
+from eisfit.spectra.read.sweeps.splitting import find_sweeps
 from eisfit.spectra.spectrum import Spectrum
 
 __all__ = ["Rows", "parse_sweeps", "read_bytes", "read_rows", "read_sweeps"]
@@ -87,18 +87,16 @@ def _read(raw: bytes, source: str, options: ReadOptions) -> list[_Reading]:
     # Overflow and NaN from odd cells are expected; such rows are left out and counted.
     with errors_named(source), np.errstate(all="ignore"):
         enforce_limit(len(raw), MAX_FILE_BYTES, "bytes")
-        content = read_content(raw, options)
+        found = find_spectra(raw, options)
         readings = []
         count = 0
-        for block in content.blocks:
+        for block in found.blocks:
             sweeps, sweep_notices = find_sweeps(block)
-            impedance, sign_notices = physical_impedance(
-                block, sweeps, options.imaginary_sign, content.vendor
-            )
-            notices = (*content.notices, *block.notices, *sweep_notices, *sign_notices)
+            impedance, sign_notices = physical_impedance(block, sweeps, options.imaginary_sign, found.vendor)
+            notices = (*found.notices, *block.notices, *sweep_notices, *sign_notices)
             readings.append(_Reading(block, impedance, dict(enumerate(sweeps, count + 1)), notices))
             count += len(sweeps)
-        if all(_is_one_frequency(block) for block in content.blocks):
+        if all(_is_one_frequency(block) for block in found.blocks):
             raise SpectrumError("all its rows have the same frequency. Choose the file of a frequency sweep.")
         if options.sweep and options.sweep > count:
             raise SpectrumError(f"data.sweep is {options.sweep}, but the file's last sweep is {count}.")

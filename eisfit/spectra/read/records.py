@@ -4,8 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.read.binary import refuse_binary
-from eisfit.spectra.read.grid import (
+from eisfit.spectra.read.cells.grid import (
     SEPARATORS,
     Grid,
     declared_separator,
@@ -13,7 +12,7 @@ from eisfit.spectra.read.grid import (
     split_grid,
     split_lines,
 )
-from eisfit.spectra.read.numbers import (
+from eisfit.spectra.read.cells.numbers import (
     Cell,
     as_text,
     decimal_marks,
@@ -21,8 +20,9 @@ from eisfit.spectra.read.numbers import (
     is_number,
     with_decimal_point,
 )
+from eisfit.spectra.read.cells.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.spectra.read.instruments.binary import refuse_binary
 from eisfit.spectra.read.source import errors_named, read_bytes
-from eisfit.spectra.read.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
 from eisfit.text import decode_text
 
 _KEY = "file"

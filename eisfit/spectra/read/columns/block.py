@@ -9,14 +9,14 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats, Integers, Mask
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.read.alignment import align, misshapen_rows
-from eisfit.spectra.read.cell_units import move_units_to_heading
-from eisfit.spectra.read.columns import Column, Layout, choose_layouts, refusal
+from eisfit.spectra.read.cells.numbers import is_missing, is_number, parse_columns
+from eisfit.spectra.read.columns.layouts import Column, Layout, choose_layouts
+from eisfit.spectra.read.columns.scales import frequency_scale, impedance_units, phase_scale
 from eisfit.spectra.read.limits import MAX_CELLS, enforce_limit
-from eisfit.spectra.read.numbers import is_missing, is_number, parse_columns
 from eisfit.spectra.read.options import ReadOptions
-from eisfit.spectra.read.scales import frequency_scale, impedance_units, phase_scale
-from eisfit.spectra.read.tables import Table
+from eisfit.spectra.read.tables.alignment import align, misshapen_rows
+from eisfit.spectra.read.tables.cell_units import move_units_to_heading
+from eisfit.spectra.read.tables.finding import Table, refusal
 
 _OWN_HEADINGS = [{"frequency_hz", f"z_real_{unit}", f"z_imag_{unit}"} for unit in ("ohm", "ohm_cm2")]
 _SUMMARY_LABEL = re.compile(r"(?:total|sum|mean|average|avg|median|min|max|std|mittel)\w*\W*", re.IGNORECASE)

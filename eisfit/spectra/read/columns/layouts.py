@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.read.headings import Heading, is_damaged, parse_heading
-from eisfit.spectra.read.headless import guess_columns
-from eisfit.spectra.read.numbers import is_number, parse_columns
-from eisfit.spectra.read.options import COLUMNS_EXAMPLE
-from eisfit.spectra.read.tables import Table
-from eisfit.spectra.read.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise
+from eisfit.spectra.read.cells.numbers import is_number, parse_columns
+from eisfit.spectra.read.columns.headless import guess_columns
+from eisfit.spectra.read.tables.finding import Table, refusal
+from eisfit.spectra.read.tables.headings import Heading, is_damaged, parse_heading
+from eisfit.spectra.read.tables.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise
 
 _ROLES_WITH_UNIT = {
     "angular_frequency": ("frequency", RADIAN_PER_SECOND),
@@ -62,17 +60,6 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
         may_hide_unit = any(column.heading.unit is None for column in loose)
         notices.append(Notice("columns-guessed", message, "warning" if may_hide_unit else "note"))
     return layouts, notices
-
-
-def refusal(table: Table, cause: str) -> SpectrumError:
-    """An error that lists the columns and shows how to name them."""
-    shown = table.heading or [str(cell) for cell in table.rows[0]]
-    listed = [f'{number} "{text[:30]}"' for number, text in enumerate(shown, 1) if text]
-    seen = ", ".join(listed[:_COLUMNS_LISTED]) + (" and more" if len(listed) > _COLUMNS_LISTED else "")
-    return SpectrumError(
-        f"{cause}. {'Columns' if table.heading else 'First row'}: {seen}.\n"
-        f"If the spectrum is among them, name its columns by number or heading: {COLUMNS_EXAMPLE}"
-    )
 
 
 def _columns_of(table: Table) -> list[Column]:

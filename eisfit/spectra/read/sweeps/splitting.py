@@ -6,7 +6,7 @@ import numpy as np
 
 from eisfit.arrays import Floats, Integers, Mask
 from eisfit.notice import Notice
-from eisfit.spectra.read.block import Block
+from eisfit.spectra.read.columns.block import Block
 
 _SAME = 2e-4  # decades within which two frequencies count as one
 _JUMP = 2.5  # a step this many times the usual one is no part of a sweep

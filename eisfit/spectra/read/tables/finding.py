@@ -5,15 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
-from eisfit.spectra.read.grid import SEPARATORS, WHITESPACE, Grid, split_cells
-from eisfit.spectra.read.headings import is_damaged, is_unit_only, parse_heading
-from eisfit.spectra.read.numbers import Cell, as_text, is_missing, is_number
+from eisfit.errors import SpectrumError
+from eisfit.spectra.read.cells.grid import SEPARATORS, WHITESPACE, Grid, split_cells
+from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_number
+from eisfit.spectra.read.options import COLUMNS_EXAMPLE
+from eisfit.spectra.read.tables.headings import is_damaged, is_unit_only, parse_heading
 
 Row = Sequence[Cell]
 
 _COMMENT = re.compile(r"(?:#(?!\S+[?!]$|N/A$)|%|//|!)\s*")
 _SPECTRUM_ROLES = {"frequency", "real", "imag", "modulus", "phase"}
 _ROWS_SEARCHED_FOR_HEADING = 8
+_COLUMNS_LISTED = 12
 
 
 @dataclass
@@ -27,6 +30,17 @@ class Table:
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for row in self.rows]
+
+
+def refusal(table: Table, cause: str) -> SpectrumError:
+    """An error that lists the columns and shows how to name them."""
+    shown = table.heading or [str(cell) for cell in table.rows[0]]
+    listed = [f'{number} "{text[:30]}"' for number, text in enumerate(shown, 1) if text]
+    seen = ", ".join(listed[:_COLUMNS_LISTED]) + (" and more" if len(listed) > _COLUMNS_LISTED else "")
+    return SpectrumError(
+        f"{cause}. {'Columns' if table.heading else 'First row'}: {seen}.\n"
+        f"If the spectrum is among them, name its columns by number or heading: {COLUMNS_EXAMPLE}"
+    )
 
 
 def count_roles(heading: Sequence[str]) -> int:

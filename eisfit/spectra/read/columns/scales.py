@@ -9,8 +9,14 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
-from eisfit.spectra.read.columns import Column, Layout
-from eisfit.spectra.read.units import DEGREE, Unit, impedance_unit_name, normalise, parse_impedance_unit
+from eisfit.spectra.read.columns.layouts import Column, Layout
+from eisfit.spectra.read.tables.units import (
+    DEGREE,
+    Unit,
+    impedance_unit_name,
+    normalise,
+    parse_impedance_unit,
+)
 
 _IMPEDANCE_ROLES = ("real", "imag", "modulus", "sigma_real", "sigma_imag")
 _SCALED_OHM = re.compile(r"\b(?:milli|[mkuμ])-?(?:ohm|Ω)|(?:ohms?|Ω)\W{0,3}cm", re.IGNORECASE)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.read.numbers import Cell, is_number
-from eisfit.spectra.read.tables import Table
+from eisfit.spectra.read.cells.numbers import Cell, is_number
+from eisfit.spectra.read.tables.finding import Table
 
 # In these files the heading tells the truth about the sign of Im Z.
 _SIGNATURES = {

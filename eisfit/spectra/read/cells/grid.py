@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from eisfit.spectra.read.cells.numbers import Cell, is_number
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
-from eisfit.spectra.read.numbers import Cell, is_number
 
 WHITESPACE = " "
 # In order of trust: a comma may be a decimal mark, and a space may be part of a cell.

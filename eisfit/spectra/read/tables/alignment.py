@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from eisfit.arrays import Mask
-from eisfit.spectra.read.columns import refusal
-from eisfit.spectra.read.grid import WHITESPACE
-from eisfit.spectra.read.numbers import as_text
-from eisfit.spectra.read.tables import Table, used_width
+from eisfit.spectra.read.cells.grid import WHITESPACE
+from eisfit.spectra.read.cells.numbers import as_text
+from eisfit.spectra.read.tables.finding import Table, refusal, used_width
 
 
 def align(table: Table) -> Table:

@@ -5,7 +5,7 @@ import numpy as np
 from eisfit.arrays import Complexes, Integers
 from eisfit.notice import Notice
 from eisfit.spectra.check.causality import causal_sign
-from eisfit.spectra.read.block import Block
+from eisfit.spectra.read.columns.block import Block
 
 _SWEEPS_ASKED = 20
 _MEND = 'set data.imaginary_sign to "physical" (the column holds Im Z) or "negated" (it holds -Im Z)'

@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from eisfit.spectra.read.headings import parse_heading
-from eisfit.spectra.read.numbers import Cell, is_number, parse_columns
-from eisfit.spectra.read.tables import Table
-from eisfit.spectra.read.units import Unit, normalise, parse_unit, split_words
+from eisfit.spectra.read.cells.numbers import Cell, is_number, parse_columns
+from eisfit.spectra.read.tables.finding import Table
+from eisfit.spectra.read.tables.headings import parse_heading
+from eisfit.spectra.read.tables.units import Unit, normalise, parse_unit, split_words
 
 _QUANTITY = re.compile(r"([-+−]?[\d.,]++(?:[eE][-+]?\d+)?+)\s*([^\d\s].{0,15})")
 _BASES = {"frequency": ("hz",), "phase": ("rad",)} | dict.fromkeys(

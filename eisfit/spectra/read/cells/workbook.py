@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.read.grid import Grid
+from eisfit.spectra.read.cells.grid import Grid
+from eisfit.spectra.read.cells.numbers import Cell, as_text
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
-from eisfit.spectra.read.numbers import Cell, as_text
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 

@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.read.tables import Table
-from eisfit.spectra.read.vendors import table_of
+from eisfit.spectra.read.instruments.vendors import table_of
+from eisfit.spectra.read.tables.finding import Table
 
 _BIOLOGIC_SIGNATURE = b"BIO-LOGIC MODULAR FILE"
 _ZAHNER_SIGNATURE = re.compile(rb"(?:\0\0|\xff\xff)\xff\xff\xff[\xf0-\xff]\0\0\0")

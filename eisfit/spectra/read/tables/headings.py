@@ -4,7 +4,14 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from eisfit.spectra.read.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise, parse_unit, split_words
+from eisfit.spectra.read.tables.units import (
+    DEGREE,
+    RADIAN_PER_SECOND,
+    Unit,
+    normalise,
+    parse_unit,
+    split_words,
+)
 
 
 @dataclass(frozen=True)

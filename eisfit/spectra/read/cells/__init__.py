@@ -1,0 +1,1 @@
+"""Step 1: text or a workbook becomes rows of cells."""

@@ -1,0 +1,1 @@
+"""Step 2: find the tables of numbers among the cells, and understand their headings."""
