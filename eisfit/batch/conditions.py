@@ -10,6 +10,7 @@ from eisfit.config.messages import did_you_mean
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.errors import ConfigError, SpectrumError
+from eisfit.notice import Notice
 from eisfit.spectra.read.records import Record, read_records
 from eisfit.staging import canonical
 
@@ -17,10 +18,11 @@ _KEY_WITH_UNIT = re.compile(r"([\w.]+)\s*(?:[(\[](.+)[)\]])?")
 
 
 class Conditions:
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, encoding: str | None = None) -> None:
         self.source = source
+        self.notices: list[Notice] = []
         try:
-            self.rows = read_records(source)
+            self.rows = read_records(source, encoding, self.notices)
         except SpectrumError as error:
             raise ConfigError(str(error)) from None
         self.columns = [name for name in self.rows[0] if name != "file"]

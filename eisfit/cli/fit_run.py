@@ -12,7 +12,7 @@ from eisfit.batch.job import Job, Outcome, Plan
 from eisfit.batch.runner import run_joint
 from eisfit.batch.schedule import run_jobs
 from eisfit.cli.fit_printer import Printer
-from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, raise_if_stopped, tell
+from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, raise_if_stopped, tell, tell_notices
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config, Setting
 from eisfit.errors import ConfigError, OutputError, SpectrumError
@@ -36,7 +36,9 @@ def run_fits(
     resume: bool,
 ) -> int:
     """Returns the exit status."""
-    conditions = Conditions(conditions_file) if conditions_file else None
+    conditions = Conditions(conditions_file, config.read_options.encoding) if conditions_file else None
+    if conditions:
+        tell_notices(conditions.source, conditions.notices)
     if conditions is None and config.current_setting.given is not None:
         config.require_values(fitting=True)
     for warning in conditions.lookalikes if conditions else ():

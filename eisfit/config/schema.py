@@ -127,6 +127,7 @@ class DataSection(Section):
     columns: Annotated[Any, _option("columns")] = None
     sweep: Annotated[Any, _option("sweep")] = None
     sheet: Annotated[Any, _option("sheet")] = None
+    encoding: Annotated[Any, _option("encoding")] = None
 
     @model_validator(mode="after")
     def _has_a_window(self) -> "DataSection":

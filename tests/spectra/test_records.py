@@ -1,8 +1,14 @@
+import io
+import re
+import zipfile
+
+import openpyxl
 import pytest
 
 from eisfit.errors import SpectrumError
 from eisfit.spectra.read.records import read_records
 from tests.spectra.synthetic import workbook
+from tests.spectra.workbooks import WRITERS, Formula, Percent, saved, xlsx
 
 TEXT = "File,current,cell,note\na 1.csv,0.45,007,450 mA/cm2\nb.csv,1.5,8,\n"
 SEMICOLONS = TEXT.replace(",", ";").replace("0.45", "0,45").replace("1.5", "1,5")
@@ -64,3 +70,69 @@ def test_one_column(read):
 def test_refusals(read, content, cause):
     with pytest.raises(SpectrumError, match=cause):
         read(content)
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_merged_cells_hold_their_value_in_all_their_rows(read, write):
+    rows = [["Ageing"], ["file", "j", "hours"], ["a", 0.2, 0], ["b", None, 10], ["# later"], ["c", 0.8, 20]]
+    assert read(write(rows, merged=[(0, 0, 0, 2), (2, 3, 1, 1), (4, 4, 0, 2)])) == [
+        {"file": "a", "j": 0.2, "hours": 0},
+        {"file": "b", "j": 0.2, "hours": 10},
+        {"file": "c", "j": 0.8, "hours": 20},
+    ]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_a_percentage_is_read_as_shown(read, write):
+    rows = [["file", "RH (%)"], ["a", Percent(0.57)], ["b", 57]]
+    assert [row["RH (%)"] for row in read(write(rows))] == ["57 %", 57]
+
+
+def test_a_percent_sign_in_quotes_does_not_scale(read):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx([["file", "RH"], ["a", 50]])))
+    book.active["B2"].number_format = '0" %"'
+    assert read(saved(book)) == [{"file": "a", "RH": "50 %"}]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_a_formula_without_a_stored_value_is_refused(read, write):
+    with pytest.raises(SpectrumError, match=r'"j" in line 3 holds a formula without a stored value'):
+        read(write([["file", "j"], ["a", 0.2], ["b", Formula("B2*4")]]))
+
+
+def with_stored_result(result, kind="n"):
+    buffer = io.BytesIO()
+    source = zipfile.ZipFile(io.BytesIO(xlsx([["file", "j"], ["a", Formula("1")]])))
+    with zipfile.ZipFile(buffer, "w") as target:
+        for name in source.namelist():
+            stored = f'<c r="B2" t="{kind}"><f>1</f><v>{result}</v></c>'
+            target.writestr(name, re.sub('<c r="B2".*?</c>', stored, source.read(name).decode()))
+    return buffer.getvalue()
+
+
+def test_a_formula_gives_its_stored_value_unless_that_is_a_stand_in(read):
+    assert read(with_stored_result(0.8)) == [{"file": "a", "j": 0.8}]
+    assert read(with_stored_result("", "str")) == [{"file": "a", "j": ""}]
+    with pytest.raises(SpectrumError, match="formula without a stored value"):
+        read(with_stored_result(0))
+
+
+@pytest.mark.parametrize(
+    ("label", "page"), [("měření", "cp1250"), ("Biały", "cp1250"), ("ячейка", "cp1251"), ("电池", "gbk")]
+)
+def test_labels_in_another_code_page_draw_a_warning_and_can_be_mended(tmp_path, monkeypatch, label, page):
+    monkeypatch.setattr("locale.getencoding", lambda: "utf-8")
+    path = tmp_path / "conditions.csv"
+    path.write_bytes(f"file,cell\na.csv,{label}\n".encode(page))
+    notices = []
+    read_records(path, notices=notices)
+    assert read_records(path, page, notices) == [{"file": "a.csv", "cell": label}]
+    (notice,) = notices
+    assert (notice.level, "data.encoding" in notice.message) == ("warning", True)
+
+
+def test_symbols_of_units_draw_no_warning(tmp_path):
+    path, notices = tmp_path / "conditions.csv", []
+    path.write_bytes("file,T (°C),j (mA/cm²),l\na.csv,80,1,10 µm\n".encode("cp1252"))
+    assert read_records(path, notices=notices)[0]["l"] == "10 µm"
+    assert notices == []

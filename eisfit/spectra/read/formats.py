@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
 from eisfit.spectra.read.cells.grid import Grid, numeric_grid
-from eisfit.spectra.read.cells.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.spectra.read.cells.workbook import is_workbook, read_sheets, single_column_text
 from eisfit.spectra.read.columns.block import Block, read_blocks
 from eisfit.spectra.read.instruments.binary import adapt_binary, refuse_binary
 from eisfit.spectra.read.instruments.vendors import adapt_text, identify_vendor
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.tables.finding import Table, count_roles, find_tables, used_width
-from eisfit.text import decode_text
+from eisfit.text import decode
 
 _ROWS_WORTH_A_WARNING = 5
 _MAX_NOTICES = 10
@@ -25,11 +25,11 @@ class FoundSpectra:
 
 
 def find_spectra(raw: bytes, options: ReadOptions) -> FoundSpectra:
-    if raw.startswith(ZIP_SIGNATURE):
+    if is_workbook(raw):
         return _read_workbook(read_sheets(raw, options.sheet), options)
     if adapted := adapt_binary(raw):
         return _read_tables(adapted[1], options, adapted[0])
-    text = decode_text(raw)
+    text = decode(raw, options.encoding).text
     if adapted := adapt_text(text):
         return _read_tables(adapted[1], options, adapted[0])
     refuse_binary(raw, text)

@@ -1,10 +1,12 @@
 """The `data.*` settings that override what the reader detects."""
 
+import codecs
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
 from eisfit.spectra.read.tables.units import impedance_unit_name, normalise, parse_impedance_unit
+from eisfit.text import CODE_PAGE_EXAMPLES
 
 _SIGNS = {
     "physical": ("physical", "1", "+1", "+", "im", "+im", "imz", "z''", "asis", "normal"),
@@ -37,6 +39,7 @@ class ReadOptions:
     columns: Mapping[str, str | int] | Sequence[str | int] | None = None
     sweep: int | None = None
     sheet: str | int | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -112,6 +115,15 @@ def _sheet(value: object) -> str | int:
     return value.strip() if isinstance(value, str) else _name_or_number(value, "sheet")
 
 
+def _encoding(value: object) -> str:
+    name = f"cp{value}" if _whole_number(value) else str(value)
+    try:
+        b"0".decode(name, errors="replace")  # refuses codecs that are not for text, too
+    except (LookupError, ValueError):
+        raise ValueError(f"{value!r} is not a code page; write {CODE_PAGE_EXAMPLES}") from None
+    return codecs.lookup(name).name
+
+
 def _whole_number(value: object) -> int | None:
     match = re.fullmatch(r"([+-]?[0-9]{1,9})(\.0)?", str(value).strip())
     return int(match[1]) if match else None
@@ -128,4 +140,5 @@ _PARSERS: dict[str, Callable[[object], object]] = {
     "columns": _columns,
     "sweep": _sweep,
     "sheet": _sheet,
+    "encoding": _encoding,
 }

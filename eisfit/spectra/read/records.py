@@ -1,12 +1,14 @@
 """A table of conditions: one row for each spectrum file, kept as the user typed it."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from eisfit.errors import SpectrumError
+from eisfit.notice import Notice
 from eisfit.spectra.read.cells.grid import (
     SEPARATORS,
     Grid,
+    Merge,
     declared_separator,
     split_cells,
     split_grid,
@@ -20,31 +22,55 @@ from eisfit.spectra.read.cells.numbers import (
     is_number,
     with_decimal_point,
 )
-from eisfit.spectra.read.cells.workbook import ZIP_SIGNATURE, read_sheets, single_column_text
+from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND, Percentage
+from eisfit.spectra.read.cells.workbook import (
+    is_workbook,
+    read_sheets,
+    single_column_text,
+    with_merges_filled,
+)
 from eisfit.spectra.read.instruments.binary import refuse_binary
 from eisfit.spectra.read.source import errors_named, read_bytes
-from eisfit.text import decode_text
+from eisfit.text import decode
 
 _KEY = "file"
 Record = dict[str, str | float]
 
 
-def read_records(path: str | os.PathLike[str]) -> list[Record]:
-    """The rows under the heading that has a `file` column. Only a workbook's number cells are floats."""
+def read_records(
+    path: str | os.PathLike[str], encoding: str | None = None, notices: list[Notice] | None = None
+) -> list[Record]:
+    """The rows under the heading that has a `file` column. Doubts about them are added to `notices`.
+
+    Only a workbook's number cells are floats. One that the sheet shows as a percentage is the text "50 %".
+    """
     raw = read_bytes(path)
     with errors_named(os.fspath(path)):
-        for grid in _grids(raw):
-            if (start := _heading_row(grid.rows)) is not None:
-                return _records(grid, start)
-        raise SpectrumError('has no column headed "file". Add one that names the spectrum of each row.')
+        if is_workbook(raw):
+            return _first_table(_sheet_grids(raw))
+        decoded = decode(raw, encoding)
+        refuse_binary(raw, decoded.text)
+        records = _first_table([_text_grid(decoded.text)])
+    if notices is not None:
+        notices += decoded.doubts(as_text(cell) for record in records for cell in (*record.values(), *record))
+    return records
 
 
-def _grids(raw: bytes) -> Iterator[Grid]:
-    if not raw.startswith(ZIP_SIGNATURE):
-        text = decode_text(raw)
-        refuse_binary(raw, text)
-        yield _text_grid(text)
-        return
+def _first_table(grids: Iterable[Grid]) -> list[Record]:
+    for grid in grids:
+        if (start := _heading_row(grid.rows)) is not None:
+            under_heading = [merge for merge in grid.merged if merge.rows.start > start]
+            return _records(with_merges_filled(grid, _without_remarks(grid, under_heading, start)), start)
+    raise SpectrumError('has no column headed "file". Add one that names the spectrum of each row.')
+
+
+def _without_remarks(grid: Grid, merges: list[Merge], start: int) -> list[Merge]:
+    """Text merged across the `file` column and others is a remark, not a value of each."""
+    key = next(index for index, cell in enumerate(grid.rows[start]) if _has_key([cell]))
+    return [merge for merge in merges if len(merge.columns) == 1 or key not in merge.columns]
+
+
+def _sheet_grids(raw: bytes) -> Iterator[Grid]:
     for sheet in read_sheets(raw):
         yield sheet
         if pasted := single_column_text(sheet):
@@ -95,6 +121,10 @@ def _records(grid: Grid, start: int) -> list[Record]:
     if not rows:
         raise SpectrumError("has a heading but no rows. Add a row for each spectrum.")
     for line, row in rows.items():
+        for name, cell in row.items():
+            if UNCALCULATED in (name, cell):
+                where = "the heading" if name == UNCALCULATED else f'"{name}" in line {line}'
+                raise SpectrumError(f"{where} holds a formula without a stored value. {UNCALCULATED_MEND}")
         if row[_KEY] == "":
             raise SpectrumError(
                 f'line {line} names no file. If it holds units, put them in the cells: "5 A".'
@@ -130,6 +160,8 @@ def _fitted_to(names: list[str], row: Sequence[Cell], line: int, grid: Grid) -> 
 
 
 def _value(cell: Cell, marks: set[str], separator: str | None, line: int) -> Cell:
+    if isinstance(cell, Percentage):
+        return f"{cell.shown:.12g} %"
     if not isinstance(cell, str) or not is_number(cell):
         return cell
     if is_ambiguous(cell):

@@ -20,12 +20,24 @@ _MAX_LINES_IN_CELL = 4
 
 
 @dataclass(frozen=True)
+class Merge:
+    """Cells of a sheet that are shown as one. Counted from 0."""
+
+    rows: range
+    columns: range
+
+
+@dataclass(frozen=True)
 class Grid:
     """One row for each line of a text file or row of a sheet."""
 
     rows: Sequence[Sequence[Cell]]
     separator: str | None = None  # None for a sheet
     sheet: str | None = None
+    merged: Sequence[Merge] = ()
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
 
 
 def split_lines(text: str) -> list[str]:

@@ -1,36 +1,57 @@
-"""The sheets of an xlsx workbook as grids."""
+"""The sheets of a workbook as grids."""
 
 import io
 import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
-from typing import Any
+from dataclasses import replace
 
 from eisfit.errors import SpectrumError
-from eisfit.spectra.read.cells.grid import Grid
+from eisfit.spectra.read.cells.grid import Grid, Merge
 from eisfit.spectra.read.cells.numbers import Cell, as_text
-from eisfit.spectra.read.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
+from eisfit.spectra.read.cells.ods import ods_sheets
+from eisfit.spectra.read.cells.sheet import Sheet
+from eisfit.spectra.read.cells.xls import xls_sheets
+from eisfit.spectra.read.cells.xlsx import xlsx_sheets
+from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
 
-ZIP_SIGNATURE = b"PK\x03\x04"
+_ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # xls, but also an encrypted xlsx and old Word documents
+_ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+
+
+def is_workbook(raw: bytes) -> bool:
+    return raw.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE))
 
 
 def read_sheets(raw: bytes, wanted: str | int | None = None) -> list[Grid]:
     """The wanted sheet, or else all sheets with the hidden ones last."""
-    import openpyxl
-
+    is_zipped = raw.startswith(_ZIP_SIGNATURE)
     try:
-        _check_archive(raw)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
-            try:
-                return _read_grids(_choose_sheets(book.worksheets, wanted))
-            finally:
-                book.close()
-    except SpectrumError:
+            return _read_grids(_choose_sheets(_zipped_sheets(raw) if is_zipped else xls_sheets(raw), wanted))
+    except (SpectrumError, ImportError):
         raise
-    except Exception:  # zipfile, zlib, the XML parser and openpyxl each fail in their own ways
-        raise SpectrumError("is a damaged workbook. Open it in a spreadsheet and save it again.") from None
+    except Exception:  # zipfile, zlib, the XML parsers and each library fail in their own ways
+        what = "a damaged workbook" if is_zipped else "password-protected, or no intact .xls workbook"
+        raise SpectrumError(f"is {what}. Open it in a spreadsheet and save it as plain xlsx.") from None
+
+
+def with_merges_filled(grid: Grid, merges: Iterable[Merge]) -> Grid:
+    """Every cell of these merged areas gets the value that the sheet stores in the first only."""
+    rows = [list(row) for row in grid.rows]
+    cell_count = 0
+    for merge in merges:
+        value = grid.cell(merge.rows.start, merge.columns.start)
+        covered = rows[merge.rows.start : merge.rows.stop]
+        cell_count += len(covered) * merge.columns.stop
+        enforce_limit(merge.columns.stop, MAX_COLUMNS, "columns")
+        enforce_limit(cell_count, MAX_CELLS, "cells")
+        for row in filter(lambda row: any(cell != "" for cell in row), covered):
+            row += [""] * (merge.columns.stop - len(row))
+            row[merge.columns.start : merge.columns.stop] = [value] * len(merge.columns)
+    return replace(grid, rows=rows)
 
 
 def single_column_text(grid: Grid) -> str | None:
@@ -42,17 +63,21 @@ def single_column_text(grid: Grid) -> str | None:
     return "\n".join(" ".join(row) for row in filled)
 
 
-def _check_archive(raw: bytes) -> None:
+def _zipped_sheets(raw: bytes) -> list[Sheet]:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        members = archive.infolist()
-    enforce_limit(sum(member.file_size for member in members), MAX_UNPACKED_BYTES, "bytes unpacked")
-    if not any(member.filename.startswith("xl/") and member.filename.endswith(".xml") for member in members):
-        raise SpectrumError("is a zip archive or a document, not an xlsx workbook. Save it as xlsx or CSV.")
+        size = sum(member.file_size for member in archive.infolist())
+        enforce_limit(size, MAX_UNPACKED_BYTES, "bytes unpacked")
+        names = archive.namelist()
+        if "mimetype" in names and archive.read("mimetype").startswith(_ODS_TYPE):
+            return ods_sheets(raw)
+        if any(name.startswith("xl/") and name.endswith(".xml") for name in names):
+            return xlsx_sheets(raw, archive)
+    raise SpectrumError("is a zip archive or a document, not a workbook. Save it as xlsx or CSV.")
 
 
-def _choose_sheets(sheets: Sequence[Any], wanted: str | int | None) -> Sequence[Any]:
+def _choose_sheets(sheets: Sequence[Sheet], wanted: str | int | None) -> Sequence[Sheet]:
     if wanted is None:
-        return sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible")
+        return sorted(sheets, key=lambda sheet: sheet.hidden)
     name = str(wanted).casefold()
     named = [sheet for sheet in sheets if sheet.title.strip().casefold() == name]
     numbered = [sheet for number, sheet in enumerate(sheets, 1) if str(number) == name]
@@ -62,22 +87,15 @@ def _choose_sheets(sheets: Sequence[Any], wanted: str | int | None) -> Sequence[
     raise SpectrumError(f"has no sheet {wanted!r}. Set data.sheet to one of {titles}.")
 
 
-def _read_grids(sheets: Iterable[Any]) -> list[Grid]:
+def _read_grids(sheets: Iterable[Sheet]) -> list[Grid]:
     grids = []
     cell_count = 0
     for sheet in sheets:
-        sheet.reset_dimensions()  # the stored size is often wrong
         rows: list[list[Cell]] = []
-        for values in sheet.iter_rows(values_only=True):
-            cell_count += len(values) + 1
+        for row in sheet.rows:
+            cell_count += len(row) + 1
             enforce_limit(cell_count, MAX_CELLS, "cells")
             enforce_limit(len(rows) + 1, MAX_ROWS, "rows")
-            rows.append([_as_cell(value) for value in values])
-        grids.append(Grid(rows, sheet=sheet.title))
+            rows.append(row)
+        grids.append(Grid(rows, sheet=sheet.title, merged=sheet.merged))
     return grids
-
-
-def _as_cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else " ".join(str(value).splitlines()).strip()

@@ -14,7 +14,6 @@ _BIOLOGIC_SIGNATURE = b"BIO-LOGIC MODULAR FILE"
 _ZAHNER_SIGNATURE = re.compile(rb"(?:\0\0|\xff\xff)\xff\xff\xff[\xf0-\xff]\0\0\0")
 _ZAHNER_BYTES_PER_POINT = 34
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "is an old (.xls) or password-protected workbook. Save it as plain xlsx or CSV.",
     b"%PDF": "is a PDF document. Export the spectrum as text or xlsx from the instrument's software.",
     b"\x1f\x8b": "is a gzip archive. Unpack it first.",
     b"{\\rtf": "is a rich-text document. Save it as plain text.",
