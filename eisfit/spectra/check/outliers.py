@@ -1,27 +1,27 @@
 """Isolated wild points: far from the model, and unlike their neighbours' residuals."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.spectra.check.voigt import running_median
 
 SIGMAS = 5.0
 SMALLEST = 0.02  # of |Z|; a point nearer than this is never called wild
 FEWEST_POINTS = 12
 REACH = 3  # neighbours on each side that a point is compared with
+WIDE_REACH = 5  # likewise, for the local noise and slope
 LARGEST_SHARE = 1.0 / 3.0  # more than this are not isolated
 RAYLEIGH_MEDIAN = 1.177  # of |complex noise|, in standard deviations of one part
 LOCAL_NOISE_LIMIT = 0.01  # up to this, or three times the general level, local scatter counts as noise
+# A step continues a trend if it differs from the last few steps' sum by at most this many times that sum.
+# A departure may then triple from point to point, but may neither jump out of the noise nor turn back.
+TREND_TOLERANCE = 1.5
 
 
-def _windows(values: Floats, reach: int) -> Floats:
-    """The 2·reach + 1 values around each one; at the ends the window slides inwards."""
-    windows = sliding_window_view(values, 2 * reach + 1)
-    return windows[np.clip(np.arange(len(values)) - reach, 0, len(windows) - 1)]
-
-
-def _running_median(values: Floats, reach: int) -> Floats:
-    return np.sort(_windows(values, reach), axis=1)[:, reach]
+def _median_nearby(values: Complexes, reach: int) -> Complexes:
+    """Not mirrored at the ends, where a wild point would then count twice."""
+    real, imag = (running_median(part, reach, mirror=False) for part in (values.real, values.imag))
+    return real + 1j * imag
 
 
 def _surprise(values: Complexes) -> Floats:
@@ -29,8 +29,7 @@ def _surprise(values: Complexes) -> Floats:
 
     At the ends that median lags behind a trend, so the line through the next two points counts too.
     """
-    median = _running_median(values.real, REACH) + 1j * _running_median(values.imag, REACH)
-    distance, bend = np.abs(values - median), np.abs(np.diff(values, 2))
+    distance, bend = np.abs(values - _median_nearby(values, REACH)), np.abs(np.diff(values, 2))
     distance[:REACH] = np.minimum(distance[:REACH], bend[:REACH])
     distance[-REACH:] = np.minimum(distance[-REACH:], bend[-REACH:])
     return distance
@@ -40,7 +39,7 @@ def _noise(values: Complexes) -> Floats:
     """The standard deviation at each point, from second differences, which smooth misfit hardly enters."""
     bend = np.abs(np.diff(values, 2)) / (RAYLEIGH_MEDIAN * np.sqrt(6.0))
     general = float(np.median(bend))
-    local = _running_median(np.concatenate([bend[:1], bend, bend[-1:]]), 5)
+    local = running_median(np.concatenate([bend[:1], bend, bend[-1:]]), WIDE_REACH, mirror=False)
     return np.clip(local, general, max(3.0 * general, LOCAL_NOISE_LIMIT))
 
 
@@ -49,7 +48,10 @@ def suspects(impedance: Complexes) -> Mask:
     if len(impedance) < FEWEST_POINTS:
         return np.zeros(len(impedance), bool)
     logarithm = np.log(impedance)
-    return _if_isolated(_surprise(logarithm) > np.maximum(SIGMAS * _noise(logarithm), 4.0 * SMALLEST))
+    wild = _surprise(logarithm) > np.maximum(SIGMAS * _noise(logarithm), 4.0 * SMALLEST)
+    # The spectrum's own slope is no departure, and must not shelter a wild point.
+    steps = np.diff(logarithm, prepend=logarithm[0])
+    return _if_isolated(_without_trends(wild, np.cumsum(steps - _median_nearby(steps, WIDE_REACH))))
 
 
 def find_outliers(measured: Complexes, model: Complexes, stated_noise: Floats | None = None) -> Mask:
@@ -72,7 +74,22 @@ def find_outliers(measured: Complexes, model: Complexes, stated_noise: Floats | 
         if not found.any():
             break
         wild[rest[found]] = True
-    return _if_isolated(wild)
+    return _if_isolated(_without_trends(wild, residual))
+
+
+def _without_trends(wild: Mask, values: Complexes) -> Mask:
+    """Clear the points at either end that only carry on a departure which their inner neighbours began."""
+    wild = wild.copy()
+    for outwards in (np.arange(len(wild)), np.arange(len(wild))[::-1]):
+        start = len(wild)
+        while start > 0 and wild[outwards[max(start - REACH, 0) : start]].any():
+            start -= 1
+        for place in range(start, len(wild)):
+            inner = outwards[:place][~wild[outwards[:place]]][-REACH - 2 :]
+            if wild[point := outwards[place]] and inner.size:
+                trend, step = values[inner[-1]] - values[inner[0]], values[point] - values[inner[-1]]
+                wild[point] = abs(step - trend) > TREND_TOLERANCE * abs(trend)
+    return wild
 
 
 def _if_isolated(wild: Mask) -> Mask:

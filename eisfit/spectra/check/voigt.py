@@ -30,8 +30,11 @@ def ripple_basis(frequency: Floats, per_decade: float, quality: float) -> Comple
     return np.reciprocal(1 + 1j * quality * (ratio - 1 / ratio), dtype=np.complex128)
 
 
-def running_median(values: Floats, half_width: int) -> Floats:
-    """The median of each value and its neighbours, mirrored at the ends."""
+def running_median(values: Floats, half_width: int, *, mirror: bool = True) -> Floats:
+    """The median of each value and its neighbours. At the ends the window is mirrored, or slides inwards."""
     last = len(values) - 1
-    index = np.abs(np.arange(len(values))[:, None] + np.arange(-half_width, half_width + 1))
+    centres = np.arange(len(values))
+    if not mirror:
+        centres = centres.clip(half_width, last - half_width)
+    index = np.abs(centres[:, None] + np.arange(-half_width, half_width + 1))
     return np.sort(values[np.abs(last - np.abs(last - index)).clip(max=last)], axis=1)[:, half_width]
