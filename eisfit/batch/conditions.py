@@ -5,16 +5,16 @@ import re
 from collections import defaultdict
 
 from eisfit.batch.job import Job
-from eisfit.config.files import parse_value
 from eisfit.config.messages import did_you_mean
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
+from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.errors import ConfigError, SpectrumError
 from eisfit.notice import Notice
 from eisfit.spectra.read.records import Record, read_records
 from eisfit.staging import canonical
 
-_KEY_WITH_UNIT = re.compile(r"([\w.]+)\s*(?:[(\[](.+)[)\]])?")
+_KEY = re.compile(r"[\w.]+")
 
 
 class Conditions:
@@ -42,8 +42,9 @@ class Conditions:
 
     def _key_and_unit(self, heading: str) -> tuple[str, str] | None:
         """None for a column that is only carried through."""
-        match = _KEY_WITH_UNIT.fullmatch(heading)
-        key, unit = (match[1].lower(), match[2] or "") if match else (heading.lower(), "")
+        key, unit = key_and_unit(heading)
+        if not _KEY.fullmatch(key):  # a label in words, whose brackets are part of it
+            key, unit = heading.lower(), ""
         stem, _, last = key.rpartition(".")
         if key in KEYS or (stem in KEYS and (last in ENTRY_FIELDS or stem == "data.columns")):
             return key, unit
@@ -81,12 +82,11 @@ class Conditions:
 
     def overrides(self, row: Record) -> dict[str, object]:
         """An empty cell leaves the config's value."""
-        overrides: dict[str, object] = {}
-        for heading, (key, unit) in self.keys.items():
-            if (cell := row[heading]) != "":
-                value = parse_value(cell) if isinstance(cell, str) else cell
-                overrides[key] = f"{value} {unit}" if unit and isinstance(value, int | float) else value
-        return overrides
+        return {
+            key: cell_value(row[heading], unit)
+            for heading, (key, unit) in self.keys.items()
+            if row[heading] != ""
+        }
 
     def _job(self, path: str, index: int) -> Job:
         self._unused.discard(index)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from eisfit.errors import ConfigError
 from eisfit.notice import first_few
+from eisfit.ordering import natural_order
 from eisfit.results.store import PARAMETERS, POINTS
 from eisfit.spectra.read.source import STDIN
 from eisfit.staging import canonical
@@ -18,12 +19,6 @@ NOT_SPECTRA = (
     *(".toml", ".yaml", ".yml", ".json", ".md", ".py", ".html", ".ini", ".db", ".mps", ".mpl"),
     *(".png", ".jpg", ".jpeg", ".svg", ".pdf", ".docx", ".pptx", PARAMETERS, POINTS),
 )
-
-
-def _natural_order(path: str) -> tuple[list[str | int], str]:
-    """run2 before run10, the same on every system."""
-    parts = re.split(r"([0-9]{1,18})", path.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path
 
 
 def expand(arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[[str], None]) -> list[str]:
@@ -41,7 +36,7 @@ def expand(arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[
                 m for m in matches if canonical(m) not in known and not m.endswith((PARAMETERS, POINTS))
             ]
             files = list(filter(os.path.isfile, matches))
-            found = sorted(files or matches, key=_natural_order) or found
+            found = sorted(files or matches, key=natural_order) or found
         for path in found:
             for file in _in_folder(path, known, tell) if os.path.isdir(path) else [path]:
                 paths.setdefault(canonical(file), file)
@@ -51,7 +46,7 @@ def expand(arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[
 def _in_folder(folder: str, known: set[str], tell: Callable[[str], None]) -> list[str]:
     try:
         names = sorted(
-            (name for name in os.listdir(folder) if not name.startswith((".", "~$"))), key=_natural_order
+            (name for name in os.listdir(folder) if not name.startswith((".", "~$"))), key=natural_order
         )
     except OSError as error:
         raise ConfigError(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.") from None

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +11,8 @@ from eisfit.results.records import InputRecord
 from eisfit.results.result import FitResult, result_name
 from eisfit.results.store import ResultStore, path_id
 from eisfit.version import __version__
+
+Tell = Callable[[str, str], None]  # takes "error", "warning" or "note", and a message for the user
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """eisfit fit"""
 
+from contextlib import closing
+
 import click
 
 from eisfit.cli.options import config_options, format_option, load
+from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, tell
 
 
 @click.command()
@@ -52,10 +55,24 @@ def fit(
         raise click.UsageError("Give a SPECTRUM, --conditions or --files-from.")
     if [*spectra, files_from, conditions].count("-") > 1:
         raise click.UsageError("Standard input can be read only once. Give - in one place.")
-    from eisfit.cli.fit_run import run_fits
+    from eisfit.batch.run import FitRequest, FitRun
+    from eisfit.cli.fit_printer import Printer
 
-    config, folder = load(config_file, assignments), None if no_files else out or "eisfit-results"
-    status = run_fits(
-        config, spectra, conditions, files_from, folder, style, jobs, plot=plot, joint=joint, resume=resume
+    request = FitRequest(
+        spectra=spectra,
+        conditions_file=conditions,
+        files_from=files_from,
+        folder=None if no_files else out or "eisfit-results",
+        workers=jobs,
+        plot=plot,
+        joint=joint,
+        resume=resume,
     )
-    raise click.exceptions.Exit(status)
+    run = FitRun(load(config_file, assignments), request, tell)
+    with closing(Printer(style, run.reported, run.condition_columns, run.jobs, joint=joint)) as printer:
+        run.carry_out(printer)
+    run.conclude()
+    if run.saver.failed:
+        raise click.exceptions.Exit(
+            WRONG_USAGE if run.saver.config_faults == run.saver.total else INPUT_FAILED
+        )

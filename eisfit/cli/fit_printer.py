@@ -6,13 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from eisfit.batch.job import Job
-from eisfit.cli.streams import emit, tell
+from eisfit.cli.streams import emit, raise_if_stopped, tell
 from eisfit.config.settings import Setting
-from eisfit.output.display import notable_defaults
+from eisfit.output.messages import Messages
 from eisfit.output.tables import SummaryTable, csv_lines
 from eisfit.results.result import FitResult, result_name
 
-REMEMBERED_MESSAGES = 1000
 PLAIN_TEXT: dict[str, Any] = {"highlight": False, "markup": False, "emoji": False}
 
 
@@ -32,7 +31,7 @@ class Printer:
         names = [len(result_name(job.source)) for job in jobs] if isinstance(jobs, list) else []
         self.name_width = min(max(names, default=24) + (8 if self.total == 1 else 0), 48)
         self._shown = 0
-        self._told: set[str] = set()
+        self._messages = Messages()
         self._console: Any = None
         self._rows: Any = None  # the table with a line for each fit, where there are many
         self._progress: Any = None
@@ -51,6 +50,9 @@ class Printer:
         )
         self._progress.add_task("", total=self.total)
         self._progress.start()
+
+    def check_stop(self) -> None:
+        raise_if_stopped()
 
     def advance(self) -> None:
         if self._progress:
@@ -73,7 +75,8 @@ class Printer:
         else:
             self._show_table(result)
         self._shown += 1
-        self._tell_about(result)
+        for level, message in self._messages.about(result):
+            tell(level, message)
 
     def _show_table(self, result: FitResult) -> None:
         from rich.console import Console
@@ -94,19 +97,3 @@ class Printer:
             self._rows.print_row(self._console, result)
         elif result.status == "ok":
             print_fit(self._console, result)
-
-    def _tell_about(self, result: FitResult) -> None:
-        if result.status != "ok":
-            tell("error", result.message or f"{result.label}: the fit failed.")
-        for level, notices in (("note", result.notes), ("warning", result.warnings)):
-            for notice in notices:
-                # The same note for every file of a batch would bury the warnings.
-                once = level == "note" or notice.code == "sharing-worse"
-                if once and notice.message in self._told:
-                    continue
-                if once and len(self._told) < REMEMBERED_MESSAGES:
-                    self._told.add(notice.message)
-                tell(level, f"{result.label}: {notice.message} [{notice.code}]")
-        if (assumed := notable_defaults(result.defaults)) and assumed not in self._told:
-            self._told.add(assumed)
-            tell("note", assumed)

@@ -23,7 +23,7 @@ def init(file: Path) -> None:
     """
     from importlib.resources import files
 
-    from eisfit.staging import claim, staged, uninterrupted, writing
+    from eisfit.output.atomic import write_new
 
     template = TEMPLATES.get(".toml" if str(file) == "-" else file.suffix.lower())
     if template is None:
@@ -32,9 +32,5 @@ def init(file: Path) -> None:
     if str(file) == "-":
         emit(text.decode())
         return
-    with writing(file), uninterrupted():
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with staged(file.parent, text) as draft:
-            if not claim(draft, file):
-                raise ConfigError(f"{file} exists already. Give another name, or edit that file.")
+    write_new(file, text)
     tell("note", f"Wrote {file}. Put in your cell's values, then run: eisfit fit SPECTRUM --config {file}")

@@ -1,14 +1,16 @@
 """eisfit simulate"""
 
+import math
 from pathlib import Path
-from typing import Any
 
 import click
 
-from eisfit.cli.options import config_options
+from eisfit.cli.options import config_options, load, split_assignment
+from eisfit.cli.streams import emit, tell
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
 HERTZ = click.FloatRange(1e-9, 1e12)
+FMIN, FMAX, POINTS_PER_DECADE = 0.1, 1e4, 12
 
 
 @click.command()
@@ -28,7 +30,21 @@ HERTZ = click.FloatRange(1e-9, 1e12)
 @click.option("--sweep", metavar="KEY=V1,V2,...", help="One spectrum for each value of a config key.")
 @click.option("--steady-state", type=OUTPUT, metavar="FILE", help="Write the steady state as CSV.")
 @click.option("--steady-state-plot", type=OUTPUT, metavar="FILE", help="Plot the steady state.")
-def simulate(**options: Any) -> None:
+def simulate(
+    config_file: str | None,
+    assignments: tuple[str, ...],
+    out: Path | None,
+    plot: Path | None,
+    noise: float,
+    seed: int,
+    frequencies: str | None,
+    fmin: float | None,
+    fmax: float | None,
+    points_per_decade: int | None,
+    sweep: str | None,
+    steady_state: Path | None,
+    steady_state_plot: Path | None,
+) -> None:
     """Compute the spectrum of a cell.
 
     Without --config it is the first cell of the paper. The CSV holds Z in ohm cm2 per cell.
@@ -38,6 +54,33 @@ def simulate(**options: Any) -> None:
       eisfit simulate --config cell.toml --noise 0.005 --out synthetic.csv
       eisfit simulate --sweep operation.current_density=0.2,0.4,0.8 --plot family.png
     """
-    from eisfit.cli.simulate_run import Request, run_simulation
+    if frequencies and (fmin or fmax or points_per_decade):
+        raise click.UsageError("Give either --frequencies, or --fmin, --fmax and --points-per-decade.")
+    if sweep and (steady_state or steady_state_plot):
+        raise click.UsageError("The steady state is that of one cell. Leave out --sweep.")
+    if any(value is not None and math.isnan(value) for value in (noise, fmin, fmax)):
+        raise click.UsageError("--noise, --fmin and --fmax must be numbers.")
+    low, high = fmin or FMIN, fmax or FMAX
+    if low > high:
+        raise click.UsageError(f"--fmin {low:g} is above --fmax {high:g}. Give both, in Hz.")
+    swept = None if sweep is None else split_assignment("--sweep", sweep)
+    from eisfit.config.first_cell import FIRST_CELL
+    from eisfit.output.display import notable_defaults
+    from eisfit.simulation.family import frequency_grid, simulate_family
+    from eisfit.simulation.files import SimulationFiles, family_csv
+    from eisfit.spectra.read.reader import read_rows
 
-    run_simulation(Request(**options))
+    files = SimulationFiles(None if str(out) == "-" else out, plot, steady_state, steady_state_plot)
+    files.check_names(config_file, frequencies)
+    config = load(config_file, assignments, FIRST_CELL)
+    files.check_cell(config)
+    if frequencies:
+        frequency = read_rows(frequencies, config.read_options).frequency_hz
+    else:
+        frequency = frequency_grid(low, high, points_per_decade or POINTS_PER_DECADE)
+    family = simulate_family(config, frequency, swept, noise, seed)
+    if assumed := notable_defaults(family.variants[0].config.defaults(fitting=False)):
+        tell("note", assumed)
+    if files.table is None:
+        emit(family_csv(family))
+    files.write(family)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from eisfit.errors import ConfigError
-from eisfit.staging import canonical, staged, uninterrupted, writing
+from eisfit.staging import canonical, claim, staged, uninterrupted, writing
 
 
 def write_atomically(target: Path, content: bytes) -> None:
@@ -17,6 +17,15 @@ def write_atomically(target: Path, content: bytes) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         with uninterrupted(), staged(target.parent, content) as draft:
             os.replace(draft, target)
+
+
+def write_new(target: Path, content: bytes) -> None:
+    """Raise ConfigError rather than replace a file."""
+    with writing(target), uninterrupted():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with staged(target.parent, content) as draft:
+            if not claim(draft, target):
+                raise ConfigError(f"{target} exists already. Give another name, or edit that file.")
 
 
 def require_distinct(outputs: Iterable[Path | None], inputs: Iterable[str | os.PathLike[str] | None]) -> None:

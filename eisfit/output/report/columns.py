@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from eisfit.config.quantities import FREQUENCY, QUANTITIES, Quantity
+from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.config.units import COMMON_UNITS, parse_quantity
 from eisfit.errors import ConfigError
+from eisfit.ordering import natural_order
 from eisfit.output.display import with_symbols
 from eisfit.output.plots.labels import shown_unit, title_of, with_unit
-from eisfit.output.report.reading import natural_order
 from eisfit.results.result import FitResult
 
 MOST_GROUPS = 7  # that the page colours by without being asked
@@ -19,7 +20,6 @@ _QUANTITIES = {quantity.key: quantity for quantity in QUANTITIES.values()} | {
     "data.max_frequency": FREQUENCY,
 }
 _FAMILIES = COMMON_UNITS | {"h": {"s": 1.0 / 3600.0, "min": 1.0 / 60.0, "d": 24.0}}
-_HEADING = re.compile(r"(.*?)\s*(?:[(\[](.+)[)\]])?")
 _MEASURE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*((?:[^\W\d_]|[%°]).*)?")
 Settings = dict[str, float]
 
@@ -68,7 +68,7 @@ def find_columns(conditions: list[dict[str, str]], settings: list[Settings]) -> 
         _condition_column(heading, [row.get(heading, "") for row in conditions], settings)
         for heading in headings
     ]
-    applied = {_key_and_unit(heading)[0] for heading in headings}
+    applied = {key_and_unit(heading)[0] for heading in headings}
     for key in dict.fromkeys(key for row in settings for key in row):
         if key not in applied and len({row[key] for row in settings if key in row}) > 1:
             texts = [f"{row[key]:g}" if key in row else "" for row in settings]
@@ -77,13 +77,8 @@ def find_columns(conditions: list[dict[str, str]], settings: list[Settings]) -> 
     return columns
 
 
-def _key_and_unit(heading: str) -> tuple[str, str]:
-    match = _HEADING.fullmatch(heading)
-    return (match[1].lower(), match[2] or "") if match else (heading, "")
-
-
 def _condition_column(heading: str, texts: list[str], settings: list[Settings]) -> Column:
-    if quantity := _QUANTITIES.get(_key_and_unit(heading)[0]):
+    if quantity := _QUANTITIES.get(key_and_unit(heading)[0]):
         return _quantity_column(heading, quantity, texts, settings)
     matches = [_MEASURE.fullmatch(text) for text in texts]
     measures = [match for match in matches if match]
@@ -113,15 +108,14 @@ def _common_unit(units: set[str]) -> tuple[str, dict[str, float]] | None:
 
 def _quantity_column(heading: str, quantity: Quantity, typed: list[str], settings: list[Settings]) -> Column:
     """The cells mean what they meant to the fit, where an empty one left the config's value."""
-    key, heading_unit = _key_and_unit(heading)
+    key, heading_unit = key_and_unit(heading)
     unit, factor = shown_unit(quantity.name, quantity.unit)
     texts, places = [], []
     for text, row in zip(typed, settings, strict=True):
         value = row.get(key, math.nan)
         if text:
-            is_bare = (match := _MEASURE.fullmatch(text)) and not match[2]
             with suppress(ValueError):
-                value = parse_quantity(f"{text} {heading_unit}" if is_bare else text, quantity)
+                value = parse_quantity(cell_value(text, heading_unit), quantity)
         texts.append(text if math.isnan(value) else f"{factor * value:g} {unit}".strip())
         places.append(_place(factor * value))
     return Column(heading, with_unit(title_of(key.partition(".")[2]), unit), texts, places, True)
@@ -133,7 +127,7 @@ def _place(value: float) -> float | None:
 
 
 def label_column(heading: str, texts: list[str], remark: str = "") -> Column:
-    ordered = sorted(set(texts) - {""}, key=lambda text: (natural_order(text), text))
+    ordered = sorted(set(texts) - {""}, key=natural_order)
     ranks = {text: float(rank) for rank, text in enumerate(ordered)}
     return Column(heading, heading, texts, [ranks.get(text) for text in texts], False, remark)
 
@@ -154,7 +148,7 @@ def _index_of(against: str, keys: list[str]) -> int:
     """The heading as typed, or, if only one fits, without its section, its unit and its capitals."""
     if against in keys:
         return keys.index(against)
-    plain = [_key_and_unit(key)[0] for key in keys]
+    plain = [key_and_unit(key)[0] for key in keys]
     near = [index for index, key in enumerate(plain) if against.lower() in (key, key.partition(".")[2])]
     if len(near) != 1:
         raise ConfigError(

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +9,10 @@ import numpy as np
 
 from eisfit.arrays import rms
 from eisfit.errors import ConfigError, OutputError
+from eisfit.ordering import natural_order
 from eisfit.output.safe_text import printable
 from eisfit.results.result import FitResult, FittedPoints
 from eisfit.results.store import points_path, read_points, read_result
-
-
-def natural_order(text: str) -> list[tuple[str, int]]:
-    """A key by which "run9" comes before "run10"."""
-    return [(words.casefold(), int(digits or -1)) for words, digits in re.findall(r"(\D*)(\d{0,18})", text)]
 
 
 def result_paths(folder: Path) -> list[Path]:
@@ -30,7 +25,7 @@ def result_paths(folder: Path) -> list[Path]:
             f"{folder}: cannot be listed ({error.strerror}). Give a folder of results."
         ) from None
     paths = [path for path in found if not _is_foreign(path)]
-    return sorted(paths, key=lambda path: (natural_order(path.stem), path.name))
+    return sorted(paths, key=lambda path: natural_order(path.stem))
 
 
 def _is_foreign(path: Path) -> bool:

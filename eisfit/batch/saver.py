@@ -1,0 +1,46 @@
+"""The last step of each outcome: its name and its files."""
+
+from dataclasses import replace
+
+from eisfit.batch.job import Outcome, Tell
+from eisfit.results.result import FitResult
+from eisfit.results.store import ResultStore, candidate_names
+
+
+class Saver:
+    """Gives each outcome its final name and its files, and keeps count."""
+
+    def __init__(self, store: ResultStore | None, tell: Tell) -> None:
+        self.store, self._tell = store, tell
+        self.total = self.failed = self.resumed = self.written = self.config_faults = 0
+        self._owners: dict[str, str] = {}  # of names, where no folder keeps track of them
+
+    def save(self, outcome: Outcome) -> FitResult:
+        result = outcome.result
+        self.total += 1
+        self.failed += result.status != "ok"
+        self.resumed += outcome.resumed
+        self.config_faults += outcome.config_at_fault
+        if outcome.resumed:
+            return result
+        if self.store is None or outcome.config_at_fault:
+            owner = result.input.path_id
+            names = candidate_names(result, outcome.folder_name)
+            return replace(
+                result, name=next(n for n in names if self._owners.setdefault(n.casefold(), owner) == owner)
+            )
+        name, written = self.store.save(result, outcome.folder_name, outcome.companions)
+        self.written += written
+        if not written:
+            self._tell("note", f"{result.source}: its earlier result, {name}.json, is kept.")
+        return replace(result, name=name)
+
+    def conclude(self) -> None:
+        if self.resumed:
+            self._tell("note", f"Skipped {self.resumed} of {self.total} spectra, which were done already.")
+        if self.store and self.written and self.failed < self.total:
+            self._tell("note", f"Results are in {self.store.folder}.")
+        if self.failed and self.total > 1:
+            self._tell("error", f"{self.failed} of {self.total} spectra failed.")
+        if not self.total:
+            self._tell("warning", "No spectra were given.")
