@@ -3,7 +3,7 @@
 import codecs
 import locale
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -70,6 +70,15 @@ def decode(raw: bytes, code_page: str | None = None) -> Decoded:
     for line_end in _OTHER_LINE_ENDS:
         text = text.replace(line_end, "\n")
     return replace(decoded, text=text)
+
+
+def reread(text: str, code_pages: Iterable[str]) -> Iterator[str]:
+    """What text that was decoded as Western European would be in each of these that can decode it."""
+    for page in code_pages:
+        with suppress(UnicodeError):
+            yield b"".join(char.encode("latin-1" if char <= "\xff" else "cp1252") for char in text).decode(
+                page
+            )
 
 
 def _decode(raw: bytes, code_page: str | None) -> Decoded:

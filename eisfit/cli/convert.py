@@ -13,6 +13,7 @@ def convert(spectrum: str, config_file: str | None, assignments: tuple[str, ...]
     """Print any readable file as clean CSV.
 
     It shows what the other commands understand. Im Z has its physical sign.
+    Standard error says which columns were read, and in which units.
 
     \b
     Example:
@@ -23,7 +24,7 @@ def convert(spectrum: str, config_file: str | None, assignments: tuple[str, ...]
     from eisfit.spectra.read.reader import read_rows
 
     rows = read_rows(spectrum, load(config_file, assignments).read_options)
-    tell_notices(source_label(spectrum), rows.notices)
+    tell_notices(source_label(spectrum), (*rows.columns_used, *rows.notices))
     columns = (rows.frequency_hz, rows.impedance.real, rows.impedance.imag, rows.sweep)
     emit(f"frequency_hz,z_real_{rows.unit},z_imag_{rows.unit},sweep\n")
     emit(csv_lines(zip(*(column.tolist() for column in columns), strict=True)))

@@ -19,8 +19,8 @@ def body(*columns, separator="\t", start=""):
     return "".join(f"{start}{line}\n" for line in lines(*columns, separator=separator))
 
 
-def palmsens():
-    named = {"Frequency": F, "ZRe": RE, "ZIm": -IM}
+def palmsens(**more):
+    named = {"Frequency": F, "ZRe": RE, "ZIm": -IM} | more
     arrays = [
         {"Description": name, "DataValues": [{"V": v} for v in values]} for name, values in named.items()
     ]
@@ -93,6 +93,20 @@ def test_instrument_layout(name):
 
 def test_recorded_current():
     assert read(GAMRY).dc_current == 2
+
+
+@pytest.mark.parametrize(
+    ("stated", "amperes"), [("-12.0A, Ampl: 500mA", 12), ("2,5A", 2.5), ("30.5uA", 30.5e-6)]
+)
+def test_zahner_states_its_current_above_the_table(stated, amperes):
+    runs = [f"Current....:  {current}\n{FILES['Zahner text']}" for current in (stated, "3A")]
+    assert [sweep.dc_current for sweep in read_all("".join(runs))] == pytest.approx([amperes, 3])
+
+
+def test_palmsens_current_is_in_microamperes_and_must_be_steady():
+    assert read(palmsens(Idc=-2e6 * ONE)).dc_current == pytest.approx(2)
+    spectrum = read(palmsens(Idc=np.repeat([-3.66e5, -3.66e4], N // 2)))
+    assert (spectrum.dc_current, codes(spectrum)) == (None, {"current-ignored"})
 
 
 def test_ivium_data_set_gives_each_scan_once():

@@ -2,6 +2,7 @@
 
 import csv
 
+import numpy as np
 import pytest
 
 from eisfit.errors import SpectrumError
@@ -47,3 +48,15 @@ def test_uctp_noise_above_10_khz_is_flagged():
         assert result.ranges[-1].kind == "noisy"
         assert result.suspect[spectrum.frequency_hz > 2e4].all()
         assert 5e3 < result.max_frequency < 2e4
+
+
+def test_fraunhofer_files_need_no_settings():
+    paths = sorted(PUBLIC_DATA.glob("fraunhofer/cell*.csv"))
+    assert len(paths) == 38
+    for path in paths:
+        (spectrum,) = read_sweeps(path)
+        frequency, real, imag = np.loadtxt(path, skiprows=1, unpack=True)
+        np.testing.assert_allclose(
+            [spectrum.frequency_hz, spectrum.impedance], [frequency, (real + 1j * imag) / 1e3]
+        )
+        assert (spectrum.unit, spectrum.notices) == ("ohm_cm2", ())

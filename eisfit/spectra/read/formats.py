@@ -1,90 +1,139 @@
 """Recognise a file by its content and find the spectra in it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
 from eisfit.spectra.read.cells.grid import Grid, numeric_grid
-from eisfit.spectra.read.cells.workbook import is_workbook, read_sheets, single_column_text
-from eisfit.spectra.read.columns.block import Block, read_blocks
+from eisfit.spectra.read.cells.numbers import as_text, is_number
+from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND
+from eisfit.spectra.read.cells.workbook import (
+    is_workbook,
+    read_sheets,
+    single_column_text,
+    with_merges_filled,
+)
+from eisfit.spectra.read.checks.choice import Reading, read_table
 from eisfit.spectra.read.instruments.binary import adapt_binary, refuse_binary
 from eisfit.spectra.read.instruments.vendors import adapt_text, identify_vendor
+from eisfit.spectra.read.instruments.zahner import CURRENT_MARK, stated_currents
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.tables.finding import Table, count_roles, find_tables, used_width
-from eisfit.text import decode
+from eisfit.spectra.read.tables.headings import parse_heading
+from eisfit.spectra.read.tables.units import normalise
+from eisfit.spectra.read.tables.wide import unfolded
+from eisfit.text import Decoded, decode
 
 _ROWS_WORTH_A_WARNING = 5
 _MAX_NOTICES = 10
 
 
-@dataclass(frozen=True)
-class FoundSpectra:
-    blocks: list[Block]
-    notices: list[Notice]
-    vendor: str | None = None  # set where the format fixes the sign of Im Z
-
-
-def find_spectra(raw: bytes, options: ReadOptions) -> FoundSpectra:
+def find_spectra(raw: bytes, options: ReadOptions) -> list[Reading]:
     if is_workbook(raw):
         return _read_workbook(read_sheets(raw, options.sheet), options)
-    if adapted := adapt_binary(raw):
+    if binary := adapt_binary(raw):
+        return _read_tables(binary[1], options, binary[0])
+    decoded = decode(raw, options.encoding)
+    if adapted := adapt_text(decoded.text):
         return _read_tables(adapted[1], options, adapted[0])
-    text = decode(raw, options.encoding).text
-    if adapted := adapt_text(text):
-        return _read_tables(adapted[1], options, adapted[0])
-    refuse_binary(raw, text)
-    return _read_tables(find_tables(numeric_grid(text)), options, identify_vendor(text))
+    refuse_binary(raw, decoded.text)
+    return _read_text(decoded, options)
 
 
-def _read_workbook(sheets: list[Grid], options: ReadOptions) -> FoundSpectra:
-    found: list[tuple[str | None, FoundSpectra]] = []
+def _read_text(decoded: Decoded, options: ReadOptions) -> list[Reading]:
+    """Of a file's words only the headings matter, so only those that were not understood are doubted."""
+    text = decoded.text.replace("\0", " ")
+    tables = _tables(numeric_grid(text), text.split("\n") if CURRENT_MARK in text else [])
+    try:
+        readings = _read_tables(tables, options, identify_vendor(text))
+    except SpectrumError as error:
+        doubts = decoded.doubts(_unrepaired(name for table in tables for name in table.heading))
+        raise SpectrumError(" ".join([str(error), *(doubt.message for doubt in doubts)])) from None
+    headings = (column.heading for reading in readings for column in reading.block.layout.values())
+    unclear = (heading.text for heading in headings if parse_heading(heading.text).loose)
+    return _with_notices(readings, decoded.doubts(_unrepaired(unclear)))
+
+
+def _unrepaired(names: Iterable[str]) -> Iterable[str]:
+    """Without those in which an ohm sign was recovered."""
+    return (name for name in names if "Ω" not in normalise(name))
+
+
+def _read_workbook(sheets: list[Grid], options: ReadOptions) -> list[Reading]:
+    found: list[tuple[Grid, list[Reading]]] = []
     errors: list[SpectrumError] = []
-    tables_of = {sheet.sheet: _sheet_tables(sheet) for sheet in sheets}
-    for name, tables in sorted(tables_of.items(), key=lambda item: _unlikeness(item[1])):
+    with_tables = [(sheet, _sheet_tables(sheet)) for sheet in sheets]
+    for sheet, tables in sorted(with_tables, key=lambda item: _unlikeness(item[1])):
         try:
-            found.append((name, _read_tables(tables, options)))
+            found.append((sheet, _read_tables(tables, options)))
         except SpectrumError as error:
-            errors.append(SpectrumError(f'sheet "{name}": {error}') if len(sheets) > 1 else error)
+            cause = str(error)
+            if any(UNCALCULATED in row for row in sheet.rows):
+                cause = f"holds formulas without a stored value. {UNCALCULATED_MEND} Without them: {cause}"
+            errors.append(SpectrumError(f'sheet "{sheet.sheet}": {cause}' if len(sheets) > 1 else cause))
     if not found:
         raise errors[0] if errors else SpectrumError("has no sheet of cells. Save the data as a table.")
-    (name, content), *others = found
+    (sheet, readings), *others = found
     if others:
-        listed = ", ".join(f'"{other}"' for other, _ in others[:10])
-        message = f'Read sheet "{name}" only; there are spectra in {listed} too. Choose with data.sheet.'
-        content.notices.append(Notice("other-sheets", message))
-    elif sum(map(bool, tables_of.values())) > 1:
-        content.notices.append(Notice("sheet-chosen", f'Read sheet "{name}".', "note"))
-    return content
+        listed = ", ".join(f'"{other.sheet}"' for other, _ in others[:10])
+        message = (
+            f'Read sheet "{sheet.sheet}" only; there are spectra in {listed} too. Choose with data.sheet.'
+        )
+        return _with_notices(readings, [Notice("other-sheets", message)])
+    if sum(bool(tables) for _, tables in with_tables) > 1:
+        return _with_notices(readings, [Notice("sheet-chosen", f'Read sheet "{sheet.sheet}".', "note")])
+    return readings
+
+
+def _with_notices(readings: list[Reading], notices: list[Notice]) -> list[Reading]:
+    return [reading.with_notices(*notices) for reading in readings]
 
 
 def _sheet_tables(sheet: Grid) -> list[Table]:
-    text = single_column_text(sheet)
-    return find_tables(sheet if text is None else numeric_grid(text))
+    if (text := single_column_text(sheet)) is not None:
+        return _tables(numeric_grid(text), text.split("\n"))
+    # A sweep's number or its current may be merged down its rows.
+    if down := [
+        m
+        for m in sheet.merged
+        if len(m.columns) == 1 and is_number(sheet.cell(m.rows.start, m.columns.start))
+    ]:
+        sheet = with_merges_filled(sheet, down)
+    return _tables(sheet, (" ".join(map(as_text, row[:3])) for row in sheet.rows))
+
+
+def _tables(grid: Grid, lines: Iterable[str]) -> list[Table]:
+    """`lines` are those of the grid as text, in which the DC current may be stated."""
+    tables = [unfolded(table) for table in find_tables(grid)]
+    currents = stated_currents(lines)
+    for table in tables:
+        table.stated_currents = currents
+    return tables
 
 
 def _unlikeness(tables: list[Table]) -> int:
     return -max((min(count_roles(table.heading), 3) for table in tables), default=-1)
 
 
-def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None = None) -> FoundSpectra:
+def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None = None) -> list[Reading]:
     """Read every table headed as a spectrum, or else the longest one."""
     if not tables:
         raise SpectrumError("holds no table of numbers. Export frequency, Re Z and Im Z as three columns.")
     named = [table for table in tables if count_roles(table.heading) >= 2]
     wanted = named or [max(tables, key=lambda table: len(table.rows))]
-    blocks: list[Block] = []
+    readings: list[Reading] = []
     failures: list[tuple[Table, SpectrumError]] = []
     for table in wanted:
         try:
-            blocks += read_blocks(table, options)
+            readings += read_table(table, options, vendor)
         except SpectrumError as error:
             failures.append((table, error))
-    if not blocks:
+    if not readings:
         raise max(failures, key=lambda failure: len(failure[0].rows))[1]
     notices = [_failure_notice(table, error) for table, error in failures if table.rows]
     if skipped := _skipped_tables(tables, wanted, vendor):
         notices.append(_skipped_notice(skipped, wanted[0]))
-    return FoundSpectra(blocks, notices[:_MAX_NOTICES], vendor)
+    return _with_notices(readings, notices[:_MAX_NOTICES])
 
 
 def _failure_notice(table: Table, error: SpectrumError) -> Notice:

@@ -10,18 +10,18 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats, Integers
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
+from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.columns.block import Block
 from eisfit.spectra.read.formats import find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.source import errors_named, read_bytes
-from eisfit.spectra.read.sweeps.sign import physical_impedance
-from eisfit.spectra.read.sweeps.splitting import find_sweeps
 from eisfit.spectra.spectrum import Spectrum
 
 __all__ = ["Rows", "parse_sweeps", "read_bytes", "read_rows", "read_sweeps"]
 
 _DETECT = ReadOptions()
+Sweeps = dict[int, Integers]  # the rows of each, by its number in the file
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +33,7 @@ class Rows:
     sweep: Integers  # counted from 1; 0 for a row in no sweep
     unit: Literal["ohm", "ohm_cm2"]
     notices: tuple[Notice, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class _Reading:
-    """A block with its sign settled and its sweeps found."""
-
-    block: Block
-    impedance: Complexes
-    sweeps: dict[int, Integers]  # the rows of each, by its number in the file
-    notices: tuple[Notice, ...]
+    columns_used: tuple[Notice, ...] = ()  # which columns were read in which units
 
 
 def read_sweeps(source: str | os.PathLike[str], options: ReadOptions = _DETECT) -> list[Spectrum]:
@@ -52,13 +43,13 @@ def read_sweeps(source: str | os.PathLike[str], options: ReadOptions = _DETECT) 
 
 def parse_sweeps(raw: bytes, source: str, options: ReadOptions = _DETECT) -> list[Spectrum]:
     """As `read_sweeps`, for bytes that were read from `source`."""
-    readings = _read(raw, source, options)
-    count = sum(len(reading.sweeps) for reading in readings)
+    numbered = _read(raw, source, options)
+    count = sum(len(sweeps) for _, sweeps in numbered)
     sha256 = hashlib.sha256(raw).hexdigest()
     return [
-        _spectrum(reading, number, count, source, sha256)
-        for reading in readings
-        for number in reading.sweeps
+        _spectrum(reading, rows, number, count, source, sha256)
+        for reading, sweeps in numbered
+        for number, rows in sweeps.items()
         if options.sweep in (None, number)
     ]
 
@@ -66,13 +57,14 @@ def parse_sweeps(raw: bytes, source: str, options: ReadOptions = _DETECT) -> lis
 def read_rows(source: str | os.PathLike[str], options: ReadOptions = _DETECT) -> Rows:
     """All rows, those between sweeps included, or only those of the sweep that `options.sweep` picks."""
     name = os.fspath(source)
-    readings = _read(read_bytes(source), name, options)
-    if options.sweep:
-        readings = [reading for reading in readings if options.sweep in reading.sweeps]
+    numbered = [
+        pair for pair in _read(read_bytes(source), name, options) if options.sweep in (None, *pair[1])
+    ]
+    readings = [reading for reading, _ in numbered]
     if len({reading.block.unit for reading in readings}) > 1:
         with errors_named(name):
             raise SpectrumError("some sweeps are in ohm and others in ohm cm2. Pick one with data.sweep.")
-    sweep = np.concatenate([_sweep_numbers(reading) for reading in readings])
+    sweep = np.concatenate([_sweep_numbers(*pair) for pair in numbered])
     wanted = sweep == options.sweep if options.sweep else slice(None)
     return Rows(
         frequency_hz=np.concatenate([reading.block.frequency_hz for reading in readings])[wanted],
@@ -80,42 +72,44 @@ def read_rows(source: str | os.PathLike[str], options: ReadOptions = _DETECT) ->
         sweep=sweep[wanted],
         unit=readings[0].block.unit,
         notices=tuple(dict.fromkeys(notice for reading in readings for notice in reading.notices)),
+        columns_used=tuple(
+            Notice("columns-used", f"Read {used}.", "note")
+            for used in dict.fromkeys(reading.block.columns_used for reading in readings)
+        ),
     )
 
 
-def _read(raw: bytes, source: str, options: ReadOptions) -> list[_Reading]:
+def _read(raw: bytes, source: str, options: ReadOptions) -> list[tuple[Reading, Sweeps]]:
     # Overflow and NaN from odd cells are expected; such rows are left out and counted.
     with errors_named(source), np.errstate(all="ignore"):
         enforce_limit(len(raw), MAX_FILE_BYTES, "bytes")
-        found = find_spectra(raw, options)
-        readings = []
+        numbered = []
         count = 0
-        for block in found.blocks:
-            sweeps, sweep_notices = find_sweeps(block)
-            impedance, sign_notices = physical_impedance(block, sweeps, options.imaginary_sign, found.vendor)
-            notices = (*found.notices, *block.notices, *sweep_notices, *sign_notices)
-            readings.append(_Reading(block, impedance, dict(enumerate(sweeps, count + 1)), notices))
-            count += len(sweeps)
-        if all(_is_one_frequency(block) for block in found.blocks):
+        for reading in find_spectra(raw, options):
+            numbered.append((reading, dict(enumerate(reading.sweeps, count + 1))))
+            count += len(reading.sweeps)
+        if all(_is_one_frequency(reading.block) for reading, _ in numbered):
             raise SpectrumError("all its rows have the same frequency. Choose the file of a frequency sweep.")
         if options.sweep and options.sweep > count:
             raise SpectrumError(f"data.sweep is {options.sweep}, but the file's last sweep is {count}.")
-    return readings
+    return numbered
 
 
 def _is_one_frequency(block: Block) -> bool:
     return not block.own_format and np.ptp(block.frequency_hz) == 0
 
 
-def _sweep_numbers(reading: _Reading) -> Integers:
+def _sweep_numbers(reading: Reading, sweeps: Sweeps) -> Integers:
     numbers = np.zeros(len(reading.impedance), dtype=np.int64)
-    for number, rows in reading.sweeps.items():
+    for number, rows in sweeps.items():
         numbers[rows] = number
     return numbers
 
 
-def _spectrum(reading: _Reading, number: int, count: int, source: str, sha256: str) -> Spectrum:
-    block, rows = reading.block, reading.sweeps[number]
+def _spectrum(
+    reading: Reading, rows: Integers, number: int, count: int, source: str, sha256: str
+) -> Spectrum:
+    block = reading.block
     extras = {name: values[rows] for name, values in block.extras.items()}
     return Spectrum(
         frequency_hz=block.frequency_hz[rows],

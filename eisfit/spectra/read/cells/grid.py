@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from eisfit.spectra.read.cells.numbers import Cell, is_number
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
@@ -66,7 +66,14 @@ def split_grid(lines: Sequence[str], separator: str, sheet: str | None = None) -
 def numeric_grid(text: str, sheet: str | None = None) -> Grid:
     """Text that holds a table of numbers, split at the separator that brings the numbers out."""
     lines = split_lines(text)
-    return split_grid(lines, declared_separator(lines) or _detect_separator(lines), sheet)
+    grid = split_grid(lines, declared_separator(lines) or _detect_separator(lines), sheet)
+    return replace(grid, rows=[_split_at_spaces(row) if len(row) == 1 else row for row in grid.rows])
+
+
+def _split_at_spaces(row: Sequence[Cell]) -> Sequence[Cell]:
+    """An editor may have turned all the tabs of a row of numbers into spaces."""
+    words = str(row[0]).split(None, MAX_COLUMNS)
+    return words if len(words) >= 3 and all(map(is_number, words)) else row
 
 
 def split_cells(line: str, separator: str) -> list[str]:

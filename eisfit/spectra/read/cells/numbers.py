@@ -68,6 +68,11 @@ def parse_columns(columns: Sequence[Sequence[Cell]]) -> list[Floats]:
     return [_parse_column(column, own or table_marks) for column, own in zip(columns, marks, strict=True)]
 
 
+def rough_value(cell: Cell) -> float:
+    """For judging the shape of a table: "1,234" is not asked about, and text is NaN."""
+    return _parse_cell(cell, "," if isinstance(cell, str) and "." not in cell else ".")
+
+
 def _parse_column(cells: Sequence[Cell], marks: set[str]) -> Floats:
     if len(marks) != 1:
         doubtful = [str(cell) for cell in cells if is_ambiguous(cell) and (marks or "," in str(cell))]

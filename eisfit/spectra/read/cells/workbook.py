@@ -1,7 +1,6 @@
 """The sheets of a workbook as grids."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,6 +13,7 @@ from eisfit.spectra.read.cells.sheet import Sheet
 from eisfit.spectra.read.cells.xls import xls_sheets
 from eisfit.spectra.read.cells.xlsx import xlsx_sheets
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
+from eisfit.spectra.read.quiet import quietly
 
 _ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # xls, but also an encrypted xlsx and old Word documents
@@ -28,8 +28,7 @@ def read_sheets(raw: bytes, wanted: str | int | None = None) -> list[Grid]:
     """The wanted sheet, or else all sheets with the hidden ones last."""
     is_zipped = raw.startswith(_ZIP_SIGNATURE)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+        with quietly():
             return _read_grids(_choose_sheets(_zipped_sheets(raw) if is_zipped else xls_sheets(raw), wanted))
     except (SpectrumError, ImportError):
         raise

@@ -10,12 +10,10 @@ from eisfit.arrays import Complexes, Floats, Integers, Mask
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
 from eisfit.spectra.read.cells.numbers import is_missing, is_number, parse_columns
-from eisfit.spectra.read.columns.layouts import Column, Layout, choose_layouts
-from eisfit.spectra.read.columns.scales import frequency_scale, impedance_units, phase_scale
-from eisfit.spectra.read.limits import MAX_CELLS, enforce_limit
+from eisfit.spectra.read.columns.layouts import Column, Layout, parts_of
+from eisfit.spectra.read.columns.scales import describe_columns, frequency_scale, impedance_units, phase_scale
 from eisfit.spectra.read.options import ReadOptions
-from eisfit.spectra.read.tables.alignment import align, misshapen_rows
-from eisfit.spectra.read.tables.cell_units import move_units_to_heading
+from eisfit.spectra.read.tables.alignment import misshapen_rows
 from eisfit.spectra.read.tables.finding import Table, refusal
 
 _OWN_HEADINGS = [{"frequency_hz", f"z_real_{unit}", f"z_imag_{unit}"} for unit in ("ohm", "ohm_cm2")]
@@ -34,54 +32,68 @@ class Block:
     own_format: bool  # headed as eisfit heads its output
     extras: dict[str, Floats]  # sigma_real, sigma_imag, current, current_density, sweep, hfr
     restarts: Integers
+    lines: Integers  # of each row in the file
+    layout: Layout
+    parts: dict[str, Floats]  # the two columns as they were read, by role
+    columns_used: str  # in words, with the units
     notices: tuple[Notice, ...]
 
 
-def read_blocks(table: Table, options: ReadOptions) -> list[Block]:
-    if not table.rows:
-        raise SpectrumError("has a heading but no rows of numbers. Export the measurement again.")
-    widest = max(len(table.heading), *map(len, table.rows))
-    enforce_limit(widest * len(table.rows), MAX_CELLS, "cells")
+class NoUsableRows(SpectrumError):
+    """As for the columns of a channel that was not connected."""
+
+
+def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
     chosen = cast(dict[str, str | int], options.columns or {})
-    table = move_units_to_heading(align(table))
-    layouts, notices = choose_layouts(table, chosen)
-    misshapen = misshapen_rows(table, by_number=any(isinstance(c, int) for c in chosen.values()))
-    return [_read_block(table, layout, misshapen, options, list(notices)) for layout in layouts]
-
-
-def _read_block(
-    table: Table, layout: Layout, misshapen: Mask, options: ReadOptions, notices: list[Notice]
-) -> Block:
+    misshapen = misshapen_rows(table, by_number=any(isinstance(column, int) for column in chosen.values()))
+    notices: list[Notice] = []
     cells = [table.column(column.index) for column in layout.values()]
     values = dict(zip(layout, parse_columns(cells), strict=True))
     units, unit_assumed = impedance_units(layout, options.impedance_unit, table.preamble, notices)
-    frequency = values["frequency"] * frequency_scale(layout["frequency"], table.preamble, notices)
-    for role, unit in units.items():
-        values[role] = values[role] * unit.scale
-    if "real" in layout:
-        first, second = "real", "imag"
+    scales = {role: unit.scale for role, unit in units.items()}
+    scales["frequency"] = frequency_scale(layout["frequency"], table.preamble, notices)
+    first, second = parts_of(layout)
+    if second == "phase":
+        scales["phase"] = phase_scale(layout["phase"], values["phase"], notices)
+    values |= {role: values[role] * scale for role, scale in scales.items()}
+    frequency = values["frequency"]
+    if second == "imag":
         impedance = values["real"] + 1j * values["imag"]
     else:
-        first, second = "modulus", "phase"
-        phase = values["phase"] * phase_scale(layout["phase"], values["phase"], notices)
-        impedance = values["modulus"] * np.exp(1j * phase)
+        impedance = values["modulus"] * np.exp(1j * values["phase"])
     if layout[first].heading.negated:
         impedance = -impedance.conj()
+    if units[first].base in ("s", "s_cm2"):
+        impedance = 1 / impedance
+        message = f"{layout[first]} and {layout[second]} hold an admittance; read its inverse."
+        notices.append(Notice("admittance-inverted", message, "note"))
 
     needed = [layout[role] for role in ("frequency", first, second)]
     keep = _in_range(frequency) & _in_range(np.abs(impedance)) & ~misshapen & ~_summary_rows(table)
     if not keep.any():
-        raise refusal(table, "no row has both a frequency above zero and an impedance")
+        raise NoUsableRows(str(refusal(table, "no row has both a frequency above zero and an impedance")))
     notices += _left_out_notices(table, needed, keep, misshapen | (frequency < 0))
+    lines = np.array(table.lines)[keep]
+    extras = _extras(layout, {role: numbers[keep] for role, numbers in values.items()}, notices)
+    if (
+        table.stated_currents
+        and not np.nan_to_num(extras.get("current", extras.get("current_density", 0))).any()
+    ):
+        stated = np.array([np.nan, *table.stated_currents.values()])
+        extras["current"] = stated[np.searchsorted(list(table.stated_currents), lines, side="right")]
     return Block(
         frequency_hz=frequency[keep],
         stored_impedance=impedance[keep],
-        unit="ohm" if units[first].base == "ohm" else "ohm_cm2",
+        unit="ohm_cm2" if units[first].base.endswith("_cm2") else "ohm",
         unit_assumed=unit_assumed,
         heading_negated=layout[second].heading.negated,
         own_format={column.heading.text for column in needed} in _OWN_HEADINGS,
-        extras=_extras(layout, {role: numbers[keep] for role, numbers in values.items()}, notices),
+        extras=extras,
         restarts=np.searchsorted(np.flatnonzero(keep), table.restarts),
+        lines=lines,
+        layout=layout,
+        parts={role: values[role][keep] for role in (first, second)},
+        columns_used=describe_columns(layout, units, scales),
         notices=tuple(notices),
     )
 
@@ -101,7 +113,7 @@ def _left_out_notices(table: Table, needed: list[Column], keep: Mask, broken: Ma
     unreadable: list[int] = []
     for index in np.flatnonzero(~keep):
         row = table.rows[index]
-        cells = [row[column.index] for column in needed if column.index < len(row)]
+        cells = [row[column.index] for column in needed if column.index < len(row)] or row
         readable = all(is_number(cell) or is_missing(cell) for cell in cells) and not broken[index]
         (empty if readable else unreadable).append(table.lines[index])
     notices = []

@@ -8,21 +8,24 @@ from eisfit.spectra.check.causality import causal_sign
 _MIN_ROWS = 5
 
 
-def guess_columns(columns: dict[int, Floats]) -> dict[str, int] | None:
-    """The positions of the frequency and the two parts, or None where the numbers leave a doubt."""
+def guess_columns(columns: dict[int, Floats]) -> dict[str, int]:
+    """The positions of the frequency and the two parts, as far as the numbers leave no doubt."""
     columns = {index: values for index, values in columns.items() if not _is_counter(values)}
+    varying = {index: values for index, values in columns.items() if np.nanmax(values) > np.nanmin(values)}
+    if len(varying) >= 3:  # the others are padding or settings
+        columns = varying
     if len(columns) < 3:
-        return None
+        return {}
     irregularity = {index: _irregularity(values) for index, values in columns.items()}
     first = min(columns)
     frequency = min(irregularity, key=irregularity.__getitem__)
     if irregularity[first] < 0.5 or (irregularity[frequency] > 0.1 and _is_uneven_sweep(columns[first])):
         frequency = first
     elif irregularity[frequency] > 0.1:
-        return None
+        return {}
     others = [index for index in columns if index != frequency]
     if len(others) > 2 and not _modulus_confirms(*(columns[index] for index in others[:3])):
-        return None
+        return {"frequency": frequency}
     real, imag = others[:2]
     if _looks_polar(columns[frequency], columns[real], columns[imag]):
         return {"frequency": frequency, "modulus": real, "phase": imag}

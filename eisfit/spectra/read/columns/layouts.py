@@ -1,22 +1,25 @@
 """Decide which column of a table holds what."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eisfit.notice import Notice
+from eisfit.errors import SpectrumError
+from eisfit.notice import Notice, first_few
 from eisfit.spectra.read.cells.numbers import is_number, parse_columns
 from eisfit.spectra.read.columns.headless import guess_columns
 from eisfit.spectra.read.tables.finding import Table, refusal
 from eisfit.spectra.read.tables.headings import Heading, is_damaged, parse_heading
-from eisfit.spectra.read.tables.units import DEGREE, RADIAN_PER_SECOND, Unit, normalise
+from eisfit.spectra.read.tables.units import DEGREE, RADIAN, RADIAN_PER_SECOND, normalise
 
 _ROLES_WITH_UNIT = {
     "angular_frequency": ("frequency", RADIAN_PER_SECOND),
     "phase_deg": ("phase", DEGREE),
-    "phase_rad": ("phase", Unit("rad")),
+    "phase_rad": ("phase", RADIAN),
 }
+PAIRS = (("real", "imag"), ("modulus", "phase"))
 _SIDE_ROLES = ("sigma_real", "sigma_imag", "current", "sweep", "hfr")
 _COLUMNS_LISTED = 12
 
@@ -34,10 +37,25 @@ Layout = dict[str, Column]  # by role
 Candidates = dict[str, list[Column]]
 
 
+class PartsUnclear(SpectrumError):
+    """The frequency was found but not the two parts, which may yet be told by their numbers."""
+
+    def __init__(self, error: SpectrumError, found: Candidates) -> None:
+        super().__init__(str(error))
+        self.layout: Layout = {role: rivals[0] for role, rivals in found.items()}
+
+
+def parts_of(layout: Layout) -> Layout:
+    """The real and imaginary part, or the modulus and phase."""
+    return {role: layout[role] for role in PAIRS["real" not in layout]}
+
+
 def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[Layout], list[Notice]]:
     """One layout for each spectrum that the table holds side by side."""
-    columns = _columns_of(table)
-    found = _by_heading(table, columns)
+    columns = number_columns(table)
+    found = _by_heading([column for column in columns if not column.heading.admittance])
+    if _parts(found) is None:
+        found = _with_admittance(columns, found)
     notices: list[Notice] = []
     if chosen:
         found = _with_choices(table, columns, found, chosen)
@@ -48,11 +66,18 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
     parts = _parts(found)
     if parts is None or "frequency" not in found:
         missing = "frequency column" if parts else "real and imaginary parts (or modulus and phase)"
-        raise refusal(table, f"found no {missing}")
+        error = refusal(table, f"found no {missing}")
+        raise PartsUnclear(error, found) if len(found.get("frequency", [])) == 1 else error
     layouts = _side_by_side(table, found, parts)
     if len(layouts) > 1:
-        message = f"Read {len(layouts)} sets of columns as separate sweeps. To pick one, set data.columns."
+        listed = first_few([str(layout[parts[0]]) for layout in layouts], _COLUMNS_LISTED)
+        message = (
+            f"Read {len(layouts)} sets of columns as separate sweeps, in the order {listed}. "
+            "To pick one, set data.columns."
+        )
         notices.append(Notice("side-by-side", message, "note"))
+    if not chosen:
+        notices += _passed_over(columns, found, parts)
     loose = [column for role in ("frequency", *parts) for column in found[role] if column.heading.loose]
     if loose:
         listed = ", ".join(map(str, loose[:_COLUMNS_LISTED]))
@@ -62,7 +87,7 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
     return layouts, notices
 
 
-def _columns_of(table: Table) -> list[Column]:
+def number_columns(table: Table) -> list[Column]:
     """The columns that hold numbers."""
     filled: set[int] = set()
     for row in table.rows:
@@ -71,10 +96,12 @@ def _columns_of(table: Table) -> list[Column]:
     return [Column(index, parse_heading(names[index])) for index in sorted(filled)]
 
 
-def _by_heading(table: Table, columns: list[Column]) -> Candidates:
-    def rank(column: Column) -> tuple[bool, bool, bool]:
+def _by_heading(columns: list[Column]) -> Candidates:
+    """For each role the columns that name it most clearly, those of a whole stack first."""
+
+    def rank(column: Column) -> tuple[bool, ...]:
         heading = column.heading
-        return heading.loose, heading.vague, not heading.measured
+        return heading.loose, heading.vague, heading.lettered, not heading.measured
 
     found: Candidates = {}
     for column in columns:
@@ -82,8 +109,42 @@ def _by_heading(table: Table, columns: list[Column]) -> Candidates:
             found.setdefault(column.heading.role, []).append(column)
     for role, rivals in found.items():
         best = min(map(rank, rivals))
-        found[role] = [column for column in rivals if rank(column) == best]
+        clearest = [column for column in rivals if rank(column) == best]
+        found[role] = sorted(clearest, key=lambda column: not column.heading.of_stack)
     return found
+
+
+def _with_admittance(columns: list[Column], found: Candidates) -> Candidates:
+    """A plain "Phase" beside "|Y|" is that of the admittance, up to a sign that causality settles."""
+    others = {
+        role: rivals
+        for role, rivals in found.items()
+        if role not in ("real", "imag", "modulus")
+        or not (rivals[0].heading.unit or "z" in rivals[0].heading.text.lower())
+    }
+    merged = others | _by_heading([column for column in columns if column.heading.admittance])
+    return merged if _parts(merged) else found
+
+
+def _passed_over(columns: list[Column], found: Candidates, parts: tuple[str, str]) -> list[Notice]:
+    """Name another spectrum in the table that is not read, as it is headed less clearly."""
+    read = found[parts[0]]
+    others = [
+        [c for c in columns if c.heading.role == role and c not in found[role] and not c.heading.admittance]
+        for role in parts
+    ]
+    stack = (
+        []
+        if read[0].heading.of_stack
+        else [c for c in columns if c.heading.of_stack and c.heading.role in ("real", "modulus")]
+    )
+    if not (all(others) or stack):
+        return []
+    listed = first_few([str(column) for column in stack or others[0]], _COLUMNS_LISTED)
+    message = f"Read {read[0]}, and not the set of columns with {listed}. Choose with data.columns."
+    # Beside numbered cells, the other set may well be their sum.
+    is_one_of_several = len(read) > 1 or bool(stack or re.search(r"[Zz]\d", read[0].heading.text))
+    return [Notice("columns-ignored", message, "warning" if is_one_of_several else "note")]
 
 
 def _with_choices(
@@ -130,18 +191,20 @@ def _by_content(table: Table, columns: list[Column], notices: list[Notice]) -> C
         if np.mean(np.isfinite(numbers)) > 0.5
     }
     positions = guess_columns(mostly_numbers)
-    if positions is None:
-        raise refusal(table, "has no heading, and the numbers do not show which column is which")
+    found = {role: [Column(index, Heading("", role))] for role, index in positions.items()}
+    if _parts(found) is None:
+        error = refusal(table, "has no heading, and the numbers do not show which column is which")
+        raise PartsUnclear(error, found) if found else error
     taken = ", ".join(f"{role} = {index + 1}" for role, index in positions.items())
     message = f"No heading: took the columns as {taken}. If that is wrong, set data.columns."
     notices.append(Notice("columns-guessed", message, "note"))
-    return {role: [Column(index, Heading("", role))] for role, index in positions.items()}
+    return found
 
 
 def _adopt_damaged(columns: list[Column], found: Candidates, notices: list[Notice]) -> None:
     """Take an error mark or a blank beside the first part for the heading of the second."""
     by_index = {column.index: column for column in columns}
-    for first, second in (("real", "imag"), ("modulus", "phase")):
+    for first, second in PAIRS:
         for partner in found.get(first, []):
             neighbours = [by_index[i] for i in (partner.index + 1, partner.index - 1) if i in by_index]
             damaged = [column for column in neighbours if is_damaged(column.heading.text)]
@@ -157,7 +220,7 @@ def _adopt_damaged(columns: list[Column], found: Candidates, notices: list[Notic
 
 
 def _parts(found: Candidates) -> tuple[str, str] | None:
-    complete = [pair for pair in (("real", "imag"), ("modulus", "phase")) if found.keys() >= set(pair)]
+    complete = [pair for pair in PAIRS if found.keys() >= set(pair)]
     return min(complete, key=lambda pair: any(found[role][0].heading.loose for role in pair), default=None)
 
 
@@ -170,9 +233,17 @@ def _side_by_side(table: Table, found: Candidates, parts: tuple[str, str]) -> li
         rivals = max(needed.values(), key=len)
         raise refusal(table, f"cannot choose between {' and '.join(map(str, rivals[:3]))}")
     extras = {role: found[role] for role in _SIDE_ROLES if role in found}
-    extras = {role: rivals for role, rivals in extras.items() if count in (1, len(rivals))}
-    if count == 1 and "current" in extras:  # amperes need no area, which the file may have wrong
-        extras["current"].sort(key=lambda column: getattr(column.heading.unit, "base", "z"))
+    if "current" in extras:  # amperes need no area, which the file may have wrong
+        by_unit = sorted(extras["current"], key=lambda column: getattr(column.heading.unit, "base", "z"))
+        bases = [getattr(column.heading.unit, "base", None) for column in by_unit]
+        extras["current"] = by_unit[: bases.count(bases[0])]
+    # Sets with one frequency column were measured at once, so they share a single current too.
+    is_one_run = len(needed["frequency"]) == 1
+    extras = {
+        role: rivals
+        for role, rivals in extras.items()
+        if count in (1, len(rivals)) or (is_one_run and len(rivals) == 1 and not role.startswith("sigma"))
+    }
     return [
         {role: rivals[number % len(rivals)] for role, rivals in (needed | extras).items()}
         for number in range(count)

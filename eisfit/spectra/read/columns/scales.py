@@ -1,7 +1,6 @@
 """The unit of each column, and what was assumed where the file states none."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +11,19 @@ from eisfit.notice import Notice
 from eisfit.spectra.read.columns.layouts import Column, Layout
 from eisfit.spectra.read.tables.units import (
     DEGREE,
+    RADIAN_PER_SECOND,
     Unit,
     impedance_unit_name,
-    normalise,
     parse_impedance_unit,
+    units_mentioned,
 )
 
+_BASES = ("ohm", "ohm_cm2", "s", "s_cm2")
 _IMPEDANCE_ROLES = ("real", "imag", "modulus", "sigma_real", "sigma_imag")
-_SCALED_OHM = re.compile(r"\b(?:milli|[mkuμ])-?(?:ohm|Ω)|(?:ohms?|Ω)\W{0,3}cm", re.IGNORECASE)
-# After a number it is a setting of the sweep, not the unit of a column.
-_SCALED_HERTZ = re.compile(r"(?<![\d\w])(?<!\d )([km]Hz|rad/s)\b", re.IGNORECASE)
+_ROLE_NAMES = {"real": "Re Z", "imag": "Im Z", "modulus": "|Z|", "current": "the DC current"}
+_SYMBOLS = {"ohm": "ohm", "ohm_cm2": "ohm cm2", "s": "S", "s_cm2": "S/cm2", "hz": "Hz", "rad": "rad"}
+_SYMBOLS |= {"a": "A", "a_cm2": "A/cm2"}
+_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "k": 1e3, "M": 1e6}
 _MEND = 'set data.impedance_unit to "ohm", "mohm", "ohm cm2" or "mohm cm2"'
 
 
@@ -30,11 +32,14 @@ def impedance_units(
 ) -> tuple[dict[str, Unit], bool]:
     """The unit of every column that holds an impedance, and whether it is a mere assumption."""
     columns = {role: layout[role] for role in _IMPEDANCE_ROLES if role in layout}
-    stated = {role: unit for role, c in columns.items() if (unit := c.heading.unit) and "ohm" in unit.base}
+    stated = {role: unit for role, c in columns.items() if (unit := c.heading.unit) and unit.base in _BASES}
     if setting and (chosen := parse_impedance_unit(setting)):
-        for role, unit in stated.items():
-            if not unit.guessed and impedance_unit_name(unit) != setting:
-                message = f'data.impedance_unit = "{setting}" overrides the heading {columns[role]}.'
+        for role, column in columns.items():
+            unit = stated.get(role)
+            if column.heading.admittance or (
+                unit and not unit.guessed and impedance_unit_name(unit) != setting
+            ):
+                message = f'data.impedance_unit = "{setting}" overrides the heading {column}.'
                 notices.append(Notice("unit-overridden", message))
                 break
         return dict.fromkeys(columns, chosen), False
@@ -43,7 +48,13 @@ def impedance_units(
         if column.heading.unknown_unit:
             raise SpectrumError(f"the unit in the heading {column} is not understood; {_MEND}.")
     if len({unit.base for unit in stated.values()}) > 1:
-        raise SpectrumError("one column is in ohm and another in ohm cm2. Choose a pair with data.columns.")
+        one, another = sorted({_SYMBOLS[unit.base] for unit in stated.values()})[:2]
+        raise SpectrumError(
+            f"one column is in {one} and another in {another}. Choose a pair with data.columns."
+        )
+    if not stated and any(column.heading.admittance for column in columns.values()):
+        notices.append(Notice("unit-assumed", "No unit of the admittance is given; assumed S.", "note"))
+        return dict.fromkeys(columns, Unit("s")), True
     if not stated:
         notices.append(_assumed_ohm(preamble))
         return dict.fromkeys(columns, Unit("ohm")), True
@@ -51,7 +62,7 @@ def impedance_units(
         stated = {role: _milli_for_mega(unit) for role, unit in stated.items()}
     role, shared = next(iter(stated.items()))
     if shared.guessed:
-        message = f"Read the unit in {columns[role]} as {impedance_unit_name(shared)}. Otherwise {_MEND}."
+        message = f"Read the unit in {columns[role]} as {_unit_name(shared)}. Otherwise {_MEND}."
         notices.append(Notice("unit-guessed", message))
     return {role: stated.get(role, shared) for role in columns}, False
 
@@ -62,9 +73,15 @@ def _milli_for_mega(unit: Unit) -> Unit:
 
 
 def _assumed_ohm(preamble: str) -> Notice:
-    if mention := _SCALED_OHM.search(normalise(preamble)):
-        message = f'Assumed ohm, but the text above the table mentions "{mention[0]}". To be sure, {_MEND}.'
-        return Notice("unit-assumed", message)
+    for spelling, unit, _ in units_mentioned(preamble):
+        # "mW" and "O" stand for an ohm in a heading only.
+        if (
+            unit.base.startswith("ohm")
+            and unit != Unit("ohm")
+            and (not unit.guessed or "ohm" in spelling.lower())
+        ):
+            message = f'Assumed ohm, but the text above the table mentions "{spelling}". To be sure, {_MEND}.'
+            return Notice("unit-assumed", message)
     return Notice("unit-assumed", f"No impedance unit is given; assumed ohm. Otherwise {_MEND}.", "note")
 
 
@@ -79,11 +96,13 @@ def frequency_scale(column: Column, preamble: str, notices: list[Notice]) -> flo
 
 
 def _assumed_hertz(preamble: str) -> Notice:
-    if mention := _SCALED_HERTZ.search(preamble):
-        message = (
-            f'Assumed Hz, but the text above the table mentions "{mention[1]}". Put the unit in the heading.'
-        )
-        return Notice("frequency-unit-assumed", message)
+    for spelling, unit, follows_number in units_mentioned(preamble):
+        # After a number it is a setting of the sweep, not the unit of a column.
+        if unit.base == "hz" and unit.scale != 1 and not follows_number:
+            message = (
+                f'Assumed Hz, but the text above the table mentions "{spelling}". Put it in the heading.'
+            )
+            return Notice("frequency-unit-assumed", message)
     return Notice("frequency-unit-assumed", "No frequency unit is given; assumed Hz.", "note")
 
 
@@ -99,3 +118,27 @@ def phase_scale(column: Column, phase: Floats, notices: list[Notice]) -> float:
     )
     notices.append(Notice("phase-unit-assumed", message, "note" if largest > math.tau else "warning"))
     return DEGREE.scale if in_degrees else 1.0
+
+
+def describe_columns(layout: Layout, units: dict[str, Unit], scales: dict[str, float]) -> str:
+    """As in 'frequency from "f" (column 1) in Hz, Re Z from ...'."""
+    units = units | {"frequency": Unit("hz", scales["frequency"])}
+    if "phase" in scales:
+        units["phase"] = Unit("rad", scales["phase"])
+    if "current" in layout and (unit := layout["current"].heading.unit):
+        units["current"] = unit
+    letter = "Y" if any(unit.base in ("s", "s_cm2") for unit in units.values()) else "Z"
+    described = []
+    for role, column in layout.items():
+        if role in units:
+            name = _ROLE_NAMES.get(role, role).replace("Z", letter)
+            position = f" (column {column.index + 1})" if column.heading.text else ""
+            described.append(f"{name} from {column}{position} in {_unit_name(units[role])}")
+    return ", ".join(described)
+
+
+def _unit_name(unit: Unit) -> str:
+    special = {DEGREE: "degrees", RADIAN_PER_SECOND: "rad/s"}
+    symbol = _SYMBOLS[unit.base]
+    prefix = next((text for text, scale in _PREFIXES.items() if math.isclose(scale, unit.scale)), None)
+    return special.get(unit) or (f"{unit.scale:g} {symbol}" if prefix is None else prefix + symbol)

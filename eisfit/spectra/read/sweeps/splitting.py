@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from eisfit.arrays import Floats, Integers, Mask
-from eisfit.notice import Notice
+from eisfit.notice import Notice, first_few
 from eisfit.spectra.read.columns.block import Block
+from eisfit.spectra.read.sweeps.mistyped import JUMP, expected_decades
 
 _SAME = 2e-4  # decades within which two frequencies count as one
-_JUMP = 2.5  # a step this many times the usual one is no part of a sweep
 _MIN_SWEEP = 5  # frequencies
 _LOWEST_HFR = 2.0  # log10 of the frequency in Hz
 
@@ -21,10 +21,20 @@ def find_sweeps(block: Block) -> tuple[list[Integers], list[Notice]]:
     if labelled and block.own_format:
         return labelled, []
     groups = labelled or [np.flatnonzero(~_marked_as_hfr(block))]
+    typed = decades.copy()
+    for rows in groups:
+        decades[rows] = expected_decades(typed[rows], block.stored_impedance[rows])
     sweeps = [
         rows[part] for rows in groups for part in _by_frequency(decades[rows], np.isin(rows, block.restarts))
     ]
     notices = []
+    if (mistyped := np.flatnonzero(decades != typed)).size:
+        listed = [
+            f"line {block.lines[row]} ({10 ** typed[row]:.6g} Hz for about {10 ** decades[row]:.3g})"
+            for row in mistyped
+        ]
+        message = f"The frequency is out of step in {first_few(listed, 6)}. It was read as typed; correct it."
+        notices.append(Notice("frequencies-mistyped", message))
     if lone := len(decades) - sum(map(len, sweeps)):
         message = f"{lone} of the rows belong to no sweep (lone HFR readings or a sweep cut short)."
         notices.append(Notice("lone-rows", message, "note"))
@@ -35,6 +45,10 @@ def find_sweeps(block: Block) -> tuple[list[Integers], list[Notice]]:
         )
         notices.append(Notice("frequencies-repeat", message))
     return sweeps, notices
+
+
+def longest_sweep(frequency: Floats) -> Integers:
+    return max(_by_frequency(np.log10(frequency), np.zeros(len(frequency), dtype=bool)), key=len)
 
 
 def _by_label(block: Block) -> list[Integers]:
@@ -99,7 +113,7 @@ def _lone_readings(decades: Floats, usual_step: float) -> Mask:
     starts = np.flatnonzero(np.abs(np.diff(decades, prepend=np.inf)) > _SAME)
     lengths = np.diff(starts, append=len(decades))
     levels = decades[starts]
-    jumps = np.abs(np.diff(levels, prepend=np.inf, append=np.inf)) > _JUMP * usual_step
+    jumps = np.abs(np.diff(levels, prepend=np.inf, append=np.inf)) > JUMP * usual_step
     isolated = jumps[:-1] & jumps[1:] & (levels >= _LOWEST_HFR)
     if not isolated.any() or np.ptp(levels[isolated]) > 10 * _SAME:
         isolated[:] = False  # several such frequencies are the sparse end of a sweep
@@ -115,7 +129,7 @@ def _cuts(decades: Floats, restart: Mask, usual_step: float) -> list[int]:
         if abs(step) <= _SAME:
             continue
         if step * previous < 0:
-            jumped = abs(step) > _JUMP * max(usual_step, abs(previous))
+            jumped = abs(step) > JUMP * max(usual_step, abs(previous))
             if jumped or turned or restart[last_move + 1 : row + 1].any():
                 turning_point_repeats = not jumped and row - 1 > last_move
                 cuts.append(row - 1 if turning_point_repeats else row)

@@ -5,14 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Mask
+from eisfit.arrays import Floats, Integers, Mask
+from eisfit.notice import Notice
 from eisfit.spectra.read.cells.grid import WHITESPACE
-from eisfit.spectra.read.cells.numbers import as_text
-from eisfit.spectra.read.tables.finding import Table, refusal, used_width
+from eisfit.spectra.read.cells.numbers import as_text, rough_value
+from eisfit.spectra.read.tables.finding import Row, Table, glue_words, refusal, used_width
+
+_SLIP_EVIDENCE = 0.5  # by which a shifted row must resemble its neighbour better; 1 is one unlike cell
 
 
-def align(table: Table) -> Table:
-    return _head_row_numbers(_close_tab_gaps(table))
+def lineups(table: Table) -> list[Table]:
+    """The ways to put the heading over the rows, the plainest first."""
+    table = _head_row_numbers(_without_padding(_close_tab_gaps(table)))
+    names = list(filter(None, table.heading))
+    width = sum(cell != "" for cell in table.rows[0])
+    # Text that was turned into CSV at its spaces has "impedance R/Ohm" in two fields.
+    if len(names) > width and width <= len(glued := glue_words(names)) < len(names):
+        message = f"The heading has {len(names)} fields over {width} columns; joined the words of its names."
+        notices = [*table.notices, Notice("heading-damaged", message, "note")]
+        return [table, replace(table, heading=[""] * table.heading.index(names[0]) + glued, notices=notices)]
+    return [table]
 
 
 def _close_tab_gaps(table: Table) -> Table:
@@ -28,6 +40,15 @@ def _close_tab_gaps(table: Table) -> Table:
     return replace(table, heading=heading, rows=list(rows)) if is_aligned and has_runs else table
 
 
+def _without_padding(table: Table) -> Table:
+    """Some programs pad their rows with zeros, which they give no heading."""
+    width = len(table.heading)
+    if not 0 < width < len(table.rows[0]):
+        return table
+    is_padding = all(cell == "" or rough_value(cell) == 0 for row in table.rows for cell in row[width:])
+    return replace(table, rows=[row[:width] for row in table.rows]) if is_padding else table
+
+
 def _head_row_numbers(table: Table) -> Table:
     """R and others write row numbers without a heading of their own."""
     if table.heading and len(table.heading) + 1 == len(table.rows[0]) and len(table.rows) > 2:
@@ -39,9 +60,9 @@ def _head_row_numbers(table: Table) -> Table:
 
 def misshapen_rows(table: Table, by_number: bool) -> Mask:
     """Rows whose cells may have slipped into the wrong columns."""
-    if table.separator is None:
-        return np.zeros(len(table.rows), dtype=bool)
     widths = np.array([used_width(row) for row in table.rows])
+    if table.separator is None:
+        return _slipped_left(table, widths)
     usual = Counter(widths.tolist()).most_common(1)[0][0]
     if table.heading and usual > len(table.heading) and not by_number:
         raise refusal(table, f"its rows have {usual} fields but its heading has {len(table.heading)}")
@@ -51,4 +72,32 @@ def misshapen_rows(table: Table, by_number: bool) -> Mask:
     misshapen = widths > max(usual, len(table.heading))
     if len(lengths) > 1:  # a file cut short may end within a number
         misshapen[-1] |= lengths[-1] < lengths[:-1].min()
-    return misshapen
+    return misshapen | _slipped_left(table, np.where(misshapen, 0, widths))
+
+
+def _slipped_left(table: Table, widths: Integers) -> Mask:
+    """A short row may only lack its last cells. If it lost an earlier one, the rest stand too far left."""
+    slipped = np.zeros(len(widths), dtype=bool)
+    full = int(widths.max())
+    short = np.flatnonzero((widths < full) & (widths > 0))
+    whole = np.flatnonzero(widths == full)
+    for index in short.tolist():
+        before = whole[max(int(np.searchsorted(whole, index)) - 1, 0)]
+        # A run of short rows, as under the shorter of two spectra, is judged by its first.
+        in_run = index > 0 and widths[index - 1] == widths[index]
+        row, model = table.rows[index][: widths[index]], table.rows[before][:full]
+        slipped[index] = slipped[index - 1] if in_run else _fits_better_shifted(row, model)
+    return slipped
+
+
+def _fits_better_shifted(row: Row, model: Row) -> bool:
+    """Try a gap before each cell, and compare the cells with those of a whole row nearby."""
+    own, other = (np.array([rough_value(cell) for cell in cells]) for cells in (row, model))
+    in_place, shifted = (_unlikeness(own, part) for part in (other[: len(own)], other[-len(own) :]))
+    return bool(np.cumsum((in_place - shifted)[::-1]).max() > _SLIP_EVIDENCE)
+
+
+def _unlikeness(one: Floats, other: Floats) -> Floats:
+    """From 0 for equal numbers to 1 for those of another size or sign, or for a number and text."""
+    distance = np.nan_to_num(np.abs(one - other) / (np.abs(one) + np.abs(other)))
+    return np.where(np.isnan(one) != np.isnan(other), 1.0, distance)

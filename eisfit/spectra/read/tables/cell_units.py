@@ -5,24 +5,22 @@ from dataclasses import replace
 
 from eisfit.spectra.read.cells.numbers import Cell, is_number, parse_columns
 from eisfit.spectra.read.tables.finding import Table
-from eisfit.spectra.read.tables.headings import parse_heading
-from eisfit.spectra.read.tables.units import Unit, normalise, parse_unit, split_words
+from eisfit.spectra.read.tables.headings import UNIT_BASES, parse_heading
+from eisfit.spectra.read.tables.units import Unit, unit_from_text
 
 _QUANTITY = re.compile(r"([-+−]?[\d.,]++(?:[eE][-+]?\d+)?+)\s*([^\d\s].{0,15})")
-_BASES = {"frequency": ("hz",), "phase": ("rad",)} | dict.fromkeys(
-    ("real", "imag", "modulus"), ("ohm", "ohm_cm2")
-)
+_ROLES = ("frequency", "real", "imag", "modulus", "phase")
 
 
 def move_units_to_heading(table: Table) -> Table:
     """Put such a column in one unit. A cell that does not fit stays text, and its row is left out."""
     for index, text in enumerate(table.heading):
         heading = parse_heading(text)
-        if heading.role not in _BASES:
+        if heading.role not in _ROLES:
             continue
         cells = table.column(index)
         numbers, units = zip(*map(_split_quantity, cells), strict=True)
-        base = next((unit.base for unit in units if unit and unit.base in _BASES[heading.role]), None)
+        base = next((unit.base for unit in units if unit and unit.base in UNIT_BASES[heading.role]), None)
         if base is None:
             continue
         default = heading.unit if heading.unit and not heading.unit.guessed else None
@@ -40,7 +38,7 @@ def move_units_to_heading(table: Table) -> Table:
 def _split_quantity(cell: Cell) -> tuple[Cell, Unit | None]:
     match = _QUANTITY.fullmatch(cell) if isinstance(cell, str) else None
     if match and is_number(match[1]):
-        unit = parse_unit("".join(split_words(normalise(match[2]))))
+        unit = unit_from_text(match[2])
         if unit and not unit.guessed:
             return match[1], unit
     return cell, None

@@ -1,11 +1,15 @@
 """Find the tables of numbers in a grid, each with its heading."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
+import numpy as np
+
+from eisfit.arrays import Floats
 from eisfit.errors import SpectrumError
+from eisfit.notice import Notice
 from eisfit.spectra.read.cells.grid import SEPARATORS, WHITESPACE, Grid, split_cells
 from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_number
 from eisfit.spectra.read.options import COLUMNS_EXAMPLE
@@ -14,6 +18,7 @@ from eisfit.spectra.read.tables.headings import is_damaged, is_unit_only, parse_
 Row = Sequence[Cell]
 
 _COMMENT = re.compile(r"(?:#(?!\S+[?!]$|N/A$)|%|//|!)\s*")
+_NUMERALS = re.compile(r"(?=.*\d)[-+\d.,;eE\s]+")
 _SPECTRUM_ROLES = {"frequency", "real", "imag", "modulus", "phase"}
 _ROWS_SEARCHED_FOR_HEADING = 8
 _COLUMNS_LISTED = 12
@@ -27,9 +32,19 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # of each row, counted from 1
     restarts: list[int] = field(default_factory=list)  # rows that follow a repeated heading or a remark
+    stated_currents: dict[int, float] = field(default_factory=dict)  # A, by the line of text that states it
+    notices: list[Notice] = field(default_factory=list)
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for row in self.rows]
+
+
+def table_of(heading: Sequence[str], rows: Sequence[Row]) -> Table:
+    return Table(list(heading), None, rows=list(rows), lines=list(range(1, len(rows) + 1)))
+
+
+def table_of_columns(columns: Mapping[str, Floats]) -> Table:
+    return table_of(list(columns), np.column_stack(list(columns.values())).tolist())
 
 
 def refusal(table: Table, cause: str) -> SpectrumError:
@@ -91,10 +106,18 @@ def _holds_data(row: Row, current: Table | None, above: list[Row]) -> bool:
     if all(is_number(cell) or is_missing(cell) or is_damaged(str(cell)) for cell in row):
         return True
     filled = [as_text(cell) for cell in row if cell != ""]
+    if _has_run_together(filled, current.rows[-1]):
+        return True
     if len(filled) < 2 or count_roles(filled):
         return False
     is_as_full = len(filled) == sum(cell != "" for cell in current.rows[-1])
     return is_number(row[0]) or (is_as_full and (numbers == 1 or len(set(filled)) == 1))
+
+
+def _has_run_together(filled: list[str], previous: Row) -> bool:
+    """A row that lost separators is still all numerals, and about as long as the row before it."""
+    text = "".join(filled)
+    return bool(_NUMERALS.fullmatch(text)) and len(text) > 0.7 * sum(len(as_text(cell)) for cell in previous)
 
 
 def _is_heading_with_numbers(row: Row) -> bool:
@@ -148,7 +171,7 @@ def _as_names(row: Row, first_row: Row, separator: str | None) -> list[str]:
         known = all(parse_heading(name).role for name in attempt[:width])
         if len(attempt) == width or (len(attempt) > width and known):
             return attempt
-    return [" ".join(filled)] if count_roles(filled) < 2 else _glue_words(filled)
+    return [" ".join(filled)] if count_roles(filled) < 2 else glue_words(filled)
 
 
 def _other_splits(cells: list[str]) -> Iterator[list[str]]:
@@ -158,11 +181,11 @@ def _other_splits(cells: list[str]) -> Iterator[list[str]]:
             yield split_cells(line, separator)
     if len(cells) == 1:
         yield re.split(r"\s{2,}", line)
-    yield _glue_words(line.split())
+    yield glue_words(line.split())
     yield cells
 
 
-def _glue_words(words: list[str]) -> list[str]:
+def glue_words(words: list[str]) -> list[str]:
     """Rejoin names that hold spaces, such as "Z real (Ohm cm2)" or "Time / s"."""
     names: list[str] = []
     for word in words[:1000]:
@@ -178,7 +201,7 @@ def _belongs_to(name: str, word: str) -> bool:
     if unclosed or word[0] in "([/" or name[-1] in "/-":
         return True
     alone, before, joined = parse_heading(word), parse_heading(name), parse_heading(f"{name} {word}")
-    if joined.role is None or joined.loose:
+    if joined.role is None or joined.loose or joined.lettered:
         return False
     is_prefix = name.lower().lstrip("-") in ("z", "impedance", "angular") or name.lower() in (
         "re",

@@ -11,7 +11,9 @@ from eisfit.spectra.read.tables.units import (
     normalise,
     parse_unit,
     split_words,
+    unit_from_text,
 )
+from eisfit.text import reread
 
 
 @dataclass(frozen=True)
@@ -24,17 +26,21 @@ class Heading:
     loose: bool = False  # it has words that were not understood
     vague: bool = False  # a name such as "R", which may be another resistance
     unknown_unit: bool = False  # such as Ω·cm
+    lettered: bool = False  # a letter follows the name, as in "Z.Re.C"
+    admittance: bool = False  # the role is that part of 1/Z
+    other_quantity: bool = False  # it names something that is no measured impedance, such as a time
+    of_stack: bool = False  # as opposed to one of its cells
 
 
 _SPELLINGS = {
-    "frequency": "f freq frq frequency frequencies frequenz frequence fréquence frecuencia frequenza "
+    "frequency": "f freq freqs frq frequency frequencies frequenz frequence fréquence frecuencia frequenza "
     "frekvence frequentie частота 频率 周波数 appliedfrequency acfrequency",
     "angular_frequency": "w ω omega angularfrequency angularfreq angfreq kreisfrequenz",
-    "real": "' r re real realteil réel réelle zr zre zreal rez realz zprime zp zdash z1 实部",
+    "real": "' r re real realteil réel réelle zr zre zreal rez realz zprime zp zdash z1 rs 实部 実部 実数部",
     "imag": "'' i x im img imag imaginary imaginärteil imaginaire zi zj zim zimg zimag imz imagz "
-    "zdoubleprime zpp zdashdash zdashneg z2 虚部",
+    "zdoubleprime zprimeprime zbis zsecond zpp zdashdash zdashneg z2 xs 虚部 虚数部",
     "modulus": "|| z mod modulus mag magnitude abs betrag impedance impedanz |impedance|",
-    "phase": "phase phz phi φ ϕ theta θ angle arg phaseangle phaseshift phasenwinkel",
+    "phase": "phase ph phz phi φ ϕ theta θ angle arg phaseangle phaseshift phasenwinkel фаза 相位 位相",
     "current": "idc dci current dccurrent currentdc currentdensity j strom cellcurrent stackcurrent",
     "sweep": "sweep sweepnumber sweepno sweepindex",
     "hfr": "hfr",
@@ -42,15 +48,23 @@ _SPELLINGS = {
 _ROLE_OF = {name: role for role, names in _SPELLINGS.items() for name in names.split()}
 _ROLE_OF |= {"resistance": "real", "reactance": "imag"}
 _VAGUE_NAMES = {"r", "i", "x", "f", "w", "z1", "z2", "resistance", "reactance", "angle", "theta"}
+_VAGUE_NAMES |= {"rs", "xs", "ph"}
 # "Z", "impedance" and the like may stand on either side of a name.
 _IMPEDANCE_AFFIX = re.compile(r"^(?:z|impedance|impedanz)|(?:z|impedance)$|(?<=\|)z(?=\|)")
-_UNIT_BASES = {
+_STACK = re.compile(r"(?<![^\W_])(z?)stack(?![^\W_])", re.IGNORECASE)
+_ADMITTANCE_NAME = re.compile(r"^(?:y|admittance)(?=$|re|im|mod|mag|ph|prime|double)")
+_ADMITTANCE_PARTS = {"g": "real", "conductance": "real", "b": "imag", "susceptance": "imag"}
+_PER_OHM = re.compile(r"\b(?:ohms?|Ω)\s?\^?-1\b|(?<=[(\[/])1/(?:ohms?|Ω)", re.IGNORECASE)
+# Code pages in which a heading is tried that means nothing in the Western one.
+_OTHER_PAGES = ("cp1251", "gbk", "cp932", "cp1250")
+UNIT_BASES = {
     "frequency": ("hz",),
     "angular_frequency": ("hz",),
     "phase": ("rad",),
     "current": ("a", "a_cm2"),
     **dict.fromkeys(("real", "imag", "modulus", "hfr"), ("ohm", "ohm_cm2")),
 }
+_SIEMENS = ("s", "s_cm2")
 _MEASURED = {"meas", "measured", "actual"}
 _FILLERS = _MEASURED | {"in", "of", "the", "part", "data", "exp", "raw", "avg", "mean", "value"}
 _NEGATIONS = {"neg", "negative", "minus"}
@@ -58,7 +72,7 @@ _DEVIATIONS = {"sigma", "σ", "sd", "std", "stdev", "stddev", "stderr", "dev", "
 _DEVIATIONS |= {"err", "error", "uncertainty"}
 # Words that make a column something other than the measured impedance.
 _OTHER_QUANTITY = re.compile(
-    r"[yceivum%]|z?(?:fit|sim|calc|model|resid|admit|permit|conduct|capacit|resistiv|modul[io]).*"
+    r"[yceivumt%]|[cl][sp]|eps.*|[ev][dac]c|z?(?:fit|sim|calc|model|resid|admit|permit|conduct|capacit|resistiv|modul[io]).*"
     r"|[ezi]\d|log.*|lg|ln|db|volt.*|current|potential|time|start|stop|initial|final|min|max"
 )
 _LENGTHS = {"cm", "mm", "m", "cm3", "g", "mg", "10"}
@@ -75,7 +89,17 @@ def is_damaged(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
+    heading = _parse(text)
+    if text.isascii() or (heading.role and not heading.loose):
+        return heading
+    rereadings = map(_parse, reread(text[:200], _OTHER_PAGES))
+    return next((other for other in rereadings if other.role and not other.loose), heading)
+
+
+def _parse(text: str) -> Heading:
     clean = normalise(text[:200])
+    if "z" not in clean.lower():  # "Zre_Ohm-1" is the first of several sets
+        clean = _PER_OHM.sub(" S ", clean)
     words = split_words(clean)
     if not words or len(words) > _MAX_WORDS or is_damaged(text):
         return Heading(text)
@@ -85,16 +109,20 @@ def parse_heading(text: str) -> Heading:
         words.pop(0)
     words = [word for word in words if word.lower() not in _NEGATIONS | _DEVIATIONS]
     heading = _interpret(Heading(text, negated=negated, measured=bool(lowered & _MEASURED)), words)
+    if not heading.role or heading.loose:
+        without_stack = _interpret(heading, split_words(_STACK.sub(r"\1", " ".join(words))))
+        if without_stack.role and not without_stack.loose:
+            heading = replace(without_stack, of_stack=True)
     if _FACTOR.search(clean):  # "Z × 1000" is written for both a multiplied and a divided value
         heading = replace(heading, unknown_unit=True)
     if lowered & _DEVIATIONS:
-        is_part = heading.role in ("real", "imag") and not heading.loose
-        return replace(heading, role=f"sigma_{heading.role}" if is_part else None)
+        is_part = heading.role in ("real", "imag") and not (heading.loose or heading.admittance)
+        return replace(heading, role=f"sigma_{heading.role}" if is_part else None, other_quantity=True)
     return heading
 
 
 def is_unit_only(text: str) -> bool:
-    unit = parse_unit("".join(split_words(normalise(text[:40]))))
+    unit = unit_from_text(text[:40])
     return unit is not None and parse_heading(text).role in (None, "frequency", "angular_frequency")
 
 
@@ -106,20 +134,59 @@ def _interpret(heading: Heading, words: list[str]) -> Heading:
     if name[-2:] == ["''", "b"]:
         name.pop()
     role = _exact_role(name, unit)
+    lettered = role is None and _is_lettered(name, unit)
+    if lettered:
+        role = _exact_role(name[:-1], unit)
+    in_siemens = unit is not None and unit.base in _SIEMENS
+    admittance_role = None if role else _admittance_role(name, in_siemens)
+    role = role or admittance_role
     loose = role is None
     if loose:
         role = _loose_role(name)
+    admittance = bool(admittance_role) or (in_siemens and role in ("real", "imag", "modulus"))
+    if name == ["ph"]:
+        unit = unit or DEGREE  # as Hioki writes it
     if role == "phase" and unit and unit.base == "ohm" and unit.guessed:
         unit = DEGREE  # the character that was lost is °
     if role == "angular_frequency":
         role, unit = "frequency", unit or RADIAN_PER_SECOND
-    if role and unit and unit.base not in _UNIT_BASES.get(role, ()):
+    if (
+        role
+        and unit
+        and unit.base not in (_SIEMENS if admittance and role != "phase" else UNIT_BASES.get(role, ()))
+    ):
         role = None
     unknown_unit = loose and (
         bool(_LENGTHS.intersection(name)) or bool(re.search("ohm|ω|hz", " ".join(name)))
     )
     vague = "".join(name) in _VAGUE_NAMES and role != "current"
-    return replace(heading, role=role, unit=unit, loose=loose, vague=vague, unknown_unit=unknown_unit)
+    return replace(
+        heading,
+        role=role,
+        unit=unit,
+        loose=loose,
+        vague=vague,
+        unknown_unit=unknown_unit,
+        lettered=lettered,
+        admittance=admittance,
+        other_quantity=role is None and any(map(_OTHER_QUANTITY.fullmatch, name)),
+    )
+
+
+def _is_lettered(name: list[str], unit: Unit | None) -> bool:
+    """Whether the last word only tells channels apart. The unit shows that "C" is no capacitance there."""
+    if unit is None or unit.guessed or len(name) < 2 or not re.fullmatch("[a-xz]", name[-1]):
+        return False
+    role = _exact_role(name[:-1], unit)
+    return role == "frequency" or (role in ("real", "imag", "modulus", "phase") and "z" in "".join(name[:-1]))
+
+
+def _admittance_role(name: list[str], in_siemens: bool) -> str | None:
+    as_impedance = [_ADMITTANCE_NAME.sub("z", word) for word in name]
+    if as_impedance != name and (in_siemens or len("".join(name)) > 1):  # a bare Y is an axis
+        role = _named_role("".join(as_impedance))
+        return role if role in ("real", "imag", "modulus", "phase") else None
+    return _ADMITTANCE_PARTS.get("".join(name)) if in_siemens else None
 
 
 def _take_unit(words: list[str]) -> tuple[list[str], Unit | None]:
@@ -127,7 +194,11 @@ def _take_unit(words: list[str]) -> tuple[list[str], Unit | None]:
     for length in range(min(4, len(words)), 0, -1):
         for start in range(len(words) - length, -1, -1):
             spelling = "".join(words[start : start + length])
-            if (start or len(spelling) > 1) and (unit := parse_unit(spelling)):
+            # A single letter is a name at the start, and a label before a name: "Cell A Real".
+            is_label = len(spelling) == 1 and not (
+                start and not _loose_role([word.lower() for word in words[start + 1 :]])
+            )
+            if not is_label and (unit := parse_unit(spelling)):
                 return words[:start] + words[start + length :], unit
     # No punctuation at all, as in "FreqHz". The longest name wins: "ZimOhm" is not in mΩ.
     last = words[-1] if words and not _named_role("".join(words).lower()) else ""
@@ -149,7 +220,7 @@ def _exact_role(words: list[str], unit: Unit | None) -> str | None:
         return "frequency"
     if name == "i" and base in ("a", "a_cm2"):
         return "current"
-    unnumbered = name.rstrip("0123456789")  # sweeps side by side are numbered
+    unnumbered = re.sub(r"\d+(?=\|?$)", "", name)  # sweeps side by side are numbered
     return _named_role(unnumbered if len(unnumbered) > 1 else name)
 
 

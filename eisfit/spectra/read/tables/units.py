@@ -3,13 +3,15 @@
 import math
 import re
 import unicodedata
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
+
+from eisfit.text import reread
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A multiple of a base: ohm, ohm_cm2, hz, rad, a or a_cm2."""
+    """A multiple of a base: ohm, ohm_cm2, s (siemens), s_cm2, hz, rad, a or a_cm2."""
 
     base: str
     scale: float = 1.0
@@ -28,18 +30,21 @@ _PUNCTUATION = str.maketrans(
 _WORD = re.compile(r"'+|\||°|%|(?:[^\W_]|\?)+")
 _PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "μ": 1e-6, "micro": 1e-6, "n": 1e-9}
 _PREFIXES |= {"k": 1e3, "kilo": 1e3, "mega": 1e6, "meg": 1e6}
+_PREFIXES |= {"м": 1e-3, "мк": 1e-6, "к": 1e3}
 _PREFIX = f"(?P<prefix>{'|'.join(_PREFIXES)})"
-_AREAS_IN_CM2 = {"cm": 1.0, "mm": 1e-2, "m": 1e4}
-_AREA = r"(?:x?(?P<area>cm|mm|m)[2?ý]|(?P<square>sqcm))?"
+_AREAS_IN_CM2 = {"cm": 1.0, "см": 1.0, "mm": 1e-2, "m": 1e4}
+_AREA = r"(?:x?(?P<area>cm|см|mm|m)[2?ý]|(?P<square>sqcm))?"
 # A code page without Ω leaves "?" or "O" in its place, and the Symbol font leaves "W".
 _IMPEDANCE = re.compile(rf"{_PREFIX}(?P<symbol>ohms?|Ω|ом|(?-i:[?OW])){_AREA}", re.IGNORECASE)
+_ADMITTANCE = re.compile(rf"{_PREFIX}(?P<symbol>siemens|mhos?|(?-i:S)){_AREA}", re.IGNORECASE)
 _FREQUENCY = re.compile(rf"{_PREFIX}(?P<symbol>hz|hertz|гц)", re.IGNORECASE)
 _CURRENT = re.compile(rf"{_PREFIX}(?P<symbol>a|amps?|amperes?){_AREA}", re.IGNORECASE)
 DEGREE = Unit("rad", math.pi / 180)
+RADIAN = Unit("rad")
 RADIAN_PER_SECOND = Unit("hz", 1 / math.tau)
 _NAMED = (
     dict.fromkeys(("°", "deg", "degs", "degree", "degrees", "grad"), DEGREE)
-    | dict.fromkeys(("rad", "radian", "radians"), Unit("rad"))
+    | dict.fromkeys(("rad", "radian", "radians"), RADIAN)
     | dict.fromkeys(("rads", "rads1", "radsec", "radpers"), RADIAN_PER_SECOND)
     | {"mrad": Unit("rad", 1e-3)}
 )
@@ -55,14 +60,11 @@ def normalise(text: str) -> str:
 
 def _repair_code_page(text: str) -> str:
     """Undo the reading of UTF-8, or of a code page with Ω, as Western European."""
-    with suppress(UnicodeError):
-        raw = b"".join(char.encode("latin-1" if char <= "\xff" else "cp1252") for char in text)
-        with suppress(UnicodeError):
-            return raw.decode("utf-8")
-        for page in _PAGES_WITH_OHM:
-            candidate = raw.decode(page, errors="replace")
-            if {"\u03a9", "\u2126"} & set(candidate) and _UNIT_SYMBOLS.fullmatch(candidate):
-                return candidate
+    for candidate in reread(text, ["utf-8"]):
+        return candidate
+    for candidate in reread(text, _PAGES_WITH_OHM):
+        if {"\u03a9", "\u2126"} & set(candidate) and _UNIT_SYMBOLS.fullmatch(candidate):
+            return candidate
     return text
 
 
@@ -75,7 +77,7 @@ def parse_unit(spelling: str) -> Unit | None:
     """The unit written without punctuation, as in "mΩcm2" or "kHz"."""
     if unit := _NAMED.get(spelling.lower()):
         return unit
-    for base, pattern in (("ohm", _IMPEDANCE), ("hz", _FREQUENCY), ("a", _CURRENT)):
+    for base, pattern in (("ohm", _IMPEDANCE), ("hz", _FREQUENCY), ("a", _CURRENT), ("s", _ADMITTANCE)):
         if match := pattern.fullmatch(spelling):
             return _scaled_unit(base, match.groupdict())
     return None
@@ -85,7 +87,7 @@ def _scaled_unit(base: str, parts: dict[str, str]) -> Unit:
     prefix, symbol = parts["prefix"], parts["symbol"]
     scale = _PREFIXES.get(prefix.casefold(), 1.0)
     guessed = symbol in ("?", "O", "W")
-    if prefix == "M" and symbol in ("Ω", "Ohm", "Ohms", "Hz"):
+    if prefix in ("M", "М") and symbol in ("Ω", "Ohm", "Ohms", "Hz", "Ом", "Гц"):
         scale = 1e6
     # Text in one case has lost the difference between milli and mega.
     guessed |= (prefix == "M" and symbol != "Hz") or prefix + symbol == "mhz"
@@ -95,8 +97,25 @@ def _scaled_unit(base: str, parts: dict[str, str]) -> Unit:
     return Unit(base, scale, guessed)
 
 
+def unit_from_text(text: str) -> Unit | None:
+    """The unit as people write it, as in "mΩ·cm²"."""
+    return parse_unit("".join(split_words(normalise(text))))
+
+
+def units_mentioned(text: str) -> Iterator[tuple[str, Unit, bool]]:
+    """Each spelling of a unit in running text, the unit, and whether it follows a number."""
+    words = split_words(normalise(text))
+    for index, word in enumerate(words):
+        spelling = word.lstrip("0123456789")
+        follows_number = spelling != word or (index > 0 and words[index - 1].isdigit())
+        for candidate in (" ".join([spelling, *words[index + 1 : index + 2]]), spelling):
+            if unit := parse_unit(candidate.replace(" ", "")):
+                yield candidate, unit, follows_number
+                break
+
+
 def parse_impedance_unit(text: str) -> Unit | None:
-    unit = parse_unit("".join(split_words(normalise(text))))
+    unit = unit_from_text(text)
     return unit if unit and unit.base.startswith("ohm") else None
 
 
