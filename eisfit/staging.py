@@ -65,11 +65,3 @@ def claim(draft: Path, target: Path) -> bool:
             return False
         os.replace(draft, target)
     return True
-
-
-def canonical(path: str | os.PathLike[str]) -> str:
-    """The same text for all spellings of one path."""
-    try:
-        return os.path.normcase(os.path.realpath(path))
-    except (OSError, ValueError):
-        return os.fspath(path)

@@ -11,8 +11,8 @@ from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.errors import ConfigError, SpectrumError
 from eisfit.notice import Notice
+from eisfit.paths import as_on_disk, comparable, path_key
 from eisfit.spectra.read.records import Record, read_records
-from eisfit.staging import canonical
 
 _KEY = re.compile(r"[\w.]+")
 
@@ -31,14 +31,14 @@ class Conditions:
         self._by_bare_name: dict[str, list[int]] = defaultdict(list)
         self._unused = set(range(len(self.rows)))
         for index, row in enumerate(self.rows):
-            twins = self._by_path[canonical(self._path(row))]
+            twins = self._by_path[path_key(self._path(row))]
             if any(self._sweep(self.rows[other]) == self._sweep(row) for other in twins):
                 raise ConfigError(
                     f"{source}: {row['file']} has two rows. Keep one, or add a data.sweep column."
                 )
             twins.append(index)
             if not re.search(r"[/\\]", str(row["file"])):
-                self._by_bare_name[os.path.normcase(str(row["file"]))].append(index)
+                self._by_bare_name[comparable(str(row["file"]))].append(index)
 
     def _key_and_unit(self, heading: str) -> tuple[str, str] | None:
         """None for a column that is only carried through."""
@@ -78,7 +78,7 @@ class Conditions:
             os.path.join(folder, name.replace("\\", "/")),
             *([] if os.path.dirname(name) else [name]),
         )
-        return next(filter(os.path.exists, spellings), beside)
+        return next(filter(os.path.exists, map(as_on_disk, spellings)), beside)
 
     def overrides(self, row: Record) -> dict[str, object]:
         """An empty cell leaves the config's value."""
@@ -98,9 +98,7 @@ class Conditions:
 
     def jobs_for(self, path: str) -> list[Job]:
         """A file without a row fails: fitted at another file's conditions, its values would look right."""
-        rows = self._by_path.get(canonical(path)) or self._by_bare_name.get(
-            os.path.normcase(os.path.basename(path))
-        )
+        rows = self._by_path.get(path_key(path)) or self._by_bare_name.get(comparable(os.path.basename(path)))
         if not rows:
             return [
                 Job(path, problem=f"{path}: has no row in {self.source}. Add one, or leave the file out.")

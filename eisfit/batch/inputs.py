@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from eisfit.errors import ConfigError
 from eisfit.notice import first_few
 from eisfit.ordering import natural_order
+from eisfit.paths import canonical
 from eisfit.results.store import PARAMETERS, POINTS
 from eisfit.spectra.read.source import STDIN
-from eisfit.staging import canonical
 from eisfit.text import decode_text
 
 # In a folder, these are known not to be spectra. Anything else is tried, as content decides the format.

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from eisfit.errors import ConfigError
-from eisfit.staging import canonical, claim, staged, uninterrupted, writing
+from eisfit.paths import canonical
+from eisfit.staging import claim, staged, uninterrupted, writing
 
 
 def write_atomically(target: Path, content: bytes) -> None:

@@ -10,9 +10,10 @@ from itertools import count
 from pathlib import Path
 
 from eisfit.errors import OutputError
+from eisfit.paths import canonical
 from eisfit.results.points_file import parse_points
 from eisfit.results.result import FitResult, FittedPoints
-from eisfit.staging import canonical, claim, staged, uninterrupted, writing
+from eisfit.staging import claim, staged, uninterrupted, writing
 
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
 COMPANIONS = (PARAMETERS, POINTS, PLOT)
