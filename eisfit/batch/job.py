@@ -1,4 +1,4 @@
-"""One input file to fit, and what comes of it."""
+"""An input file to fit, or several to fit together, and what comes of it."""
 
 import hashlib
 import json
@@ -33,6 +33,20 @@ class Job:
 
 
 @dataclass(frozen=True)
+class JointJob:
+    members: dict[int, Job]  # by their place in the input
+    group: str | None = None  # as in "hours = 500"; None where all the input is one joint fit
+
+    @property
+    def source(self) -> str:
+        """How a message names it."""
+        return f"the joint fit of {self.group or 'all spectra'}"
+
+
+Work = Job | JointJob  # what one worker does in one go
+
+
+@dataclass(frozen=True)
 class Plan:
     """What all jobs of a run have in common. It goes to every worker, so it holds plain data only."""
 
@@ -51,6 +65,7 @@ class Outcome:
     companions: dict[str, bytes] = field(default_factory=dict)  # by file ending
     resumed: bool = False
     config_at_fault: bool = False
+    place: int = 0  # of its job in the input, if it comes of a JointJob
 
 
 def digest(*parts: object) -> str:
@@ -66,3 +81,9 @@ def failure(
     )
     result = replace(identity, status="failed", message=message.replace("\n", " "), conditions=job.conditions)
     return Outcome(result, job.folder_name, config_at_fault=config_at_fault)
+
+
+def failures(work: Work, message: str) -> list[Outcome]:
+    """One for each of its files."""
+    members = work.members if isinstance(work, JointJob) else {0: work}
+    return [replace(failure(job, message), place=place) for place, job in members.items()]

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import wait
 from typing import Any
 
-from eisfit.batch.job import Job, Outcome, Plan, failure
+from eisfit.batch.job import Outcome, Plan, Work, failures
 from eisfit.batch.runner import run_job
 
 AHEAD = 16  # jobs per worker that may wait, finished, for an earlier one
@@ -56,7 +56,7 @@ def _ctrl_c_ignored() -> Iterator[None]:
 class _Worker:
     process: Any
     number: int  # of its job
-    job: Job
+    job: Work
     is_retry: bool
 
 
@@ -77,11 +77,11 @@ class Pool:
     def is_empty(self) -> bool:
         return self._submitted == self._delivered
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: Work) -> None:
         self._send(self._submitted, job, is_retry=False)
         self._submitted += 1
 
-    def _send(self, number: int, job: Job, *, is_retry: bool) -> None:
+    def _send(self, number: int, job: Work, *, is_retry: bool) -> None:
         process, connection = self._idle.pop() if self._idle and not is_retry else self._start()
         self._busy[connection] = _Worker(process, number, job, is_retry)
         with suppress(OSError):  # a dead worker shows when its answer is awaited
@@ -118,7 +118,7 @@ class Pool:
         worker.process.join()
         if worker.is_retry:
             message = f"{worker.job.source}: its worker was killed twice. Check the memory, or try --jobs 1."
-            self._finished[worker.number] = [failure(worker.job, message)]
+            self._finished[worker.number] = failures(worker.job, message)
         else:
             self._log(f"A worker was killed; trying {worker.job.source} again.")
             self._send(worker.number, worker.job, is_retry=True)

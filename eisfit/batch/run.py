@@ -1,6 +1,7 @@
 """What `eisfit fit` does: gather the jobs, run them, save and show each outcome."""
 
-from collections.abc import Generator, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,8 +9,8 @@ from typing import Protocol
 
 from eisfit.batch.conditions import Conditions
 from eisfit.batch.gather import gather_jobs
-from eisfit.batch.job import Outcome, Plan, Tell
-from eisfit.batch.runner import run_joint
+from eisfit.batch.groups import find_column, group_jobs
+from eisfit.batch.job import JointJob, Outcome, Plan, Tell
 from eisfit.batch.saver import Saver
 from eisfit.batch.schedule import run_jobs
 from eisfit.config.loading import with_overrides
@@ -31,6 +32,7 @@ class FitRequest:
     workers: int | None
     plot: bool
     joint: bool
+    joint_by: str | None  # a column of the conditions table
     resume: bool
 
 
@@ -65,6 +67,7 @@ class FitRun:
         other_inputs = [path for path in (config.source, request.conditions_file, request.files_from) if path]
         store = ResultStore(Path(request.folder)) if request.folder else None
         self.jobs = gather_jobs(request.spectra, conditions, request.files_from, other_inputs, store, tell)
+        self._joint_jobs = self._grouped()
         self.plan = Plan(
             config.source, config.tree, request.conditions_file, store, request.plot, request.resume
         )
@@ -74,23 +77,47 @@ class FitRun:
 
     def carry_out(self, watcher: Watcher) -> None:
         """Fit, save and show each spectrum, in the order of the jobs. Raises OutputError."""
-        with closing(self._outcomes_by_job()) as groups:
-            for outcomes in groups:
+        if self._joint_jobs is not None:
+            self._carry_out_jointly(self._joint_jobs, watcher)
+            return
+        with closing(run_jobs(self.plan, self.jobs, self.request.workers)) as by_job:
+            for outcomes in by_job:
                 for outcome in outcomes:
-                    watcher.check_stop()
-                    try:
-                        result = self.saver.save(outcome)
-                    except OutputError:
-                        watcher.show(outcome.result)
-                        raise
-                    watcher.show(result)
+                    watcher.show(self._saved(outcome, watcher))
                 watcher.advance()
 
-    def _outcomes_by_job(self) -> Generator[Iterable[Outcome], None, None]:
+    def _carry_out_jointly(self, joint_jobs: list[JointJob], watcher: Watcher) -> None:
+        """A group is saved as soon as it is done. Only the showing waits for the rows above."""
+        waiting: dict[int, list[FitResult]] = defaultdict(list)
+        shown = 0
+        with closing(run_jobs(self.plan, joint_jobs, self.request.workers)) as by_group:
+            for outcomes in by_group:
+                for outcome in outcomes:
+                    if outcome.place not in waiting:
+                        watcher.advance()
+                    waiting[outcome.place].append(self._saved(outcome, watcher))
+                while shown in waiting:
+                    for result in waiting.pop(shown):
+                        watcher.show(result)
+                    shown += 1
+
+    def _saved(self, outcome: Outcome, watcher: Watcher) -> FitResult:
+        watcher.check_stop()
+        try:
+            return self.saver.save(outcome)
+        except OutputError:
+            watcher.show(outcome.result)
+            raise
+
+    def _grouped(self) -> list[JointJob] | None:
+        """None if each spectrum is fitted alone. A joint fit waits for the end of a stream of paths."""
         if self.request.joint:
-            yield run_joint(self.plan, self.jobs)
-        else:
-            yield from run_jobs(self.plan, self.jobs, self.request.workers)
+            return [JointJob(dict(enumerate(self.jobs)))]
+        if self.request.joint_by is None or self._conditions is None:
+            return None
+        table = self._conditions.source
+        column = find_column(self.request.joint_by, self._conditions.columns, table)
+        return group_jobs(self.jobs, column, table, self._tell)
 
     def conclude(self) -> None:
         """Tell what was left over, skipped, written and failed."""

@@ -1,16 +1,14 @@
 """Carry out jobs: read, fit, and render the files. A bad input becomes a failed outcome."""
 
-import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
-from importlib import import_module
 
-from eisfit.batch.job import Job, Outcome, Plan, digest, failure
+from eisfit.batch import fits
+from eisfit.batch.job import Job, JointJob, Outcome, Plan, Work, digest, failure
 from eisfit.config.loading import build_config
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, EisfitError
-from eisfit.fitting.measurement import prepare
+from eisfit.notice import Notice
 from eisfit.output.tables import parameters_csv
 from eisfit.results.points_file import points_csv
 from eisfit.results.records import InputRecord
@@ -95,7 +93,10 @@ def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
     return Outcome(stored, task.job.folder_name, companions)
 
 
-def run_job(plan: Plan, job: Job) -> Iterator[Outcome]:
+def run_job(plan: Plan, job: Work) -> Iterator[Outcome]:
+    if isinstance(job, JointJob):
+        yield from _run_joint(plan, job)
+        return
     for task in _tasks(plan, job):
         if isinstance(task, Outcome):
             yield task
@@ -105,58 +106,57 @@ def run_job(plan: Plan, job: Job) -> Iterator[Outcome]:
             yield _fitted(plan, task)
 
 
-@cache
-def _load_libraries() -> None:
-    """Their objects live for good, so the garbage collector need not look at them, now or later."""
-    gc.disable()
-    try:
-        for name in ("lmfit", "numba"):
-            import_module(name)
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
 def _fitted(plan: Plan, task: _Task) -> Outcome:
     try:
-        measurement = prepare(task.spectrum, task.config)
-        _load_libraries()  # slow, and the next line may compile: not for an unfit input
-        from eisfit.fitting.single import fit_measurement
-
-        return _rendered(plan, task, fit_measurement(measurement))
+        return _rendered(plan, task, fits.single(task.spectrum, task.config))
     except Exception as error:
         return _failed(plan, task.job, error, task.identity)
 
 
-def run_joint(plan: Plan, jobs: Iterable[Job]) -> Iterator[Outcome]:
+def _run_joint(plan: Plan, joint: JointJob) -> Iterator[Outcome]:
     """Spectra that cannot be fitted alone fail, and the rest are fitted together."""
-    entries: list[_Task | Outcome] = [entry for job in jobs for entry in _tasks(plan, job)]
-    whole = digest(
-        sorted((str(e.spectrum.sha256), e.settings_sha256) for e in entries if isinstance(e, _Task))
-    )
-    tasks = {i: replace(e, settings_sha256=whole) for i, e in enumerate(entries) if isinstance(e, _Task)}
-    outcomes = {i: entry for i, entry in enumerate(entries) if isinstance(entry, Outcome)}
+    placed = [(place, entry) for place, job in joint.members.items() for entry in _tasks(plan, job)]
+    tasks = {i: entry for i, (_, entry) in enumerate(placed) if isinstance(entry, _Task)}
+    outcomes = {i: entry for i, (_, entry) in enumerate(placed) if isinstance(entry, Outcome)}
+    # Each result depends on all members, so --resume must see a change in any of them.
+    inputs = sorted((str(task.spectrum.sha256), task.settings_sha256) for task in tasks.values())
+    whole = digest(inputs, joint.group) if joint.group else digest(inputs)
+    tasks = {i: replace(task, settings_sha256=whole) for i, task in tasks.items()}
     resumed = {i: outcome for i, task in tasks.items() if (outcome := _resumed(plan, task))}
-    outcomes |= resumed if len(resumed) == len(tasks) else _fitted_jointly(plan, tasks)
-    yield from (outcomes[index] for index in range(len(entries)))
+    outcomes |= resumed if len(resumed) == len(tasks) else _fitted_jointly(plan, tasks, joint.group)
+    yield from (replace(outcomes[index], place=place) for index, (place, _) in enumerate(placed))
 
 
-def _fitted_jointly(plan: Plan, tasks: dict[int, _Task]) -> dict[int, Outcome]:
-    from eisfit.fitting.estimate import estimate
-    from eisfit.fitting.joint import join
-
+def _fitted_jointly(plan: Plan, tasks: dict[int, _Task], group: str | None) -> dict[int, Outcome]:
     outcomes, separate = {}, {}
     for index, task in tasks.items():
         try:
-            separate[index] = estimate(prepare(task.spectrum, task.config))
+            separate[index] = fits.member(task.spectrum, task.config)
         except Exception as error:
             outcomes[index] = _failed(plan, task.job, error, task.identity)
+    usable = {index: tasks[index] for index in separate}
     try:
-        results = join(list(separate.values())) if separate else []
-    except ConfigError:
-        raise
+        if group and len(usable) == 1:
+            results = [_alone_in_group(task, group) for task in usable.values()]
+        else:
+            results = fits.joint(list(separate.values())) if separate else []
+        return outcomes | {
+            i: _rendered(plan, task, result)
+            for (i, task), result in zip(usable.items(), results, strict=True)
+        }
+    except ConfigError as error:
+        if group is None:
+            raise
+        # The other groups may have other settings, and go on.
+        message = f"{group}: {error}"
+        return outcomes | {
+            i: failure(task.job, message, task.identity, config_at_fault=True) for i, task in usable.items()
+        }
     except Exception as error:
-        return outcomes | {i: _failed(plan, tasks[i].job, error, tasks[i].identity) for i in separate}
-    return outcomes | {
-        i: _rendered(plan, tasks[i], result) for i, result in zip(separate, results, strict=True)
-    }
+        return outcomes | {i: _failed(plan, task.job, error, task.identity) for i, task in usable.items()}
+
+
+def _alone_in_group(task: _Task, group: str) -> FitResult:
+    result = fits.single(task.spectrum, task.config)
+    message = f"It is the only usable spectrum with {group}, so it was fitted alone."
+    return replace(result, notes=(*result.notes, Notice("alone-in-group", message, "note")))

@@ -25,6 +25,7 @@ from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, tell
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes [all cores, where that pays]."
 )
 @click.option("--joint", is_flag=True, help="Fit all spectra together, sharing fit.shared.")
+@click.option("--joint-by", metavar="COLUMN", help="One joint fit for each value of this conditions column.")
 @click.option("--resume", is_flag=True, help="Skip what is done with the same input and config.")
 def fit(
     spectra: tuple[str, ...],
@@ -38,6 +39,7 @@ def fit(
     files_from: str | None,
     jobs: int | None,
     joint: bool,
+    joint_by: str | None,
     resume: bool,
 ) -> None:
     """Fit the model to spectra.
@@ -55,6 +57,10 @@ def fit(
         raise click.UsageError("Give a SPECTRUM, --conditions or --files-from.")
     if [*spectra, files_from, conditions].count("-") > 1:
         raise click.UsageError("Standard input can be read only once. Give - in one place.")
+    if joint_by is not None and joint:
+        raise click.UsageError("Give either --joint, for one fit of all spectra, or --joint-by.")
+    if joint_by is not None and not conditions:
+        raise click.UsageError("--joint-by names a column of the conditions table. Give --conditions TABLE.")
     from eisfit.batch.run import FitRequest, FitRun
     from eisfit.cli.fit_printer import Printer
 
@@ -66,6 +72,7 @@ def fit(
         workers=jobs,
         plot=plot,
         joint=joint,
+        joint_by=joint_by,
         resume=resume,
     )
     run = FitRun(load(config_file, assignments), request, tell)

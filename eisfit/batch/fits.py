@@ -1,0 +1,50 @@
+"""A batch's calls into `fitting`. They load it late, which a resumed run or an unfit input is spared."""
+
+import gc
+from collections.abc import Sequence
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from eisfit.config.settings import Config
+from eisfit.fitting.measurement import prepare
+from eisfit.results.result import FitResult
+from eisfit.spectra.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from eisfit.fitting.estimate import Estimate
+
+
+@cache
+def _load_libraries() -> None:
+    """Their objects live for good, so the garbage collector need not look at them, now or later."""
+    gc.disable()
+    try:
+        for name in ("lmfit", "numba"):
+            import_module(name)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def single(spectrum: Spectrum, config: Config) -> FitResult:
+    measurement = prepare(spectrum, config)
+    _load_libraries()
+    from eisfit.fitting.single import fit_measurement
+
+    return fit_measurement(measurement)
+
+
+def member(spectrum: Spectrum, config: Config) -> "Estimate":
+    """A spectrum fitted alone, as the start of a joint fit."""
+    measurement = prepare(spectrum, config)
+    _load_libraries()
+    from eisfit.fitting.estimate import estimate
+
+    return estimate(measurement)
+
+
+def joint(members: Sequence["Estimate"]) -> list[FitResult]:
+    from eisfit.fitting.joint import join
+
+    return join(members)

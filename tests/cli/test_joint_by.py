@@ -1,0 +1,95 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.cli.helpers import FIT, contents, rows, stored
+
+SERIES = Path(__file__).parents[2] / "sample_data/series"
+TABLE = (*FIT, "--conditions", "t.csv", "--set", "fit.shared=tafel_slope")
+BY_HOURS = (*TABLE, "--joint-by", "hours")
+INTERLEAVED = [(0, 200), (500, 200), (1000, 200), (500, 800), (0, 800)]
+
+
+@pytest.fixture
+def table(lab):
+    """Writes t.csv for synthetic spectra, given by their hours and mA/cm²."""
+    shutil.copytree(SERIES, lab, dirs_exist_ok=True)
+
+    def write(spectra):
+        lines = [f"synthetic-{hours}h-{current}mA.csv,{current},{hours}" for hours, current in spectra]
+        Path("t.csv").write_text("\n".join(["file,operation.current_density (mA/cm2),Hours (h)", *lines]))
+        return [line.partition(",")[0] for line in lines]
+
+    return write
+
+
+def results(done):
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def test_each_group_is_its_own_joint_fit_on_any_number_of_workers(run, table):
+    files = table(INTERLEAVED)
+    one, two = (run(*BY_HOURS, "--format", "jsonl", "--jobs", jobs, "--out", jobs) for jobs in "12")
+    assert (one.exit_code, one.stdout, contents("1")) == (0, two.stdout, contents("2"))
+    found = results(one)
+    assert [result["source"] for result in found] == files
+    assert "only usable spectrum with Hours (h) = 1000" in one.stderr
+
+    for places, options in (([0, 4], ["--joint"]), ([1, 3], ["--joint"]), ([2], [])):
+        table([INTERLEAVED[place] for place in places])
+        expected = results(run(*TABLE, *options, "--format", "jsonl", "--no-files"))
+        for place, result in zip(places, expected, strict=True):
+            assert (found[place]["parameters"], found[place]["joint"]) == (
+                result["parameters"],
+                result["joint"],
+            )
+
+
+def test_resume_fits_again_only_the_group_that_changed(run, table):
+    files = table(INTERLEAVED)
+    first = run(*BY_HOURS, "--format", "csv").stdout
+    Path(files[1]).write_text(Path(files[1]).read_text() + "\n")
+    again = run(*BY_HOURS, "--format", "csv", "--resume")
+    assert (again.stdout, "Skipped 3 of 5" in again.stderr) == (first, True)
+    assert "Skipped" not in run(*TABLE, "--resume").stderr
+
+
+def test_bad_files_fail_in_their_place(run, table):
+    files = table([(0, 200), (0, 800)])
+    Path(files[0]).write_text("broken")
+    done = run(*BY_HOURS, files[0], "a.csv", files[1], "--format", "csv")
+    assert (done.exit_code, [row["status"] for row in rows(done.stdout)]) == (1, ["failed", "failed", "ok"])
+    assert "has no row" in rows(done.stdout)[1]["message"]
+    assert "alone-in-group" in [note["code"] for note in stored("synthetic-0h-800mA")["notes"]]
+
+
+def test_two_spellings_of_a_number_draw_a_warning(run, table):
+    table([(0, 200), (0, 800)])
+    Path("t.csv").write_text(Path("t.csv").read_text() + ".0")
+    assert "both 0 and 0.0, which are fitted apart" in run(*BY_HOURS).stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "says"),
+    [
+        ((*TABLE, "--joint-by", "Hours (s)"), 'Did you mean "Hours (h)"?'),
+        ((*TABLE, "--joint-by", "cell"), "Give one of operation.current_density (mA/cm2), Hours (h)."),
+        (BY_HOURS, '"Hours (h)" is empty for synthetic-0h-800mA.csv'),
+        ((*BY_HOURS, "--joint"), "either --joint"),
+        ((*FIT, "a.csv", "--joint-by", "hours"), "Give --conditions"),
+    ],
+)
+def test_wrong_usage_is_refused_before_any_fit(run, table, arguments, says):
+    table([(0, 200), (0, 800)])
+    Path("t.csv").write_text(Path("t.csv").read_text().removesuffix("0"))
+    done = run(*arguments)
+    assert (done.exit_code, done.stdout, Path("eisfit-results").exists()) == (2, "", False)
+    assert says in done.stderr
+
+
+def test_a_config_that_cannot_be_shared_is_wrong_usage(run, table):
+    table([(0, 200), (0, 800)])
+    done = run(*BY_HOURS, "--set", "parameters.tafel_slope={value=0.03, vary=false}")
+    assert (done.exit_code, "which is fixed" in done.stderr) == (2, True)
