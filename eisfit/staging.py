@@ -1,13 +1,34 @@
 """Files that are whole or absent, whatever stops the program."""
 
+import errno
 import os
 import signal
+import stat
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from eisfit.errors import OutputError
+
+# s between tries. A virus scanner or a sync client lets go of a file within a second or so; Excel does not.
+LOCK_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+_ANOTHER_PLACE = "Choose another place for the output."
+_FREE_SPACE = "Free some space, or choose another place for the output."
+_NO_PERMISSION = "Choose a folder that you may write to."
+_MENDS = {
+    errno.ENOSPC: _FREE_SPACE,
+    errno.EDQUOT: _FREE_SPACE,
+    errno.EACCES: _NO_PERMISSION,
+    errno.EPERM: _NO_PERMISSION,
+    errno.EROFS: _NO_PERMISSION,
+    errno.ENAMETOOLONG: "Choose a shorter path.",
+}
+
+
+class LockedFileError(OutputError):
+    """One file cannot be replaced, though others in its folder may be."""
 
 
 @contextmanager
@@ -34,22 +55,87 @@ def writing(target: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OutputError(
-            f"{target}: cannot be written ({error.strerror or error}). Free some space, close the file in "
-            "other programs, or choose another place with --out."
-        ) from None
+        mend = _MENDS.get(error.errno or 0, _ANOTHER_PLACE)
+        raise OutputError(f"{target}: cannot be written ({error.strerror or error}). {mend}") from None
+
+
+def _hidden_name(folder: Path) -> Path:
+    return folder / f".eisfit-{os.urandom(8).hex()}.tmp"
 
 
 @contextmanager
 def staged(folder: Path, content: bytes) -> Iterator[Path]:
     """A hidden file with the content, to be moved into place. It is removed if it was not."""
-    path = folder / f".eisfit-{os.urandom(8).hex()}.tmp"
+    path = _hidden_name(folder)
     try:
         path.write_bytes(content)
         yield path
     finally:
-        with suppress(OSError):
-            path.unlink()
+        _discard(path)
+
+
+def _patiently(action: Callable[[], None], target: Path) -> None:
+    """Windows neither moves nor removes a file that another program has open. Raises LockedFileError."""
+    for pause in (*LOCK_PAUSES, None):
+        try:
+            return action()
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY):
+                raise
+            if pause is None:
+                raise LockedFileError(
+                    f"{target}: cannot be replaced ({error.strerror}). If Excel or another program has it "
+                    "open, close it there; otherwise check its permissions."
+                ) from None
+            time.sleep(pause)
+
+
+def _move(source: Path, destination: Path, target: Path) -> None:
+    """`target` is the one of the two that the user knows."""
+    _patiently(lambda: os.replace(source, destination), target)
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError, LockedFileError):
+        _patiently(path.unlink, path)
+
+
+def replace_together(drafts: Mapping[Path, Path | None]) -> None:
+    """Move each staged file to its target, or remove the target where it has None: all of them, or none.
+
+    The last target needs a draft, and is never absent. The others are set aside until it is in place.
+    Raises LockedFileError or OSError.
+    """
+    for target in drafts:
+        _require_replaceable(target)
+    *others, (last, last_draft) = drafts.items()
+    assert last_draft, "the last move is the one that cannot be undone"
+    set_aside = []
+    with ExitStack() as undo:
+        for target, draft in others:
+            with suppress(FileNotFoundError):
+                _move(target, old := _hidden_name(target.parent), target)
+                set_aside.append(old)
+                undo.callback(_move, old, target, target)
+            if draft:
+                _move(draft, target, target)
+                undo.callback(_discard, target)
+        _move(last_draft, last, last)
+        undo.pop_all()
+    for old in set_aside:
+        _discard(old)
+
+
+def _require_replaceable(target: Path) -> None:
+    with suppress(FileNotFoundError):
+        mode = target.stat().st_mode
+        if stat.S_ISDIR(mode):
+            raise LockedFileError(f"{target}: is a folder. Move it, or choose another place for the output.")
+        # Windows would let it be set aside, but not removed.
+        if os.name == "nt" and not mode & stat.S_IWRITE:
+            raise LockedFileError(
+                f"{target}: is read-only. Clear that in its properties to have it replaced."
+            )
 
 
 def claim(draft: Path, target: Path) -> bool:
@@ -63,5 +149,9 @@ def claim(draft: Path, target: Path) -> bool:
             target.touch(exist_ok=False)
         except FileExistsError:
             return False
-        os.replace(draft, target)
+        try:
+            _move(draft, target, target)
+        except (OSError, LockedFileError):
+            _discard(target)
+            raise
     return True

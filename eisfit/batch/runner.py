@@ -71,7 +71,7 @@ def _tasks(plan: Plan, job: Job) -> list[_Task] | list[Outcome]:
 def _resumed(plan: Plan, task: _Task) -> Outcome | None:
     if not (plan.resume and plan.store):
         return None
-    stored = plan.store.finished(task.identity, task.job.folder_name, with_plot=plan.plot)
+    stored = plan.store.finished(task.identity, task.job.folder_name, parameters_csv, with_plot=plan.plot)
     return Outcome(stored, task.job.folder_name, resumed=True) if stored else None
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from eisfit.batch.job import Outcome, Tell
 from eisfit.results.result import FitResult
 from eisfit.results.store import ResultStore, candidate_names
+from eisfit.staging import LockedFileError
 
 
 class Saver:
@@ -16,11 +17,24 @@ class Saver:
         self._owners: dict[str, str] = {}  # of names, where no folder keeps track of them
 
     def save(self, outcome: Outcome) -> FitResult:
-        result = outcome.result
+        """The result under its final name; a failure if one of its files is locked. Raises OutputError."""
+        try:
+            result = self._stored(outcome)
+        except LockedFileError as error:
+            fit = outcome.result
+            reason = fit.message if fit.status != "ok" else f"{fit.label}: the new fit is not saved."
+            message = f"{reason} {error}"
+            result = FitResult(
+                fit.name, fit.source, "failed", message, conditions=fit.conditions, input=fit.input
+            )
         self.total += 1
         self.failed += result.status != "ok"
         self.resumed += outcome.resumed
         self.config_faults += outcome.config_at_fault
+        return result
+
+    def _stored(self, outcome: Outcome) -> FitResult:
+        result = outcome.result
         if outcome.resumed:
             return result
         if self.store is None or outcome.config_at_fault:
@@ -29,10 +43,12 @@ class Saver:
             return replace(
                 result, name=next(n for n in names if self._owners.setdefault(n.casefold(), owner) == owner)
             )
-        name, written = self.store.save(result, outcome.folder_name, outcome.companions)
+        name, written, replaced_damaged = self.store.save(result, outcome.folder_name, outcome.companions)
         self.written += written
         if not written:
             self._tell("note", f"{result.source}: its earlier result, {name}.json, is kept.")
+        if replaced_damaged:
+            self._tell("note", f"{result.source}: its result replaces {name}.json, which was damaged.")
         return replace(result, name=name)
 
     def conclude(self) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from eisfit.errors import ConfigError
-from eisfit.paths import canonical
-from eisfit.staging import claim, staged, uninterrupted, writing
+from eisfit.paths import identities
+from eisfit.staging import claim, replace_together, staged, uninterrupted, writing
 
 
 def write_atomically(target: Path, content: bytes) -> None:
@@ -17,7 +17,7 @@ def write_atomically(target: Path, content: bytes) -> None:
         target = Path(os.path.realpath(target))
         target.parent.mkdir(parents=True, exist_ok=True)
         with uninterrupted(), staged(target.parent, content) as draft:
-            os.replace(draft, target)
+            replace_together({target: draft})
 
 
 def write_new(target: Path, content: bytes) -> None:
@@ -31,8 +31,9 @@ def write_new(target: Path, content: bytes) -> None:
 
 def require_distinct(outputs: Iterable[Path | None], inputs: Iterable[str | os.PathLike[str] | None]) -> None:
     """Raise ConfigError if an output would replace an input or another output."""
-    taken = {canonical(path): "an input" for path in inputs if path}
+    taken = {mark: "an input" for path in inputs if path for mark in identities(path)}
     for output in filter(None, outputs):
-        if role := taken.get(canonical(output)):
+        marks = identities(output)
+        if role := next(filter(None, map(taken.get, marks)), None):
             raise ConfigError(f"{output} is {role} of this command. Choose another name for the output.")
-        taken[canonical(output)] = "another output"
+        taken |= dict.fromkeys(marks, "another output")

@@ -3,17 +3,19 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from eisfit.errors import OutputError
-from eisfit.paths import canonical
+from eisfit.paths import canonical, identities
+from eisfit.results.damaged import Damaged, damaged_result
 from eisfit.results.points_file import parse_points
 from eisfit.results.result import FitResult, FittedPoints
-from eisfit.staging import claim, staged, uninterrupted, writing
+from eisfit.staging import claim, replace_together, staged, uninterrupted, writing
 
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
 COMPANIONS = (PARAMETERS, POINTS, PLOT)
@@ -43,7 +45,9 @@ def read_result(path: Path) -> FitResult:
     except OutputError as error:
         raise OutputError(f"{path}: {error}") from None
     except (OSError, ValueError, RecursionError) as error:
-        raise OutputError(f"{path}: cannot be read as a result ({error}). Fit that spectrum again.") from None
+        raise OutputError(
+            f"{path}: cannot be read as a result ({error}). Fit that spectrum again, or delete this file."
+        ) from None
 
 
 def points_path(json_path: Path) -> Path:
@@ -58,14 +62,24 @@ def read_points(json_path: Path) -> FittedPoints:
         raise OutputError(f"{path}: cannot be read ({error}). Fit that spectrum again.") from None
 
 
+class Saved(NamedTuple):
+    name: str
+    written: bool
+    replaced_damaged: bool = False
+
+
 @dataclass
 class ResultStore:
     folder: Path
-    inputs: set[str] = field(default_factory=set)  # canonical paths that must not be replaced
+    inputs: set[Hashable] = field(
+        default_factory=set
+    )  # the identities of the files in it that must not be replaced
 
     def protect(self, paths: Iterable[str]) -> None:
-        here = canonical(self.folder)
-        self.inputs |= {path for path in map(canonical, paths) if os.path.dirname(path) == here}
+        for path in map(canonical, paths):
+            with suppress(OSError, ValueError):  # a folder that is not there yet holds no input
+                if os.path.samefile(os.path.dirname(path), self.folder):
+                    self.inputs |= identities(path)
 
     def _path(self, name: str, ending: str = ".json") -> Path:
         return self.folder / f"{name}{ending}"
@@ -80,50 +94,94 @@ class ResultStore:
         alike = old.sha256 is not None and (stored.source, old.sha256) == (result.source, new.sha256)
         return alike and Path(canonical(self.folder)).is_relative_to(canonical(os.curdir))
 
-    def _places(self, result: FitResult, folder_name: str) -> Iterator[tuple[str, FitResult | None]]:
+    def _places(
+        self, result: FitResult, folder_name: str
+    ) -> Iterator[tuple[str, FitResult | Damaged | None]]:
         """The names that are free, or that hold this input's earlier result, with that result."""
+        anonymous: list[tuple[str, Damaged]] = []
         for name in candidate_names(result, folder_name):
             paths = [self._path(name, ending) for ending in (".json", *COMPANIONS)]
-            if self.inputs and any(canonical(path) in self.inputs for path in paths):
+            if self.inputs and any(identities(path) & self.inputs for path in paths):
                 continue
             if not any(map(os.path.lexists, paths)):
+                # Only now is it sure that this input has no result under a later name.
+                yield from anonymous
                 yield name, None
                 continue
-            with suppress(OutputError):
+            try:
                 if self._same_input(stored := read_result(paths[0]), result):
                     yield name, stored
+            except OutputError:
+                damaged = damaged_result(paths[0], [self._path(name, PARAMETERS), self._path(name, POINTS)])
+                if damaged and damaged.is_of(result):
+                    yield name, damaged
+                elif damaged and damaged.is_anonymous:
+                    anonymous.append((name, damaged))
 
-    def finished(self, result: FitResult, folder_name: str, *, with_plot: bool) -> FitResult | None:
-        """The stored result of the same bytes and settings, if all its files are there."""
+    def finished(
+        self,
+        result: FitResult,
+        folder_name: str,
+        parameters_of: Callable[[FitResult], str],
+        *,
+        with_plot: bool,
+    ) -> FitResult | None:
+        """The stored result of the same bytes and settings, if all its files are there and belong to it."""
         name, stored = next(self._places(result, folder_name))
-        if stored is None or stored.status != "ok":
+        if not isinstance(stored, FitResult) or stored.status != "ok":
             return None
         old, new = stored.input, result.input
-        same = (old.sha256, old.settings_sha256) == (new.sha256, new.settings_sha256)
-        endings = COMPANIONS if with_plot else (PARAMETERS, POINTS)
-        return stored if same and all(self._path(name, ending).is_file() for ending in endings) else None
+        if (old.sha256, old.settings_sha256) != (new.sha256, new.settings_sha256):
+            return None
+        with suppress(OSError, OutputError):
+            # The parameters are the first file to be replaced, so they show a replacement that was cut short.
+            is_whole = (
+                self._path(name, PARAMETERS).read_bytes() == parameters_of(stored).encode()
+                and read_points(self._path(name)).used.sum() == stored.statistics.points
+            )
+            if is_whole and (not with_plot or self._path(name, PLOT).is_file()):
+                return stored
+        return None
 
-    def save(self, result: FitResult, folder_name: str, companions: dict[str, bytes]) -> tuple[str, bool]:
-        """Returns the name that it took, and whether it was written: a failure never replaces a fit.
+    def save(self, result: FitResult, folder_name: str, companions: dict[str, bytes]) -> Saved:
+        """All its files are put in place, or none. A failure never replaces a fit.
 
-        All files are complete before the first one appears. Raises OutputError.
+        Raises LockedFileError if one of its files is in the way, and OutputError if the folder takes none.
         """
         with writing(self._path(result.name)), uninterrupted(), ExitStack() as stack:
             self.folder.mkdir(parents=True, exist_ok=True)
             drafts = {end: stack.enter_context(staged(self.folder, data)) for end, data in companions.items()}
             for name, stored in self._places(result, folder_name):
-                if stored and stored.status == "ok" and result.status != "ok":
-                    return name, False
+                is_damaged = isinstance(stored, Damaged)
+                if (
+                    result.status != "ok"
+                    and stored
+                    and (isinstance(stored, Damaged) or stored.status == "ok")
+                ):
+                    return Saved(name, written=False)
                 named = replace(result, name=name).to_dict()
                 text = json.dumps(named, indent=1, allow_nan=False) + "\n"
                 draft = stack.enter_context(staged(self.folder, text.encode()))
-                if stored is None and not claim(draft, self._path(name)):
+                moves: dict[Path, Path | None] = {self._path(name, end): new for end, new in drafts.items()}
+                if stored is None:
+                    if self._add(self._path(name), draft, moves):
+                        break
                     continue
-                for ending, companion in drafts.items():
-                    os.replace(companion, self._path(name, ending))
-                if stored is not None:
-                    if PLOT not in drafts and stored.to_dict() != named:
-                        self._path(name, PLOT).unlink(missing_ok=True)  # it shows the earlier fit
-                    os.replace(draft, self._path(name))
+                if isinstance(stored, Damaged) or stored.to_dict() != named:
+                    moves.setdefault(self._path(name, PLOT), None)  # it shows the earlier fit
+                replace_together(moves | {self._path(name): draft})
                 break
-            return name, True
+            return Saved(name, written=True, replaced_damaged=is_damaged)
+
+    @staticmethod
+    def _add(path: Path, draft: Path, companions: dict[Path, Path | None]) -> bool:
+        """False if another run has just taken the name."""
+        if not claim(draft, path):
+            return False
+        try:
+            if companions:
+                replace_together(companions)
+        except (OSError, OutputError):
+            path.unlink()
+            raise
+        return True
