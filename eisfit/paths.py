@@ -9,6 +9,14 @@ from contextlib import suppress
 AnyPath = str | os.PathLike[str]
 
 
+def with_home(path: str) -> str:
+    """Expand a leading ~, which quotes and the Windows shells leave to the program."""
+    first = path.replace(os.sep, "/").partition("/")[0]
+    # Windows would take any name after ~ for a user's, even that of Excel's lock file ~$a.xlsx.
+    is_home = first == "~" or (os.name != "nt" and not os.path.lexists(first))
+    return os.path.expanduser(path) if is_home and "\0" not in path else path
+
+
 def canonical(path: AnyPath) -> str:
     """Absolute and without links. Stored results hold a hash of this text, so it must stay as it is."""
     try:

@@ -11,7 +11,7 @@ from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.errors import ConfigError, SpectrumError
 from eisfit.notice import Notice
-from eisfit.paths import as_on_disk, comparable, path_key
+from eisfit.paths import as_on_disk, comparable, path_key, with_home
 from eisfit.spectra.read.records import Record, read_records
 
 _KEY = re.compile(r"[\w.]+")
@@ -76,6 +76,7 @@ class Conditions:
         spellings = (
             beside,
             os.path.join(folder, name.replace("\\", "/")),
+            with_home(name) if name.startswith("~") else beside,
             *([] if os.path.dirname(name) else [name]),
         )
         return next(filter(os.path.exists, map(as_on_disk, spellings)), beside)

@@ -15,6 +15,7 @@ from typing import Any
 
 from eisfit.batch.job import Outcome, Plan, Work, failures
 from eisfit.batch.runner import run_job
+from eisfit.batch.windows import console_ignoring_ctrl_c
 
 AHEAD = 16  # jobs per worker that may wait, finished, for an earlier one
 POLL = 0.02  # s; how soon an idle worker gets a job that arrives while others are busy
@@ -47,7 +48,8 @@ def _ctrl_c_ignored() -> Iterator[None]:
     """A child inherits this, so that Ctrl-C during its start-up prints no traceback."""
     before = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        yield
+        with console_ignoring_ctrl_c():
+            yield
     finally:
         signal.signal(signal.SIGINT, before)
 

@@ -10,6 +10,7 @@ from eisfit.cli.check import check
 from eisfit.cli.convert import convert
 from eisfit.cli.fit import fit
 from eisfit.cli.init import init
+from eisfit.cli.options import expand_home_in_paths
 from eisfit.cli.report import report
 from eisfit.cli.simulate import simulate
 from eisfit.cli.streams import ReportingGroup
@@ -34,6 +35,9 @@ def cli() -> None:
 
     Exit status: 0 all done; 1 an input failed; 2 wrong usage or config.
     """
+
+
+expand_home_in_paths(cli.commands.values())
 
 
 def main() -> None:

@@ -1,16 +1,33 @@
 """Options that several commands share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from eisfit.errors import ConfigError
+from eisfit.paths import with_home
 
 if TYPE_CHECKING:
     from eisfit.config.settings import Config
 
 Decorator = Callable[[Any], Any]
+
+
+class _HomePath(click.Path):
+    def __init__(self, plain: click.Path) -> None:
+        vars(self).update(vars(plain))
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(with_home(value) if isinstance(value, str) else value, param, ctx)
+
+
+def expand_home_in_paths(commands: Iterable[click.Command]) -> None:
+    """Let every path of these commands begin with ~. In one place, so that a new option cannot miss it."""
+    for command in commands:
+        for parameter in command.params:
+            if isinstance(parameter.type, click.Path):
+                parameter.type = _HomePath(parameter.type)
 
 
 def config_options(*, required: bool = False) -> Decorator:

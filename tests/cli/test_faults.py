@@ -5,10 +5,13 @@ import os
 import signal
 import subprocess
 import sys
+from multiprocessing.context import SpawnProcess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from eisfit.batch import windows
 from tests.cli.helpers import FIT, contents, copies, rows
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux signals, limits and /proc")
@@ -92,6 +95,16 @@ def test_an_interrupt_leaves_whole_results_to_resume_from(start, run, jobs, numb
     assert (process.returncode, "Traceback" in errors) == (130, False)
     assert 0 < whole_results() < 100
     assert "Skipped" in run(*FIT, *files[:2], "--resume").stderr
+
+
+def test_windows_workers_start_while_the_console_ignores_ctrl_c(run, monkeypatch):
+    events = []
+    console = SimpleNamespace(SetConsoleCtrlHandler=lambda handler, ignore: events.append((handler, ignore)))
+    monkeypatch.setattr(windows, "_kernel32", lambda: console)
+    launch = SpawnProcess.start
+    monkeypatch.setattr(SpawnProcess, "start", lambda process: events.append("start") or launch(process))
+    assert "2 of 2 spectra failed" in run(*FIT, "absent.csv", "gone.csv", "--jobs", "2").stderr
+    assert events == [(None, True), "start", (None, False)] * 2
 
 
 @linux_only

@@ -114,7 +114,7 @@ def test_version_and_completion(run):
     done = subprocess.run(
         [sys.executable, "-m", "eisfit"], env=os.environ | words, capture_output=True, text=True
     )
-    assert done.stdout.split() == ["plain,--jobs", "plain,--joint"]
+    assert done.stdout.split() == ["plain,--jobs", "plain,--joint", "plain,--joint-by"]
 
 
 def test_help_imports_nothing_heavy():
