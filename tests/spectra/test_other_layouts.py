@@ -78,9 +78,9 @@ def test_a_letter_after_the_name():
     assert (spectrum.unit, spectrum.notices) == ("ohm_cm2", ())
 
 
-def mat(variables):
+def mat(variables, compressed=True):
     buffer = io.BytesIO()
-    savemat(buffer, variables, do_compression=True)
+    savemat(buffer, variables, do_compression=compressed)
     return buffer.getvalue()
 
 
@@ -107,9 +107,10 @@ def test_matlab(variables):
         (mat({"Z": Z}), "no frequency column"),
         (mat({"area": 25}), "without vectors"),
         (mat({"f": F, "Z": Z})[:-30], "damaged"),
+        (mat({"f": F, "Z": Z}, compressed=False).replace(b"\t\0\0\0\xd0", b"\x08\0\0\0\xd0"), "damaged"),
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400), "save -v7"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_matlab_refusals(raw, cause):
     with pytest.raises(SpectrumError, match=cause):

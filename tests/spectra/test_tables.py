@@ -45,6 +45,7 @@ LAYOUTS = {
     "heading repeated": joined(TOP, *ROWS[:9], TOP, *ROWS[9:]),
     "row commented out": joined(TOP, "#20000,1,1", *ROWS),
     "units row": joined("Freq,Zreal,Zimag", "kHz,mOhm,mOhm", *lines(F / 1e3, Z.real * 1e3, Z.imag * 1e3)),
+    "units twice": joined(TOP, "Hz,Ohm,Ohm", *ROWS),
     "units row with spaces": joined(
         "Freq Zreal Zimag", "Hz mOhm mOhm", *lines(F, Z.real * 1e3, Z.imag * 1e3, separator=" ")
     ),

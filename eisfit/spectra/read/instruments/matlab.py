@@ -9,6 +9,7 @@ import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.errors import SpectrumError
+from eisfit.spectra.read.instruments.matlab_framing import check_framing
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
 from eisfit.spectra.read.tables.finding import Table, table_of
 from eisfit.spectra.read.tables.headings import parse_heading
@@ -23,6 +24,7 @@ def matlab_tables(raw: bytes) -> list[Table]:
     from scipy.io import loadmat
 
     try:
+        check_framing(raw)
         tables = list(_tables(loadmat(io.BytesIO(raw), simplify_cells=True)))
     except SpectrumError:
         raise

@@ -14,6 +14,7 @@ from eisfit.spectra.read.cells.grid import SEPARATORS, WHITESPACE, Grid, split_c
 from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_number
 from eisfit.spectra.read.options import COLUMNS_EXAMPLE
 from eisfit.spectra.read.tables.headings import is_damaged, is_unit_only, parse_heading
+from eisfit.spectra.read.tables.units import unit_from_text
 
 Row = Sequence[Cell]
 
@@ -154,8 +155,13 @@ def _with_units(rows: list[list[str]], index: int) -> list[str]:
     for units in rows[index + 1 :] + rows[max(index - 1, 0) : index]:
         count = sum(map(is_unit_only, units))
         if (count >= 2 or count == sum(map(bool, units)) == 1) and count_roles(units) < 2:
-            return [f"{name} {unit}".strip() for name, unit in zip_longest(names, units, fillvalue="")]
+            return [_with_unit(name, unit) for name, unit in zip_longest(names, units, fillvalue="")]
     return names
+
+
+def _with_unit(name: str, unit: str) -> str:
+    stated = parse_heading(name).unit
+    return name if stated and stated == unit_from_text(unit) else f"{name} {unit}".strip()
 
 
 def _as_names(row: Row, first_row: Row, separator: str | None) -> list[str]:

@@ -175,7 +175,7 @@ def _interpret(heading: Heading, words: list[str]) -> Heading:
 
 def _is_lettered(name: list[str], unit: Unit | None) -> bool:
     """Whether the last word only tells channels apart. The unit shows that "C" is no capacitance there."""
-    if unit is None or unit.guessed or len(name) < 2 or not re.fullmatch("[a-xz]", name[-1]):
+    if unit is None or len(name) < 2 or not re.fullmatch("[a-xz]", name[-1]):
         return False
     role = _exact_role(name[:-1], unit)
     return role == "frequency" or (role in ("real", "imag", "modulus", "phase") and "z" in "".join(name[:-1]))
