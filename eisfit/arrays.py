@@ -16,3 +16,10 @@ def stack_parts(values: Complexes, axis: int = 0) -> Floats:
 
 def rms(residual: Complexes) -> float:
     return float(np.sqrt(np.mean(np.abs(residual) ** 2)))
+
+
+def inverse_root(normal: Floats) -> Floats:
+    """The inverse W of the Cholesky factor of a positive definite matrix, whose own inverse is Wᵀ W."""
+    from scipy.linalg.lapack import dtrtri
+
+    return np.asarray(dtrtri(np.linalg.cholesky(normal), lower=True)[0])

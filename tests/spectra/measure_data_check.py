@@ -1,5 +1,7 @@
 """Print the rates in docs/data-check.md: python -m tests.spectra.measure_data_check"""
 
+from collections import Counter
+
 import numpy as np
 
 from eisfit.spectra.check.kramers_kronig import check_spectrum
@@ -30,7 +32,11 @@ def main():
     faults |= {f"a point {error:.0%} off": 1 + error * (np.arange(len(F)) == 30) for error in (0.05, 0.2)}
     for name, factor in faults.items():
         faulty = [two_arcs(F) * factor] * 200
-        print(f"{name}:", [flagged(checks(F, faulty, noise, rng)) for noise in NOISE_LEVELS])
+        found = {noise: checks(F, faulty, noise, rng) for noise in NOISE_LEVELS}
+        print(f"{name}:", [flagged(results) for results in found.values()])
+        quiet = found[NOISE_LEVELS[0]]
+        drift, grades = np.median([one.drift for one in quiet]), Counter(one.grade for one in quiet)
+        print(f"  with the least noise: drift reported as {drift:.2%}; {dict(grades)}")
 
 
 if __name__ == "__main__":

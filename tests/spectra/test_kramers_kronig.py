@@ -89,3 +89,32 @@ def test_every_point_of_a_long_spectrum_is_judged():
 def test_too_few_points():
     with pytest.raises(SpectrumError, match="needs 10 frequencies"):
         check(two_arcs(F[:9]), 0, F[:9])
+
+
+@pytest.mark.parametrize(
+    ("distortion", "grade", "words"),
+    [
+        (0.0, "good", "Consistent, good to fit"),
+        (0.03, "usable", "slight drift or distortion"),
+        (0.09, "doubtful", "may be biased"),
+        (0.3, "poor", "do not rely on a fit"),
+    ],
+)
+def test_the_grade_follows_the_size_of_a_distortion(distortion, grade, words):
+    """A gain error that sets in around 30 Hz with no phase shift, which no causal system can have."""
+    result = check(two_arcs(F) * (1 + distortion / (1 + (30 / F) ** 4)), 0.001)
+    assert (result.grade, result.passed) == (grade, distortion == 0)
+    assert words in result.summary
+
+
+def test_faults_that_a_fit_copes_with_are_usable():
+    wild = check(two_arcs(F) * np.where(F[30] == F, 1.3, 1))
+    noisy_end = check(two_arcs(F), np.where(F > 1.1e4, 0.3, 0.005))
+    assert (wild.grade, wild.passed, noisy_end.grade, noisy_end.passed) == ("usable", False, "usable", False)
+    assert noisy_end.summary.endswith("Fit only from 0.1 Hz to 10 kHz.")
+
+
+def test_much_noise_lowers_the_grade():
+    loud, hopeless = check(two_arcs(F), 0.03), check(two_arcs(F), 0.2)
+    assert (loud.passed, loud.grade, hopeless.grade) == (True, "usable", "poor")
+    assert "amplitude" in loud.summary

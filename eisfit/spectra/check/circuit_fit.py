@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Mask, stack_parts
+from eisfit.arrays import Complexes, Floats, Mask, inverse_root, stack_parts
 from eisfit.spectra.check.voigt import SERIES_ELEMENTS, ripple_basis, running_median, voigt_basis
 
 WILD_FLOOR = 0.02  # a point closer to the curve than this fraction of |Z| is never wild
@@ -56,11 +56,13 @@ class Problem:
         target = stack_parts(self.impedance / self.size)
         both = np.concatenate([weights, weights])
         penalty = max(noise, _NOISE_FLOOR) ** 2
-        normal = (design.T * both) @ design + penalty * np.eye(design.shape[1])
-        gain = np.linalg.solve(normal, design.T)
-        elements = gain @ (both * target)
+        weighted = design * np.sqrt(both)[:, None]
+        normal = weighted.T @ weighted + penalty * np.eye(design.shape[1])
+        root = inverse_root(normal)
+        whitened = root @ design.T
+        elements = root.T @ (whitened @ (both * target))
         residual = target - design @ elements
-        reach = np.einsum("ij,ji->i", design, gain)
+        reach = np.einsum("ij,ij->j", whitened, whitened)
         unexplained = np.clip(1 - both * reach, 1e-9, 1)  # one minus the leverage
         studentised = residual / np.sqrt(unexplained * (unexplained + np.abs(reach)))
         freedom = max(float(unexplained[both > 0].sum()), 1.0)

@@ -3,18 +3,21 @@
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.spectra.check.circuit_fit import Problem
+from eisfit.spectra.check.circuit_fit import CircuitFit, Problem
 
 _SIGNIFICANCE = 2e-3
 _DRIFT_FLOOR = 3e-3  # a departure below this fraction of |Z| does not matter, however certain
 _TRIAL_CUTS = 6
 
 
-def acausal_departure(problem: Problem, weights: Floats, noise: float) -> Floats | None:
-    """What the acausal elements add at each point, relative to |Z|; None unless an F-test needs them."""
+def acausal_departure(problem: Problem, weights: Floats, noise: float, causal: CircuitFit) -> Floats | None:
+    """What the acausal elements add at each point, relative to |Z|; None unless an F-test needs them.
+
+    `causal` is the fit without them, at the same weights and noise.
+    """
     from scipy.special import fdtrc
 
-    causal, free = (problem.fit(weights, noise, causal=flag) for flag in (True, False))
+    free = problem.fit(weights, noise, causal=False)
     departure = np.abs(free.curve - causal.curve) / problem.size * np.sqrt(weights)
     gain = max(causal.cost - free.cost, 0) / problem.acausal_count / max(free.noise, 1e-9) ** 2
     is_significant = fdtrc(problem.acausal_count, free.freedom, gain) < _SIGNIFICANCE
@@ -39,6 +42,7 @@ def steady_window(problem: Problem, weights: Floats, noise: float, span: tuple[i
         for first, last in trials:
             trial_weights = np.zeros_like(weights)
             trial_weights[first : last + 1] = weights[first : last + 1]
-            if acausal_departure(problem, trial_weights, noise) is None:
+            causal = problem.fit(trial_weights, noise, causal=True)
+            if acausal_departure(problem, trial_weights, noise, causal) is None:
                 return first, last
     return 0, end

@@ -19,7 +19,12 @@ def voigt_basis(frequency: Floats, per_decade: float, margin_decades: float) -> 
     count = min(round((stop - start) * per_decade) + 1, _MAX_RC_ELEMENTS)
     corners = 10 ** np.linspace(start, stop, count)
     series = [np.ones_like(frequency), 1j * frequency / high, -1j * low / frequency]
-    return np.column_stack([*series, 1 / (1 + 1j * frequency[:, None] / corners)])
+    return np.column_stack([*series, rc_basis(frequency, corners)])
+
+
+def rc_basis(frequency: Floats, corner_frequency: Floats) -> Complexes:
+    """1/(1 + iωτ) with τ = 1/(2π corner_frequency), in shape (points, corners)."""
+    return np.reciprocal(1 + 1j * frequency[:, None] / corner_frequency, dtype=np.complex128)
 
 
 def ripple_basis(frequency: Floats, per_decade: float, quality: float) -> Complexes:
