@@ -1,0 +1,107 @@
+"""How well the distribution of relaxation times finds known peaks: python -m benchmarks.drt_accuracy
+
+All spectra are synthetic and seeded: 61 points from 10 kHz to 10 mHz, with Gaussian noise in both parts.
+"""
+
+import numpy as np
+
+from benchmarks.timing import report
+from eisfit.arrays import Complexes, Floats
+from eisfit.spectra.drt.distribution import Drt, find_drt
+from eisfit.spectra.spectrum import Spectrum
+
+FREQUENCIES = np.logspace(4, -2, 61)
+NOISE = 0.002
+Arc = tuple[float, float, float]  # R, τ₀ and n of R/(1 + (sτ₀)ⁿ)
+
+
+def impedance_of(arcs: list[Arc], frequency: Floats = FREQUENCIES) -> Complexes:
+    """In Ω·cm², with a series resistance and a cable."""
+    s = 2j * np.pi * frequency
+    return 0.05 + 2e-7 * s + sum(resistance / (1 + (s * tau) ** n) for resistance, tau, n in arcs)
+
+
+def noisy(impedance: Complexes, noise: float, random: np.random.Generator) -> Spectrum:
+    real, imag = random.normal(size=(2, len(impedance)))
+    return Spectrum(FREQUENCIES, impedance + noise * np.abs(impedance) * (real + 1j * imag))
+
+
+def arcs_and_loop(random: np.random.Generator) -> list[Arc]:
+    """Two arcs and a loop, each 1.8 to 2.2 decades slower than the one before."""
+    fast, main, slow = 10 ** (random.uniform(-4.0, -3.6) + np.cumsum([0, *random.uniform(1.8, 2.2, 2)]))
+    return [
+        (random.uniform(0.03, 0.15), fast, 0.9),
+        (random.uniform(0.15, 0.5), main, 0.9),
+        (-random.uniform(0.03, 0.12), slow, random.uniform(0.9, 1.0)),
+    ]
+
+
+def area_error(found: Drt, arc: Arc) -> float:
+    """Of the peak nearest to the arc; infinite if none lies within a factor of 2."""
+    resistance, tau, _ = arc
+    distance, area = min((abs(np.log2(peak.time_constant / tau)), peak.resistance) for peak in found.peaks)
+    return abs(area / resistance - 1) if distance < 1 else np.inf
+
+
+def study_areas(count: int, *, loop: bool, seed: int = 0) -> tuple[Floats, Floats, float]:
+    """Each area's relative error, each residual over the added noise, and the share with no extra peak."""
+    random, errors, residuals, exact = np.random.default_rng(seed), [], [], 0
+    for _ in range(count):
+        arcs = arcs_and_loop(random)[: 3 if loop else 2]
+        found = find_drt(noisy(impedance_of(arcs), NOISE, random))
+        errors += [area_error(found, arc) for arc in arcs]
+        residuals.append(found.rms_relative_residual / (np.sqrt(2) * NOISE))
+        exact += len(found.peaks) == len(arcs)
+    return np.array(errors), np.array(residuals), exact / count
+
+
+def share_with_one_peak(count: int, exponent: float, noise: float, seed: int = 1) -> float:
+    random = np.random.default_rng(seed)
+    arcs = [(random.uniform(0.05, 1.0), 10 ** random.uniform(-3, -0.5), exponent) for _ in range(count)]
+    return float(
+        np.mean([len(find_drt(noisy(impedance_of([arc]), noise, random)).peaks) == 1 for arc in arcs])
+    )
+
+
+def share_resolved(count: int, ratio: float, noise: float, seed: int = 2) -> float:
+    """Two arcs of 0.2 and 0.1 Ω·cm² whose time constants differ by `ratio`."""
+    random, impedance = (
+        np.random.default_rng(seed),
+        impedance_of([(0.2, 0.01, 0.9), (0.1, 0.01 * ratio, 0.9)]),
+    )
+    return float(np.mean([len(find_drt(noisy(impedance, noise, random)).peaks) == 2 for _ in range(count)]))
+
+
+def band_coverage(count: int, seed: int = 3) -> float:
+    """How often the band holds the mean γ of all copies, where that is over 2 % of its largest."""
+    random = np.random.default_rng(seed)
+    impedance = impedance_of(arcs_and_loop(random))
+    copies = [find_drt(noisy(impedance, NOISE, random), outliers=False) for _ in range(count)]
+    mean = np.mean([found.gamma for found in copies], axis=0)
+    held = np.array([(found.lower <= mean) & (mean <= found.upper) for found in copies])
+    return float(held[:, np.abs(mean) > 0.02 * mean.max()].mean())
+
+
+def drt_accuracy(count: int = 200) -> None:
+    for loop, title in ((True, "two arcs and a loop"), (False, "two arcs")):
+        errors, residuals, exact = study_areas(count, loop=loop)
+        within, typical = np.mean(errors <= 0.15), np.median(residuals)
+        figure = f"{within:.1%} within 15 %, median error {np.median(errors):.1%}; {exact:.1%} no extra peak"
+        report(f"DRT areas, {title}", figure, within >= 0.9)
+        figure = f"{typical:.2f} of the noise in the median, at most {residuals.max():.2f}"
+        report(f"DRT residual, {title}", figure, 0.85 <= typical <= 1.1)
+    for noise in (NOISE, 0.01):
+        for exponent in (1.0, 0.9, 0.7):
+            share = share_with_one_peak(count, exponent, noise)
+            report(
+                f"DRT of one arc, n = {exponent}, noise {noise:.1%}",
+                f"one peak in {share:.1%}",
+                share >= 0.95,
+            )
+        shares = [f"{ratio}: {share_resolved(count // 4, ratio, noise):.0%}" for ratio in (5, 7, 10, 20)]
+        report(f"DRT parts two arcs, noise {noise:.1%}, by the ratio of τ", ", ".join(shares))
+    report("DRT band", f"holds the mean of the copies in {band_coverage(count):.1%}")
+
+
+if __name__ == "__main__":
+    drt_accuracy()

@@ -1,0 +1,226 @@
+"""The distribution of relaxation times of one spectrum, with its band and its peaks."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats, Integers, Mask, rms
+from eisfit.errors import ConfigError
+from eisfit.notice import Notice, first_few, hertz, percent
+from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum, require_testable
+from eisfit.spectra.check.outliers import find_outliers
+from eisfit.spectra.drt.inversion import STEP, Inversion, invert
+from eisfit.spectra.drt.peaks import BAND_SIGMAS, Peak, find_peaks
+from eisfit.spectra.spectrum import Spectrum
+
+UNIT_NAMES = {"ohm": "ohm", "ohm_cm2": "ohm cm2"}
+SMOOTHING_RANGE = (1e-4, 1e6)
+_LEAST_NOISE = 5e-4  # the check's figure is rough below this, and the grid's own error is about as large
+_BLOCKING_PHASE = math.radians(-60)  # well past the −45° of a proton line, or of an arc at its apex
+_POOR_FIT = 2.0  # a residual this many times the noise is not noise
+_MISFIT_THAT_MATTERS = 0.01  # rms, of |Z|
+_OUTSIDE_THAT_MATTERS = 0.05  # of |Z| at that end of the sweep
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Drt:
+    """Resistances are in `unit`, and γ in `unit` per unit of ln τ. docs/drt.md explains each field."""
+
+    time_constant: Floats  # s, rising
+    gamma: Floats
+    lower: Floats  # the 95 % band
+    upper: Floats
+    peaks: tuple[Peak, ...]  # from fast to slow
+    unit: str
+    series_resistance: float  # R∞
+    series_capacitance: float | None  # F or F/cm², of a blocking spectrum
+    blocking: bool
+    measured_range: tuple[float, float]  # Hz, of the points used
+    faster_resistance: float  # the area of γ above the measured frequencies
+    slower_resistance: float  # and below them
+    point_noise: Floats  # of each part, relative to |Z|, in file order; it sets the smoothing
+    smoothing: float
+    spectrum: Spectrum
+    rebuilt: Complexes  # Z from γ at the points used, and NaN at the others; in file order
+    used: Mask
+    outlier: Mask  # a point that is neither used nor an outlier lies outside the frequency window
+    notices: tuple[Notice, ...] = ()
+    model: "Drt | None" = None  # of a fitted model, made the same way on the same frequencies
+    parts: dict[str, Floats] | None = None  # of a model's γ, by part of the resistance breakdown
+
+    @property
+    def frequency_hz(self) -> Floats:
+        """1/(2πτ) for each of `time_constant`."""
+        return 1 / (2 * np.pi * self.time_constant)
+
+    @property
+    def noise(self) -> float:
+        """That of all points outside the noisy ranges."""
+        return float(self.point_noise[self.used].min())
+
+    @property
+    def residual(self) -> Complexes:
+        """(rebuilt − measured) / |measured|, as in a fit."""
+        residual = self.rebuilt - self.spectrum.impedance
+        residual[self.used] /= np.abs(self.spectrum.impedance[self.used])
+        return residual
+
+    @property
+    def rms_relative_residual(self) -> float:
+        return rms(self.residual[self.used])
+
+    def __repr__(self) -> str:
+        peaks = ", ".join(f"{peak.resistance:.3g} at {hertz(peak.frequency_hz)}" for peak in self.peaks)
+        fit = f"{percent(self.rms_relative_residual)} rms"
+        return f"<Drt: {f'peaks in {UNIT_NAMES[self.unit]} of {peaks}' if peaks else 'no peak'}; {fit}>"
+
+
+def find_drt(
+    spectrum: Spectrum,
+    window: Mask | None = None,
+    *,
+    outliers: bool | Mask = True,
+    blocking: bool | None = None,
+    smoothing: float = 1.0,
+) -> Drt:
+    """Raises SpectrumError for too few points, and ConfigError for a wrong `smoothing`.
+
+    `window` marks the points to consider. `outliers` says whether to leave out wild points, or marks them.
+    `blocking` adds a series capacitance; by default the shape of the spectrum decides.
+    """
+    require_smoothing(smoothing)
+    frequency, impedance = spectrum.frequency_hz, spectrum.impedance
+    rows = rising_rows(spectrum, np.ones(len(frequency), bool) if window is None else window)
+    inside = Spectrum(frequency[rows], impedance[rows], source=spectrum.source)
+    require_testable(inside, "a distribution of relaxation times")
+    check = check_spectrum(inside)
+    outlier = np.zeros(len(frequency), bool)
+    if isinstance(outliers, np.ndarray):
+        outlier[rows] = outliers[rows]
+    elif outliers:  # the fit's rule, with the check's causal curve in the place of the model
+        outlier[rows] = find_outliers(inside.impedance, check.curve)
+    kept = ~outlier[rows]
+    used = np.isin(np.arange(len(frequency)), rows[kept])
+    noise = np.full(len(frequency), np.nan)
+    noise[rows] = _point_noise(check, kept)
+
+    notices = _left_out(frequency[outlier])
+    if blocking is None and (blocking := _looks_blocking(inside.impedance[kept])):
+        message = (
+            "The spectrum ends like a capacitor, as under H2/N2, so a series capacitance was added. "
+            "If the cell was under load, state operation.current_density."
+        )
+        notices.append(Notice("drt-blocking", message, "note"))
+    found = solve_drt(spectrum, used, noise, blocking=bool(blocking), smoothing=smoothing)[0]
+    notices += [*_doubts(check, kept), *_misfit(found), *_outside(found)]
+    return replace(found, outlier=outlier, notices=tuple(notices))
+
+
+def solve_drt(
+    spectrum: Spectrum, used: Mask, noise: Floats, *, blocking: bool, smoothing: float
+) -> tuple[Drt, Inversion]:
+    """With every choice made."""
+    rows = rising_rows(spectrum, used)
+    frequency, impedance = spectrum.frequency_hz[rows], spectrum.impedance[rows]
+    inversion = invert(frequency, impedance, noise[rows], blocking=blocking, smoothing=smoothing)
+    tau, gamma = inversion.time_constant, inversion.gamma
+    widening = max(rms((inversion.impedance / impedance - 1) / noise[rows]) / math.sqrt(2), 1.0)
+    inversion = replace(inversion, spread=widening * inversion.spread)
+    band = BAND_SIGMAS * np.linalg.norm(inversion.spread, axis=1)
+    fastest, slowest = (float(end) for end in 1 / (2 * np.pi * frequency[[-1, 0]]))
+    rebuilt = np.full(len(used), complex(np.nan, np.nan))
+    rebuilt[rows] = inversion.impedance
+    found = Drt(
+        time_constant=tau,
+        gamma=gamma,
+        lower=gamma - band,
+        upper=gamma + band,
+        peaks=find_peaks(inversion, (fastest, slowest)),
+        unit=spectrum.unit,
+        series_resistance=inversion.series_resistance,
+        series_capacitance=inversion.series_capacitance,
+        blocking=blocking,
+        measured_range=(float(frequency[0]), float(frequency[-1])),
+        faster_resistance=STEP * float(gamma[tau < fastest].sum()),
+        slower_resistance=STEP * float(gamma[tau > slowest].sum()),
+        point_noise=noise,
+        smoothing=smoothing,
+        spectrum=spectrum,
+        rebuilt=rebuilt,
+        used=used,
+        outlier=np.zeros_like(used),
+    )
+    return found, inversion
+
+
+def require_smoothing(smoothing: float) -> None:
+    least, most = SMOOTHING_RANGE
+    if not least <= smoothing <= most:
+        raise ConfigError(
+            f"The smoothing is a factor on the automatic strength, from {least:g} to {most:g}, "
+            f"not {smoothing:g}. Try 10 for a smoother curve, or 0.1 for a sharper one."
+        )
+
+
+def rising_rows(spectrum: Spectrum, chosen: Mask) -> Integers:
+    """The chosen rows by frequency, in an order that the file's cannot change."""
+    order = np.lexsort((spectrum.impedance.imag, spectrum.impedance.real, spectrum.frequency_hz))
+    return order[chosen[order]]
+
+
+def _looks_blocking(impedance: Complexes) -> bool:
+    return bool(np.median(np.angle(impedance[:3])) < _BLOCKING_PHASE)
+
+
+def _left_out(frequency: Floats) -> list[Notice]:
+    if not frequency.size:
+        return []
+    count = "1 wild point" if len(frequency) == 1 else f"{len(frequency)} wild points"
+    places = first_few([hertz(one) for one in np.sort(frequency)], 5)
+    return [Notice("outliers", f"Left out {count}, at {places}. fit.outliers = false keeps all points.")]
+
+
+def _point_noise(check: DataCheck, kept: Mask) -> Floats:
+    """What no causal curve can follow counts as noise too, or distortion would turn into peaks.
+
+    A point of a noisy range has a noise of its own, so that it does not blur the rest.
+    """
+    own, noisy = np.abs(check.residual) / math.sqrt(2), check.points_in("noisy")
+    quiet = own[kept & ~noisy]
+    general = max(check.noise, math.sqrt(np.mean(quiet**2)) if quiet.size else 0.0, _LEAST_NOISE)
+    return np.where(noisy, np.maximum(own, general), general)
+
+
+def _doubts(check: DataCheck, kept: Mask) -> list[Notice]:
+    if check.grade in ("good", "usable") and not check.points_in("noisy")[kept].any():
+        return []
+    message = f"Faults of the measurement may make or hide peaks. The check says: {check.summary}"
+    return [Notice("drt-suspect-data", message)]
+
+
+def _outside(found: Drt) -> list[Notice]:
+    ends = np.abs(found.spectrum.impedance[rising_rows(found.spectrum, found.used)[[0, -1]]])
+    beyond = [(found.slower_resistance, "below", "lower"), (found.faster_resistance, "above", "higher")]
+    return [
+        Notice(
+            "drt-outside-range",
+            f"About {resistance:.2g} {UNIT_NAMES[found.unit]} lies {side} {hertz(limit)}, where nothing was "
+            f"measured, so its size and place are extrapolated. Measure to {further} frequencies.",
+            "note",
+        )
+        for (resistance, side, further), limit, size in zip(beyond, found.measured_range, ends, strict=True)
+        if abs(resistance) > _OUTSIDE_THAT_MATTERS * size
+    ]
+
+
+def _misfit(found: Drt) -> list[Notice]:
+    misfit, expected = found.rms_relative_residual, math.sqrt(2 * np.mean(found.point_noise[found.used] ** 2))
+    if misfit < max(_POOR_FIT * expected, _MISFIT_THAT_MATTERS):
+        return []
+    cause = "The smoothing may be too strong" if found.smoothing > 1 else "It is not a sum of RC elements"
+    message = (
+        f"The distribution misses the spectrum by {percent(misfit)} rms, where noise explains "
+        f"{percent(expected)}. {cause}: look at the residuals before trusting the peaks."
+    )
+    return [Notice("drt-misfit", message)]
