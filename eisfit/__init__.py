@@ -15,13 +15,19 @@ if TYPE_CHECKING:
     from eisfit.config.settings import Config
     from eisfit.fitting.joint import fit_joint
     from eisfit.fitting.single import fit
+    from eisfit.inspection import check, drt
     from eisfit.notice import Notice
+    from eisfit.output.plots.drt import plot_drt
     from eisfit.results.result import FitResult, ParameterResult
+    from eisfit.spectra.check.kramers_kronig import DataCheck
+    from eisfit.spectra.drt.distribution import Drt
     from eisfit.spectra.spectrum import Spectrum
 
 __all__ = [
     "Config",
     "ConfigError",
+    "DataCheck",
+    "Drt",
     "EisfitError",
     "FitError",
     "FitResult",
@@ -32,9 +38,12 @@ __all__ = [
     "Spectrum",
     "SpectrumError",
     "__version__",
+    "check",
+    "drt",
     "fit",
     "fit_joint",
     "load_config",
+    "plot_drt",
     "read_spectra",
     "read_spectrum",
     "simulate",
@@ -42,13 +51,18 @@ __all__ = [
 
 _MODULES = {
     "Config": "config.settings",
+    "DataCheck": "spectra.check.kramers_kronig",
+    "Drt": "spectra.drt.distribution",
     "FitResult": "results.result",
     "Notice": "notice",
     "ParameterResult": "results.result",
     "Spectrum": "spectra.spectrum",
+    "check": "inspection",
+    "drt": "inspection",
     "fit": "fitting.single",
     "fit_joint": "fitting.joint",
     "load_config": "config.loading",
+    "plot_drt": "output.plots.drt",
     "read_spectra": "api",
     "read_spectrum": "api",
     "simulate": "api",

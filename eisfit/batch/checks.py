@@ -1,51 +1,87 @@
-"""The Kramers-Kronig check of a file, as rows for output."""
+"""The Kramers-Kronig check of files, as rows for output and as one plot."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from typing import Any
+from pathlib import Path
+from typing import Any, get_args
 
+from eisfit.batch.job import Tell
 from eisfit.config.settings import Config
 from eisfit.errors import SpectrumError
+from eisfit.inspection import check
 from eisfit.notice import Notice
+from eisfit.output.atomic import plot_format, require_distinct, write_atomically
 from eisfit.results.result import result_name, source_label
-from eisfit.spectra.check.kramers_kronig import check_spectrum
+from eisfit.spectra.check.kramers_kronig import DataCheck
+from eisfit.spectra.check.verdict import Grade
 from eisfit.spectra.read.reader import read_sweeps
-from eisfit.spectra.spectrum import Spectrum
 
 COLUMNS = (
     *("name", "source", "status", "message", "passed", "points", "suspect_points"),
-    *("noise", "drift", "rms_relative_residual", "min_frequency", "max_frequency"),
+    *("noise", "drift", "rms_relative_residual", "min_frequency", "max_frequency", "grade"),
 )
+GRADES = get_args(Grade)  # from best to worst
+MOST_PLOTTED = 48
 Row = dict[str, Any]
 
 
-def check_file(path: str, config: Config) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
-    """For each sweep: how to name it in a message, its row, and what the reader had to say."""
-    blank = dict.fromkeys(COLUMNS) | {
-        "name": result_name(path),
-        "source": path,
-        "status": "failed",
-        "ranges": [],
-    }
-    try:
-        sweeps = read_sweeps(path, config.read_options)
-    except SpectrumError as error:
-        yield source_label(path), blank | {"message": str(error).replace("\n", " ")}, ()
-        return
-    for sweep in sweeps:
-        place = (path, sweep.sweep, sweep.sweep_count)
-        row = blank | {"name": result_name(*place)}
+class CheckRun:
+    """Raises ConfigError if `plot` has an unknown format, or would replace one of `inputs`."""
+
+    def __init__(self, config: Config, plot: Path | None, inputs: Iterable[str | None]) -> None:
+        if plot:
+            plot_format(plot)
+            require_distinct([plot], inputs)
+        self._config, self._plot = config, plot
+        self._grades: Counter[str] = Counter()
+        self._to_plot: list[tuple[str, DataCheck]] = []
+
+    def check_file(self, path: str) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
+        """For each sweep: how to name it in a message, its row, and what the reader had to say."""
+        blank = dict.fromkeys(COLUMNS) | {
+            "name": result_name(path),
+            "source": path,
+            "status": "failed",
+            "ranges": [],
+        }
         try:
-            row |= _findings(sweep, config)
+            sweeps = read_sweeps(path, self._config.read_options)
         except SpectrumError as error:
-            row |= {"message": str(error)}
-        yield source_label(*place), row, sweep.notices if sweep is sweeps[0] else ()
+            yield source_label(path), blank | {"message": str(error).replace("\n", " ")}, ()
+            return
+        for sweep in sweeps:
+            place = (path, sweep.sweep, sweep.sweep_count)
+            row = blank | {"name": result_name(*place)}
+            try:
+                found = check(sweep, self._config)
+            except SpectrumError as error:
+                row |= {"message": str(error)}
+            else:
+                row |= _findings(found)
+                self._grades[found.grade] += 1
+                self._to_plot += [(result_name(*place), found)] if self._plot else []
+            yield source_label(*place), row, sweep.notices if sweep is sweeps[0] else ()
+
+    def conclude(self, tell: Tell) -> None:
+        """Count the grades of a batch, and write the plot. Raises OutputError."""
+        if (total := self._grades.total()) > 1:
+            counts = ", ".join(f"{self._grades[grade]} {grade}" for grade in GRADES if self._grades[grade])
+            tell("note", f"{total} spectra: {counts}.")
+        if not (self._plot and self._to_plot):
+            return
+        from eisfit.output.plots.check import check_figure
+        from eisfit.output.plots.style import render
+
+        checks = self._to_plot
+        if len(checks) > MOST_PLOTTED:
+            checks = sorted(checks, key=lambda one: -GRADES.index(one[1].grade))[:MOST_PLOTTED]
+            tell("note", f"{self._plot} shows {MOST_PLOTTED} of the {total} spectra, the worst first.")
+        write_atomically(self._plot, render(check_figure(checks), plot_format(self._plot)))
 
 
-def _findings(sweep: Spectrum, config: Config) -> Row:
-    inside = config.in_window(sweep.frequency_hz)
-    frequency = sweep.frequency_hz[inside]
-    found = check_spectrum(Spectrum(frequency, sweep.impedance[inside], source=sweep.source))
+def _findings(found: DataCheck) -> Row:
+    frequency = found.spectrum.frequency_hz
     return {
         "status": "ok",
         "message": found.summary,
@@ -57,6 +93,7 @@ def _findings(sweep: Spectrum, config: Config) -> Row:
         "rms_relative_residual": found.rms_relative_residual,
         "min_frequency": found.min_frequency,
         "max_frequency": found.max_frequency,
+        "grade": found.grade,
         "ranges": [asdict(suspect) for suspect in found.ranges],
         "suspect_frequencies": frequency[found.suspect].tolist(),
     }

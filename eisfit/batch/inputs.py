@@ -9,13 +9,14 @@ from eisfit.errors import ConfigError
 from eisfit.notice import first_few
 from eisfit.ordering import natural_order
 from eisfit.paths import canonical, path_key
-from eisfit.results.store import PARAMETERS, POINTS
+from eisfit.results.store import DRT_TABLES, PARAMETERS, POINTS
 from eisfit.spectra.read.source import STDIN
 
+OWN_TABLES = (PARAMETERS, POINTS, *DRT_TABLES)
 # In a folder, these are known not to be spectra. Anything else is tried, as content decides the format.
 NOT_SPECTRA = (
     *(".toml", ".yaml", ".yml", ".json", ".md", ".py", ".html", ".ini", ".db", ".mps", ".mpl"),
-    *(".png", ".jpg", ".jpeg", ".svg", ".pdf", ".docx", ".pptx", PARAMETERS, POINTS),
+    *(".png", ".jpg", ".jpeg", ".svg", ".pdf", ".docx", ".pptx", *OWN_TABLES),
 )
 
 
@@ -46,7 +47,7 @@ def _matches(pattern: str, known: set[str]) -> list[str]:
     matches = [
         path
         for path in glob.glob(pattern.replace("[", "[[]"), recursive=True)
-        if not (path_key(path) in known or path.endswith((PARAMETERS, POINTS)) or is_office_lock(path))
+        if not (path_key(path) in known or path.endswith(OWN_TABLES) or is_office_lock(path))
     ]
     return sorted(list(filter(os.path.isfile, matches)) or matches, key=natural_order)
 

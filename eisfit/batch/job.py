@@ -72,6 +72,10 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps([__version__, *parts], sort_keys=True).encode()).hexdigest()
 
 
+def internal_error(source: str, error: Exception) -> str:
+    return f"{source}: internal error ({type(error).__name__}: {error}). Please report it with the file."
+
+
 def failure(
     job: Job, message: str, identity: FitResult | None = None, *, config_at_fault: bool = False
 ) -> Outcome:

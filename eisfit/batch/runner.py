@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from eisfit.batch import fits
-from eisfit.batch.job import Job, JointJob, Outcome, Plan, Work, digest, failure
+from eisfit.batch.job import Job, JointJob, Outcome, Plan, Work, digest, failure, internal_error
 from eisfit.config.loading import build_config
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, EisfitError
@@ -43,11 +43,7 @@ class _Task:
 
 
 def _failed(plan: Plan, job: Job, error: Exception, identity: FitResult | None = None) -> Outcome:
-    message = str(error)
-    if not isinstance(error, EisfitError):
-        message = (
-            f"{job.source}: internal error ({type(error).__name__}: {error}). Please report it with the file."
-        )
+    message = str(error) if isinstance(error, EisfitError) else internal_error(job.source, error)
     at_fault = isinstance(error, ConfigError) and plan.conditions_source is None
     return failure(job, message, identity, config_at_fault=at_fault)
 

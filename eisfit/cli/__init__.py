@@ -8,6 +8,7 @@ import click
 
 from eisfit.cli.check import check
 from eisfit.cli.convert import convert
+from eisfit.cli.drt import drt
 from eisfit.cli.fit import fit
 from eisfit.cli.init import init
 from eisfit.cli.options import expand_home_in_paths
@@ -21,7 +22,7 @@ THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
 
 @click.group(
     cls=ReportingGroup,
-    commands=[fit, simulate, convert, check, report, init],
+    commands=[fit, simulate, convert, check, drt, report, init],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="eisfit")

@@ -1,5 +1,7 @@
 """eisfit check"""
 
+from pathlib import Path
+
 import click
 
 from eisfit.cli.options import config_options, format_option, load
@@ -10,31 +12,43 @@ from eisfit.cli.streams import INPUT_FAILED, emit, tell, tell_notices
 @click.argument("spectra", metavar="SPECTRUM...", nargs=-1, required=True, type=click.Path(readable=False))
 @config_options()
 @format_option
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Write a plot: .png, .svg or .pdf.",
+)
 def check(
-    spectra: tuple[str, ...], config_file: str | None, assignments: tuple[str, ...], style: str
+    spectra: tuple[str, ...],
+    config_file: str | None,
+    assignments: tuple[str, ...],
+    style: str,
+    plot: Path | None,
 ) -> None:
     """Test whether a measurement is fit to be fitted.
 
-    A Kramers-Kronig test that needs no model and no config. It gives the noise, the suspect points and a
-    frequency window. The exit status is 1 only if a file cannot be checked.
+    A Kramers-Kronig test that needs no model and no config. It grades each spectrum as good, usable,
+    doubtful or poor, and gives the noise, the suspect points and what to do about them.
+    The exit status is 1 only if a file cannot be checked.
 
     \b
     Example:
-      eisfit check data/*.csv
+      eisfit check data/*.csv --plot check.png
     """
     import json
 
-    from eisfit.batch.checks import COLUMNS, check_file
+    from eisfit.batch.checks import COLUMNS, CheckRun
     from eisfit.batch.inputs import expand
     from eisfit.output.safe_text import printable
     from eisfit.output.tables import csv_lines
 
     config, failed = load(config_file, assignments), False
     paths = expand(spectra, filter(None, [config_file]), lambda message: tell("note", message))
+    run = CheckRun(config, plot, [config_file, *paths])
     if style == "csv":
         emit(csv_lines([COLUMNS]))
     for path in paths:
-        for label, row, notices in check_file(path, config):
+        for label, row, notices in run.check_file(path):
             tell_notices(label, notices)
             if row["status"] == "failed":
                 failed = True
@@ -45,5 +59,6 @@ def check(
                 emit(csv_lines([[row[column] for column in COLUMNS]]))
             elif row["status"] != "failed":
                 click.echo(printable(f"{label}: {row['message']}"))
+    run.conclude(tell)
     if failed:
         raise click.exceptions.Exit(INPUT_FAILED)

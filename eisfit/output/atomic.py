@@ -8,6 +8,15 @@ from eisfit.errors import ConfigError
 from eisfit.paths import identities
 from eisfit.staging import claim, replace_together, staged, uninterrupted, writing
 
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+
+
+def plot_format(target: Path) -> str:
+    """As in "png". Raises ConfigError for an unknown ending."""
+    if target.suffix.lower() not in PLOT_FORMATS:
+        raise ConfigError(f"{target}: the ending sets the format of a plot. Use {', '.join(PLOT_FORMATS)}.")
+    return target.suffix[1:].lower()
+
 
 def write_atomically(target: Path, content: bytes) -> None:
     with writing(target):

@@ -19,6 +19,7 @@ from eisfit.staging import claim, replace_together, staged, uninterrupted, writi
 
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
 COMPANIONS = (PARAMETERS, POINTS, PLOT)
+DRT_TABLES = (".drt.csv", ".drt-peaks.csv", ".drt-residuals.csv")  # which `eisfit drt` puts beside them
 LONGEST_STEM = 180  # bytes; most file systems allow a name 255
 
 

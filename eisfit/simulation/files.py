@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError
-from eisfit.output.atomic import require_distinct, write_atomically
+from eisfit.output.atomic import plot_format, require_distinct, write_atomically
 from eisfit.output.tables import csv_lines, steady_state_csv
 from eisfit.simulation.family import Family
-
-PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
 def family_csv(family: Family) -> str:
@@ -39,10 +36,7 @@ class SimulationFiles:
     def check_names(self, *inputs: str | None) -> None:
         """Raise ConfigError for an unknown format, or a name that is in use."""
         for plot in filter(None, (self.plot, self.steady_state_plot)):
-            if plot.suffix.lower() not in PLOT_FORMATS:
-                raise ConfigError(
-                    f"{plot}: the ending sets the format of a plot. Use {', '.join(PLOT_FORMATS)}."
-                )
+            plot_format(plot)
         require_distinct((self.table, self.plot, self.steady_state, self.steady_state_plot), inputs)
 
     def check_cell(self, config: Config) -> None:
@@ -60,7 +54,7 @@ class SimulationFiles:
                 (variant.label, family.frequency_hz, impedance)
                 for variant, impedance in zip(family.variants, family.spectra, strict=True)
             ]
-            write_atomically(plot, render(spectra_figure(curves, family.key), plot.suffix[1:].lower()))
+            write_atomically(plot, render(spectra_figure(curves, family.key), plot_format(plot)))
         if self.steady_state or self.steady_state_plot:
             self._write_steady_state(family.variants[0].config)
 
@@ -74,4 +68,4 @@ class SimulationFiles:
             from eisfit.output.plots.steady_state import steady_state_figure
             from eisfit.output.plots.style import render
 
-            write_atomically(plot, render(steady_state_figure(state), plot.suffix[1:].lower()))
+            write_atomically(plot, render(steady_state_figure(state), plot_format(plot)))

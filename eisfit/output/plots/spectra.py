@@ -11,7 +11,7 @@ from eisfit.output.plots import labels, panels
 from eisfit.output.plots.style import BLUE, WIDTH, drawable, house_style
 from eisfit.output.plots.views import arcs_of, detail_box, limits, minus_phase, modulus_limits, whole_box
 
-_DASHES = ("-", "--", "-.", ":")  # so that neighbours differ in grey print too
+DASHES = ("-", "--", "-.", ":")  # so that neighbours differ in grey print too
 LEGEND_LETTERS, LEGEND_ROW = 95, 0.17  # across the figure; inches
 
 
@@ -29,7 +29,7 @@ def spectra_figure(curves: list[tuple[str, Floats, Complexes]], swept_key: str) 
         spectrum = panels.SpectrumPanels.on(figure, top)
         for index, (frequency, impedance) in enumerate(zip(frequencies, spectra, strict=True)):
             marker = "o" if len(frequency) == 1 else ""
-            spectrum.draw(frequency, impedance, color=colours[index], ls=_DASHES[index % 4], marker=marker)
+            spectrum.draw(frequency, impedance, color=colours[index], ls=DASHES[index % 4], marker=marker)
         lines = list(spectrum.whole.lines)
         spectrum.frame(
             whole_box(np.concatenate([arcs_of(impedance) for impedance in spectra]), everything),

@@ -1,0 +1,149 @@
+"""What `eisfit drt` does: read each input, find its relaxation times, and save them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from eisfit.batch.conditions import Conditions
+from eisfit.batch.drt_files import DrtFiles
+from eisfit.batch.gather import gather_jobs
+from eisfit.batch.job import Job, Tell, internal_error
+from eisfit.config.loading import with_overrides
+from eisfit.config.settings import Config
+from eisfit.errors import EisfitError
+from eisfit.inspection import describes_a_cell, drt, drt_without_model
+from eisfit.notice import Notice, first_few
+from eisfit.output.drt_tables import PeakTable, Record, drt_record
+from eisfit.results.result import result_name, source_label
+from eisfit.spectra.drt.distribution import Drt, require_smoothing
+from eisfit.spectra.read.reader import parse_sweeps, read_bytes
+from eisfit.spectra.spectrum import Spectrum
+from eisfit.version import __version__
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrtRequest:
+    """The arguments of `eisfit drt`, other than the config and the look of what is printed."""
+
+    spectra: Sequence[str]
+    conditions_file: str | None
+    files_from: str | None
+    folder: str | None  # None writes no files
+    fit_model: bool
+    smoothing: float
+    plot: bool
+    verbose: bool
+
+
+@dataclass(frozen=True)
+class DrtOutcome:
+    label: str
+    record: Record  # the content of NAME.drt.json
+    found: Drt | None  # None if the input failed
+
+
+class DrtRun:
+    """Raises ConfigError."""
+
+    def __init__(self, config: Config, request: DrtRequest, tell: Tell) -> None:
+        require_smoothing(request.smoothing)
+        self._config, self._request, self._tell = config, request, tell
+        self._labels_by_code: dict[str, list[str]] = {}
+        self.failed = False
+        conditions = None
+        if request.conditions_file:
+            conditions = Conditions(request.conditions_file, config.read_options.encoding)
+            self._tell_notices(conditions.source, conditions.notices)
+            for warning in conditions.lookalikes:
+                tell("warning", warning)
+        self._conditions = conditions
+        others = [path for path in (config.source, request.conditions_file, request.files_from) if path]
+        self._jobs = gather_jobs(request.spectra, conditions, request.files_from, others, None, tell)
+        self.table = PeakTable(self._parts(), conditions.columns if conditions else [])
+        self._files = DrtFiles(Path(request.folder), self.table, request.plot) if request.folder else None
+
+    def _parts(self) -> Sequence[str]:
+        if not (self._request.fit_model and (describes_a_cell(self._config) or self._conditions)):
+            return ()
+        from eisfit.physics.losses import PARTS
+
+        return (*PARTS, "cable")
+
+    def outcomes(self) -> Iterator[DrtOutcome]:
+        """Each sweep under its final name, once it is saved. Raises OutputError."""
+        for job in self._jobs:
+            for outcome in self._outcomes_of(job):
+                if outcome.found is None:
+                    self.failed = True
+                    self._tell("error", outcome.record["message"])
+                else:
+                    self._tell_notices(outcome.label, outcome.found.notices)
+                    if self._files:
+                        outcome = replace(
+                            outcome, record=self._files.save(job, outcome.record, outcome.found)
+                        )
+                yield outcome
+
+    def _outcomes_of(self, job: Job) -> Iterator[DrtOutcome]:
+        if job.problem:
+            yield _outcome(job, None, job.problem)
+            return
+        try:
+            origin = f"with {self._request.conditions_file} for {job.source}"
+            config = with_overrides(self._config, job.overrides, origin)
+            raw = read_bytes(job.source) if job.raw is None else job.raw
+            sweeps = parse_sweeps(raw, job.source, config.read_options)
+        except EisfitError as error:
+            yield _outcome(job, None, str(error))
+            return
+        for sweep in sweeps:
+            yield _outcome(job, sweep, self._solve(sweep, config))
+
+    def _solve(self, sweep: Spectrum, config: Config) -> Drt | str:
+        try:
+            if self._request.fit_model:
+                return drt(sweep, config, smoothing=self._request.smoothing)
+            return drt_without_model(sweep, config, self._request.smoothing)
+        except EisfitError as error:
+            return str(error)
+        except Exception as error:  # one odd file must not cost the rest of a batch
+            return internal_error(sweep.source, error)
+
+    def _tell_notices(self, label: str, notices: Sequence[Notice]) -> None:
+        """Each code in full for the first input that has it; `conclude` counts the others."""
+        for notice in notices:
+            labels = self._labels_by_code.setdefault(notice.code, [])
+            if label not in labels[-1:]:
+                labels.append(label)
+            if len(labels) == 1 or self._request.verbose:
+                self._tell(notice.level, f"{label}: {notice.message} [{notice.code}]")
+
+    def conclude(self) -> None:
+        """Draw the series, and tell what was held back, left over and written."""
+        more = [
+            f"[{code}] for {len(labels) - 1}" for code, labels in self._labels_by_code.items() if labels[1:]
+        ]
+        if more and not self._request.verbose:
+            self._tell(
+                "note", f"The same holds for more spectra: {', '.join(more)}. --verbose prints them all."
+            )
+        if (conditions := self._conditions) and (unused := conditions.unused_files):
+            self._tell(
+                "warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}."
+            )
+        if self._files:
+            self._files.conclude(self._tell)
+
+
+def _outcome(job: Job, sweep: Spectrum | None, found: Drt | str) -> DrtOutcome:
+    """`found` is the message of a failure, if it is text."""
+    number, count = (sweep.sweep, sweep.sweep_count) if sweep else (1, 1)
+    record: Record = {"name": result_name(job.source, number, count), "source": job.source, "sweep": number}
+    if isinstance(found, str):
+        record |= {"status": "failed", "message": found.replace("\n", " "), "peaks": [], "warnings": []}
+    else:
+        record |= {"status": "ok", "message": None, **drt_record(found)}
+    record |= {"conditions": job.conditions, "path_id": job.path_id, "version": __version__}
+    return DrtOutcome(
+        source_label(job.source, number, count), record, None if isinstance(found, str) else found
+    )

@@ -1,0 +1,91 @@
+"""The files of `eisfit drt`. They may share a folder with fits, and with those of other inputs."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from eisfit.batch.job import Job, Tell
+from eisfit.output.atomic import write_atomically
+from eisfit.output.drt_tables import PeakTable, Record, gamma_csv, residuals_csv
+from eisfit.output.tables import csv_lines
+from eisfit.results.records import InputRecord
+from eisfit.results.result import FitResult
+from eisfit.results.store import DRT_TABLES, candidate_names
+from eisfit.spectra.drt.distribution import UNIT_NAMES, Drt
+from eisfit.staging import uninterrupted, writing
+
+RECORD, PLOT, SERIES_PLOT = ".drt.json", ".drt.png", "drt-series"
+GAMMA, PEAKS, RESIDUALS = DRT_TABLES
+
+
+class DrtFiles:
+    def __init__(self, folder: Path, table: PeakTable, plot: bool) -> None:
+        self._folder, self._table, self._plot = folder, table, plot
+        self._count = 0
+        self._series: dict[str, list[tuple[str, Drt]]] = {}  # by unit
+
+    def save(self, job: Job, record: Record, found: Drt) -> Record:
+        """Returns the record with the name that it took. Raises OutputError."""
+        name = self._free_name(job, record)
+        record = record | {"name": name}
+        contents = {
+            RECORD: (
+                json.dumps(record, indent=1, allow_nan=False) + "\n"
+            ).encode(),  # first: it claims the name
+            GAMMA: gamma_csv(found).encode(),
+            PEAKS: csv_lines([self._table.heading, *self._table.rows(record)]).encode(),
+            RESIDUALS: residuals_csv(found).encode(),
+        }
+        if self._plot:
+            from eisfit.output.plots.drt import drt_figure
+            from eisfit.output.plots.style import render
+
+            contents[PLOT] = render(drt_figure(found, name), "png")
+            self._series.setdefault(found.unit, []).append((name, found))
+        with uninterrupted(), writing(self._path(name, PLOT)):
+            if not self._plot and self._stored(name) not in (None, record):
+                self._path(name, PLOT).unlink(missing_ok=True)  # it shows an earlier result
+            for ending, content in contents.items():
+                write_atomically(self._path(name, ending), content)
+        self._count += 1
+        return record
+
+    def conclude(self, tell: Tell) -> None:
+        overlays = []
+        for unit, series in self._series.items():
+            if len(series) > 1:
+                from eisfit.output.plots.drt import series_figure
+                from eisfit.output.plots.style import render
+
+                overlays.append(f"{SERIES_PLOT}{f'-{unit}' * (len(self._series) > 1)}.png")
+                write_atomically(self._folder / overlays[-1], render(series_figure(series), "png"))
+        if len(self._series) > 1:
+            units = " and ".join(UNIT_NAMES[unit] for unit in self._series)
+            tell("note", f"Spectra in {units} are not overlaid together. Set cell.area to compare them.")
+        if self._count:
+            spectra = "1 spectrum" if self._count == 1 else f"{self._count} spectra"
+            overlaid = f", overlaid in {' and '.join(overlays)}" if overlays else ""
+            tell("note", f"Wrote the relaxation times of {spectra} to {self._folder}{overlaid}.")
+
+    def _path(self, name: str, ending: str) -> Path:
+        return self._folder / f"{name}{ending}"
+
+    def _stored(self, name: str) -> Record | None:
+        with suppress(OSError, ValueError, RecursionError):
+            if isinstance(stored := json.loads(self._path(name, RECORD).read_bytes()), dict):
+                return stored
+        return None
+
+    def _free_name(self, job: Job, record: Record) -> str:
+        """As a fit would choose: the first that no file has, or that holds this input's earlier result."""
+
+        def is_ours(name: str) -> bool:
+            if stored := self._stored(name):
+                return all(stored.get(key) == record[key] for key in ("path_id", "sweep"))
+            return not any(
+                os.path.lexists(self._path(name, ending)) for ending in (RECORD, PLOT, *DRT_TABLES)
+            )
+
+        identity = FitResult(record["name"], job.source, input=InputRecord(path_id=job.path_id))
+        return next(filter(is_ours, candidate_names(identity, job.folder_name)))

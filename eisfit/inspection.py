@@ -1,0 +1,68 @@
+"""The public looks at a spectrum that need no model: the data check, and the relaxation times."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from eisfit.api import read_spectrum
+from eisfit.config.loading import load_config
+from eisfit.config.settings import Config
+from eisfit.errors import SpectrumError
+from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum
+from eisfit.spectra.drt.distribution import Drt, find_drt
+from eisfit.spectra.spectrum import Spectrum
+
+SpectrumLike = Spectrum | str | os.PathLike[str]
+ConfigLike = Config | str | os.PathLike[str] | Mapping[str, Any]
+_CELL_SECTIONS = ("cell", "operation", "parameters")
+
+
+def check(spectrum: SpectrumLike, config: ConfigLike | None = None) -> DataCheck:
+    """The Kramers-Kronig test, within the config's frequency window. Raises SpectrumError."""
+    spectrum, config = _loaded(spectrum, config)
+    inside = config.in_window(spectrum.frequency_hz)
+    frequency, impedance = spectrum.frequency_hz[inside], spectrum.impedance[inside]
+    return check_spectrum(
+        replace(spectrum, frequency_hz=frequency, impedance=impedance, sigma_real=None, sigma_imag=None)
+    )
+
+
+def drt(spectrum: SpectrumLike, config: ConfigLike | None = None, *, smoothing: float = 1.0) -> Drt:
+    """The distribution of relaxation times. Raises SpectrumError or ConfigError."""
+    return drt_without_model(*_loaded(spectrum, config), smoothing)
+
+
+def describes_a_cell(config: Config) -> bool:
+    """Rather than only how to read the files."""
+    return any(config.tree.get(section) for section in _CELL_SECTIONS)
+
+
+def drt_without_model(spectrum: Spectrum, config: Config, smoothing: float) -> Drt:
+    """The config gives the window, the area, and whether the cell is blocking and wild points go."""
+    if spectrum.unit == "ohm" and (area := config.settings["area"].given) is not None:
+        impedance = spectrum.impedance * area / config.count
+        spectrum = replace(spectrum, impedance=impedance, unit="ohm_cm2", sigma_real=None, sigma_imag=None)
+    found = find_drt(
+        spectrum,
+        config.in_window(spectrum.frequency_hz),
+        outliers=config.fit.outliers,
+        blocking=None if config.current_setting.given is None else config.is_blocking,
+        smoothing=smoothing,
+    )
+    return replace(found, notices=(*spectrum.notices, *found.notices))
+
+
+def _loaded(spectrum: SpectrumLike, config: ConfigLike | None) -> tuple[Spectrum, Config]:
+    if not isinstance(config, Config):
+        config = load_config({} if config is None else config)
+    if not isinstance(spectrum, Spectrum):
+        return read_spectrum(spectrum, config), config
+    frequency, impedance = np.asarray(spectrum.frequency_hz, float), np.asarray(spectrum.impedance, complex)
+    if frequency.ndim != 1 or frequency.shape != impedance.shape:
+        raise SpectrumError("The frequencies and the impedances must be two rows of the same length.")
+    if not np.all(np.isfinite(frequency) & (frequency > 0)):  # the window would drop it in silence
+        raise SpectrumError("A frequency is not above 0, or is not finite. Leave that point out.")
+    return replace(spectrum, frequency_hz=frequency, impedance=impedance), config

@@ -1,0 +1,108 @@
+"""`eisfit drt`, and the peaks' shares in a fitted model. All spectra are synthetic."""
+
+import csv
+import io
+import json
+import os
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import eisfit
+from benchmarks.drt_accuracy import FREQUENCIES, impedance_of, noisy
+
+ENDINGS = (".drt-peaks.csv", ".drt-residuals.csv", ".drt.csv", ".drt.json")
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def write_arcs(name, unit="ohm_cm2", main=0.3):
+    z = noisy(impedance_of([(main, 0.01, 0.9), (-0.08, 1.0, 1.0)]), 0.002, np.random.default_rng(0)).impedance
+    heading = f"frequency_hz,z_real_{unit},z_imag_{unit}"
+    Path(name).parent.mkdir(exist_ok=True)
+    np.savetxt(name, np.c_[FREQUENCIES, z.real, z.imag], delimiter=",", header=heading, comments="")
+
+
+def test_it_needs_no_config_and_writes_its_files(run):
+    write_arcs("b.csv")
+    done = run("drt", "b.csv")
+    assert done.exit_code == 0
+    assert "inductive loop" in done.stdout
+    assert "Outside the measured range" in done.stdout
+    assert sorted(os.listdir("eisfit-results")) == [f"b{ending}" for ending in ENDINGS]
+    peaks, residuals, curve = (rows(Path(f"eisfit-results/b{end}").read_text()) for end in ENDINGS[:3])
+    assert [float(peak["resistance"]) for peak in peaks] == pytest.approx([0.3, -0.08], rel=0.1)
+    assert [float(row["frequency_hz"]) for row in residuals] == pytest.approx(FREQUENCIES)
+    tau, gamma = (
+        np.array([row[key] for row in curve], float) for key in ("time_constant_s", "gamma_ohm_cm2")
+    )
+    assert np.trapezoid(gamma, np.log(tau)) == pytest.approx(0.22, rel=0.03)
+
+
+def test_a_failed_input_has_a_row_and_the_rest_are_done(run):
+    write_arcs("b.csv")
+    done = run("drt", "absent.csv", "b.csv", "--no-files", "--format", "csv")
+    assert [(row["status"], row["peak"]) for row in rows(done.stdout)] == [
+        ("failed", ""),
+        ("ok", "1"),
+        ("ok", "2"),
+    ]
+    assert (done.exit_code, os.path.exists("eisfit-results")) == (1, False)
+
+
+def test_standard_input_and_the_area(run):
+    write_arcs("b.csv", "ohm")
+    done = run(
+        "drt",
+        "-",
+        "--no-files",
+        "--format",
+        "jsonl",
+        "--set",
+        "cell.area=25",
+        input=Path("b.csv").read_text(),
+    )
+    found = json.loads(done.stdout)
+    assert (found["unit"], found["peaks"][0]["resistance"]) == ("ohm cm2", pytest.approx(7.5, rel=0.05))
+
+
+def test_inputs_of_one_name_keep_their_own_results_and_are_overlaid(run):
+    write_arcs("new/b.csv")
+    write_arcs("old/b.csv", main=0.6)
+    run("drt", "new", "--out", "new")
+    done = run("drt", "old", "new", "--out", "new", "--plot", "--format", "jsonl")
+    assert [json.loads(line)["name"] for line in done.stdout.splitlines()] == ["b-old", "b"]
+    assert sorted(path.name for path in Path("new").glob("*.png")) == [
+        "b-old.drt.png",
+        "b.drt.png",
+        "drt-series.png",
+    ]
+    run("drt", "new", "--out", "new", "--smoothing", 100)
+    assert not Path("new/b.drt.png").exists()
+
+
+def test_conditions_are_applied_and_carried_through(run):
+    write_arcs("b.csv")
+    Path("runs.csv").write_text("file,data.min_frequency,hours\nb.csv,1,=500\n")
+    row = rows(run("drt", "--conditions", "runs.csv", "--no-files", "--format", "csv").stdout)[0]
+    assert (float(row["min_frequency"]), row["hours"]) == (pytest.approx(1), "'=500")
+
+
+@pytest.mark.parametrize("wrong", [[], ["a.csv", "--smoothing", "-1"], ["a.csv", "--no-files", "--plot"]])
+def test_wrong_usage(run, wrong):
+    assert run("drt", *wrong).exit_code == 2
+
+
+def test_the_figures_of_a_notebook(lab):
+    shutil.copy("a.csv", "b.csv")
+    first, second = eisfit.drt("a.csv"), eisfit.drt("b.csv")
+    assert len(repr(first)) < 200
+    np.testing.assert_allclose(eisfit.plot_drt(first).axes[0].lines[0].get_ydata(), 1e3 * first.gamma)
+    assert [text.get_text() for text in eisfit.plot_drt([first, second]).legends[0].texts] == ["a", "b"]
+    with pytest.raises(eisfit.SpectrumError, match="one unit"):
+        eisfit.plot_drt([first, replace(second, unit="ohm")])
