@@ -2,7 +2,7 @@
 
 import json
 import os
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from eisfit.batch.job import Job, Tell
@@ -13,7 +13,7 @@ from eisfit.results.records import InputRecord
 from eisfit.results.result import FitResult
 from eisfit.results.store import DRT_TABLES, candidate_names
 from eisfit.spectra.drt.distribution import UNIT_NAMES, Drt
-from eisfit.staging import uninterrupted, writing
+from eisfit.staging import replace_together, staged, uninterrupted, writing
 
 RECORD, PLOT, SERIES_PLOT = ".drt.json", ".drt.png", "drt-series"
 GAMMA, PEAKS, RESIDUALS = DRT_TABLES
@@ -30,9 +30,7 @@ class DrtFiles:
         name = self._free_name(job, record)
         record = record | {"name": name}
         contents = {
-            RECORD: (
-                json.dumps(record, indent=1, allow_nan=False) + "\n"
-            ).encode(),  # first: it claims the name
+            RECORD: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode(),
             GAMMA: gamma_csv(found).encode(),
             PEAKS: csv_lines([self._table.heading, *self._table.rows(record)]).encode(),
             RESIDUALS: residuals_csv(found).encode(),
@@ -43,11 +41,15 @@ class DrtFiles:
 
             contents[PLOT] = render(drt_figure(found, name), "png")
             self._series.setdefault(found.unit, []).append((name, found))
-        with uninterrupted(), writing(self._path(name, PLOT)):
-            if not self._plot and self._stored(name) not in (None, record):
-                self._path(name, PLOT).unlink(missing_ok=True)  # it shows an earlier result
-            for ending, content in contents.items():
-                write_atomically(self._path(name, ending), content)
+        with writing(self._path(name, RECORD)), uninterrupted(), ExitStack() as stack:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            moves: dict[Path, Path | None] = {
+                self._path(name, ending): stack.enter_context(staged(self._folder, content))
+                for ending, content in contents.items()
+            }
+            if self._stored(name) not in (None, record):
+                moves.setdefault(self._path(name, PLOT), None)  # it shows an earlier result
+            replace_together(moves)
         self._count += 1
         return record
 
