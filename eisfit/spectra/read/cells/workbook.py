@@ -8,10 +8,7 @@ from dataclasses import replace
 from eisfit.errors import SpectrumError
 from eisfit.spectra.read.cells.grid import Grid, Merge
 from eisfit.spectra.read.cells.numbers import Cell, as_text
-from eisfit.spectra.read.cells.ods import ods_sheets
 from eisfit.spectra.read.cells.sheet import Sheet
-from eisfit.spectra.read.cells.xls import xls_sheets
-from eisfit.spectra.read.cells.xlsx import xlsx_sheets
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
 from eisfit.spectra.read.quiet import quietly
 
@@ -26,6 +23,8 @@ def is_workbook(raw: bytes) -> bool:
 
 def read_sheets(raw: bytes, wanted: str | int | None = None) -> list[Grid]:
     """The wanted sheet, or else all sheets with the hidden ones last."""
+    from eisfit.spectra.read.cells.xls import xls_sheets  # a text file should not wait for these
+
     is_zipped = raw.startswith(_ZIP_SIGNATURE)
     try:
         with quietly():
@@ -63,6 +62,9 @@ def single_column_text(grid: Grid) -> str | None:
 
 
 def _zipped_sheets(raw: bytes) -> list[Sheet]:
+    from eisfit.spectra.read.cells.ods import ods_sheets
+    from eisfit.spectra.read.cells.xlsx import xlsx_sheets
+
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         enforce_limit(size, MAX_UNPACKED_BYTES, "bytes unpacked")

@@ -9,7 +9,6 @@ import numpy as np
 from eisfit.arrays import Complexes, Integers
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice, percent
-from eisfit.spectra.read.checks.alternatives import causal_pair
 from eisfit.spectra.read.checks.plausibility import causal_misfit, is_clock_like, lifeless, runs_backwards
 from eisfit.spectra.read.columns.block import Block, NoUsableRows, read_block
 from eisfit.spectra.read.columns.layouts import Layout, PartsUnclear, choose_layouts, parts_of
@@ -91,6 +90,8 @@ def _as_headed(table: Table, options: ReadOptions, vendor: str | None) -> list[R
 
 def _searched(table: Table, known: Layout, options: ReadOptions) -> Reading | None:
     """The reading whose parts are found by causality. `known` gives the frequency and the side columns."""
+    from eisfit.spectra.read.checks.alternatives import causal_pair  # few files need it
+
     if (parts := causal_pair(table, known["frequency"])) is None:
         return None
     side = {role: known[role] for role in ("frequency", "current", "sweep", "hfr") if role in known}
