@@ -25,8 +25,10 @@ def reference_spectrum(name: str) -> tuple[Floats, Complexes]:
     return frequency, real + 1j * imag
 
 
-def without_starts(tree: Tree, overrides: dict[str, object] | None = None) -> eisfit.Config:
-    return eisfit.load_config({**tree, "parameters": {}}, overrides)
+def without_starts(
+    tree: Tree, overrides: dict[str, object] | None = None, model: str = "paper"
+) -> eisfit.Config:
+    return eisfit.load_config({**tree, "parameters": {}, "fit": {"model": model}}, overrides)
 
 
 def log_uniform(random: np.random.Generator, low: float, high: float) -> float:

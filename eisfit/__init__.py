@@ -13,8 +13,7 @@ if TYPE_CHECKING:
     from eisfit.api import read_spectra, read_spectrum, simulate
     from eisfit.config.loading import load_config
     from eisfit.config.settings import Config
-    from eisfit.fitting.joint import fit_joint
-    from eisfit.fitting.single import fit
+    from eisfit.fitting.fit import fit, fit_joint
     from eisfit.inspection import check, drt
     from eisfit.notice import Notice
     from eisfit.output.plots.drt import plot_drt
@@ -59,8 +58,8 @@ _MODULES = {
     "Spectrum": "spectra.spectrum",
     "check": "inspection",
     "drt": "inspection",
-    "fit": "fitting.single",
-    "fit_joint": "fitting.joint",
+    "fit": "fitting.fit",
+    "fit_joint": "fitting.fit",
     "load_config": "config.loading",
     "plot_drt": "output.plots.drt",
     "read_spectra": "api",

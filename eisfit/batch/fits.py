@@ -12,7 +12,7 @@ from eisfit.results.result import FitResult
 from eisfit.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
-    from eisfit.fitting.estimate import Estimate
+    from eisfit.fitting.search.locate import Located
 
 
 @cache
@@ -30,21 +30,21 @@ def _load_libraries() -> None:
 def single(spectrum: Spectrum, config: Config) -> FitResult:
     measurement = prepare(spectrum, config)
     _load_libraries()
-    from eisfit.fitting.single import fit_measurement
+    from eisfit.fitting.fit import fit_measurement
 
     return fit_measurement(measurement)
 
 
-def member(spectrum: Spectrum, config: Config) -> "Estimate":
+def member(spectrum: Spectrum, config: Config) -> "Located":
     """A spectrum fitted alone, as the start of a joint fit."""
     measurement = prepare(spectrum, config)
     _load_libraries()
-    from eisfit.fitting.estimate import estimate
+    from eisfit.fitting.search.locate import locate
 
-    return estimate(measurement)
+    return locate(measurement)
 
 
-def joint(members: Sequence["Estimate"]) -> list[FitResult]:
-    from eisfit.fitting.joint import join
+def joint(members: Sequence["Located"]) -> list[FitResult]:
+    from eisfit.fitting.fit import join
 
     return join(members)

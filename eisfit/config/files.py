@@ -42,11 +42,19 @@ def read_tree(path: str | os.PathLike[str]) -> Tree:
 def _parse(text: str, suffix: str) -> object:
     if suffix == ".json":
         tree = json.loads(text)
-        return (
-            tree["config"] if isinstance(tree, dict) and {"format_version", "config"} <= set(tree) else tree
-        )
+        is_result = isinstance(tree, dict) and {"format_version", "config"} <= set(tree)
+        return _stored_config(tree) if is_result else tree
     is_yaml = suffix in (".yaml", ".yml") or (suffix != ".toml" and re.search(r"^\w+: *(#.*)?$", text, re.M))
     return _parse_yaml(text) if is_yaml else _parse_toml(text)
+
+
+def _stored_config(result: Tree) -> object:
+    """A result that names no model is from before there was a choice, and so of the paper's."""
+    config, joint = result["config"], result.get("joint")
+    if not isinstance(config, dict) or not isinstance(fit := config.get("fit", {}), dict):
+        return config
+    spectra = joint.get("spectra") if isinstance(joint, dict) else None
+    return config | {"fit": {"model": "paper"} | fit | {"stored_joint": spectra}}
 
 
 def _quoted_line(text: str, number: int) -> str:

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -18,6 +19,8 @@ from eisfit.physics.cell import Method
 from eisfit.physics.gas import saturation_pressure
 
 _EITHER_CURRENT = {"operation.current": "current_density", "operation.current_density": "current"}
+DEFAULT_INTERVALS = {"paper": "covariance", "extended": "profile"}
+WIDEST_DOUBT = 3.0  # an uncertainty over its value; a larger one can only be in another unit
 
 
 def load_config(
@@ -81,6 +84,7 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
     settings = {
         name: _setting(quantity, entries[name]) for name, quantity in QUANTITIES.items() if name != unused
     }
+    settings = _with_terms(settings, entries, document.fit.model)
     profiles, held = {}, []
     for graded, section in document.profiles:
         if section is None:
@@ -97,6 +101,8 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
             section.shape, section.positions, tuple(s.quantity.name for s in own)
         )
     fit = document.fit
+    if fit.intervals is None:
+        fit = fit.model_copy(update={"intervals": DEFAULT_INTERVALS[fit.model]})
     if fit.shared is not None:
         fit = fit.model_copy(update={"shared": _shared_names(fit.shared, settings)})
     method = Method(**dict(document.model))
@@ -119,11 +125,46 @@ def _setting(quantity: Quantity, entry: Entry | None) -> Setting:
         raise ValueError(
             f"{quantity.key}: min = {low:g} is not below max = {high:g}. Give both, in this order."
         )
-    setting = Setting(quantity, entry.value, low, high, quantity.fitted if entry.vary is None else entry.vary)
+    vary = (quantity.fitted or entry.uncertainty is not None) if entry.vary is None else entry.vary
+    setting = Setting(quantity, entry.value, low, high, vary, entry.uncertainty)
+    _check_doubt(setting)
     outside_own = entry.value is not None and not (entry.min or 0.0) <= entry.value <= (entry.max or math.inf)
     if outside_own and setting.vary:
         raise ValueError(setting.outside_bounds_message)
     return setting
+
+
+def _check_doubt(setting: Setting) -> None:
+    key, value = setting.quantity.key, setting.value
+    if setting.uncertainty is None:
+        return
+    if not setting.vary:
+        raise ValueError(f"{key} has an uncertainty, which frees it, and vary = false. Keep one of them.")
+    if value and not setting.uncertainty.absolute(value) <= WIDEST_DOUBT * abs(value) < math.inf:
+        raise ValueError(
+            f"{key}: the uncertainty does not suit the value {setting.quantity.text(value)}. "
+            "A bare number is in "
+            f'the bare unit; write a share of a finite value as in "20 %", or give the unit.'
+        )
+
+
+def _with_terms(settings: dict[str, Setting], entries: Mapping[str, Any], model: str) -> dict[str, Setting]:
+    """Free the terms that the config leaves open: all in the extended model, and what a free term needs."""
+    blocking = (settings.get("current") or settings["current_density"]).given == 0.0
+    settings = dict(settings)
+    for name, setting in settings.items():
+        quantity, entry = setting.quantity, entries[name] or Entry()
+        if not quantity.term or (entry.value, entry.vary, entry.uncertainty) != (None, None, None):
+            continue
+        owner = settings.get(quantity.belongs_to or "")
+        if owner is not None and owner.is_off:
+            vary = False
+        elif owner is not None and quantity.default is None:
+            vary = True
+        else:
+            vary = model == "extended" and not (blocking and quantity.felt_under_load_only)
+        settings[name] = replace(setting, vary=vary, automatic=vary or model == "extended")
+    return settings
 
 
 def _shared_names(given: tuple[str, ...], settings: Mapping[str, Setting]) -> tuple[str, ...]:

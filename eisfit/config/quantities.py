@@ -1,81 +1,125 @@
 """The one table of physical quantities. The schema, the fit and the output all read it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
 
-Range = tuple[float, float]
-ANY: Range = (0.0, math.inf)
+from eisfit.config.quantity import ANY, Caution, Prior, Quantity
+from eisfit.physics import shortcuts
+from eisfit.physics.cell import GRADED
+
+__all__ = ["FREQUENCY", "POSITION", "QUANTITIES", "Quantity", "profile_quantity"]
+
+VOLTS_PER_KELVIN = 8.617333e-5  # R / F
+MILLIOHM = ("mohm cm2", 1e3)
 
 
-@dataclass(frozen=True)
-class Quantity:
-    key: str
-    unit: str  # of bare numbers and of results
-    example: str
-    bounds: Range  # of a fit, unless the config gives others
-    default: float | None = None
-    fitted: bool = False  # varies unless the config says otherwise
-    may_be_zero: bool = False
-    largest: float = 1e30  # above it the quantity has no meaning
-    bare: Range = ANY  # a bare number outside can only be in another unit
-    plausible: Range = ANY  # for a PEM cathode; a fitted value outside draws a warning
-    needs_oxygen: bool = False  # has no effect at zero current
-    shown_in: tuple[str, float] | None = None  # the unit people use, and how many of it make one `unit`
+def _tafel_slope(cell: Mapping[str, float]) -> float:
+    """RT / αF, with α midway between 0.5 and 1 on a logarithmic scale."""
+    return VOLTS_PER_KELVIN * cell["temperature"] / math.sqrt(0.5)
 
-    @property
-    def logarithmic(self) -> bool:
-        """Fitted as its logarithm, unless a fit has to be able to reach zero."""
-        return self.bounds[0] > 0.0
 
-    def text(self, value: float, digits: int = 3) -> str:
-        """For a message, in the unit people use."""
-        unit, factor = self.shown_in or (self.unit, 1.0)
-        return f"{float(f'{factor * value:.{digits}g}'):g} {unit}".strip()
+def _gdl_diffusivity(cell: Mapping[str, float]) -> float:
+    """Oxygen in air by Fuller's scaling, of which a compressed, moist GDL leaves about a seventh."""
+    return 0.2 * (cell["temperature"] / 293.0) ** 1.75 / cell["pressure"] / 7.0
 
-    @property
-    def name(self) -> str:
-        section, _, rest = self.key.partition(".")
-        return rest.replace(".", "_") if section == "profiles" else rest
 
+def _ccl_diffusivity(cell: Mapping[str, float]) -> float:
+    """Knudsen diffusion goes with √T, and not with the pressure."""
+    return 3e-4 * math.sqrt(cell["temperature"] / 353.0)
+
+
+def _relaxation(cell: Mapping[str, float]) -> float:
+    """A slow change of the kinetics takes back a share of the charge-transfer resistance."""
+    return 0.2 * _tafel_slope(cell) / cell["current_density"] if cell["current_density"] else 0.02
+
+
+_SEVERAL_CURRENTS = "Fit spectra at several currents together (--joint)"
+_THICKNESS_FREE = Caution(
+    GRADED,
+    "thickness-free",
+    "ccl_thickness is determined only in combination with the layer's conductivity, capacitance and "
+    "diffusivity, but for the little oxygen stored in it. Fix it at a measured value, or give its "
+    "uncertainty.",
+)
 
 # fmt: off
 _TABLE = (
-    Quantity("cell.area", "cm2", '"25 cm2"', (1e-2, 1e4), default=1.0, bare=(1e-2, 1e5)),
+    Quantity("cell.area", "cm2", '"25 cm2"', (1e-2, 1e4), default=1.0, bare=(1e-2, 1e5), oxygen_gain=1),
     Quantity("cell.ccl_thickness", "cm", '"10 um"', (2e-5, 2e-2), default=10e-4, bare=(2e-5, 0.05),
-             plausible=(1e-4, 50e-4), shown_in=("um", 1e4)),
+             plausible=(1e-4, 50e-4), shown_in=("um", 1e4), power_law=True, caution=_THICKNESS_FREE),
     Quantity("cell.gdl_thickness", "cm", '"235 um"', (1e-3, 0.2), default=235e-4, bare=(1e-3, 0.5),
-             plausible=(50e-4, 600e-4), needs_oxygen=True, shown_in=("um", 1e4)),
+             plausible=(50e-4, 600e-4), needs_oxygen=True, shown_in=("um", 1e4), power_law=True,
+             oxygen_gain=-1),
     Quantity("cell.channel_depth", "cm", '"1 mm"', (1e-3, 2.0), default=0.1, bare=(1e-3, 2.0),
-             plausible=(0.01, 0.5), needs_oxygen=True, shown_in=("mm", 10.0)),
+             plausible=(0.01, 0.5), needs_oxygen=True, shown_in=("mm", 10.0), power_law=True, suspect=True,
+             prior=Prior(0.07, 0.7, prefers_stated=True), advice="Fix it at the drawing's value"),
     Quantity("cell.exchange_current_density", "A/cm3", '"1e-4 A/cm3"', (1e-12, 1e3), default=1e-4,
-             needs_oxygen=True),
+             needs_oxygen=True, power_law=True, advice="Leave it fixed"),
     Quantity("operation.current_density", "A/cm2", '"400 mA/cm2"', (1e-4, 20.0), may_be_zero=True,
-             bare=(0.0, 20.0), needs_oxygen=True),
-    Quantity("operation.current", "A", '"10 A"', (1e-5, 1e4), may_be_zero=True, needs_oxygen=True),
+             bare=(0.0, 20.0), needs_oxygen=True, shared="never", oxygen_gain=-1),
+    Quantity("operation.current", "A", '"10 A"', (1e-5, 1e4), may_be_zero=True, needs_oxygen=True,
+             shared="never", oxygen_gain=-1),
     Quantity("operation.temperature", "K", '"80 degC"', (250.0, 480.0), largest=640.0, bare=(200.0, 640.0),
-             needs_oxygen=True),
-    Quantity("operation.pressure", "bar", '"1.5 bar"', (0.2, 30.0), bare=(0.05, 50.0), needs_oxygen=True),
+             needs_oxygen=True, shared="never", oxygen_gain=-1, scatter=0.05),
+    Quantity("operation.pressure", "bar", '"1.5 bar"', (0.2, 30.0), bare=(0.05, 50.0), needs_oxygen=True,
+             shared="never", oxygen_gain=1),
     Quantity("operation.relative_humidity", "", '"50 %"', (0.0, 1.0), may_be_zero=True, largest=1.0,
-             needs_oxygen=True, shown_in=("%", 100.0)),
+             needs_oxygen=True, shown_in=("%", 100.0), shared="never", oxygen_gain=-1),
     Quantity("operation.oxygen_fraction", "", '"21 %"', (0.005, 1.0), default=0.21, largest=1.0,
-             needs_oxygen=True, shown_in=("%", 100.0)),
-    Quantity("operation.stoichiometry", "", "3", (1.02, 1000.0), largest=math.inf, needs_oxygen=True),
+             needs_oxygen=True, shown_in=("%", 100.0), shared="never", oxygen_gain=1),
+    Quantity("operation.stoichiometry", "", "3", (1.02, 1000.0), largest=math.inf, needs_oxygen=True,
+             shared="never", oxygen_gain=1, suspect=True, prior=Prior(3.0, 0.4, prefers_stated=True),
+             advice="Fix it at the flow meter's value"),
+
+    # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
-             bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3)),
+             bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
+             power_law=True, shortcut=shortcuts.TAFEL_SLOPE, scatter=0.0, prior=Prior(_tafel_slope, 0.3),
+             advice=f"{_SEVERAL_CURRENTS}, one of them at 0.1 A/cm2 or less"),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
-             bare=(0.0, 1e5), plausible=(2.0, 300.0)),
+             bare=(0.0, 1e5), plausible=(2.0, 300.0), power_law=True, scatter=0.3, prior=Prior(30.0, 0.9),
+             advice="Add a spectrum at a low current or under H2/N2 (--joint)"),
     Quantity("parameters.proton_conductivity", "S/cm", '"16 mS/cm"', (1e-5, 10.0), fitted=True,
-             bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3)),
+             bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), power_law=True, scatter=0.3,
+             shared="paper", fades=True, prior=Prior(0.012, 1.0),
+             advice="Measure up to 10 kHz with short, twisted cables, or under H2/N2"),
     Quantity("parameters.ccl_oxygen_diffusivity", "cm2/s", '"1e-4 cm2/s"', (1e-8, 1.0), fitted=True,
-             plausible=(3e-6, 0.05), needs_oxygen=True),
+             plausible=(3e-6, 0.05), needs_oxygen=True, power_law=True, fades=True,
+             prior=Prior(_ccl_diffusivity, 1.3), advice=f"{_SEVERAL_CURRENTS}, one of them high"),
     Quantity("parameters.gdl_oxygen_diffusivity", "cm2/s", '"0.02 cm2/s"', (1e-4, 10.0), fitted=True,
-             plausible=(1e-3, 0.3), needs_oxygen=True),
+             plausible=(1e-3, 0.3), needs_oxygen=True, power_law=True, fades=True, oxygen_gain=1,
+             prior=Prior(_gdl_diffusivity, 0.7), advice=f"{_SEVERAL_CURRENTS}, one of them high"),
     Quantity("parameters.hfr", "ohm cm2", '"39 mohm cm2"', (0.0, 100.0), default=0.0, fitted=True,
-             may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=("mohm cm2", 1e3)),
+             may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=MILLIOHM, shared="never",
+             advice="Measure up to a higher frequency"),
     Quantity("parameters.cable_inductance", "H", '"17 nH"', (0.0, 1e-3), default=0.0, fitted=True,
-             may_be_zero=True, bare=(0.0, 1e-3), plausible=(0.0, 1e-5), shown_in=("nH", 1e9)),
+             may_be_zero=True, bare=(0.0, 1e-3), plausible=(0.0, 1e-5), shown_in=("nH", 1e9),
+             shared="extended", advice="Measure up to a higher frequency"),
+
+    # The terms.
     Quantity("parameters.double_layer_exponent", "", "0.9", (0.5, 1.0), default=1.0, largest=1.0,
-             plausible=(0.7, 1.0)),
+             plausible=(0.7, 1.0), felt_in=ANY, power_law=True, scatter=0.05, suspect=True,
+             shortcut=shortcuts.DOUBLE_LAYER_EXPONENT, prior=Prior(0.93, 0.08)),
+    Quantity("parameters.relaxation_resistance", "ohm cm2", '"20 mohm cm2"', (0.0, 100.0), default=0.0,
+             may_be_zero=True, may_be_negative=True, bare=(-5.0, 5.0), shown_in=MILLIOHM, felt_in=(0.0, 20.0),
+             felt_under_load_only=True, shared="never", negligible=3e-3, prior=Prior(_relaxation, 1.3)),
+    Quantity("parameters.relaxation_time", "s", '"0.5 s"', (1e-3, 1e3), belongs_to="relaxation_resistance",
+             felt_in=ANY, shared="never", prior=Prior(0.5, 1.5)),
+    Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
+             may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
+             negligible=1e-3, prior=Prior(4e-3, 1.1)),
+    Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
+             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(3e-4, 1.2)),
+    Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
+             belongs_to="cable_inductance", felt_in=(500.0, math.inf), scatter=0.05, prior=Prior(0.97, 0.05)),
+    Quantity("parameters.leak_conductance", "S/cm2", '"2 mS/cm2"', (0.0, 100.0), default=0.0,
+             may_be_zero=True, shown_in=("mS/cm2", 1e3), needs_blocking=True, felt_in=(0.0, 100.0),
+             shared="never", negligible=1e-4, prior=Prior(2e-3, 2.0)),
+    # A fit may pass 1: a porosity then makes up for a layer that is thicker than stated.
+    Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
+             needs_oxygen=True, felt_in=(0.0, 200.0), power_law=True, scatter=0.2, prior=Prior(0.75, 0.25)),
+    Quantity("cell.ccl_porosity", "", "0.5", (0.02, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
+             needs_oxygen=True, felt_in=ANY, power_law=True, scatter=0.4, prior=Prior(0.6, 0.45)),
 )
 # fmt: on
 QUANTITIES = {quantity.name: quantity for quantity in _TABLE}

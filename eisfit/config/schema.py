@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from eisfit.config.quantities import FREQUENCY, POSITION, QUANTITIES, Quantity, profile_quantity
-from eisfit.config.units import parse_quantity
+from eisfit.config.quantity import Doubt
+from eisfit.config.units import parse_quantity, parse_uncertainty
 from eisfit.physics.cell import GRADED
 from eisfit.spectra.read.options import parse_option
 
@@ -16,7 +17,7 @@ MAX_CELLS = 10_000
 MAX_SEGMENTS = 2_000
 MAX_MESH = 2_000_000  # cells × segments
 MAX_PROFILE_POINTS = 200
-ENTRY_FIELDS = ("value", "min", "max", "vary")
+ENTRY_FIELDS = ("value", "min", "max", "vary", "uncertainty")
 _FACTOR = profile_quantity("any", "factor")
 _PROFILE_KEYS = {
     "exponential": ("ratio",),
@@ -37,6 +38,7 @@ class Entry(Section):
     min: float | None = None
     max: float | None = None
     vary: bool | None = None
+    uncertainty: Doubt | None = None
 
 
 def _parse_entry(quantity: Quantity, given: object) -> dict[str, object]:
@@ -44,6 +46,8 @@ def _parse_entry(quantity: Quantity, given: object) -> dict[str, object]:
     for field in ("value", "min", "max"):
         if field in table:
             table[field] = parse_quantity(table[field], quantity, is_bound=field != "value")
+    if "uncertainty" in table:
+        table["uncertainty"] = parse_uncertainty(table["uncertainty"], quantity)
     return table
 
 
@@ -144,8 +148,9 @@ def _parse_names(given: object) -> object:
 
 
 class FitSection(Section):
+    model: Literal["extended", "paper"] = "extended"
     weighting: Literal["modulus", "unit", "sigma"] = "modulus"
-    intervals: Literal["covariance", "profile"] = "covariance"
+    intervals: Literal["covariance", "profile"] | None = None  # None: that of the model
     confidence: Annotated[
         float, _number(Quantity("fit.confidence", "", '"95 %"', (0, 1), largest=1.0)), Field(ge=0.5, lt=1)
     ] = 0.95
@@ -153,6 +158,7 @@ class FitSection(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     outliers: bool = True
     shared: Annotated[tuple[str, ...] | None, BeforeValidator(_parse_names)] = None
+    stored_joint: Count | None = None  # the spectra of the joint fit whose result is this config
 
 
 def _quantity_section(section: str, **others: Any) -> Any:

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
 from eisfit.arrays import Floats, Mask
-from eisfit.config.quantities import QUANTITIES, Quantity
+from eisfit.config.quantities import QUANTITIES
+from eisfit.config.quantity import Doubt, Quantity
 from eisfit.config.schema import DataSection, FitSection, ModelSection
 from eisfit.errors import ConfigError
+from eisfit.physics import series
 from eisfit.physics.cell import GRADED, Cell, Method
 from eisfit.physics.profiles import UNIFORM, Profile
 from eisfit.spectra.read.options import ReadOptions
 
-_CELL_VALUES = itemgetter(*Cell._fields[:-1])
+_CELL_VALUES = itemgetter(*Cell._fields[:-2])
+_NOT_GRADED = (UNIFORM,) * len(GRADED)
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class Setting:
     min: float
     max: float
     vary: bool
+    uncertainty: Doubt | None = None
+    automatic: bool = False  # a term that the config leaves to the fit
+
+    @property
+    def is_off(self) -> bool:
+        return self.value == 0.0 and not self.vary
 
     @property
     def value(self) -> float | None:
@@ -90,12 +99,32 @@ class Config:
 
     @cached_property
     def relevant(self) -> dict[str, Setting]:
-        """The settings that the model uses: all of them, except oxygen's at zero current."""
-        return {
-            name: setting
+        """The settings that the model uses."""
+        return {name: setting for name, setting in self.settings.items() if not self.why_unused(name)}
+
+    def why_unused(self, name: str) -> str | None:
+        quantity = self.settings[name].quantity
+        if quantity.needs_oxygen and self.is_blocking:
+            return "has no effect at zero current"
+        if quantity.needs_blocking and not self.is_blocking:
+            return "has no effect under load"
+        if quantity.belongs_to and self.settings[quantity.belongs_to].is_off:
+            return f"has no effect without {quantity.belongs_to}"
+        return None
+
+    def with_settings(self, changed: Mapping[str, Setting]) -> "Config":
+        return replace(self, settings=self.settings | dict(changed)) if changed else self
+
+    def for_band(self, lowest_hz: float, highest_hz: float) -> "Config":
+        """With those terms off that were left to the fit, but that such a spectrum cannot feel."""
+        unfelt = {
+            name: replace(setting, vary=False)
             for name, setting in self.settings.items()
-            if not (self.is_blocking and setting.quantity.needs_oxygen)
+            if setting.automatic
+            and (band := setting.quantity.felt_in)
+            and (highest_hz < band[0] or lowest_hz > band[1])
         }
+        return self.with_settings(unfelt)
 
     @property
     def reported(self) -> dict[str, Setting]:
@@ -111,16 +140,30 @@ class Config:
         }
         return values | {"cell_count": float(self.count)}
 
+    @cached_property
+    def conditions(self) -> dict[str, float]:
+        """`values`, with the current as a density however it was given."""
+        return self.values | {"current_density": self.build_cell(self.values).current_density}
+
+    def operating_point(self, values: Mapping[str, float]) -> dict[str, float]:
+        """What a result says it was fitted at, for a changed copy of `self.values`."""
+        point = {"current_density": self.build_cell(values).current_density}
+        if self.settings["area"].given is not None:
+            point["current"] = point["current_density"] * values["area"]
+        gas = (name for name, one in self.relevant.items() if one.quantity.key.startswith("operation."))
+        return point | {name: values[name] for name in gas}
+
     def build_cell(self, values: Mapping[str, float]) -> Cell:
         """The cell for a changed copy of `self.values`."""
         if "current" in values:
             values = {**values, "current_density": values["current"] / values["area"]}
+        elements = {name: values[name] for name in series.NAMES}
         if not self.profiles:
-            return Cell(*_CELL_VALUES(values))
+            return Cell._make((*_CELL_VALUES(values), elements, _NOT_GRADED))
         profiles = (
             self.profiles[name].build(values) if name in self.profiles else UNIFORM for name in GRADED
         )
-        return Cell._make((*_CELL_VALUES(values), tuple(profiles)))
+        return Cell._make((*_CELL_VALUES(values), elements, tuple(profiles)))
 
     @cached_property
     def cell(self) -> Cell:
@@ -148,9 +191,8 @@ class Config:
             raise self.error('operation.current needs cell.area. Give it, as in "25 cm2".')
         missing = [
             setting.quantity
-            for name, setting in self.relevant.items()
-            if setting.value is None
-            and not (fitting and setting.vary and (setting.quantity.fitted or name == "stoichiometry"))
+            for setting in self.relevant.values()
+            if setting.value is None and self._needs_value(setting, fitting=fitting)
         ]
         if missing:
             keys = ", ".join(quantity.key for quantity in missing)
@@ -158,6 +200,13 @@ class Config:
             raise self.error(
                 f"{keys} {verb} no value. Give one, as in {missing[0].name} = {missing[0].example}."
             )
+
+    def _needs_value(self, setting: Setting, *, fitting: bool) -> bool:
+        quantity = setting.quantity
+        if fitting:
+            needs_no_start = setting.vary and (quantity.fitted or quantity.prior is not None)
+            return not needs_no_start or setting.uncertainty is not None
+        return not quantity.belongs_to or self.values[quantity.belongs_to] != 0.0
 
     def defaults(self, *, fitting: bool) -> dict[str, object]:
         """The defaults that a run relies on, by key."""
@@ -199,7 +248,7 @@ class Config:
         chosen = ((name, getattr(self.method, name)) for name in ModelSection.model_fields)
         tree["model"] = {name: value for name, value in chosen if value is not None}
         tree["data"] = {name: _as_json(value) for name, value in self.data if value is not None}
-        tree["fit"] = self.fit.model_dump(mode="json", exclude_none=True)
+        tree["fit"] = self.fit.model_dump(mode="json", exclude_none=True, exclude={"stored_joint"})
         return tree
 
 
@@ -209,12 +258,16 @@ def _as_json(value: Any) -> Any:
 
 def _spelled_out(setting: Setting) -> object:
     quantity = setting.quantity
+    if setting.automatic:
+        return {"min": setting.min, "max": _as_json(setting.max)}
     value = setting.given if setting.vary else setting.value
     shown = _as_json(value)
     if value is not None and not quantity.bare[0] <= value <= quantity.bare[1]:
-        shown = f"{value!r} {quantity.unit}"
+        shown = f"{value!r} {quantity.unit}" if quantity.unit else f"{100.0 * value!r} %"
     if not (setting.vary or quantity.fitted):
         return shown
     entry = {} if value is None else {"value": shown}
     bounds = {"min": setting.min, "max": _as_json(setting.max)} if setting.vary else {}
+    if doubt := setting.uncertainty:
+        entry["uncertainty"] = f"{100.0 * doubt.size:.15g} %" if doubt.relative else doubt.size
     return entry | bounds | {"vary": setting.vary}

@@ -6,7 +6,7 @@ import unicodedata
 from functools import cache
 from typing import Any
 
-from eisfit.config.quantities import Quantity
+from eisfit.config.quantity import Doubt, Quantity
 
 # pint takes half a second to start, so it is asked only about units that are not here.
 # A test holds every entry against it.
@@ -22,6 +22,8 @@ COMMON_UNITS: dict[str, dict[str, float]] = {
     "cm2/s": {"m2/s": 1e4},
     "ohm cm2": {"mohm cm2": 1e-3},
     "H": {"nH": 1e-9, "uH": 1e-6},
+    "s": {"ms": 1e-3, "us": 1e-6},
+    "S/cm2": {"mS/cm2": 1e-3},
     "Hz": {"mHz": 1e-3, "kHz": 1e3, "MHz": 1e6},
 }
 # pint would take degrees for a fraction, and rad/s for Hz.
@@ -51,7 +53,8 @@ def parse_quantity(given: object, quantity: Quantity, *, is_bound: bool = False)
         return value
     if quantity.name == "stoichiometry" and value <= 1.0 and not is_bound:
         raise ValueError("the flow must bring more oxygen than is used. Give a value above 1, or inf")
-    if value < 0.0 or (value < 1e-30 and not quantity.may_be_zero):
+    negative = value < 0.0 and (is_bound or not quantity.may_be_negative)
+    if negative or (value < 1e-30 and not quantity.may_be_zero):
         raise ValueError(
             f"it must be {'0 or more' if quantity.may_be_zero else 'above 0'}, as in {quantity.example}"
         )
@@ -65,6 +68,19 @@ def parse_quantity(given: object, quantity: Quantity, *, is_bound: bool = False)
         limit = f"{quantity.largest:g} {quantity.unit}".strip()
         raise ValueError(f"it cannot be above {limit}. Write it as in {quantity.example}")
     return value
+
+
+def parse_uncertainty(given: object, quantity: Quantity) -> Doubt:
+    """A percentage is a share of the value. Anything else is a difference, so "2 degC" is 2 K."""
+    number, unit = _split(given, quantity)
+    relative = unit in COMMON_UNITS[""]
+    if relative:
+        size = number * COMMON_UNITS[""][unit]
+    else:
+        size = _tidy(_convert(number, unit, quantity) - _convert(0.0, unit, quantity)) if unit else number
+    if not 0.0 < size < math.inf:
+        raise ValueError('an uncertainty must be above 0, as in "20 %". Leave it out for an exact value')
+    return Doubt(size, relative)
 
 
 def _split(given: object, quantity: Quantity) -> tuple[float, str]:

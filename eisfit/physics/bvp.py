@@ -101,9 +101,9 @@ class _Segment:
     def __init__(self, layer: _Layer, supply: float, guess: SteadyState, index: int) -> None:
         self.layer, self.supply = layer, supply
         self.gdl_limit = layer.charge * layer.cell.gdl_oxygen_diffusivity / layer.cell.gdl_thickness or 1.0
-        self.nodes = layer.first_nodes(guess.x[index], guess.u[index])
+        self.nodes = layer.first_nodes(guess.x[index], guess.u[0, index])
         x = layer.place(self.nodes).ravel()
-        u = np.interp(x, guess.x[index], guess.u[index])
+        u = np.interp(x, guess.x[index], guess.u[0, index])
         constant, oxygen = np.exp(np.minimum(u, 100.0)), layer.properties(self.nodes)[2].ravel()
         endless = np.sqrt(oxygen * constant)  # the uptake of an endless layer
         depths = np.diff(cumulative_trapezoid(np.sqrt(constant / oxygen), x, initial=0.0))
@@ -138,13 +138,19 @@ class _Segment:
         """(j, n) for the perturbations `drive` of u at the membrane and of the channel's oxygen."""
         cell = self.layer.cell
         charging = (1j * omega) ** cell.double_layer_exponent
-        storing = 1j * omega * self.layer.charge * cell.ccl_thickness
+        storing = 1j * omega * self.layer.charge * cell.ccl_porosity * cell.ccl_thickness
+        leak = 0.0 if cell.current_density else cell.leak_conductance * cell.tafel_slope
 
         def slopes(t: Floats, u: Complexes, drop: Complexes, c: Complexes, flux: Complexes) -> list[Any]:
             proton, capacitance, oxygen = self.layer.properties(t)
             steady_u, _, log_c, _ = self.state(t)
             rate = np.exp(steady_u) * c + np.exp(steady_u + log_c) * u
-            return [drop / proton, rate + charging * capacitance * u, flux / oxygen, rate + storing * c]
+            return [
+                drop / proton,
+                rate + (charging * capacitance + leak) * u,
+                flux / oxygen,
+                rate + storing * c,
+            ]
 
         def ends(first: Complexes, last: Complexes) -> list[complex]:
             return [first[0] - drive[0], first[3], last[1], last[2] + alpha * last[3] - beta * drive[1]]
@@ -177,7 +183,7 @@ class _Channel:
         ]
         self.lengths = np.ones(1)
         if cell.current_density:
-            self._settle(float(guess.u[0, 0]))
+            self._settle(float(guess.u[0, 0, 0]))
 
     def _overshoot(self, overpotential: float) -> float:
         """ln of the channel length that uses the oxygen up, from λJ dc_h/dz = −j."""
@@ -204,7 +210,8 @@ class _Channel:
     def admittance(self, omega: float) -> complex:
         """mean(j) / u at the membrane."""
         cell, limit = self.cell, self.segments[0].gdl_limit
-        theta = np.sqrt(1j * omega / cell.gdl_oxygen_diffusivity) * cell.gdl_thickness + 1e-30
+        storing = 1j * omega * cell.gdl_porosity
+        theta = np.sqrt(storing / cell.gdl_oxygen_diffusivity) * cell.gdl_thickness + 1e-30
         alpha, beta = np.tanh(theta) / (theta * limit), 2.0 * np.exp(-theta) / (1.0 + np.exp(-2.0 * theta))
         y, a = (
             self.spread @ [segment.respond(omega, alpha, beta, (1.0, 0.0)) for segment in self.segments]

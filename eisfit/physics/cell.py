@@ -1,6 +1,7 @@
 """Everything the impedance depends on."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -32,10 +33,16 @@ class Cell(NamedTuple):
     proton_conductivity: float  # S/cm
     ccl_oxygen_diffusivity: float  # cm²/s
     gdl_oxygen_diffusivity: float  # cm²/s
-    hfr: float  # Ω·cm²
-    cable_inductance: float  # H
     double_layer_exponent: float
+    gdl_porosity: float
+    ccl_porosity: float
+    leak_conductance: float  # S/cm², at zero current
+    series: Mapping[str, float]  # the quantities of `series.ELEMENTS`, by name
     profiles: tuple[Profile, ...] = (UNIFORM, UNIFORM, UNIFORM)  # in the order of GRADED
+
+    @property
+    def hfr(self) -> float:
+        return self.series["hfr"]
 
     @property
     def oxygen_charge(self) -> float:
@@ -52,6 +59,11 @@ class Cell(NamedTuple):
     def inlet_excess(self) -> float:
         """Inlet current over mean current, where the local current follows the channel's oxygen."""
         return 1.0 if math.isinf(self.stoichiometry) else self.stoichiometry * self.channel_span
+
+    @property
+    def proton_drop(self) -> float:
+        """The ohmic drop if the whole current crossed the layer, in Tafel slopes."""
+        return self.current_density * self.ccl_thickness / (self.proton_conductivity * self.tafel_slope)
 
     @property
     def limiting_current_density(self) -> float:

@@ -3,13 +3,9 @@
 import math
 
 from eisfit.arrays import Complexes, Floats
-from eisfit.physics import matrix_model
 from eisfit.physics.cell import Cell, Method
-
-
-def series_impedance(cell: Cell, omega: Floats) -> Complexes:
-    """HFR and the cable, in Ω·cm² per cell. The inductance belongs to the whole device."""
-    return cell.hfr + (1j * cell.cable_inductance * cell.area / cell.cell_count) * omega
+from eisfit.physics.matrix_model import cathode_impedance, find_steady_state
+from eisfit.physics.series import series_impedance, values_of
 
 
 def impedance(cell: Cell, method: Method, frequency_hz: Floats) -> Complexes:
@@ -20,6 +16,5 @@ def impedance(cell: Cell, method: Method, frequency_hz: Floats) -> Complexes:
 
         cathode = bvp.cathode_impedance(cell, method, omega)
     else:
-        state = matrix_model.find_steady_state(cell, method)
-        cathode = matrix_model.cathode_impedance(cell, method, state, omega)
-    return cathode + series_impedance(cell, omega)
+        cathode = cathode_impedance(find_steady_state(cell, method), method, omega)[0]
+    return cathode + series_impedance(values_of(cell), omega)

@@ -31,20 +31,20 @@ def operating_state(cell: Cell, method: Method) -> OperatingState:
     fine = replace(method, cells=method.cells or CELLS, segments=method.segments or SEGMENTS)
     state = find_steady_state(cell, fine)
     positions, weights, _ = state.segments
+    (groups,), (u,), (c,), (currents,) = state.packed, state.u, state.c, state.currents
     inlet_oxygen = cell.oxygen_charge / (4.0 * FARADAY)
     supply = np.exp(-cell.channel_span * positions)
-    stretch = cell.current_density * cell.inlet_excess * supply / state.currents  # dz/dτ
+    stretch = cell.current_density * cell.inlet_excess * supply / currents  # dz/dτ
     # The trapezoid rule between the Gauss points, scaled so that the channel ends at 1.
     knots = np.concatenate([[0.0], positions, [1.0]])
     slopes = np.concatenate([stretch[:1], stretch, stretch[-1:]])
     z = np.cumsum(np.diff(knots) * (slopes[1:] + slopes[:-1]) / 2.0)
     return OperatingState(
         z=z[:-1] / z[-1] * float(weights @ stretch),
-        current_density=state.currents,
+        current_density=currents,
         channel_oxygen=inlet_oxygen * supply,
         x=state.x,
-        overpotential=cell.tafel_slope
-        * (state.u - np.log(cell.exchange_current_density * cell.ccl_thickness)),
-        oxygen=inlet_oxygen * state.c,
-        reaction_rate=state.c * np.exp(np.minimum(state.u, state.groups[LARGEST_U])) / cell.ccl_thickness,
+        overpotential=cell.tafel_slope * (u - np.log(cell.exchange_current_density * cell.ccl_thickness)),
+        oxygen=inlet_oxygen * c,
+        reaction_rate=c * np.exp(np.minimum(u, groups[LARGEST_U])) / cell.ccl_thickness,
     )

@@ -1,8 +1,10 @@
 """Factors that grade a property from the membrane (x = 0) to the GDL (x = 1)."""
 
+import math
 from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
@@ -42,6 +44,20 @@ class Profile:
         if self.geometric:
             return left * (right / left) ** t0, left * (right / left) ** t1
         return left + (right - left) * t0, left + (right - left) * t1
+
+    def mean(self, power: Literal[1, -1]) -> float:
+        """Of the factor, or of its reciprocal, through the layer."""
+        total = 0.0
+        for (start, stop), (left, right) in zip(pairwise(self.breaks), self.ends, strict=True):
+            ratio = math.log(right / left)
+            logarithmic = left * math.expm1(ratio) / ratio if ratio else left
+            if power == 1:
+                total += (stop - start) * (logarithmic if self.geometric else 0.5 * (left + right))
+            else:
+                total += (stop - start) * (
+                    logarithmic / (left * right) if self.geometric else 1.0 / logarithmic
+                )
+        return total
 
     def __call__(self, x: Floats) -> Floats:
         breaks = np.asarray(self.breaks)

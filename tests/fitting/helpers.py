@@ -2,8 +2,11 @@ import numpy as np
 
 import eisfit
 from benchmarks.synthetic import FREQUENCIES, noisy, reference_tree, without_starts
+from eisfit.fitting.measurement import prepare
+from eisfit.fitting.objective.spectrum import SpectrumBlock
 
-TREE = reference_tree("paper-fitted")
+PAPER = {"fit.model": "paper"}
+TREE = reference_tree("paper-fitted") | {"fit": {"model": "paper"}}
 TRUTH = TREE["parameters"]
 
 
@@ -15,6 +18,11 @@ def spectrum_of(truth=None, noise=0.005, seed=0):
 
 def fitted(spectrum, settings=None):
     return eisfit.fit(spectrum, without_starts(TREE, settings))
+
+
+def block_of(spectrum, config):
+    measurement = prepare(spectrum, config)
+    return SpectrumBlock(measurement, measurement.in_window)
 
 
 def messages(result):

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.optimize import least_squares
 
 import eisfit
 from benchmarks.synthetic import FREQUENCIES, without_starts
-from eisfit.fitting.joint_problem import Member
-from eisfit.fitting.measurement import prepare
-from eisfit.fitting.problem import Problem
-from tests.fitting.helpers import TREE, TRUTH, messages, spectrum_of
+from eisfit.fitting.objective.ensemble import Ensemble
+from eisfit.fitting.search.descent import descend
+from eisfit.fitting.search.starts import make_feasible
+from tests.fitting.helpers import TREE, TRUTH, block_of, messages, spectrum_of
 
 CATHODE, SERIES = list(TRUTH)[:5], list(TRUTH)[5:]
 
@@ -103,9 +104,34 @@ def test_a_fixed_quantity_cannot_be_shared():
 def test_a_spectrums_own_quantities_make_up_for_a_shared_value_without_a_steady_state():
     truth = {"parameters.gdl_oxygen_diffusivity": 0.0035}
     spectrum, config = spectrum_of(truth), without_starts(TREE, {"operation.pressure.vary": True})
-    measurement = prepare(spectrum, config)
-    problem = Problem(measurement, measurement.in_window)
-    index = problem.names.index("gdl_oxygen_diffusivity")
-    member = Member(problem, 1.0, problem.coordinates(config.values | TRUTH), [index], [0])
-    assert problem.residual(member.with_shared(np.log([0.002]))) is None
-    assert problem.values(member.refit(np.log([0.002])).x)["pressure"] > 1.5
+    block = block_of(spectrum, config)
+    index = block.coordinates.names.index("gdl_oxygen_diffusivity")
+    x = block.coordinates.places(config.values | TRUTH | {"gdl_oxygen_diffusivity": 0.002})
+    assert block.residual(x) is None
+    refitted = descend(Ensemble.of_one(block).objective, make_feasible(block, x, [index]), 0.01, [index])
+    assert block.values(refitted.x)["pressure"] > 1.5
+
+
+def test_a_shared_quantity_without_effect_does_not_hide_a_disagreement():
+    truths = [{"parameters.tafel_slope": slope} for slope in (0.03, 0.04)]
+    idle = {
+        "fit.shared": ["tafel_slope", "exchange_current_density"],
+        "cell.exchange_current_density.vary": True,
+    }
+    plain, with_idle = (
+        eisfit.fit_joint(*series([0.2, 0.4], settings, truths))[0].joint
+        for settings in ({"fit.shared": ["tafel_slope"]}, idle)
+    )
+    assert plain.p_value < 1e-10
+    assert np.log(with_idle.p_value) == pytest.approx(np.log(plain.p_value), rel=0.01)
+    # One constraint, and 2 × (122 − 7) degrees of freedom.
+    rise = plain.chi_square - plain.separate_chi_square
+    assert np.log(plain.p_value) == pytest.approx(stats.f.logsf(rise, 1, 230), rel=0.03)
+
+
+@pytest.mark.parametrize("name", CATHODE)
+def test_the_quantity_that_differs_is_named(name):
+    truths = [{}, {f"parameters.{name}": 1.4 * TRUTH[name]}, {}]
+    result = eisfit.fit_joint(*series([0.2, 0.5, 0.9], None, truths))[0]
+    assert result.joint.differs_most == name
+    assert name in messages(result)["sharing-worse"]

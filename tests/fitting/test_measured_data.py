@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import eisfit
-from tests.fitting.helpers import fitted, messages
+from tests.fitting.helpers import PAPER, fitted, messages
 
 UNKNOWN_RIG = {"cell.area": 25, "operation.stoichiometry": {"value": 5, "vary": True}}
 
@@ -21,7 +21,7 @@ def best_fits(measured):
 
 
 def test_fclab_values_match_an_independent_solver(measured):
-    name, config = "FC1_EIS70A_postpola_T000.xlsx", eisfit.load_config(measured / "fclab/stack.toml")
+    name, config = "FC1_EIS70A_postpola_T000.xlsx", eisfit.load_config(measured / "fclab/stack.toml", PAPER)
     result = eisfit.fit(eisfit.read_spectrum(measured / "fclab" / name, config), config)
     expected = {key: float(value) for key, value in best_fits(measured)[name].items()}
     found = {key: one.value for key, one in result.parameters.items()} | result.statistics
@@ -35,6 +35,7 @@ def test_fclab_campaign_in_one_command(measured, run):
         folder / "stack.toml",
         "--set",
         "fit.outliers=false",
+        "--set=fit.model=paper",
         "--format",
         "csv",
         "--no-files",
@@ -51,7 +52,7 @@ def test_fclab_campaign_in_one_command(measured, run):
 def test_fclab_conductivity_is_not_the_same_at_all_currents(measured):
     files = [measured / f"fclab/FC1_EIS{amps}A_postpola_T000.xlsx" for amps in (20, 45, 70)]
     settings = [{"operation.current": amps, "fit.shared": ["proton_conductivity"]} for amps in (20, 45, 70)]
-    configs = [eisfit.load_config(measured / "fclab/stack.toml", one) for one in settings]
+    configs = [eisfit.load_config(measured / "fclab/stack.toml", one | PAPER) for one in settings]
     assert eisfit.fit_joint(list(map(eisfit.read_spectrum, files)), configs)[0].joint["worse_than_separate"]
 
 
@@ -83,7 +84,7 @@ def test_osif_fits_as_well_as_the_closed_form(measured, name):
     closed = least_squares(
         residuals, [-5, 1, 0.9, 1, 5], bounds=([-20, -20, 0.5, 0, 0], [20, 20, 1, 100, 100])
     )
-    settings = {"parameters.double_layer_exponent.vary": True, "fit.outliers": False}
+    settings = {"parameters.double_layer_exponent.vary": True, "fit.outliers": False} | PAPER
     result = eisfit.fit(
         spectrum, eisfit.load_config({"cell": {"area": 50}, "operation": {"current": 0}}, settings)
     )

@@ -5,9 +5,7 @@ import pytest
 
 import eisfit
 from benchmarks.studies import fit_random_cells
-from benchmarks.synthetic import FREQUENCIES, reference_spectrum, without_starts
-from eisfit.fitting.measurement import prepare
-from eisfit.fitting.problem import Problem
+from benchmarks.synthetic import FREQUENCIES, reference_spectrum
 from tests.fitting.helpers import TREE, TRUTH, fitted, messages, spectrum_of
 
 
@@ -94,16 +92,3 @@ def test_the_bvp_solver_confirms_a_fit():
     result = fitted(spectrum, {"model.solver": "bvp"})
     assert result.statistics["rms_relative_residual"] < 2e-6
     assert {name: result.parameters[name].value for name in TRUTH} == pytest.approx(TRUTH, rel=1e-4)
-
-
-def test_jacobian_shortcuts_agree_with_plain_differences():
-    free = {f"{key}.vary": True for key in ("cell.area", "cell.channel_depth", "operation.relative_humidity")}
-    free |= {"profiles.double_layer_capacitance": {"shape": "linear", "ratio": {"value": 2, "vary": True}}}
-    config = without_starts(TREE, free | {"model.cells": 200})
-    measurement = prepare(eisfit.Spectrum(FREQUENCIES, spectrum_of().impedance / 76, unit="ohm"), config)
-    problem = Problem(measurement, measurement.in_window)
-    x = problem.coordinates(config.values | TRUTH | {"area": 60.0})
-    plain = [
-        (problem.residual(x + step) - problem.residual(x - step)) / 2e-4 for step in 1e-4 * np.eye(len(x))
-    ]
-    assert problem.jacobian(x, central=True) == pytest.approx(np.transpose(plain), abs=1e-5)

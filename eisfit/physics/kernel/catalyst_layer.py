@@ -16,6 +16,7 @@ from eisfit.physics.kernel.lanes import LANES, get, get_matrix, get_vector, put,
 from eisfit.physics.kernel.layout import (
     CAPACITANCE,
     LAYER_STORAGE,
+    LEAK,
     OXYGEN,
     PROTON,
     across_element,
@@ -39,7 +40,7 @@ MU, HALF_GAP, DELTA, COTH = 9, 10, 11, 12
 WORK_ROWS = 14
 
 # A cell's coefficients, each integrated over its width.
-PROTON_RESISTANCE, OXYGEN_RESISTANCE, CHARGE, RATE, RATE_CONSTANT, STORAGE = 0, 1, 2, 3, 4, 5
+PROTON_RESISTANCE, OXYGEN_RESISTANCE, CHARGE, RATE, RATE_CONSTANT, STORAGE, LEAKAGE = range(7)
 DEAD_CELL = 1e3  # (width / oxygen penetration depth)²; a cell is opaque long before this
 
 
@@ -64,8 +65,8 @@ def _reciprocals(f: tuple[float, float, float]) -> tuple[float, float, float]:
 def freeze_cells(
     groups: Floats, pieces: Floats, x: Floats, piece_of: Integers, u: Floats, c: Floats
 ) -> Floats:
-    """The coefficients of every cell, in the shape (segments, cells, 6)."""
-    cells = np.empty((len(x), 2 * len(piece_of), 6))
+    """The coefficients of every cell, in the shape (segments, cells, 7)."""
+    cells = np.empty((len(x), 2 * len(piece_of), 7))
     for k in range(len(x)):
         constants = (0.0, 0.0, rate_constant(groups, u[k, 0]))
         for e in range(len(piece_of)):
@@ -87,6 +88,7 @@ def freeze_cells(
                     cells[k, n, RATE] *= opaque / cells[k, n, RATE_CONSTANT]
                     cells[k, n, RATE_CONSTANT] = opaque
                 cells[k, n, STORAGE] = 0.5 * width * groups[LAYER_STORAGE]
+                cells[k, n, LEAKAGE] = 0.5 * width * groups[LEAK]
     return cells
 
 
@@ -98,9 +100,10 @@ def _add_cell(
     proton, oxygen = 1.0 / cells[k, n, PROTON_RESISTANCE], 1.0 / cells[k, n, OXYGEN_RESISTANCE]
     rate, constant = cells[k, n, RATE], cells[k, n, RATE_CONSTANT]
     charge, storage = cells[k, n, CHARGE], cells[k, n, STORAGE]
+    faradaic = rate + cells[k, n, LEAKAGE]
 
-    # 4W = K⁻¹ ((R + iωQ, eᵘ), (R, eᵘ + iωM)). Halve the cell until the approximant holds.
-    size = max((rate + top_charging * charge) / proton, (constant + top_omega * storage) / oxygen)
+    # 4W = K⁻¹ ((R + G + iωQ, eᵘ), (R, eᵘ + iωM)). Halve the cell until the approximant holds.
+    size = max((faradaic + top_charging * charge) / proton, (constant + top_omega * storage) / oxygen)
     size += math.sqrt(rate * constant / (proton * oxygen))
     shrink, halvings = 0.25, 0
     while size * shrink > PADE_RADIUS and halvings < 100:
@@ -110,7 +113,7 @@ def _add_cell(
     upper, lower = first * constant, second * rate
 
     for lane in range(LANES):
-        w11 = first * rate + times(first * charge, get(drive, lanes.CHARGING, lane))
+        w11 = first * faradaic + times(first * charge, get(drive, lanes.CHARGING, lane))
         w22 = second * constant + times(second * storage, get(drive, lanes.I_OMEGA, lane))
         mu, half_gap = times(0.5, w11 + w22), times(0.5, w11 - w22)
         delta = half_gap * half_gap + upper * lower
@@ -128,7 +131,7 @@ def _add_cell(
 
     for lane in range(LANES):
         coth = as_matrix(get_vector(work, COTH, lane), get(work, HALF_GAP, lane), upper, lower)
-        charging = 0.5 * rate + times(0.5 * charge, get(drive, lanes.CHARGING, lane))
+        charging = 0.5 * faradaic + times(0.5 * charge, get(drive, lanes.CHARGING, lane))
         storing = 0.5 * constant + times(0.5 * storage, get(drive, lanes.I_OMEGA, lane))
         shunt, series = pi_network(coth, (charging, 0.5 * constant, 0.5 * rate, storing), proton, oxygen)
 

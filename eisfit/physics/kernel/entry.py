@@ -6,12 +6,12 @@ from eisfit.physics.kernel import spectrum, steady_state
 from eisfit.physics.kernel.jit import entry_point
 
 REAL, INTEGER = types.float64, types.int64
-ROW, TABLE, INDICES = REAL[::1], REAL[:, ::1], INTEGER[::1]
+ROW, TABLE, STACK, INDICES = REAL[::1], REAL[:, ::1], REAL[:, :, ::1], INTEGER[::1]
 
 solve_steady_state = entry_point(
-    steady_state.solve, (ROW, TABLE, ROW, ROW, REAL, INTEGER, INTEGER, TABLE, INDICES, TABLE)
+    steady_state.solve, (TABLE, ROW, ROW, REAL, INTEGER, INTEGER, TABLE, INDICES, TABLE)
 )
 sweep_frequencies = entry_point(
     spectrum.sweep,
-    (ROW, TABLE, TABLE, INDICES, TABLE, TABLE, ROW, ROW, ROW, ROW, INDICES, TABLE, types.boolean, REAL, ROW),
+    (TABLE, TABLE, INDICES, STACK, STACK, TABLE, ROW, ROW, ROW, INDICES, TABLE, types.boolean, ROW),
 )

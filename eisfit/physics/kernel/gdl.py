@@ -13,7 +13,7 @@ from eisfit.physics.kernel.matrices import reciprocal, times
 
 @compiled
 def fill_gdl_rows(groups: Floats, drive: Floats, work: Floats) -> None:
-    """The paper's coefficients, with θ = √(iω l_b²/D_b):
+    """The paper's coefficients, with θ = √(iω ε l_b²/D_b):
 
     α = tanh θ / (θ j_lim)      β = 1 / cosh θ      ζ = iω 4F c_ref h + j_lim θ tanh θ
     """

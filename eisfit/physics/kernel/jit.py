@@ -87,6 +87,8 @@ class _Announcer(event.Listener):
 
 def entry_point(function: Function, signature: tuple[Any, ...]) -> Function:
     """Load a function that Python calls from the cache, or compile it."""
+    if _numba_config.DISABLE_JIT:
+        return function
     folder, users_folder = cache_folder(), _numba_config.CACHE_DIR
     _numba_config.CACHE_DIR = str(folder)
     try:

@@ -1,4 +1,4 @@
-"""How a cell is packed into arrays for the kernel."""
+"""How a cell is packed into arrays for the kernel: one row holds its `groups`, and then its `pieces`."""
 
 import math
 
@@ -9,16 +9,25 @@ from eisfit.physics.kernel.jit import inlined
 FLOW = 0  # λJ · span, A/cm²; J where there is no channel, 0 for a blocking electrode
 SPAN = 1  # ln(inlet / outlet oxygen)
 GDL_LIMIT = 2  # 4F c_ref D_b / l_b, A/cm²
-GDL_TIME = 3  # l_b² / D_b, s
+GDL_TIME = 3  # ε l_b² / D_b, s
 LAYER_STORAGE = 4  # M, C/cm²
 CHANNEL_STORAGE = 5  # 4F c_ref h, C/cm²
 EXPONENT = 6  # of the double layer
 LARGEST_U = 7  # beyond it the layer consumes all oxygen at once, and a faster reaction changes nothing
+LEAK = 8  # G, A/cm²
+TAFEL_SLOPE = 9  # V
+GROUPS = 10
 
 # Columns of `pieces`, which has a row for each stretch between the breaks of the profiles.
 START, STOP = 0, 1
 # Each property takes three columns: its value at START, at STOP, and 1 if it is exponential between.
 PROTON, CAPACITANCE, OXYGEN = 2, 5, 8  # S, Q, P
+PIECE_COLUMNS = 11
+
+
+@inlined
+def pieces_of(packed: Floats) -> Floats:
+    return packed[GROUPS:].reshape(((len(packed) - GROUPS) // PIECE_COLUMNS, PIECE_COLUMNS))
 
 
 @inlined

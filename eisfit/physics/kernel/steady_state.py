@@ -7,7 +7,7 @@ import numpy as np
 from eisfit.arrays import Floats, Integers
 from eisfit.physics.kernel.first_guess import first_guess
 from eisfit.physics.kernel.jit import compiled
-from eisfit.physics.kernel.layout import FLOW, SPAN, START, STOP
+from eisfit.physics.kernel.layout import FLOW, GDL_LIMIT, OXYGEN, PROTON, SPAN, START, STOP, pieces_of
 from eisfit.physics.kernel.mesh import monitor, plan, remesh, strain
 from eisfit.physics.kernel.newton import iterate
 
@@ -36,10 +36,11 @@ def _blocking_start(pieces: Floats) -> tuple[Floats, Integers, Floats]:
     return x, piece_of, u
 
 
-def solve(
+@compiled
+def _solve_one(
     groups: Floats,
     pieces: Floats,
-    positions: Floats,
+    channel: Floats,
     weights: Floats,
     step: float,
     elements: int,
@@ -50,13 +51,9 @@ def solve(
 ) -> Solution:
     """Returns the mesh, each element's piece, u, c, the segments' currents, and whether it converged.
 
-    `step` and `elements` are those of `mesh.plan`. `x`, `piece_of` and `u` are an earlier solution,
-    which a COLD start ignores.
+    `channel` is c_h in each segment.
     """
     blocking = groups[FLOW] == 0.0
-    channel = np.empty(len(positions))
-    for k in range(len(positions)):
-        channel[k] = math.exp(-groups[SPAN] * positions[k])
     u = u.copy()
     settled = 0
     for round_ in range(0 if start != COLD else 1, MOST_MESHES):
@@ -74,6 +71,8 @@ def solve(
         if converged and reused and start == HELD:
             break
         if reused and not converged:
+            if start == HELD:
+                break
             continue
         if not size < math.inf:
             break
@@ -92,4 +91,68 @@ def solve(
             break
         x, piece_of, u = remesh(x, piece_of, u, amount, wanted)
         converged = False
+    return x, piece_of, u, c, currents, converged
+
+
+@compiled
+def _same_steady_state(one: Floats, other: Floats) -> bool:
+    """Whether two packed cells differ only in what they store, which a steady state does not feel."""
+    same = one[FLOW] == other[FLOW] and one[SPAN] == other[SPAN] and one[GDL_LIMIT] == other[GDL_LIMIT]
+    mine, theirs = pieces_of(one), pieces_of(other)
+    for piece in range(len(mine)):
+        for column in (PROTON, PROTON + 1, OXYGEN, OXYGEN + 1):
+            same = same and mine[piece, column] == theirs[piece, column]
+    return same
+
+
+def solve(
+    packed: Floats,
+    positions: Floats,
+    weights: Floats,
+    step: float,
+    elements: int,
+    start: int,
+    x: Floats,
+    piece_of: Integers,
+    earlier_u: Floats,
+) -> Solution:
+    """The steady state of each row of `packed`: a cell, and then variants of it that differ slightly.
+
+    Returns the mesh and each element's piece, which all share, then u, c and the segments' currents with a
+    row for each variant, and whether all converged. `step` and `elements` are those of `mesh.plan`. `x`,
+    `piece_of` and `earlier_u` are an earlier solution, which a COLD start ignores.
+    """
+    variants, segments = len(packed), len(positions)
+    u, c, currents = np.empty((0, 0, 0)), np.empty((0, 0, 0)), np.empty((variants, segments))
+    channel, near, converged = np.empty(segments), earlier_u, True
+    for v in range(variants):
+        if v and _same_steady_state(packed[v], packed[0]):
+            own_u, own_c, own_currents = u[0], c[0], currents[0]
+        else:
+            for k in range(segments):
+                channel[k] = math.exp(-packed[v, SPAN] * positions[k])
+            x, piece_of, own_u, own_c, own_currents, converged = _solve_one(
+                packed[v],
+                pieces_of(packed[v]),
+                channel,
+                weights,
+                step,
+                elements,
+                HELD if v else start,
+                x,
+                piece_of,
+                near,
+            )
+        if not converged:
+            break
+        if not v:
+            u, c, near = (
+                np.empty((variants, segments, x.shape[1])),
+                np.empty((variants, segments, x.shape[1])),
+                own_u,
+            )
+        for k in range(segments):
+            currents[v, k] = own_currents[k]
+            for i in range(x.shape[1]):
+                u[v, k, i], c[v, k, i] = own_u[k, i], own_c[k, i]
     return x, piece_of, u, c, currents, converged

@@ -1,0 +1,101 @@
+"""What can be declared about a physical quantity. The quantities themselves are in `quantities`."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from eisfit.physics.shortcuts import Shortcut
+
+Range = tuple[float, float]
+ANY: Range = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What is known of a quantity before a spectrum is seen. docs/fitting.md gives the reasons."""
+
+    median: float | Callable[[Mapping[str, float]], float]  # may follow the cell's stated values
+    spread: float  # the standard deviation of its logarithm; the tails are heavier than that implies
+    prefers_stated: bool = False  # a value in the config takes the place of the median
+
+    def centre(self, stated: Mapping[str, float]) -> float:
+        return self.median(stated) if callable(self.median) else self.median
+
+
+class Doubt(NamedTuple):
+    """The `uncertainty` that a config gives a value: one standard deviation."""
+
+    size: float
+    relative: bool  # a share of the value, and not in its unit
+
+    def absolute(self, value: float) -> float:
+        return self.size * abs(value) if self.relative else self.size
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning for a quantity that is free, with nothing known of it, along with all of `others`."""
+
+    others: tuple[str, ...]
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Quantity:
+    key: str
+    unit: str  # of bare numbers and of results
+    example: str
+    bounds: Range  # of a fit, unless the config gives others
+    default: float | None = None
+
+    # Reading and showing it.
+    may_be_zero: bool = False
+    may_be_negative: bool = False  # if it is fixed
+    largest: float = 1e30  # above it the quantity has no meaning
+    bare: Range = ANY  # a bare number outside can only be in another unit
+    plausible: Range = ANY  # for a PEM cathode; a value outside draws a warning
+    shown_in: tuple[str, float] | None = None  # the unit people use, and how many of it make one `unit`
+
+    # When it acts, and when it varies.
+    needs_oxygen: bool = False  # has no effect at zero current
+    needs_blocking: bool = False  # has no effect under load
+    belongs_to: str | None = None  # has no effect while this other quantity is fixed at 0
+    fitted: bool = False  # varies unless the config says otherwise
+    # A term is a departure from the paper's model, off at its default. The extended model frees it if the
+    # spectrum reaches into this band of frequencies, in Hz.
+    felt_in: Range | None = None
+    felt_under_load_only: bool = False
+    shared: Literal["always", "never", "paper", "extended"] = "always"  # by default, in a joint fit
+
+    # Fitting it.
+    prior: Prior | None = None
+    negligible: float = 0.0  # above 0: fitted as ln(value + negligible), which can reach a value of 0
+    power_law: bool = False  # shortcut: each number that the kernel gets goes with a fixed power of it
+    shortcut: Shortcut | None = None  # for its slope; without one it is a difference
+    fades: bool = False  # stops acting as it grows, so that the data may set no upper limit
+    oxygen_gain: int = 0  # +1 or −1: the way in which it raises the limiting current
+    scatter: float = 1.0  # half-width of its logarithm in the random starts
+    suspect: bool = False  # worth trying free when it is fixed and the misfit is systematic
+    advice: str = "Fix it at a known value, or share it in a joint fit"  # for when it is undetermined
+    caution: Caution | None = None
+
+    @property
+    def term(self) -> bool:
+        return self.felt_in is not None
+
+    @property
+    def logarithmic(self) -> bool:
+        """Fitted as its logarithm, unless a fit has to be able to reach zero."""
+        return self.bounds[0] > 0.0
+
+    def text(self, value: float, digits: int = 3) -> str:
+        """For a message, in the unit people use."""
+        unit, factor = self.shown_in or (self.unit, 1.0)
+        return f"{float(f'{factor * value:.{digits}g}'):g} {unit}".strip()
+
+    @property
+    def name(self) -> str:
+        section, _, rest = self.key.partition(".")
+        return rest.replace(".", "_") if section == "profiles" else rest

@@ -1,0 +1,1 @@
+"""Warnings and notes about the conditions, the misfit, the search and the values."""

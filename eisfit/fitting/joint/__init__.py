@@ -1,0 +1,1 @@
+"""From the minima of separate spectra to those of all together, and whether sharing is justified."""

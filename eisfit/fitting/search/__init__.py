@@ -1,0 +1,1 @@
+"""Finding the minima of one spectrum. `locate` is the way in."""

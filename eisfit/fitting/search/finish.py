@@ -1,0 +1,65 @@
+"""The final descent, by lmfit's bounded least squares."""
+
+import math
+from collections.abc import Sequence
+
+import lmfit
+import numpy as np
+
+from eisfit.arrays import Floats
+from eisfit.fitting.objective.blocks import Objective
+from eisfit.fitting.search.descent import Solution
+
+TOLERANCE = 1e-5  # relative change of χ² at which it ends: a thousandth of a variance
+MOST_STEPS = 200
+INSIDE = 1e-9  # how far from a bound it starts
+
+
+class _Minimizer(lmfit.Minimizer):
+    def _calculate_uncertainties_correlations(self) -> None:
+        """lmfit's errors are not used. Finding them changes the warning filters of the whole process."""
+
+
+def minimise(
+    objective: Objective, start: Floats, free: Sequence[int] | None = None, most_steps: int = MOST_STEPS
+) -> Solution:
+    """Move the coordinates `free`, by default all. Returns the best point seen, also at the step limit."""
+    free = list(range(len(start)) if free is None else free)
+    lower, upper = objective.coordinates.lower, objective.coordinates.upper
+    if (first := objective.at(start)) is None or not free:
+        return Solution(start, math.inf if first is None else first.cost)
+    best = first
+    # Worse than the start, so that a step into a region with no steady state is always taken back.
+    wall = 2.0 * np.abs(np.concatenate(first.residuals)) + 1.0
+
+    # The parameters are offsets from the start, which makes the first trust region 1 wide.
+    margin = np.minimum(INSIDE, 0.25 * (upper - lower))
+    origin = start.copy()
+    origin[free] = np.clip(start, lower + margin, upper - margin)[free]
+    parameters = [
+        lmfit.Parameter(f"x{i}", 0.0, min=float(lower[i] - origin[i]), max=float(upper[i] - origin[i]))
+        for i in free
+    ]
+
+    def place(trial: lmfit.Parameters) -> Floats:
+        x = origin.copy()
+        x[free] += [parameter.value for parameter in trial.values()]
+        return x
+
+    def residual(trial: lmfit.Parameters) -> Floats:
+        nonlocal best
+        if (point := objective.at(place(trial))) is None:
+            return wall
+        best = point if point.cost < best.cost else best
+        return np.concatenate(point.residuals)
+
+    def jacobian(trial: lmfit.Parameters) -> Floats:
+        return objective.dense(objective.tangent(objective.at(place(trial)) or best), free)
+
+    table = lmfit.Parameters()
+    table.add_many(*parameters)
+    with np.errstate(all="ignore"):
+        found = _Minimizer(residual, table, nan_policy="propagate").least_squares(
+            jac=jacobian, ftol=TOLERANCE, xtol=1e-8, gtol=1e-14, max_nfev=most_steps
+        )
+    return Solution(best.x, best.cost, not found.aborted)

@@ -1,0 +1,104 @@
+"""The minima of one spectrum, with its wild points left out."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.errors import FitError, NoSteadyStateError
+from eisfit.fitting.measurement import Measurement
+from eisfit.fitting.objective.ensemble import Ensemble
+from eisfit.fitting.objective.spectrum import SpectrumBlock
+from eisfit.fitting.search.descent import Solution, descend
+from eisfit.fitting.search.multistart import Search, distinct, search, settle
+from eisfit.physics.cell import require_steady_state
+from eisfit.physics.impedance import impedance
+from eisfit.spectra.check.outliers import find_outliers, suspects
+
+MOST_ROUNDS = 4  # of judging the points and fitting again; the second nearly always changes nothing
+MOST_MINIMA = 4  # that are followed on the exact model
+TOLERANCE = 0.01  # of χ²: a tenth of a standard error
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    search: Search  # on the exact model
+    correction: Complexes  # the chosen solver's spectrum minus the matrix model's, at all points
+
+    @property
+    def block(self) -> SpectrumBlock:
+        return self.search.ensemble.members[0].block
+
+
+def locate(measurement: Measurement) -> Located:
+    window, options = measurement.in_window, measurement.config.fit
+    measured = measurement.impedance[window]
+    wild = suspects(measured) if options.outliers else np.zeros(len(measured), bool)
+    found = _search_without(measurement, wild, None)
+    for _ in range(MOST_ROUNDS if options.outliers else 0):
+        block = found.ensemble.members[0].block
+        model = model_at_all_points(block, found.best.x)[window]
+        stated = None if options.weighting == "modulus" else 1.0 / measurement.weights[:, window].min(axis=0)
+        judged = find_outliers(measured, model, stated)
+        if np.array_equal(judged, wild):
+            break
+        wild = judged
+        found = _search_without(measurement, wild, block.values(found.best.x))
+    if measurement.config.method.solver == "bvp":
+        return _with_bvp_solver(found)
+    return Located(found, np.zeros(len(window), complex))
+
+
+def model_at_all_points(block: SpectrumBlock, x: Floats) -> Complexes:
+    """Of the matrix model, at the points that are not used too."""
+    return block.model_at(x).elsewhere(2.0 * math.pi * block.measurement.frequency_hz)
+
+
+def _search_without(measurement: Measurement, wild: Mask, earlier: dict[str, float] | None) -> Search:
+    used = measurement.in_window.copy()
+    used[used] = ~wild
+    block = SpectrumBlock(measurement, used)
+    ensemble = Ensemble.of_one(block)
+    if len(block.weights) <= len(block.coordinates) - len(ensemble.beliefs):
+        raise FitError(f"{measurement.label}: too few points are left without the wild ones. Fix parameters.")
+    found = _refined(search(ensemble, [] if earlier is None else [block.coordinates.places(earlier)]))
+    if not math.isfinite(found.best.cost):
+        try:
+            require_steady_state(block.cell(found.best.x))
+        except NoSteadyStateError as error:
+            raise NoSteadyStateError(f"{measurement.config.source}: {error}") from None
+        raise FitError(
+            f"{measurement.label}: no start has a steady state. Check the config's values and bounds."
+        )
+    return found
+
+
+def _refined(found: Search) -> Search:
+    """The same minima on the ensemble's own model, with the weights settled at the best."""
+    ensemble = found.ensemble
+    minima = distinct([descend(ensemble.objective, end.x, TOLERANCE) for end in found.minima[:MOST_MINIMA]])
+    if not math.isfinite(minima[0].cost):
+        return replace(found, minima=minima)
+    ensemble, minima = reweighted(ensemble, minima)
+    return replace(found, ensemble=ensemble, minima=minima)
+
+
+def reweighted(ensemble: Ensemble, minima: list[Solution]) -> tuple[Ensemble, list[Solution]]:
+    """With the weights that the noise at the best minimum gives."""
+    settled, best, _ = settle(ensemble, minima[0], TOLERANCE)
+    if settled is not ensemble:
+        minima = distinct([best, *(descend(settled.objective, end.x, TOLERANCE) for end in minima[1:])])
+    return settled, [end for end in minima if math.isfinite(end.cost)]
+
+
+def _with_bvp_solver(matrix: Search) -> Located:
+    """Move the fit to the BVP solver's minimum with one call of that solver.
+
+    The two solvers differ by 0.1 % at most, and that difference hardly depends on the parameters.
+    """
+    block, x = matrix.ensemble.members[0].block, matrix.best.x
+    exact = impedance(block.cell(x), block.config.method, block.measurement.frequency_hz)
+    correction = block.model_at(x).as_measured(exact) - model_at_all_points(block, x)
+    ensemble = matrix.ensemble.with_blocks(lambda _: block.corrected(correction[block.used]))
+    return Located(_refined(replace(matrix, ensemble=ensemble)), correction)

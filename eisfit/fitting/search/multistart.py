@@ -1,0 +1,147 @@
+"""Scout from several starts, on a rough model, until enough agree on the best minimum."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from eisfit.arrays import Floats
+from eisfit.fitting.objective.blocks import Tangent
+from eisfit.fitting.objective.ensemble import Ensemble
+from eisfit.fitting.search.descent import FAR, Solution, descend
+from eisfit.fitting.search.starts import Starts
+from eisfit.physics.guesses import is_rugged
+
+COARSENESS = 1.7  # of the mesh: about eight times the usual error
+# Starts that must reach the best minimum: usually, if it misses the data, and among many minima.
+QUORUM, MISFIT_QUORUM, RUGGED_QUORUM = 2, 6, 12
+TOLERANCE = 0.2  # of χ², whose unit is the residuals' variance
+SAME_COST = 1.0  # likewise
+COMPETING = 25.0  # likewise: the rough model's ranking can be this far out
+MISFIT_COMPETING = 200.0  # where systematic residuals have not been discounted in the weights
+SAME_PLACE = 0.25  # of x: a descent that aims this near a known minimum would end there
+MOST_REWEIGHTINGS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    ensemble: Ensemble  # weighted by the noise at the best minimum
+    minima: list[Solution]  # the best first
+    starts: int
+    agreeing: int
+
+    @property
+    def best(self) -> Solution:
+        return self.minima[0]
+
+
+def distinct(solutions: Sequence[Solution]) -> list[Solution]:
+    """By rising cost, and of those in one place only the lowest."""
+    kept: list[Solution] = []
+    for solution in sorted(solutions, key=lambda one: one.cost):
+        if all(np.abs(solution.x - other.x).max(initial=0.0) > SAME_PLACE for other in kept):
+            kept.append(solution)
+    return kept
+
+
+def settle(ensemble: Ensemble, found: Solution, tolerance: float) -> tuple[Ensemble, Solution, bool]:
+    """Estimate the noise and descend in turn, until the weights stand. Also, whether the fit misses."""
+    for _ in range(MOST_REWEIGHTINGS):
+        assert found.tangent is not None
+        noises = ensemble.noises(found.tangent)
+        if (reweighted := ensemble.weighted_by(noises)) is ensemble:
+            break
+        ensemble, found = reweighted, descend(reweighted.objective, found.x, tolerance)
+    return ensemble, found, any(noise.correlation for noise in noises)
+
+
+class _Scouts:
+    def __init__(self, ensemble: Ensemble) -> None:
+        self.ensemble = ensemble
+        self.minima: list[Solution] = []  # the best first
+        self.arrivals: list[int] = []  # how many descents ended in each
+        self.misses = False  # whether the best has systematic residuals, as a false minimum does
+
+    def _known(self, tangent: Tangent, aim: Floats) -> int | None:
+        for index, minimum in enumerate(self.minima):
+            if tangent.point.cost > minimum.cost - TOLERANCE and np.abs(aim - minimum.x).max() < SAME_PLACE:
+                return index
+        return None
+
+    def scout(self, start: Floats) -> None:
+        known = None
+
+        def has_arrived(tangent: Tangent, aim: Floats, _: float) -> bool:
+            nonlocal known
+            known = self._known(tangent, aim)
+            return known is not None
+
+        objective = self.ensemble.objective
+        if (point := objective.at(start)) is None:
+            return
+        end = descend(objective, point, TOLERANCE, damping=FAR, is_done=has_arrived)
+        if known is not None:
+            self.arrivals[known] += 1
+        elif self.minima and end.cost > self.minima[0].cost - SAME_COST:
+            self._keep([*self.minima, end], [*self.arrivals, 1])
+        else:
+            self._lead_with(end)
+
+    def _lead_with(self, end: Solution) -> None:
+        before, (self.ensemble, end, self.misses) = self.ensemble, settle(self.ensemble, end, TOLERANCE)
+        others = self.minima
+        if self.ensemble is not before:
+            others = [descend(self.ensemble.objective, other.x, TOLERANCE) for other in others]
+        self._keep([end, *others], [1, *self.arrivals])
+
+    def _keep(self, minima: list[Solution], arrivals: list[int]) -> None:
+        ranked = sorted(zip(minima, arrivals, strict=True), key=lambda pair: pair[0].cost)
+        self.minima, self.arrivals = [pair[0] for pair in ranked], [pair[1] for pair in ranked]
+
+    @property
+    def agreeing(self) -> int:
+        pairs = zip(self.minima, self.arrivals, strict=True)
+        return sum(count for minimum, count in pairs if minimum.cost < self.minima[0].cost + SAME_COST)
+
+
+def search(ensemble: Ensemble, earlier: Sequence[Floats] = ()) -> Search:
+    """For an ensemble of one. `earlier` are starts to try first. The minima are those of the rough model."""
+    ((block, _, _),) = ensemble.members
+    scouts, starts = _Scouts(ensemble.with_blocks(lambda one: one.block.rough(COARSENESS))), Starts(block)
+
+    def quorum() -> int:
+        if is_rugged(block.cell(scouts.minima[0].x)):
+            return RUGGED_QUORUM
+        return MISFIT_QUORUM if scouts.misses else QUORUM
+
+    def candidates() -> Iterator[Floats]:
+        yield from earlier
+        yield from starts.designed()
+        twinned, random = None, starts.random()  # the minimum whose twins were tried last
+        while True:
+            if not scouts.minima:
+                yield next(random)
+            elif twinned is None or (twinned is not scouts.minima[0] and _is_beaten(twinned, scouts)):
+                twinned = scouts.minima[0]
+                yield from starts.twins(twinned.x)
+            elif scouts.agreeing < quorum():
+                yield next(random)
+            else:
+                return
+
+    tried = []
+    for start in islice(candidates(), ensemble.config.fit.starts if len(ensemble.coordinates) else 1):
+        tried.append(start)
+        scouts.scout(start)
+    weighted = scouts.ensemble.with_blocks(lambda _: block)
+    if not scouts.minima:
+        return Search(weighted, [Solution(tried[0], math.inf)], len(tried), 0)
+    margin = MISFIT_COMPETING if scouts.misses and not ensemble.beliefs else COMPETING
+    competing = [end for end in distinct(scouts.minima) if end.cost < scouts.minima[0].cost + margin]
+    return Search(weighted, competing, len(tried), scouts.agreeing)
+
+
+def _is_beaten(earlier_leader: Solution, scouts: _Scouts) -> bool:
+    return earlier_leader not in scouts.minima or scouts.minima[0].cost < earlier_leader.cost - SAME_COST

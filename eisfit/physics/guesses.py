@@ -1,0 +1,138 @@
+"""Cells that might explain a spectrum: read off it, twins of one that does, and random ones.
+
+Each guess is a few values by name. `fitting.search.starts` makes starts of them.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats, stack_parts
+from eisfit.physics.cell import Cell
+from eisfit.physics.series import Glance
+
+Guess = dict[str, float]
+
+# (current over the layer's oxygen conductance, current over the limiting current): both losses alike,
+# mostly in the layer, and mostly in the GDL. The two can trade places, so both ways must be tried.
+OXYGEN_SPLITS = ((1.0, 0.3), (4.0, 0.08), (0.25, 0.65))
+LEAST_CAPACITANCE = 8.0  # F/cm³
+TOP_BAND = 20.0  # ratio of frequencies at the top of a spectrum over which the protons' line is straight
+USUAL_SLOPES = (0.025, 0.06)  # V
+
+# A layer that runs short of oxygen, or of protons, doubles its apparent Tafel slope, and so can pass for
+# one that does not. A twin is (factors on the Tafel slope, capacitance and conductivity; the layer's load).
+FLOODED, AERATED = (0.5, 1.0, 1.5, 8.0), (1.8, 1.0, 0.7, 0.7)
+PROTON_TWINS = [(1.0, 3.0, 0.33, 0.4), (0.5, 2.0, 0.5, 3.0), (1.0, 0.33, 3.0, 2.0), (1.0, 1.0, 1.0, 25.0)]
+FLOODED_LOAD = 3.0
+# A small oxygen loss can be taken for a slightly larger Tafel slope, and drop out of the fit.
+FAINT_TWINS = [(0.97, 1.0, 1.0, 0.1), (0.8, 1.0, 1.0, 0.7), (0.8, 1.0, 1.0, 3.0)]
+FAINT_LAYER_LOAD, FAINT_GDL_LOAD = 0.05, 0.03
+STEEP_DROP = 1.0  # ohmic drop through the layer, in Tafel slopes
+STEEPEST_START = 1.0  # V, the same drop: a spectrum that suggests more is in the wrong unit
+NEAR_LIMIT = 0.98  # of the limiting current; beyond it the residuals are too steep to start from
+
+
+def glance_at(omega: Floats, impedance: Complexes) -> Glance:
+    """For rising frequencies. Fits Z ≈ R + iωL + A/√(iω) to the top of the spectrum."""
+    count, modulus = max(int(np.sum(omega > omega[-1] / TOP_BAND)), 3), np.abs(impedance)
+    scaled: Complexes = 1j * omega[-count:] / omega[-1]
+    terms = np.stack([np.ones_like(scaled), scaled, scaled**-0.5], axis=1) / modulus[-count:, None]
+    wanted = impedance[-count:] / modulus[-count:]
+    resistance, reactance, line = np.linalg.lstsq(stack_parts(terms), stack_parts(wanted), rcond=None)[
+        0
+    ].tolist()
+    ordered = np.sort(impedance.real)
+    return Glance(
+        omega,
+        modulus,
+        intercept=max(min(resistance, float(ordered[len(ordered) // 2])), 0.0),
+        reactance=max(reactance, 0.0) / omega[-1],
+        line=line * math.sqrt(omega[-1]),
+        loop=float(ordered[-1] - impedance[0].real),
+    )
+
+
+def read_off(glance: Glance, impedance: Complexes, cell: Cell) -> Guess:
+    """The Tafel slope from the arcs' width, the capacitance from their frequency, and σ from the line."""
+    omega = glance.omega
+    cathode = impedance - glance.intercept - 1j * omega * glance.reactance
+    floor = 1e-3 * float(np.median(glance.modulus))
+    width = max(float(np.quantile(cathode.real, 0.9)), floor)
+    values = {}
+    if cell.current_density == 0.0:
+        capacitance = 1.0 / (omega[0] * abs(cathode[0]) + 1e-30)
+        typical_line = 3.0 * max(float(np.median(cathode.real)), floor)
+    else:
+        slope = min(max(0.5 * width * cell.current_density, USUAL_SLOPES[0]), USUAL_SLOPES[1])
+        values["tafel_slope"] = slope
+        # The fastest arc is the charge transfer; it has begun where |Z| has half its resistance.
+        resistance = min(slope / cell.current_density, width)
+        corner = omega[np.argmin(np.abs(np.abs(cathode) - 0.5 * resistance))]
+        # Where protons limit the layer that corner lies on their line, and gives far too little.
+        capacitance = max(2.0 / (corner * resistance), LEAST_CAPACITANCE * cell.ccl_thickness)
+        typical_line = width
+    # R_p / C_dl l_t = A²; a noisy top of the spectrum can make it anything.
+    line_resistance = glance.line * abs(glance.line) * capacitance
+    line_resistance = min(max(line_resistance, 0.03 * typical_line), 5.0 * typical_line)
+    if cell.current_density:
+        line_resistance = min(line_resistance, STEEPEST_START / cell.current_density)
+    values["double_layer_capacitance"] = capacitance / cell.ccl_thickness
+    values["proton_conductivity"] = cell.ccl_thickness / line_resistance
+    return values
+
+
+def _oxygen(cell: Cell, layer_load: float, gdl_load: float) -> Guess:
+    if cell.current_density == 0.0 or (charge := cell.oxygen_charge) <= 0.0:
+        return {}
+    flux = cell.current_density * cell.inlet_excess / charge
+    return {
+        "ccl_oxygen_diffusivity": flux * cell.ccl_thickness / (layer_load * (1.0 - gdl_load)),
+        "gdl_oxygen_diffusivity": flux * cell.gdl_thickness / gdl_load,
+    }
+
+
+def oxygen_splits(cell: Cell) -> list[Guess]:
+    return [_oxygen(cell, *split) for split in OXYGEN_SPLITS] if cell.current_density else [{}]
+
+
+def has_oxygen_to_spare(cell: Cell) -> bool:
+    return cell.current_density == 0.0 or cell.current_density < NEAR_LIMIT * cell.limiting_current_density
+
+
+def is_rugged(cell: Cell) -> bool:
+    """Where protons limit the layer there are many minima, and starts that agree prove little."""
+    return cell.proton_drop > STEEP_DROP
+
+
+def twins(cell: Cell) -> Iterator[Guess]:
+    """Other ways to nearly the same spectrum."""
+    if not cell.current_density:
+        return
+    supplied = cell.current_density / cell.limiting_current_density
+    gdl_load = min(max(supplied, FAINT_GDL_LOAD), 0.95)
+    load = _oxygen(cell, 1.0, gdl_load)["ccl_oxygen_diffusivity"] / cell.ccl_oxygen_diffusivity
+    changes = [FLOODED if load < FLOODED_LOAD else AERATED]
+    if load < FAINT_LAYER_LOAD or supplied < FAINT_GDL_LOAD:
+        changes += FAINT_TWINS
+    if is_rugged(cell):
+        changes += PROTON_TWINS
+    for slope, capacitance, conductivity, layer_load in changes:
+        yield _oxygen(cell, layer_load, gdl_load) | {
+            "tafel_slope": slope * cell.tafel_slope,
+            "double_layer_capacitance": capacitance * cell.double_layer_capacitance,
+            "proton_conductivity": conductivity * cell.proton_conductivity,
+        }
+
+
+def at_random(cell: Cell, random: np.random.Generator) -> Guess:
+    """From aerated to flooded, with a Tafel slope of 20 to 100 mV, about the `cell` that was read off."""
+    oxygen = _oxygen(cell, 10.0 ** random.uniform(-1.3, 1.5), random.uniform(0.03, 0.9))
+    # The high-frequency line fixes the product σ · C_dl far better than either.
+    trade = 10.0 ** random.uniform(-0.8, 0.5)
+    return oxygen | {
+        "proton_conductivity": cell.proton_conductivity * trade,
+        "double_layer_capacitance": cell.double_layer_capacitance / trade,
+        "tafel_slope": 10.0 ** random.uniform(-1.7, -1.0),
+    }

@@ -1,0 +1,163 @@
+"""The elements in series with the cathode. Each gives its Z, its slopes, its share of Z(0) and its start.
+
+To add one, write its class, list it in ELEMENTS, and give its quantities their rows in config/quantities.py.
+Impedances are in Ω·cm² per cell, as functions of s = iω.
+"""
+
+import math
+from collections.abc import Container, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats
+from eisfit.physics.cell import Cell
+
+Values = Mapping[str, float]
+CABLE_OMEGA = 2.0 * math.pi * 1e3  # rad/s at which a lossy cable has the reactance of an ideal one
+DIFFERENCE = 1e-5  # relative step of the default slopes
+
+
+class Glance(NamedTuple):
+    """What can be read off a spectrum without fitting it."""
+
+    omega: Floats
+    modulus: Floats  # |Z|
+    intercept: float  # Re Z at high frequency, Ω·cm²
+    reactance: float  # Im Z / ω at high frequency, Ω·cm²·s
+    line: float  # A of the term A/√(iω) at high frequency, which is 1/√(σ C_dl)
+    loop: float  # how far Re Z has fallen back from its highest value at the slowest point, Ω·cm²
+
+
+class Element:
+    """`quantities` are the names of the values that it depends on. Only `impedance` has to be written."""
+
+    part: str | None = None  # its name among the resistances, if it has one
+    quantities: tuple[str, ...] = ()
+
+    def impedance(self, s: Complexes, values: Values) -> Complexes:
+        raise NotImplementedError
+
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+        """∂Z/∂value for each of `quantities`. By central differences, unless an element knows better."""
+        slopes = []
+        for name in self.quantities:
+            step = DIFFERENCE * (abs(values[name]) or 1.0)
+            above, below = (self.impedance(s, {**values, name: values[name] + d}) for d in (step, -step))
+            slopes.append((above - below) / (2.0 * step))
+        return slopes
+
+    def resistance(self, values: Values) -> float:
+        """Its share of Z(0)."""
+        return float(self.impedance(np.zeros(1, complex), values)[0].real)
+
+    def start(self, glance: Glance, values: Values) -> dict[str, float]:
+        """Start values that the spectrum suggests. The rest start at their prior's median."""
+        return {}
+
+    def sizes(self, glance: Glance, values: Values) -> dict[str, float]:
+        """For a quantity that is fitted on a linear scale, the value at which it rivals |Z|."""
+        return {}
+
+
+class Ohmic(Element):
+    """Membrane and contacts."""
+
+    part = "hfr"
+    quantities = ("hfr",)
+
+    def impedance(self, s: Complexes, values: Values) -> Complexes:
+        return np.full(len(s), values["hfr"], complex)
+
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+        return (1.0,)
+
+    def start(self, glance: Glance, values: Values) -> dict[str, float]:
+        return {"hfr": glance.intercept}
+
+    def sizes(self, glance: Glance, values: Values) -> dict[str, float]:
+        return {"hfr": float(np.sort(glance.modulus)[len(glance.modulus) // 4])}
+
+
+class Cable(Element):
+    """L ω₀ (s/ω₀)ᵃ. The inductance belongs to the whole device; a < 1 stands for eddy and skin losses."""
+
+    quantities = ("cable_inductance", "cable_exponent", "area")
+
+    @staticmethod
+    def _per_henry(s: Complexes, values: Values) -> Complexes:
+        per_cell, exponent = values["area"] / values["cell_count"], values["cable_exponent"]
+        if exponent == 1.0:
+            return per_cell * s
+        return (per_cell * CABLE_OMEGA ** (1.0 - exponent) * 1j**exponent) * s.imag**exponent
+
+    def impedance(self, s: Complexes, values: Values) -> Complexes:
+        return values["cable_inductance"] * self._per_henry(s, values)
+
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+        per_henry = self._per_henry(s, values)
+        z = values["cable_inductance"] * per_henry
+        return per_henry, z * (np.log(s.imag / CABLE_OMEGA) + 0.5j * math.pi), z / values["area"]
+
+    def start(self, glance: Glance, values: Values) -> dict[str, float]:
+        return {"cable_inductance": glance.reactance * values["cell_count"] / values["area"]}
+
+    def sizes(self, glance: Glance, values: Values) -> dict[str, float]:
+        reactance = float(np.min(glance.modulus / glance.omega))
+        return {"cable_inductance": reactance * values["cell_count"] / values["area"]}
+
+
+class Arc(Element):
+    """± R / (1 + sτ), for the quantities R and τ in this order."""
+
+    sign = 1.0
+
+    def impedance(self, s: Complexes, values: Values) -> Complexes:
+        resistance, time = self.quantities
+        return self.sign * values[resistance] / (1.0 + values[time] * s)
+
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+        resistance, time = self.quantities
+        shape = self.sign / (1.0 + values[time] * s)
+        return shape, (-self.sign * values[resistance]) * s * shape * shape
+
+
+class Anode(Arc):
+    """Hydrogen oxidation beside the anode's double layer."""
+
+    part = "anode"
+    quantities = ("anode_resistance", "anode_time_constant")
+
+
+class Relaxation(Arc):
+    """A slow change of the oxide or of hydration that lowers the resistance: the inductive loop."""
+
+    part = "relaxation"
+    quantities = ("relaxation_resistance", "relaxation_time")
+    sign = -1.0
+
+    def start(self, glance: Glance, values: Values) -> dict[str, float]:
+        # A sweep seldom passes the top of the loop, where half of it has been traced.
+        seen = 2.0 * glance.loop
+        return {"relaxation_resistance": seen} if seen > values["relaxation_resistance"] else {}
+
+
+ELEMENTS = (Ohmic(), Cable(), Anode(), Relaxation())
+NAMES = tuple(name for element in ELEMENTS for name in element.quantities if name not in Cell._fields)
+
+
+def values_of(cell: Cell) -> Values:
+    return {**cell.series, "area": cell.area, "cell_count": cell.cell_count}
+
+
+def elements_on(values: Values, free: Container[str] = ()) -> list[Element]:
+    """An element is off while its first quantity is 0 and not among those that are `free` to change."""
+    return [one for one in ELEMENTS if values[one.quantities[0]] or one.quantities[0] in free]
+
+
+def series_impedance(values: Values, omega: Floats) -> Complexes:
+    s = (1j * omega).astype(complex)
+    total: Complexes = np.zeros(len(s), complex)
+    for element in elements_on(values):
+        total += element.impedance(s, values)
+    return total
