@@ -103,24 +103,23 @@ def _discard(path: Path) -> None:
 def replace_together(drafts: Mapping[Path, Path | None]) -> None:
     """Move each staged file to its target, or remove the target where it has None: all of them, or none.
 
-    The last target needs a draft, and is never absent. The others are set aside until it is in place.
+    The old files are set aside until all is done. The last is replaced in one step, so it is never absent.
     Raises LockedFileError or OSError.
     """
     for target in drafts:
         _require_replaceable(target)
-    *others, (last, last_draft) = drafts.items()
-    assert last_draft, "the last move is the one that cannot be undone"
+    last = next(reversed(drafts), None)
     set_aside = []
     with ExitStack() as undo:
-        for target, draft in others:
-            with suppress(FileNotFoundError):
-                _move(target, old := _hidden_name(target.parent), target)
-                set_aside.append(old)
-                undo.callback(_move, old, target, target)
+        for target, draft in drafts.items():
+            if target != last or draft is None:
+                with suppress(FileNotFoundError):
+                    _move(target, old := _hidden_name(target.parent), target)
+                    set_aside.append(old)
+                    undo.callback(_move, old, target, target)
             if draft:
                 _move(draft, target, target)
                 undo.callback(_discard, target)
-        _move(last_draft, last, last)
         undo.pop_all()
     for old in set_aside:
         _discard(old)

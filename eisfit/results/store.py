@@ -180,8 +180,7 @@ class ResultStore:
         if not claim(draft, path):
             return False
         try:
-            if companions:
-                replace_together(companions)
+            replace_together(companions)
         except (OSError, OutputError):
             path.unlink()
             raise
