@@ -1,14 +1,19 @@
 PYTHON ?= python3
 VENV := .venv
-BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+OLDEST := .venv-oldest
+SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BIN := $(VENV)/$(SCRIPTS)
 
-.PHONY: demo test lint bench validate samples
+.PHONY: demo test test-oldest lint bench validate samples
 
 demo: $(VENV)/run.stamp
 	$(BIN)/eisfit fit sample_data/synthetic-cell.csv --config configs/cell.toml --plot
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest -n 2
+
+test-oldest: $(OLDEST)/pinned.stamp
+	$(OLDEST)/$(SCRIPTS)/python -m pytest -n 2
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .
@@ -27,6 +32,12 @@ samples: $(VENV)/run.stamp
 $(VENV)/run.stamp: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable .
+	@echo installed > $@
+
+$(OLDEST)/pinned.stamp: pyproject.toml tests/oldest_versions.py
+	$(PYTHON) -m venv $(OLDEST)
+	$(PYTHON) tests/oldest_versions.py > $(OLDEST)/pins.txt
+	$(OLDEST)/$(SCRIPTS)/python -m pip install --quiet --constraint $(OLDEST)/pins.txt --editable ".[dev]"
 	@echo installed > $@
 
 $(VENV)/%.stamp: $(VENV)/run.stamp
