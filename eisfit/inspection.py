@@ -10,9 +10,12 @@ import numpy as np
 from eisfit.api import read_spectrum
 from eisfit.config.loading import load_config
 from eisfit.config.settings import Config
-from eisfit.errors import SpectrumError
+from eisfit.errors import ConfigError, FitError, SpectrumError
+from eisfit.notice import Notice
+from eisfit.results.drt import explain_drt
+from eisfit.results.result import FitResult
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum
-from eisfit.spectra.drt.distribution import Drt, find_drt
+from eisfit.spectra.drt.distribution import Drt, find_drt, require_smoothing
 from eisfit.spectra.spectrum import Spectrum
 
 SpectrumLike = Spectrum | str | os.PathLike[str]
@@ -30,9 +33,35 @@ def check(spectrum: SpectrumLike, config: ConfigLike | None = None) -> DataCheck
     )
 
 
-def drt(spectrum: SpectrumLike, config: ConfigLike | None = None, *, smoothing: float = 1.0) -> Drt:
-    """The distribution of relaxation times. Raises SpectrumError or ConfigError."""
-    return drt_without_model(*_loaded(spectrum, config), smoothing)
+def drt(
+    spectrum: SpectrumLike | FitResult, config: ConfigLike | None = None, *, smoothing: float = 1.0
+) -> Drt:
+    """The distribution of relaxation times, in the spectrum's unit. Raises SpectrumError or ConfigError.
+
+    A config that describes the cell has the model fitted too, which fills `model` and each peak's `shares`;
+    with its area, resistances are in Ω·cm² per cell. A fit's result may stand in place of both arguments.
+    `smoothing` multiplies the strength that the noise sets.
+    """
+    if isinstance(spectrum, FitResult):
+        if config is not None:
+            raise ConfigError("A fit's result brings its own config. Call drt(result) without one.")
+        return explain_drt(spectrum, smoothing=smoothing)
+    require_smoothing(smoothing)
+    spectrum, config = _loaded(spectrum, config)
+    if not describes_a_cell(config):
+        return drt_without_model(spectrum, config, smoothing)
+    from eisfit.fitting.fit import fit
+
+    try:
+        result = fit(spectrum, config)
+    except (ConfigError, FitError) as error:
+        found = drt_without_model(spectrum, config, smoothing)
+        notice = Notice("drt-no-model", f"The peaks are not explained, as the model was not fitted. {error}")
+        return replace(found, notices=(*found.notices, notice))
+    found = explain_drt(result, smoothing=smoothing)
+    own = {notice.code for notice in found.notices}
+    of_fit = [notice for notice in (*result.notes, *result.warnings) if notice.code not in own]
+    return replace(found, notices=(*of_fit, *found.notices))
 
 
 def describes_a_cell(config: Config) -> bool:

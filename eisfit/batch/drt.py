@@ -18,6 +18,7 @@ from eisfit.results.result import result_name, source_label
 from eisfit.spectra.drt.distribution import Drt, require_smoothing
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
+from eisfit.staging import LockedFileError
 from eisfit.version import __version__
 
 
@@ -65,24 +66,32 @@ class DrtRun:
     def _parts(self) -> Sequence[str]:
         if not (self._request.fit_model and (describes_a_cell(self._config) or self._conditions)):
             return ()
-        from eisfit.physics.losses import PARTS
+        from eisfit.physics.losses import CATHODE_PARTS
+        from eisfit.physics.series import ELEMENTS
 
-        return (*PARTS, "cable")
+        ohmic, *others = (element.part for element in ELEMENTS if element.part)
+        return (ohmic, *CATHODE_PARTS, *others, "cable")
 
     def outcomes(self) -> Iterator[DrtOutcome]:
         """Each sweep under its final name, once it is saved. Raises OutputError."""
         for job in self._jobs:
             for outcome in self._outcomes_of(job):
+                outcome = self._saved(job, outcome)
                 if outcome.found is None:
                     self.failed = True
                     self._tell("error", outcome.record["message"])
                 else:
                     self._tell_notices(outcome.label, outcome.found.notices)
-                    if self._files:
-                        outcome = replace(
-                            outcome, record=self._files.save(job, outcome.record, outcome.found)
-                        )
                 yield outcome
+
+    def _saved(self, job: Job, outcome: DrtOutcome) -> DrtOutcome:
+        """A failure if one of its files is open in another program."""
+        if not (self._files and outcome.found):
+            return outcome
+        try:
+            return replace(outcome, record=self._files.save(job, outcome.record, outcome.found))
+        except LockedFileError as error:
+            return _outcome(job, outcome.found.spectrum, f"{outcome.label}: the result is not saved. {error}")
 
     def _outcomes_of(self, job: Job) -> Iterator[DrtOutcome]:
         if job.problem:

@@ -43,12 +43,11 @@ class DrtFiles:
             self._series.setdefault(found.unit, []).append((name, found))
         with writing(self._path(name, RECORD)), uninterrupted(), ExitStack() as stack:
             self._folder.mkdir(parents=True, exist_ok=True)
-            moves: dict[Path, Path | None] = {
-                self._path(name, ending): stack.enter_context(staged(self._folder, content))
-                for ending, content in contents.items()
-            }
-            if self._stored(name) not in (None, record):
-                moves.setdefault(self._path(name, PLOT), None)  # it shows an earlier result
+            # A plot that is not drawn anew would show the earlier result.
+            is_changed = self._stored(name) not in (None, record)
+            moves: dict[Path, Path | None] = {self._path(name, PLOT): None} if is_changed else {}
+            for ending, content in contents.items():
+                moves[self._path(name, ending)] = stack.enter_context(staged(self._folder, content))
             replace_together(moves)
         self._count += 1
         return record

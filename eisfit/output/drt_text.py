@@ -18,7 +18,9 @@ _PART_NAMES = {"hfr": "HFR", "ccl_oxygen_transport": "oxygen in the catalyst lay
 _MILLI_BELOW = 10.0  # a spectrum whose series resistance is smaller is shown in mΩ
 
 
-def part_name(part: str) -> str:
+def part_name(part: str, blocking: bool) -> str:
+    if blocking and part == "charge_transfer":
+        return "double layer and leak"
     return _PART_NAMES.get(part, part.replace("_", " "))
 
 
@@ -30,11 +32,13 @@ def resistance_unit(found: Drt, *, symbols: bool = True) -> tuple[str, float]:
     return (f"m{unit}", 1e3) if size < _MILLI_BELOW else (unit, 1.0)
 
 
-def explanation(peak: Peak) -> str:
+def explanation(peak: Peak, blocking: bool) -> str:
     """What the peak is, as far as is known."""
     shares = sorted(peak.shares.items(), key=lambda item: -item[1])
     named = [
-        f"{100 * share:.0f} % {part_name(part)}" for part, share in shares if abs(share) >= SMALLEST_SHARE
+        f"{100 * share:.0f} % {part_name(part, blocking)}"
+        for part, share in shares
+        if abs(share) >= SMALLEST_SHARE
     ]
     remarks = [
         "inductive loop" if peak.resistance < 0 else "",
@@ -64,7 +68,11 @@ def print_drt(console: Console, label: str, found: Drt) -> None:
     for number, peak in enumerate(found.peaks, 1):
         area = _rounded(factor * peak.resistance), _rounded(factor * BAND_SIGMAS * peak.stderr, 2)
         table.add_row(
-            str(number), hertz(peak.frequency_hz), _seconds(peak.time_constant), *area, explanation(peak)
+            str(number),
+            hertz(peak.frequency_hz),
+            _seconds(peak.time_constant),
+            *area,
+            explanation(peak, found.blocking),
         )
     console.print(table if found.peaks else "No peak stands out of the noise.")
     series = f"In series: {_rounded(factor * found.series_resistance)} {unit}"

@@ -13,6 +13,7 @@ import pytest
 
 import eisfit
 from benchmarks.drt_accuracy import FREQUENCIES, impedance_of, noisy
+from eisfit.results.store import read_points, read_result
 
 ENDINGS = (".drt-peaks.csv", ".drt-residuals.csv", ".drt.csv", ".drt.json")
 
@@ -98,6 +99,51 @@ def test_wrong_usage(run, wrong):
     assert run("drt", *wrong).exit_code == 2
 
 
+def test_a_config_that_cannot_be_fitted_still_gives_the_peaks(run):
+    Path("part.toml").write_text('[cell]\narea = "25 cm2"\n')
+    done = run("drt", "a.csv", "--config", "part.toml", "--no-files", "--format", "jsonl")
+    assert json.loads(done.stdout)["peaks"]
+    assert "current_density is missing" in done.stderr
+    assert "[drt-no-model]" in done.stderr
+
+
+def test_with_a_config_the_peaks_are_explained(run):
+    done = run("drt", "a.csv", "--config", "cell.toml", "--plot", "--format", "csv")
+    peaks = rows(done.stdout)
+    shares = [
+        {key[6:]: float(value or 0) for key, value in row.items() if key.startswith("share_")}
+        for row in peaks
+    ]
+    main = int(np.argmax([float(row["resistance"]) for row in peaks]))
+    assert max(shares[main], key=shares[main].get) == "charge_transfer"
+    assert max(shares[-1], key=shares[-1].get) == "channel"
+    assert sum(shares[main].values()) == pytest.approx(1)
+    assert "gamma_model_ohm_cm2" in Path("eisfit-results/a.drt.csv").read_text()
+    assert Path("eisfit-results/a.drt.png").exists()
+
+
+def test_a_stored_fit_is_explained_as_a_fresh_one_and_the_report_is_undisturbed(run):
+    run("fit", "a.csv", "--config", "cell.toml")
+    run("drt", "a.csv")
+    assert run("report", "eisfit-results").exit_code == 0
+    path = Path("eisfit-results/a.json")
+    stored = eisfit.drt(replace(read_result(path), points=read_points(path)))
+    fresh = eisfit.drt("a.csv", "cell.toml")
+    for one, other in zip(stored.peaks, fresh.peaks, strict=True):
+        assert one.shares == pytest.approx(other.shares, abs=1e-4)
+    with pytest.raises(eisfit.FitError, match="no fitted points"):
+        eisfit.drt(read_result(path))
+
+
+def test_a_result_of_the_first_release_is_explained():
+    path = Path(__file__).parents[1] / "fixtures/results-v1/synthetic-graded.json"
+    result = replace(read_result(path), points=read_points(path))
+    model = eisfit.drt(result).model
+    areas = {part: np.trapezoid(gamma, np.log(model.time_constant)) for part, gamma in model.parts.items()}
+    assert areas["cable"] == pytest.approx(0, abs=1e-3)
+    assert areas["charge_transfer"] == pytest.approx(result.resistances["charge_transfer"].value, rel=0.05)
+
+
 def test_the_figures_of_a_notebook(lab):
     shutil.copy("a.csv", "b.csv")
     first, second = eisfit.drt("a.csv"), eisfit.drt("b.csv")
@@ -106,3 +152,13 @@ def test_the_figures_of_a_notebook(lab):
     assert [text.get_text() for text in eisfit.plot_drt([first, second]).legends[0].texts] == ["a", "b"]
     with pytest.raises(eisfit.SpectrumError, match="one unit"):
         eisfit.plot_drt([first, replace(second, unit="ohm")])
+
+
+def test_a_file_that_cannot_be_replaced_fails_only_its_own_input(run):
+    write_arcs("b.csv")
+    run("drt", "a.csv")
+    Path("eisfit-results/a.drt.csv").unlink()
+    Path("eisfit-results/a.drt.csv").mkdir()
+    done = run("drt", "a.csv", "b.csv", "--format", "jsonl")
+    assert [json.loads(line)["status"] for line in done.stdout.splitlines()] == ["failed", "ok"]
+    assert done.exit_code == 1

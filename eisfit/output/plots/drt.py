@@ -113,7 +113,11 @@ def _draw_parts(axes: Axes, model: Drt, factor: float) -> None:
     above, below = np.zeros((2, len(model.gamma)))
     for index, (part, gamma) in enumerate((model.parts or {}).items()):
         matters = any(abs(peak.shares.get(part, 0.0)) >= SMALLEST_SHARE for peak in model.peaks)
-        label = part_name(part) if matters or np.abs(gamma).max() > 0.01 * np.abs(model.gamma).max() else None
+        label = (
+            part_name(part, model.blocking)
+            if matters or np.abs(gamma).max() > 0.01 * np.abs(model.gamma).max()
+            else None
+        )
         look: dict[str, Any] = {"color": _PART_COLOURS[index % len(_PART_COLOURS)], "linewidth": 0}
         rise, fall = factor * gamma.clip(min=0.0), factor * gamma.clip(max=0.0)
         axes.fill_between(model.frequency_hz, above, above + rise, label=label, **look)

@@ -1,0 +1,35 @@
+"""The distribution of relaxation times of a fit's data, explained by its model."""
+
+from eisfit.errors import FitError
+from eisfit.results.result import FitResult
+from eisfit.spectra.drt.distribution import Drt, find_drt
+from eisfit.spectra.drt.shares import with_model
+from eisfit.spectra.spectrum import Spectrum
+
+
+def explain_drt(result: FitResult, *, smoothing: float = 1.0) -> Drt:
+    """The data's DRT in Ω·cm², with the model's as `model`, and `shares` in each peak.
+
+    It uses the points that the fit used. Raises FitError, SpectrumError for too few points, or ConfigError.
+    """
+    from eisfit.config.fitted import fitted_config
+
+    points = result.points
+    if result.status != "ok" or points is None or result.config is None:
+        raise FitError(
+            f"{result.label}: the result has no fitted points, or no config. Keep NAME.spectrum.csv beside "
+            "NAME.json, or fit that spectrum again."
+        )
+    config = fitted_config(result.config, {name: entry.value for name, entry in result.parameters.items()})
+    sweep, sweeps = result.input.sweep, result.input.sweeps
+    found = find_drt(
+        Spectrum(points.frequency_hz, points.measured, source=result.source, sweep=sweep, sweep_count=sweeps),
+        points.used | points.outlier,
+        outliers=points.outlier,
+        blocking=config.is_blocking,
+        smoothing=smoothing,
+    )
+    from eisfit.physics.losses import split_impedance  # may compile, so only once it is needed
+
+    parts = split_impedance(config.cell, config.method, points.frequency_hz)
+    return with_model(found, points.model, parts | {"cable": points.model - sum(parts.values())})
