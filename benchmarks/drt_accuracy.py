@@ -82,6 +82,19 @@ def band_coverage(count: int, seed: int = 3) -> float:
     return float(held[:, np.abs(mean) > 0.02 * mean.max()].mean())
 
 
+def area_coverage(count: int, exponent: float = 0.9, seed: int = 4) -> float:
+    """How often the 95 % interval of the nearest peak's area holds the resistance of the arc or loop."""
+    random, held = np.random.default_rng(seed), []
+    for _ in range(count):
+        *arcs, loop = arcs_and_loop(random)
+        arcs = [*((resistance, tau, exponent) for resistance, tau, _ in arcs), loop]
+        peaks = find_drt(noisy(impedance_of(arcs), NOISE, random)).peaks
+        for resistance, tau, _ in arcs:
+            peak = peaks[np.argmin([abs(np.log(peak.time_constant / tau)) for peak in peaks])]
+            held.append(abs(peak.resistance - resistance) <= 1.96 * peak.stderr)
+    return float(np.mean(held))
+
+
 def drt_accuracy(count: int = 200) -> None:
     for loop, title in ((True, "two arcs and a loop"), (False, "two arcs")):
         errors, residuals, exact = study_areas(count, loop=loop)
@@ -100,6 +113,8 @@ def drt_accuracy(count: int = 200) -> None:
             )
         shares = [f"{ratio}: {share_resolved(count // 4, ratio, noise):.0%}" for ratio in (5, 7, 10, 20)]
         report(f"DRT parts two arcs, noise {noise:.1%}, by the ratio of τ", ", ".join(shares))
+    shares = [f"n = {exponent}: {area_coverage(count, exponent):.1%}" for exponent in (0.9, 0.8)]
+    report("DRT intervals that hold the true area", ", ".join(shares))
     report("DRT band", f"holds the mean of the copies in {band_coverage(count):.1%}")
 
 

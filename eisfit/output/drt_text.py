@@ -43,7 +43,7 @@ def explanation(peak: Peak, blocking: bool) -> str:
     remarks = [
         "inductive loop" if peak.resistance < 0 else "",
         "" if peak.in_range else "extrapolated",
-        ", ".join(named) or ("" if peak.model_resistance is None else "not in the model"),
+        ", ".join(named) or ("" if peak.model_resistance is None else "not matched by the model"),
     ]
     return "; ".join(filter(None, remarks))
 

@@ -144,6 +144,12 @@ def test_a_result_of_the_first_release_is_explained():
     assert areas["charge_transfer"] == pytest.approx(result.resistances["charge_transfer"].value, rel=0.05)
 
 
+def test_the_python_of_the_manual_runs(monkeypatch, capsys):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    exec(Path("docs/drt.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0], {})
+    assert "charge_transfer" in capsys.readouterr().out
+
+
 def test_the_figures_of_a_notebook(lab):
     shutil.copy("a.csv", "b.csv")
     first, second = eisfit.drt("a.csv"), eisfit.drt("b.csv")

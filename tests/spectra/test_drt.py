@@ -5,7 +5,14 @@ import pytest
 
 import eisfit
 from benchmarks.drt_accuracy import FREQUENCIES as F
-from benchmarks.drt_accuracy import band_coverage, impedance_of, noisy, share_with_one_peak, study_areas
+from benchmarks.drt_accuracy import (
+    area_coverage,
+    band_coverage,
+    impedance_of,
+    noisy,
+    share_with_one_peak,
+    study_areas,
+)
 from eisfit.spectra.drt.shares import with_model
 
 S = 2j * np.pi * F
@@ -59,6 +66,10 @@ def test_one_arc_gives_one_peak(exponent, noise):
 
 def test_the_band_holds_the_scatter():
     assert band_coverage(20) >= 0.93
+
+
+def test_the_interval_of_an_area_allows_for_overlap():
+    assert area_coverage(20) >= 0.9
 
 
 def test_gamma_is_negative_only_for_a_loop():

@@ -17,25 +17,33 @@ from eisfit.output.plots import panels
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT
 from eisfit.output.plots.residuals import draw_residuals
 from eisfit.output.plots.spectra import DASHES, LEGEND_LETTERS, LEGEND_ROW
-from eisfit.output.plots.style import BLUE, GREY, VERMILION, WIDTH, drawable, house_style, panel
+from eisfit.output.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    PURPLE,
+    VERMILION,
+    WIDTH,
+    drawable,
+    house_style,
+    panel,
+)
 from eisfit.results.result import result_name
 from eisfit.spectra.drt.distribution import Drt
 
 TOP, GAMMA_HEIGHT, PARTS_HEIGHT = 0.55, 2.3, 1.7  # inches
 MOST_IN_LEGEND = 36
+LABEL_REACH = 3  # grid points; a label centred nearer to the edge would cross it
 BLOCKING_DECADES = 4  # the capacitor's tail dwarfs the rest, so γ is then drawn on a log scale
-# Okabe and Ito's palette, in the order of the resistance breakdown.
-_PART_COLOURS = (
-    "#999999",
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#56B4E9",
-    "#CC79A7",
-    "#D55E00",
-    "#F0E442",
-    "#000000",
-)
+_PART_COLOURS = {  # Okabe and Ito's palette
+    "charge_transfer": BLUE,
+    "proton_transport": "#E69F00",
+    "ccl_oxygen_transport": GREEN,
+    "gdl": "#56B4E9",
+    "channel": PURPLE,
+    "anode": VERMILION,
+    "relaxation": "#F0E442",
+}
 
 
 def plot_drt(found: Drt | Sequence[Drt]) -> Figure:
@@ -111,14 +119,14 @@ def _draw_gamma(axes: Axes, found: Drt, factor: float) -> None:
 def _draw_parts(axes: Axes, model: Drt, factor: float) -> None:
     """Stacked upwards where positive, and downwards where negative."""
     above, below = np.zeros((2, len(model.gamma)))
-    for index, (part, gamma) in enumerate((model.parts or {}).items()):
+    for part, gamma in (model.parts or {}).items():
         matters = any(abs(peak.shares.get(part, 0.0)) >= SMALLEST_SHARE for peak in model.peaks)
         label = (
             part_name(part, model.blocking)
             if matters or np.abs(gamma).max() > 0.01 * np.abs(model.gamma).max()
             else None
         )
-        look: dict[str, Any] = {"color": _PART_COLOURS[index % len(_PART_COLOURS)], "linewidth": 0}
+        look: dict[str, Any] = {"color": _PART_COLOURS.get(part, GREY), "linewidth": 0}
         rise, fall = factor * gamma.clip(min=0.0), factor * gamma.clip(max=0.0)
         axes.fill_between(model.frequency_hz, above, above + rise, label=label, **look)
         axes.fill_between(model.frequency_hz, below, below + fall, **look)
@@ -149,7 +157,15 @@ def _label_peaks(axes: Axes, found: Drt, factor: float) -> None:
         place = (peak.frequency_hz, factor * (found.lower if is_loop else found.upper)[nearest])
         text = f"{number}: {hertz(peak.frequency_hz)}" + ("" if peak.in_range else "?")
         offset, side = ((0, -3), "top") if is_loop else ((0, 3), "bottom")
-        axes.annotate(text, place, offset, textcoords="offset points", ha="center", va=side, size=7)
+        # The slowest grid point is at the left edge.
+        align = (
+            "right"
+            if nearest < LABEL_REACH
+            else "left"
+            if nearest >= len(found.gamma) - LABEL_REACH
+            else "center"
+        )
+        axes.annotate(text, place, offset, textcoords="offset points", ha=align, va=side, size=7)
 
 
 def _legend_above(axes: Axes, columns: int = 4) -> None:

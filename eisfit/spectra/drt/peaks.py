@@ -1,6 +1,7 @@
 """The peaks of a distribution, and the stretch of τ that each one owns."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,9 @@ from eisfit.spectra.drt.inversion import STEP, Inversion
 BAND_SIGMAS = 1.96  # the band holds 95 %
 _AREA_SIGMAS = 3.0  # stricter than the band, as noise has some ten places in which to make a bump
 _SMALLEST_AREA = 0.01  # of |Z| at the peak's frequency; instruments distort by about as much
+# Arcs overlap, so an area between two valleys is not quite that of one arc. Two doubts join the noise's:
+_TAIL_LENGTH = 1.0  # in ln τ; an arc's tail past a valley has about this times the height there
+_HIDDEN_TAIL = 0.02  # of its own and each neighbour's area: what an arc with n = 0.9 has beyond a decade
 _FLANK = 2.0  # a summit nearer than this factor to an end of the sweep may be a slope that goes on rising
 
 
@@ -18,7 +22,7 @@ _FLANK = 2.0  # a summit nearer than this factor to an end of the sweep may be a
 class Peak:
     time_constant: float  # s, of the summit
     resistance: float  # the area, in the spectrum's unit; negative for an inductive loop
-    stderr: float  # of the resistance, one standard deviation
+    stderr: float  # of the resistance, one standard deviation from noise and overlap
     span: tuple[float, float]  # the time constants between which the area is taken
     in_range: bool  # both flanks of the summit were measured; otherwise the peak is extrapolated
     model_resistance: float | None = None  # a fitted model's area over the same span
@@ -39,12 +43,20 @@ def find_peaks(inversion: Inversion, measured: tuple[float, float]) -> tuple[Pea
         for summit, first, last in _hills(height, spread, inversion.modulus):
             weights = _area_weights(height, first, last)
             place = float(tau[summit] * np.exp(STEP * _summit_offset(height, summit)))
-            area, stderr = float(weights @ gamma), float(np.linalg.norm(weights @ spread))
+            area = float(weights @ gamma)
+            valleys = _TAIL_LENGTH * _padded(height)[[first + 1, last + 1]]
+            stderr = math.hypot(*(weights @ spread), *valleys)
             span = float(tau[max(first, 0)]), float(tau[min(last, len(tau) - 1)])
             peaks.append(
                 Peak(place, area, stderr, span, _FLANK * measured[0] <= place <= measured[1] / _FLANK)
             )
-    return tuple(sorted(peaks, key=lambda peak: peak.time_constant))
+    peaks.sort(key=lambda peak: peak.time_constant)
+    return tuple(_with_tails(peak, peaks[max(index - 1, 0) : index + 2]) for index, peak in enumerate(peaks))
+
+
+def _with_tails(peak: Peak, with_neighbours: list[Peak]) -> Peak:
+    tails = (_HIDDEN_TAIL * one.resistance for one in with_neighbours)
+    return replace(peak, stderr=math.hypot(peak.stderr, *tails))
 
 
 def _hills(height: Floats, spread: Floats, modulus: Floats) -> list[tuple[int, int, int]]:
