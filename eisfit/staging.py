@@ -108,7 +108,7 @@ def replace_together(drafts: Mapping[Path, Path | None]) -> None:
     """
     for target in drafts:
         _require_replaceable(target)
-    last = next(reversed(drafts), None)
+    last = next(reversed(list(drafts)), None)
     set_aside = []
     with ExitStack() as undo:
         for target, draft in drafts.items():

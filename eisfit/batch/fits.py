@@ -27,6 +27,15 @@ def _load_libraries() -> None:
         gc.enable()
 
 
+def compile_if_cold() -> None:
+    """Before workers start, as each of them would otherwise compile the model for itself."""
+    from eisfit.physics.kernel.cache import is_cold
+
+    if is_cold():
+        _load_libraries()
+        import_module("eisfit.physics.kernel.entry")
+
+
 def single(spectrum: Spectrum, config: Config) -> FitResult:
     measurement = prepare(spectrum, config)
     _load_libraries()

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from contextlib import closing
 
+from eisfit.batch.fits import compile_if_cold
 from eisfit.batch.job import JointJob, Outcome, Plan, Work
 from eisfit.batch.pool import Pool, usable_cores
 from eisfit.batch.runner import run_job
@@ -74,6 +75,7 @@ def run_jobs(
         yield run_job(plan, backlog.waiting.popleft())
     if not workers and backlog.ended:
         size = min(size, 2 * backlog.effort // enough)
+    compile_if_cold()
     with closing(Pool(plan, size)) as pool:
         while backlog.waiting or not backlog.ended or not pool.is_empty:
             backlog.refill(wait=pool.is_empty)

@@ -25,3 +25,8 @@ def copies(*names):
         Path(name).parent.mkdir(exist_ok=True)
         shutil.copy("a.csv", name)
     return list(names)
+
+
+def workers_of(process):
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    return [int(child) for child in children if b"spawn_main" in Path(f"/proc/{child}/cmdline").read_bytes()]

@@ -6,13 +6,12 @@ import signal
 import subprocess
 import sys
 from multiprocessing.context import SpawnProcess
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from eisfit.batch import windows
-from tests.cli.helpers import FIT, contents, copies, rows
+from tests.cli.helpers import FIT, contents, copies, rows, workers_of
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux signals, limits and /proc")
 
@@ -48,11 +47,6 @@ def whole_results(folder="eisfit-results"):
         assert json.loads(files[f"{name}.json"])["status"] == "ok"
         assert files[f"{name}.spectrum.csv"].count(b"\n") == 62
     return len(names)
-
-
-def workers_of(process):
-    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-    return [int(child) for child in children if b"spawn_main" in Path(f"/proc/{child}/cmdline").read_bytes()]
 
 
 def test_output_does_not_depend_on_the_number_of_workers(start):

@@ -7,7 +7,10 @@ from pathlib import Path
 import pytest
 
 import eisfit
-from eisfit.physics.kernel.jit import KERNEL_FOLDER, source_hash
+from eisfit.physics.kernel.cache import KERNEL_FOLDER, NUMBA_PATH_LENGTH, source_hash
+from tests.cli.helpers import FIT, copies, workers_of
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder the Linux way")
 
 
 def test_a_change_in_any_kernel_file_changes_the_cache(tmp_path):
@@ -18,23 +21,61 @@ def test_a_change_in_any_kernel_file_changes_the_cache(tmp_path):
     assert source_hash(copy) != source_hash(KERNEL_FOLDER)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder the Linux way")
-def test_cold_start_of_two_processes_from_an_unwritable_install(tmp_path):
+def install(folder, cache):
+    """A copy of the package that has never run, and the environment in which Python finds it."""
     package = Path(eisfit.__file__).parent
-    copy = shutil.copytree(package, tmp_path / "eisfit", ignore=shutil.ignore_patterns("__pycache__"))
-    (copy / "physics/kernel/__pycache__").touch()  # a file in the folder's place stops root too
+    shutil.copytree(package, folder / "eisfit", ignore=shutil.ignore_patterns("__pycache__"))
     env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    env["XDG_CACHE_HOME"] = str(tmp_path / "cache")
+    return env | {"PYTHONPATH": str(folder), "XDG_CACHE_HOME": str(cache)}
 
-    def start():
-        command = [sys.executable, "-m", "eisfit", "simulate"]
-        return subprocess.Popen(
-            command, cwd=tmp_path, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE
-        )
 
-    cold = [process.communicate() for process in [start(), start()]]
-    warm = start().communicate()
-    assert cold[0][0] == cold[1][0] == warm[0] != b""
-    assert all(errors.count(b"\n") == 1 and b"happens once" in errors for _, errors in cold)
-    assert warm[1] == b""
-    assert list((tmp_path / "cache").rglob("*.nbc"))
+def ask(expression, env):
+    command = [sys.executable, "-c", f"from eisfit.physics.kernel.cache import *; print({expression})"]
+    return subprocess.check_output(command, env=env, text=True).strip()
+
+
+@linux_only
+def test_cold_start_of_two_processes_from_an_unwritable_install(lab):
+    """One test for all that needs a cold start, as each takes 20 s."""
+    env = install(lab / "site", lab / "cache")
+    (lab / "site/eisfit/physics/kernel/__pycache__").touch()  # a file in the folder's place stops root too
+    files = ["a.csv", *copies("b.csv")]
+
+    def start(jobs):
+        command = [
+            sys.executable,
+            "-m",
+            "eisfit",
+            *FIT,
+            *files,
+            "--no-files",
+            "--format=jsonl",
+            "--jobs",
+            jobs,
+        ]
+        return subprocess.Popen(command, env=env, bufsize=0, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+    with start("1") as alone, start("2") as with_workers:
+        announcements = [process.stderr.readline() for process in (with_workers, alone)]
+        workers_while_compiling = workers_of(with_workers)
+        cold = [process.communicate() for process in (alone, with_workers)]
+    warm = start("1").communicate()
+
+    assert all(b"happens once" in line for line in announcements)
+    assert workers_while_compiling == []
+    assert cold[0] == cold[1] == warm  # every digit of every fit, and no second announcement
+    assert (warm[0].count(b'"status": "ok"'), b"Compiling" in warm[1]) == (2, False)
+    assert ask("is_cold()", env) == "False"
+    (folder,) = (lab / "cache/eisfit").iterdir()
+    lengths = [len(f"{path.relative_to(folder)}.tmp.0123456789abcdef") for path in folder.rglob("*.nbc")]
+    assert 0 < max(lengths) <= NUMBA_PATH_LENGTH
+
+
+@linux_only
+def test_an_install_too_deep_for_numbas_files_uses_the_users_cache(lab):
+    """As deep for Linux as a Python from the Microsoft Store is for Windows: 130 short of the limit."""
+    length, folder = os.pathconf(lab, "PC_PATH_MAX") - 130, lab
+    while (missing := length - len(str(folder))) > 1:
+        folder /= "d" * min(missing - 1, 200)
+    env = install(folder, lab / "cache")
+    assert Path(ask("cache_folder()", env)).parent == lab / "cache/eisfit"

@@ -3,7 +3,8 @@
 from numba import types
 
 from eisfit.physics.kernel import spectrum, steady_state
-from eisfit.physics.kernel.jit import entry_point
+from eisfit.physics.kernel.cache import mark_filled
+from eisfit.physics.kernel.jit import IS_COMPILED, entry_point
 
 REAL, INTEGER = types.float64, types.int64
 ROW, TABLE, STACK, INDICES = REAL[::1], REAL[:, ::1], REAL[:, :, ::1], INTEGER[::1]
@@ -15,3 +16,5 @@ sweep_frequencies = entry_point(
     spectrum.sweep,
     (TABLE, TABLE, INDICES, STACK, STACK, TABLE, ROW, ROW, ROW, INDICES, TABLE, types.boolean, ROW),
 )
+if IS_COMPILED:
+    mark_filled()

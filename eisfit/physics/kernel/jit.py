@@ -1,15 +1,9 @@
-"""Numba settings, and a cache that follows the source of the whole kernel.
+"""Numba's settings, and the loading or compiling of the functions that Python calls."""
 
-Numba checks only the file of the cached function, not the files that it calls into. So the cache lives
-in a folder named after a hash of them all.
-"""
-
-import hashlib
 import logging
-import os
 import pickle
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,55 +11,27 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from eisfit.physics.kernel.cache import cache_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _numba_config: Any = numba.config
-KERNEL_FOLDER = Path(__file__).parent
+IS_COMPILED = not _numba_config.DISABLE_JIT
 # NaN and infinity keep their meaning: the Newton solver detects failure by them.
 SETTINGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
-INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **SETTINGS}
+INTERNAL = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **SETTINGS}
 
 
 def compiled(function: Function) -> Function:
-    """For a function that only other compiled code calls."""
+    """For a function that only other compiled code calls. It is inlined, so that all runs agree to the bit.
+
+    Numba optimises such a function on its own, and again within each caller, with other multiply-adds
+    fused. A call that is left would go to the first copy in the process that compiles, but to the second
+    in one that loads the cache.
+    """
     return cast(Function, numba.njit(**INTERNAL)(function))
 
 
-def inlined(function: Function) -> Function:
-    """For a formula inside a loop that has to vectorise."""
-    return cast(Function, numba.njit(forceinline=True, **INTERNAL)(function))
-
-
-def source_hash(folder: Path) -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(folder.glob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-def _cache_homes() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen)
-    yield KERNEL_FOLDER / "__pycache__"
-    import platformdirs
-
-    yield platformdirs.user_cache_path("eisfit", appauthor=False)
-
-
-@cache
-def cache_folder() -> Path | None:
-    """The first place that takes a file, or None."""
-    name = f"eisfit-{source_hash(KERNEL_FOLDER)}"
-    for home in _cache_homes():
-        try:
-            (home / name).mkdir(parents=True, exist_ok=True)
-            # Not TemporaryFile: on Windows it retries without end in a folder it may not write to.
-            probe = home / name / f"probe-{os.urandom(8).hex()}"
-            probe.touch()
-            probe.unlink()
-        except OSError:
-            continue
-        return home / name
-    return None
+inlined = compiled  # marks a formula inside a loop that has to vectorise, which no call may interrupt
 
 
 @cache
@@ -87,7 +53,7 @@ class _Announcer(event.Listener):
 
 def entry_point(function: Function, signature: tuple[Any, ...]) -> Function:
     """Load a function that Python calls from the cache, or compile it."""
-    if _numba_config.DISABLE_JIT:
+    if not IS_COMPILED:
         return function
     folder, users_folder = cache_folder(), _numba_config.CACHE_DIR
     _numba_config.CACHE_DIR = str(folder)
