@@ -3,10 +3,14 @@
 import os
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 from eisfit.batch.job import Job
-from eisfit.config.messages import did_you_mean
-from eisfit.config.quantities import QUANTITIES
+from eisfit.batch.lookalikes import Lookalike, find_lookalike
+from eisfit.batch.row_doubts import RowDoubts
+from eisfit.config.conversion import spelled
+from eisfit.config.messages import did_you_mean, key_hint
+from eisfit.config.readings import ALL_QUANTITIES
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.errors import ConfigError, SpectrumError
@@ -15,6 +19,11 @@ from eisfit.paths import as_on_disk, comparable, path_key, with_home
 from eisfit.spectra.read.records import Record, read_records
 
 _KEY = re.compile(r"[\w.]+")
+_CURRENTS = ("operation.current_density", "operation.current")
+
+
+def _plain(key: str) -> str:
+    return key.removesuffix(".value")
 
 
 class Conditions:
@@ -27,6 +36,9 @@ class Conditions:
             raise ConfigError(str(error)) from None
         self.columns = [name for name in self.rows[0] if name != "file"]
         self.keys = {name: found for name in self.columns if (found := self._key_and_unit(name))}
+        self._quantities = self._quantity_columns()
+        self._currents = [name for name, (key, _) in self.keys.items() if _plain(key) in _CURRENTS]
+        self._lookalikes = self._find_lookalikes()
         self._by_path: dict[str, list[int]] = defaultdict(list)
         self._by_bare_name: dict[str, list[int]] = defaultdict(list)
         self._unused = set(range(len(self.rows)))
@@ -50,24 +62,40 @@ class Conditions:
             return key, unit
         near = did_you_mean(key, KEYS)
         if stem and (key.partition(".")[0] in SECTIONS or (near and last == near.rpartition(".")[2])):
-            mend = f"did you mean {near}?" if near else "rename it to carry it through as a label."
+            if (start := _KEY.match(key)) and start[0] in KEYS:
+                mend = f'head it "{start[0]}", with any unit in brackets.'
+            else:
+                mend = key_hint(key.split(".")) or "rename it to carry it through as a label."
             raise ConfigError(f'{self.source}: the column "{heading}" is not a config key; {mend}')
         return None
 
-    @property
-    def lookalikes(self) -> list[str]:
-        """Warnings about columns that the user may think are applied."""
-        names = {name: re.split(r"\s*[(\[]", name.lower())[0].replace(" ", "_") for name in self.columns}
-        return [
-            f'{self.source}: the column "{name}" is only carried through. '
-            f"Head it {QUANTITIES[plain].key} to apply it."
-            for name, plain in names.items()
-            if plain in QUANTITIES
-        ]
+    def _quantity_columns(self) -> dict[str, Lookalike]:
+        """The columns that give a quantity its value, by heading."""
+        by_key = {quantity.key: quantity for quantity in ALL_QUANTITIES.values()}
+        return {
+            heading: Lookalike(heading, by_key[_plain(key)], spelled(unit))
+            for heading, (key, unit) in self.keys.items()
+            if _plain(key) in by_key
+        }
 
-    @staticmethod
-    def _sweep(row: Record) -> object:
-        return row.get("data.sweep")
+    def _find_lookalikes(self) -> list[Lookalike]:
+        labels = (name for name in self.columns if name not in self.keys)
+        found = (find_lookalike(name, [row[name] for row in self.rows]) for name in labels)
+        return [column for column in found if column and not (column.by_unit_alone and self._currents)]
+
+    def _doubts(self, row: Record) -> RowDoubts:
+        filled = [column for heading, column in self._quantities.items() if row[heading] != ""]
+        # Of two columns for one quantity, or for the two kinds of current, the last one holds.
+        last = {_CURRENTS[0] if c.quantity.key in _CURRENTS else c.quantity.key: c for c in filled}
+        overruled = [replace(column, overruled=True) for column in filled if column not in last.values()]
+        unapplied = tuple(
+            (c, row[c.heading]) for c in (*self._lookalikes, *overruled) if row[c.heading] != ""
+        )
+        lacks_current = self._currents and _CURRENTS[0] not in last
+        return RowDoubts(unapplied, self._currents[0] if lacks_current else None)
+
+    def _sweep(self, row: Record) -> object:
+        return self.overrides(row).get("data.sweep")
 
     def _path(self, row: Record) -> str:
         name = str(row["file"])
@@ -92,7 +120,9 @@ class Conditions:
     def _job(self, path: str, index: int) -> Job:
         self._unused.discard(index)
         row = self.rows[index]
-        return Job(path, self.overrides(row), {name: row[name] for name in self.columns})
+        return Job(
+            path, self.overrides(row), {name: row[name] for name in self.columns}, doubts=self._doubts(row)
+        )
 
     def all_jobs(self) -> list[Job]:
         return [self._job(self._path(row), index) for index, row in enumerate(self.rows)]

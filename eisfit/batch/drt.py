@@ -55,8 +55,6 @@ class DrtRun:
         if request.conditions_file:
             conditions = Conditions(request.conditions_file, config.read_options.encoding)
             self._tell_notices(conditions.source, conditions.notices)
-            for warning in conditions.lookalikes:
-                tell("warning", warning)
         self._conditions = conditions
         others = [path for path in (config.source, request.conditions_file, request.files_from) if path]
         self._jobs = gather_jobs(request.spectra, conditions, request.files_from, others, None, tell)
@@ -106,7 +104,10 @@ class DrtRun:
             yield _outcome(job, None, str(error))
             return
         for sweep in sweeps:
-            yield _outcome(job, sweep, self._solve(sweep, config))
+            found = self._solve(sweep, config)
+            if isinstance(found, Drt):
+                found = replace(found, notices=(*found.notices, *job.doubts.notices(config)))
+            yield _outcome(job, sweep, found)
 
     def _solve(self, sweep: Spectrum, config: Config) -> Drt | str:
         try:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from eisfit.batch.row_doubts import RowDoubts
 from eisfit.results.records import InputRecord
 from eisfit.results.result import FitResult, result_name
 from eisfit.results.store import ResultStore, path_id
@@ -22,6 +23,7 @@ class Job:
     conditions: dict[str, str | float] = field(default_factory=dict)  # the table's row as typed
     problem: str | None = None  # why it cannot be fitted, if that is known beforehand
     raw: bytes | None = None  # standard input, which a worker cannot read
+    doubts: RowDoubts = field(default_factory=RowDoubts)
 
     @property
     def folder_name(self) -> str:

@@ -62,8 +62,6 @@ class FitRun:
         self._conditions = conditions
         if conditions is None and config.current_setting.given is not None:
             config.require_values(fitting=True)
-        for warning in conditions.lookalikes if conditions else ():
-            tell("warning", warning)
         other_inputs = [path for path in (config.source, request.conditions_file, request.files_from) if path]
         store = ResultStore(Path(request.folder)) if request.folder else None
         self.jobs = gather_jobs(request.spectra, conditions, request.files_from, other_inputs, store, tell)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from eisfit.batch import fits
 from eisfit.batch.job import Job, JointJob, Outcome, Plan, Work, digest, failure, internal_error
-from eisfit.config.loading import build_config
+from eisfit.config.loading import build_config, load_config
 from eisfit.config.settings import Config
+from eisfit.config.slips import config_notices
 from eisfit.errors import ConfigError, EisfitError
 from eisfit.notice import Notice
 from eisfit.output.tables import parameters_csv
@@ -48,6 +49,14 @@ def _failed(plan: Plan, job: Job, error: Exception, identity: FitResult | None =
     return failure(job, message, identity, config_at_fault=at_fault)
 
 
+def _failed_fit(plan: Plan, task: _Task, error: Exception) -> Outcome:
+    """With the doubts about its settings, as one of them may be the cause."""
+    outcome = _failed(plan, task.job, error, task.identity)
+    notices = task.job.doubts.notices(task.config, failed=True) + config_notices(task.config, fitting=True)
+    warnings = tuple(notice for notice in notices if notice.level == "warning")
+    return replace(outcome, result=replace(outcome.result, warnings=warnings))
+
+
 def _tasks(plan: Plan, job: Job) -> list[_Task] | list[Outcome]:
     if job.problem:
         return [failure(job, job.problem)]
@@ -73,6 +82,10 @@ def _resumed(plan: Plan, task: _Task) -> Outcome | None:
 
 def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
     placed = replace(result, conditions=task.job.conditions, input=task.identity.input)
+    if task.job.doubts and result.config:
+        # The result's config, as the current may have come from the file.
+        doubts = task.job.doubts.notices(load_config(result.config))
+        placed = replace(placed, warnings=(*doubts, *placed.warnings))
     # As it will be read back, with None for what is not finite, so that a resumed run prints the same.
     stored = FitResult.from_dict(placed.to_dict())
     companions = {}
@@ -106,7 +119,7 @@ def _fitted(plan: Plan, task: _Task) -> Outcome:
     try:
         return _rendered(plan, task, fits.single(task.spectrum, task.config))
     except Exception as error:
-        return _failed(plan, task.job, error, task.identity)
+        return _failed_fit(plan, task, error)
 
 
 def _run_joint(plan: Plan, joint: JointJob) -> Iterator[Outcome]:
@@ -129,7 +142,7 @@ def _fitted_jointly(plan: Plan, tasks: dict[int, _Task], group: str | None) -> d
         try:
             separate[index] = fits.member(task.spectrum, task.config)
         except Exception as error:
-            outcomes[index] = _failed(plan, task.job, error, task.identity)
+            outcomes[index] = _failed_fit(plan, task, error)
     usable = {index: tasks[index] for index in separate}
     try:
         if group and len(usable) == 1:

@@ -66,7 +66,7 @@ def simulate(
     swept = None if sweep is None else split_assignment("--sweep", sweep)
     from eisfit.config.first_cell import FIRST_CELL
     from eisfit.output.display import notable_defaults
-    from eisfit.simulation.family import frequency_grid, simulate_family
+    from eisfit.simulation.family import family_notices, frequency_grid, simulate_family
     from eisfit.simulation.files import SimulationFiles, family_csv
     from eisfit.spectra.read.reader import read_rows
 
@@ -78,6 +78,8 @@ def simulate(
         frequency = read_rows(frequencies, config.read_options).frequency_hz
     else:
         frequency = frequency_grid(low, high, points_per_decade or POINTS_PER_DECADE)
+    for notice in family_notices(config, swept):  # first, as a slip may leave no steady state
+        tell(notice.level, f"{notice.message} [{notice.code}]")
     family = simulate_family(config, frequency, swept, noise, seed)
     if assumed := notable_defaults(family.variants[0].config.defaults(fitting=False)):
         tell("note", assumed)

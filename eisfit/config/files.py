@@ -62,6 +62,22 @@ def _quoted_line(text: str, number: int) -> str:
     return f"line {number}, `{lines[min(number, len(lines)) - 1].strip()[:80]}`,"
 
 
+def _mended_line(text: str, number: int) -> str | None:
+    """The user's own line with a decimal point or with quotes, where that is all it lacks."""
+    line = "".join(text.split("\n")[number - 1 : number])
+    match = re.fullmatch(r"""\s*([\w.]+)\s*[=:]\s*["']?([^"'#={}\[\]\\]{1,60}?)["']?\s*(?:#.*)?""", line)
+    if not match or not match[2].strip():
+        return None
+    key, value = match.groups()
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", value):
+        return f"{key} = {value.replace(',', '')} or {key} = {float(value.replace(',', '.')):g}"
+    if re.fullmatch(r"-?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", value):
+        return f"{key} = {float(value.replace(',', '.')):.15g}"
+    if value.lower() in ("true", "false"):
+        return f"{key} = {value.lower()}"
+    return f'{key} = "{value}", with the quotes'
+
+
 def _parse_toml(text: str) -> Tree:
     try:
         return tomllib.loads(text)
@@ -71,7 +87,10 @@ def _parse_toml(text: str) -> Tree:
         mend = 'Write key = value, with a decimal point, and quote a value with a unit: "80 degC"'
         if cause.startswith("Cannot"):
             mend = "Give each key and each section once"
-        where = _quoted_line(text, int(line[1]) if line else text.count("\n") + 1)
+        number = int(line[1]) if line else text.count("\n") + 1
+        if not cause.startswith("Cannot") and (mended := _mended_line(text, number)):
+            mend = f"Write {mended}"
+        where = _quoted_line(text, number)
         raise ValueError(f"{where} is not valid TOML ({cause}). {mend}.") from None
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from eisfit.config.loading import load_config
+from eisfit.config.readings import STANDS_FOR
 from eisfit.config.settings import Config
 
 
@@ -17,4 +18,8 @@ def fitted_config(config_tree: Mapping[str, Any], values: Mapping[str, float | N
         if value is not None and name in config.settings
     }
     config = config.with_settings(found)
-    return replace(config, tree=config.resolved())
+    tree = config.resolved()
+    for name, target in STANDS_FOR.items():
+        if target in found:  # the fitted value now counts, and not the reading that it started from
+            tree["operation"].get("derived_from", {}).pop(name, None)
+    return replace(config, tree=tree)

@@ -3,22 +3,25 @@
 import math
 import os
 from collections.abc import Mapping
-from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
+from eisfit.config.derivation import derived_entries
 from eisfit.config.files import Tree, checked_tree, read_tree
-from eisfit.config.messages import describe, did_you_mean
+from eisfit.config.mends import in_another_unit, is_credible
+from eisfit.config.messages import describe, suggestion
+from eisfit.config.overrides import apply_overrides
 from eisfit.config.quantities import QUANTITIES, Quantity, profile_quantity
+from eisfit.config.readings import READINGS
 from eisfit.config.schema import Document, Entry
+from eisfit.config.separators import require_one_decimal_mark
 from eisfit.config.settings import Config, ProfileSetting, Setting
 from eisfit.errors import ConfigError
 from eisfit.physics.cell import Method
 from eisfit.physics.gas import saturation_pressure
 
-_EITHER_CURRENT = {"operation.current": "current_density", "operation.current_density": "current"}
 DEFAULT_INTERVALS = {"paper": "covariance", "extended": "profile"}
 WIDEST_DOUBT = 3.0  # an uncertainty over its value; a larger one can only be in another unit
 
@@ -45,9 +48,9 @@ def build_config(
     """`origin` says in an error where the overrides came from."""
     try:
         tree = checked_tree(given)
-        for key, value in overrides.items():
-            _override(tree, key, deepcopy(value))
-        tree = checked_tree(tree)
+        if overrides:
+            apply_overrides(tree, overrides)
+            tree = checked_tree(tree)
         return _config(source, tree, Document.model_validate(tree))
     except ValidationError as error:
         key, message = describe(error)
@@ -59,27 +62,13 @@ def build_config(
         raise ConfigError(f"{source}{f' ({origin})' if overrides else ''}: {error}") from None
 
 
-def _override(tree: Tree, key: str, value: object) -> None:
-    """A plain value changes only the `value` of a table, so that its bounds and `vary` stay."""
-    *parents, name = key.strip().split(".")
-    table = tree
-    for parent in parents:
-        if not isinstance(table.get(parent), dict):
-            table[parent] = {"value": table[parent]} if parent in table else {}
-        table = table[parent]
-    is_quantity = len(parents) == 1 and name in QUANTITIES and parents != ["profiles"]
-    if (is_quantity or name in ("ratio", "factor")) and isinstance(table.get(name), dict):
-        table[name] = dict(value) if isinstance(value, Mapping) else table[name] | {"value": value}
-    else:
-        table[name] = value
-    if other := _EITHER_CURRENT.get(key.removesuffix(".value")):
-        tree["operation"].pop(other, None)
-
-
 def _config(source: str, tree: Tree, document: Any) -> Config:
     entries = dict(document.cell) | dict(document.operation) | dict(document.parameters)
     if entries["current"] and entries["current_density"]:
         raise ValueError("operation.current and operation.current_density are both given. Keep one.")
+    require_one_decimal_mark(tree)
+    readings = {name: entries[name] for name in READINGS if entries[name]}
+    entries |= derived_entries(entries, document.cell.count, tree.get("operation", {}))
     unused = "current_density" if entries["current"] else "current"
     settings = {
         name: _setting(quantity, entries[name]) for name, quantity in QUANTITIES.items() if name != unused
@@ -107,7 +96,16 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
         fit = fit.model_copy(update={"shared": _shared_names(fit.shared, settings)})
     method = Method(**dict(document.model))
     config = Config(
-        source, tree, settings, document.cell.count, profiles, method, document.data, fit, tuple(held)
+        source,
+        tree,
+        settings,
+        document.cell.count,
+        profiles,
+        method,
+        document.data,
+        fit,
+        tuple(held),
+        readings,
     )
     _require_dry_gas(config)
     return config
@@ -172,8 +170,7 @@ def _shared_names(given: tuple[str, ...], settings: Mapping[str, Setting]) -> tu
     names = tuple(dict.fromkeys(by_key.get(name, name) for name in given))
     for name in names:
         if name not in settings:
-            near = did_you_mean(name, settings)
-            mend = f"did you mean {near}?" if near else 'name parameters, as in ["tafel_slope"].'
+            mend = suggestion(name, by_key, shown=by_key) or 'name parameters, as in ["tafel_slope"].'
             raise ValueError(f'fit.shared holds the unknown name "{name}"; {mend}')
     return names
 
@@ -185,8 +182,17 @@ def _require_dry_gas(config: Config) -> None:
         return
     vapour = humidity * saturation_pressure(temperature)
     if vapour >= pressure:
+        mends = [
+            f" For {quantity.name}: {mend[0].lower()}{mend[1:]}"
+            for quantity, value in (
+                (QUANTITIES["pressure"], pressure),
+                (QUANTITIES["temperature"], temperature),
+            )
+            if not is_credible(value, quantity)
+            and (mend := in_another_unit(config.as_given(quantity.key).get("value"), quantity))
+        ]
         raise ValueError(
             f"operation.pressure = {pressure:g} bar is not above the vapour pressure, {vapour:.3g} bar at "
             f"temperature {temperature:g} K and relative_humidity {humidity:g}. Give the absolute pressure, "
-            "or lower the temperature or the humidity."
+            f"or lower the temperature or the humidity.{''.join(mends)}"
         )

@@ -1,12 +1,16 @@
 """pydantic's findings as one line that names the key, the value and the mend."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from pydantic import ValidationError
 
+from eisfit.config import vocabulary
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
+
+_SET_BY_EISFIT = ("operation.derived_from", "fit.stored_joint")
+_USER_KEYS = [key for key in KEYS if key not in _SET_BY_EISFIT]
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
@@ -16,24 +20,58 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
     return close[0] if close else None
 
 
-def _unknown_key(path: list[str]) -> str:
-    *parents, name = path
-    key, prefix = ".".join(path), "".join(f"{part}." for part in parents)
-    siblings = [known.removeprefix(prefix) for known in KEYS if known.rpartition(".")[0] == prefix[:-1]]
-    siblings = siblings or list(ENTRY_FIELDS if parents else SECTIONS)
-    by_last_name = {known.rpartition(".")[2]: known for known in reversed(KEYS)}
-    last_name = name.rpartition(".")[2]
-    if last_name in by_last_name:
-        guess = by_last_name[last_name]
-    elif near := did_you_mean(name, siblings):
-        guess = prefix + near
-    elif near := did_you_mean(last_name, by_last_name):
-        guess = by_last_name[near]
+def suggestion(
+    name: str,
+    keys: Iterable[str] = _USER_KEYS,
+    near: Iterable[str] = (),
+    shown: Mapping[str, str] | None = None,
+) -> str:
+    """The question "did you mean ...?", or nothing. The field's own words go first, then the keys `near`."""
+    keys = list(keys)
+    called = vocabulary.key_called(name)
+    if called in keys and not vocabulary.keys_like(name, set(near) - set(keys)):
+        guesses = [str(called)]
     else:
-        return f"unknown key {key}. The keys here are {', '.join(siblings)}."
-    if guess == key:
-        return f"unknown key {key!r}. Put {last_name} under the section {key.partition('.')[0]}."
-    return f"unknown key {key}; did you mean {guess}?"
+        # The solver's keys take numbers that were meant for the cell without complaint.
+        elsewhere = [key for key in keys if not key.startswith("model.") or key == f"model.{name}"]
+        guesses = vocabulary.keys_like(name, near) or vocabulary.keys_like(name, elsewhere)
+    if not guesses:
+        return ""
+    caveat = vocabulary.caveat(guesses[0]) if len(guesses) == 1 and not shown else ""
+    return f"did you mean {' or '.join((shown or {}).get(key, key) for key in guesses)}? {caveat}".strip()
+
+
+def key_hint(path: list[str]) -> str:
+    """What to write in place of an unknown key, or why there is no such key. May be empty."""
+    name = path[-1].rpartition(".")[2]
+    hint = suggestion(name, near=_siblings(path))
+    if (reason := vocabulary.why_no_key(name)) and not hint:
+        return f"{reason[0].lower()}{reason[1:]}."
+    return hint
+
+
+def _siblings(path: list[str]) -> list[str]:
+    parent = ".".join(path[:-1])
+    if not parent:
+        return list(SECTIONS)
+    keys = [known for known in _USER_KEYS if known.rpartition(".")[0] == parent]
+    return keys or [f"{parent}.{field}" for field in ENTRY_FIELDS]
+
+
+def _unknown_key(path: list[str], given: object) -> str:
+    if len(path) == 1 and path[0] not in KEYS:
+        # A section such as [stack] is best explained by where its first key belongs.
+        inside = list(given)[:1] if isinstance(given, dict) else []
+        is_typo = inside and vocabulary.keys_like(path[0], SECTIONS)
+        if not is_typo and (hint := suggestion(" ".join(path + inside))):
+            return f"unknown key {'.'.join(path + inside)}; {hint}"
+    key = ".".join(path)
+    if key in KEYS:
+        section, _, name = key.rpartition(".")
+        return f"unknown key {key!r}. Put {name} under the section {section}."
+    if hint := key_hint(path):
+        return f"unknown key {key}; {hint}"
+    return f"unknown key {key}. The keys here are {', '.join(k.rpartition('.')[2] for k in _siblings(path))}."
 
 
 def describe(error: ValidationError) -> tuple[str, str]:
@@ -42,13 +80,14 @@ def describe(error: ValidationError) -> tuple[str, str]:
     path = [str(part + 1 if isinstance(part, int) else part) for part in finding["loc"]]
     key, kind, given = ".".join(path), finding["type"], finding["input"]
     if kind == "extra_forbidden":
-        return key, _unknown_key(path)
+        return key, _unknown_key(path, given)
     if kind == "missing":
         return key, f'{key} is missing. Give "exponential", "linear", "layers" or "table".'
     cause = finding["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+    stop = "" if cause.endswith("?") else "."
     if kind == "model_type":
         cause = "it must be a section with keys of its own"
     if (key in SECTIONS and isinstance(given, dict)) or (len(path) == 2 and path[0] == "profiles"):
         return key, f"{key}: {cause}."
     shown = f"{given:g}" if isinstance(given, float) else json.dumps(given, ensure_ascii=False, default=str)
-    return key, f"{key} = {shown[:80]}: {cause}."
+    return key, f"{key} = {shown[:80]}: {cause}{stop}"

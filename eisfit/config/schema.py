@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
-from eisfit.config.quantities import FREQUENCY, POSITION, QUANTITIES, Quantity, profile_quantity
+from eisfit.config.quantities import FREQUENCY, POSITION, Quantity, profile_quantity
 from eisfit.config.quantity import Doubt
+from eisfit.config.readings import ALL_QUANTITIES
 from eisfit.config.units import parse_quantity, parse_uncertainty
 from eisfit.physics.cell import GRADED
 from eisfit.spectra.read.options import parse_option
@@ -164,16 +165,17 @@ class FitSection(Section):
 def _quantity_section(section: str, **others: Any) -> Any:
     entries: dict[str, Any] = {
         name: (Annotated[Entry | None, _entry(quantity)], None)
-        for name, quantity in QUANTITIES.items()
+        for name, quantity in ALL_QUANTITIES.items()
         if quantity.key.startswith(f"{section}.")
     }
     return create_model(section, __base__=Section, **entries, **others)
 
 
+_StoredReadings = dict[Literal["flow", "dew_point"], dict[str, Any]]
 _profile_fields: dict[str, Any] = dict.fromkeys(GRADED, (ProfileSection | None, None))
 SECTIONS: dict[str, Any] = {
     "cell": _quantity_section("cell", count=(Annotated[Count, Field(le=10_000)], 1)),
-    "operation": _quantity_section("operation"),
+    "operation": _quantity_section("operation", derived_from=(_StoredReadings | None, None)),
     "parameters": _quantity_section("parameters"),
     "profiles": create_model("profiles", __base__=Section, **_profile_fields),
     "model": ModelSection,

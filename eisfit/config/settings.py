@@ -10,7 +10,8 @@ from typing import Any
 from eisfit.arrays import Floats, Mask
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.quantity import Doubt, Quantity
-from eisfit.config.schema import DataSection, FitSection, ModelSection
+from eisfit.config.readings import READINGS, STANDS_FOR
+from eisfit.config.schema import DataSection, Entry, FitSection, ModelSection
 from eisfit.errors import ConfigError
 from eisfit.physics import series
 from eisfit.physics.cell import GRADED, Cell, Method
@@ -78,6 +79,13 @@ class Config:
     data: DataSection
     fit: FitSection
     held_first_factors: tuple[str, ...] = ()  # the profiles whose first factor was fixed against `vary`
+    readings: dict[str, Entry] = field(default_factory=dict, repr=False)  # those of READINGS that are given
+
+    def as_given(self, key: str) -> dict[str, Any]:
+        """A quantity's entry as the user wrote it, in the form of a table."""
+        section, _, name = key.partition(".")
+        entry = self.tree.get(section, {}).get(name)
+        return dict(entry) if isinstance(entry, Mapping) else {"value": entry}
 
     @property
     def read_options(self) -> ReadOptions:
@@ -189,6 +197,7 @@ class Config:
                 raise self.error(setting.outside_bounds_message)
         if "current" in self.relevant and self.settings["area"].given is None:
             raise self.error('operation.current needs cell.area. Give it, as in "25 cm2".')
+        self._require_readings()
         missing = [
             setting.quantity
             for setting in self.relevant.values()
@@ -197,9 +206,24 @@ class Config:
         if missing:
             keys = ", ".join(quantity.key for quantity in missing)
             verb = "has" if len(missing) == 1 else "have"
-            raise self.error(
-                f"{keys} {verb} no value. Give one, as in {missing[0].name} = {missing[0].example}."
+            others = "".join(
+                f" operation.{name} can stand for the {target}."
+                for name, target in STANDS_FOR.items()
+                if QUANTITIES[target] in missing
             )
+            raise self.error(
+                f"{keys} {verb} no value. Give one, as in {missing[0].name} = {missing[0].example}.{others}"
+            )
+
+    def _require_readings(self) -> None:
+        for name, needed in (("flow", "area"), ("dew_point", "temperature")):
+            if name not in self.readings or self.is_blocking:
+                continue
+            reading, other = READINGS[name], QUANTITIES[needed]
+            if self.readings[name].value is None:
+                raise self.error(f"{reading.key} has no value. Give one, as in {reading.example}.")
+            if self.settings[needed].given is None:
+                raise self.error(f"{reading.key} needs {other.key}. Give it, as in {other.example}.")
 
     def _needs_value(self, setting: Setting, *, fitting: bool) -> bool:
         quantity = setting.quantity
@@ -236,6 +260,7 @@ class Config:
         for name, setting in self.settings.items():
             if name in QUANTITIES and (entry := _spelled_out(setting)) is not None:
                 tree[setting.quantity.key.partition(".")[0]][name] = entry
+        tree["operation"] |= self._resolved_readings()
         for graded, profile in self.profiles.items():
             entries = [_spelled_out(self.settings[name]) for name in profile.names]
             positions = {"layers": "edges", "table": "x"}.get(profile.shape)
@@ -250,6 +275,28 @@ class Config:
         tree["data"] = {name: _as_json(value) for name, value in self.data if value is not None}
         tree["fit"] = self.fit.model_dump(mode="json", exclude_none=True, exclude={"stored_joint"})
         return tree
+
+    def _resolved_readings(self) -> dict[str, Any]:
+        """Kept for when the stored config is used at another current, temperature or gauge pressure."""
+        spelled = {name: _reading_spelled_out(READINGS[name], entry) for name, entry in self.readings.items()}
+        ambient = spelled.pop("ambient_pressure", None)
+        sources = self.tree.get("operation", {}).get("derived_from", {}) | spelled
+        both = {"ambient_pressure": ambient, "derived_from": sources}
+        return {name: entry for name, entry in both.items() if entry}
+
+
+def _reading_spelled_out(quantity: Quantity, entry: Entry) -> dict[str, object]:
+    numbers = {"value": entry.value, "min": entry.min, "max": entry.max}
+    table: dict[str, object] = {
+        name: f"{number!r} {quantity.unit}" for name, number in numbers.items() if number is not None
+    }
+    if entry.uncertainty:
+        table["uncertainty"] = _doubt_spelled_out(entry.uncertainty)
+    return table if entry.vary is None else table | {"vary": entry.vary}
+
+
+def _doubt_spelled_out(doubt: Doubt) -> object:
+    return f"{100.0 * doubt.size:.15g} %" if doubt.relative else doubt.size
 
 
 def _as_json(value: Any) -> Any:
@@ -269,5 +316,5 @@ def _spelled_out(setting: Setting) -> object:
     entry = {} if value is None else {"value": shown}
     bounds = {"min": setting.min, "max": _as_json(setting.max)} if setting.vary else {}
     if doubt := setting.uncertainty:
-        entry["uncertainty"] = f"{100.0 * doubt.size:.15g} %" if doubt.relative else doubt.size
+        entry["uncertainty"] = _doubt_spelled_out(doubt)
     return entry | bounds | {"vary": setting.vary}

@@ -2,6 +2,7 @@
 
 import re
 
+from eisfit.config.conversion import is_gauge, is_unmarked_pressure, split
 from eisfit.config.files import parse_value
 
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[](.+)[)\]])?", re.S)
@@ -17,4 +18,8 @@ def key_and_unit(heading: str) -> tuple[str, str]:
 def cell_value(cell: str | float, heading_unit: str) -> object:
     """As a config would hold it. A bare number is in the unit of the heading."""
     value = parse_value(cell) if isinstance(cell, str) else cell
-    return f"{value} {heading_unit}" if heading_unit and isinstance(value, int | float) else value
+    if not heading_unit or heading_unit.strip() in ("-", "–", "1") or not (parts := split(value)):
+        return value
+    if not parts[1]:  # also ".5" and "080", which TOML takes for text
+        return f"{value} {heading_unit}"
+    return f"{value} (g)" if is_gauge(f"1 {heading_unit}") and is_unmarked_pressure(parts[1]) else value

@@ -6,6 +6,7 @@ import numpy as np
 
 from eisfit.arrays import Complexes, Floats, Integers, Mask
 from eisfit.config.settings import Config
+from eisfit.config.slips import config_notices
 from eisfit.errors import FitError
 from eisfit.fitting.advice.conditions import reconcile_current, size_notices
 from eisfit.notice import Notice
@@ -72,6 +73,7 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
             "leave it out with data.min_frequency or data.max_frequency."
         )
     weights = _weights(spectrum, config, np.maximum(modulus, 1e-30), order, scale)
+    notices += config_notices(config, fitting=True)
     notices += size_notices(spectrum, config, frequency[in_window], impedance[in_window])
     return Measurement(
         spectrum, config, order, frequency, impedance, weights, in_window, (*spectrum.notices, *notices)

@@ -10,6 +10,8 @@ from eisfit.arrays import Complexes, Floats
 from eisfit.config.files import parse_value
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
+from eisfit.config.slips import config_notices
+from eisfit.notice import Notice
 from eisfit.output.display import with_symbols
 
 
@@ -41,6 +43,12 @@ def simulate_family(
     variants, random = _variants(sweep, config), np.random.default_rng(seed)
     spectra = [_with_noise(simulate(one.config, frequency_hz), noise, random) for one in variants]
     return Family(sweep[0] if sweep else "", variants, frequency_hz, spectra)
+
+
+def family_notices(config: Config, sweep: tuple[str, str] | None) -> list[Notice]:
+    """About the settings of all its cells, each once."""
+    notices = (config_notices(one.config, fitting=False) for one in _variants(sweep, config))
+    return list(dict.fromkeys(notice for own in notices for notice in own))
 
 
 def _variants(sweep: tuple[str, str] | None, config: Config) -> list[Variant]:

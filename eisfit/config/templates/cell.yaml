@@ -10,10 +10,10 @@ cell:
 operation:
   current_density: 0.4 A/cm2  # 0 for H2/N2; leave it out if the file records the current
   temperature: 80 degC
-  pressure: 1.5 bar           # absolute, at the cathode
-  relative_humidity: 50 %
+  pressure: 1.5 bar           # absolute, at the cathode; a gauge pressure is 50 kPag
+  relative_humidity: 50 %     # or in its place: dew_point: 64 degC
   oxygen_fraction: 21 %       # of the dry gas
-  stoichiometry: 4            # inf for a differential cell
+  stoichiometry: 4            # inf for a differential cell; or in its place: flow: 0.7 slpm
 
 # These are fitted, and need no start. `eisfit simulate` uses the values.
 # To fix one: hfr: { value: 39 mohm cm2, vary: false }

@@ -21,7 +21,8 @@ BLOCKING_RESISTANCE = (1e-3, 20.0)  # Ω·cm², the range of the smallest |Z| at
 CLOSED_ARC = 100.0  # Hz per A/cm²: below it the charge-transfer arc has closed
 # What working cells show. Beyond, a value in the config is probably out by a factor of ten.
 USUAL_OHMIC = (0.012, 0.5)  # Ω·cm²
-USUAL_ARCS = (0.012, 0.5)  # V: their width times the current density
+LEAST_ARCS = 0.022  # V: their width times the current density is a Tafel slope or more, and RT/F is 0.03
+MOST_POLARISATION = 0.78  # V: Re Z at low frequency times the current density; little voltage is left then
 
 
 def reconcile_current(
@@ -82,18 +83,7 @@ def size_notices(spectrum: Spectrum, config: Config, frequency: Floats, impedanc
     else:
         too_small = large * current < LEAST_SLOPE and closed
         possible = not (too_small or small * current > CELL_VOLTAGE or large * current > LARGEST_SLOPE)
-    ohmic, widest = np.quantile(impedance.real, [0.05, 0.95]).tolist()
-    arcs, scale_keys = (
-        (widest - ohmic) * current,
-        "cell.area or cell.count" if spectrum.unit == "ohm" else "data.impedance_unit",
-    )
-    cause = ""
-    if not config.is_blocking and (arcs > USUAL_ARCS[1] or (arcs < USUAL_ARCS[0] and closed)):
-        # The ohmic resistance does not depend on the current, so it tells the two slips apart.
-        usual = USUAL_OHMIC[0] <= ohmic <= USUAL_OHMIC[1]
-        cause = f"{config.current_setting.quantity.key if usual else scale_keys} is probably wrong"
-    elif ohmic > USUAL_OHMIC[1] and spectrum.unit == "ohm":
-        cause = f"{scale_keys} is probably wrong, unless the membrane is very dry"
+    cause = _probable_slip(spectrum, config, impedance, is_closed=closed)
     facts = f"|Z| of {small:.3g} to {large:.3g} ohm cm2 per cell"
     assumed = " The file gives no unit, and ohm was assumed." if spectrum.unit_assumed else ""
     if not possible:
@@ -107,6 +97,28 @@ def size_notices(spectrum: Spectrum, config: Config, frequency: Floats, impedanc
         if cause
         else []
     )
+
+
+def _probable_slip(spectrum: Spectrum, config: Config, impedance: Complexes, *, is_closed: bool) -> str:
+    """The key that is out by about a factor of ten, as a clause; or nothing."""
+    current, in_ohm = config.conditions["current_density"], spectrum.unit == "ohm"
+    scale_keys = "cell.area or cell.count" if in_ohm else "data.impedance_unit"
+    ohmic, widest = np.quantile(impedance.real, [0.05, 0.95]).tolist()
+    # 1 / Re Y is the whole width of an arc, even where the sweep stops short of its end.
+    slowest = impedance[:3] - ohmic
+    arcs = max(widest - ohmic, float(np.median(np.abs(slowest) ** 2 / np.maximum(slowest.real, 1e-30))))
+    if current and (widest * current > MOST_POLARISATION or (arcs * current < LEAST_ARCS and is_closed)):
+        # The ohmic resistance does not depend on the current, so it tells the two slips apart.
+        if not USUAL_OHMIC[0] <= ohmic <= USUAL_OHMIC[1]:
+            return f"{scale_keys} is probably wrong"
+        key = config.current_setting.quantity.key
+        by_area = key == "operation.current" and not in_ohm
+        return f"{key}{' or cell.area' * by_area} is probably wrong"
+    if in_ohm and ohmic > USUAL_OHMIC[1]:
+        return f"{scale_keys} is probably wrong, unless the membrane is very dry"
+    if in_ohm and current and ohmic < USUAL_OHMIC[0]:
+        return f"{scale_keys} is probably wrong, unless the ohmic resistance was subtracted"
+    return ""
 
 
 def stored_joint_notices(configs: Sequence[Config]) -> list[Notice]:

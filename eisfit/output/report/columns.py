@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
+from eisfit.config.conversion import is_gauge
 from eisfit.config.quantities import FREQUENCY, QUANTITIES, Quantity
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.config.units import COMMON_UNITS, parse_quantity
@@ -113,7 +114,8 @@ def _quantity_column(heading: str, quantity: Quantity, typed: list[str], setting
     texts, places = [], []
     for text, row in zip(typed, settings, strict=True):
         value = row.get(key, math.nan)
-        if text:
+        # Only the result knows the ambient pressure that was added to a gauge pressure.
+        if text and not (key in row and is_gauge(cell_value(text, heading_unit))):
             with suppress(ValueError):
                 value = parse_quantity(cell_value(text, heading_unit), quantity)
         texts.append(text if math.isnan(value) else f"{factor * value:g} {unit}".strip())
