@@ -39,6 +39,7 @@ class Conditions:
         self._quantities = self._quantity_columns()
         self._currents = [name for name, (key, _) in self.keys.items() if _plain(key) in _CURRENTS]
         self._lookalikes = self._find_lookalikes()
+        self.notices += self._about_bare_keys()
         self._by_path: dict[str, list[int]] = defaultdict(list)
         self._by_bare_name: dict[str, list[int]] = defaultdict(list)
         self._unused = set(range(len(self.rows)))
@@ -82,6 +83,19 @@ class Conditions:
         labels = (name for name in self.columns if name not in self.keys)
         found = (find_lookalike(name, [row[name] for row in self.rows]) for name in labels)
         return [column for column in found if column and not (column.by_unit_alone and self._currents)]
+
+    def _about_bare_keys(self) -> list[Notice]:
+        """A key without its section is meant to apply, even where it happens to agree with the config."""
+        return [
+            Notice(
+                "column-carried",
+                f'The column "{column.heading}" is only carried through. '
+                f"Head it {column.quantity.key} to apply it.",
+                "note",
+            )
+            for column in self._lookalikes
+            if key_and_unit(column.heading)[0].replace(" ", "_") == column.quantity.name
+        ]
 
     def _doubts(self, row: Record) -> RowDoubts:
         filled = [column for heading, column in self._quantities.items() if row[heading] != ""]
