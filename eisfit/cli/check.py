@@ -33,7 +33,7 @@ def check(
 
     \b
     Example:
-      eisfit check data/*.csv --plot check.png
+      eisfit check "data/*.csv" --plot check.png
     """
     import json
 

@@ -17,7 +17,7 @@ def convert(spectrum: str, config_file: str | None, assignments: tuple[str, ...]
 
     \b
     Example:
-      eisfit convert measurement.DTA > measurement.csv
+      eisfit convert measurement.DTA
     """
     from eisfit.output.tables import csv_lines
     from eisfit.results.result import source_label

@@ -47,7 +47,7 @@ def drt(
 
     \b
     Examples:
-      eisfit drt data/*.csv --plot
+      eisfit drt "data/*.csv" --plot
       eisfit drt spectrum.csv --config cell.toml --plot
     """
     if no_files and (out or plot):

@@ -52,7 +52,7 @@ def simulate(
     \b
     Examples:
       eisfit simulate --config cell.toml --noise 0.005 --out synthetic.csv
-      eisfit simulate --sweep operation.current_density=0.2,0.4,0.8 --plot family.png
+      eisfit simulate --sweep "operation.current_density=0.2,0.4,0.8" --plot family.png
     """
     if frequencies and (fmin or fmax or points_per_decade):
         raise click.UsageError("Give either --frequencies, or --fmin, --fmax and --points-per-decade.")
