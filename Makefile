@@ -7,7 +7,7 @@ BIN := $(VENV)/$(SCRIPTS)
 .PHONY: demo test test-oldest lint bench validate samples
 
 demo: $(VENV)/run.stamp
-	$(BIN)/eisfit fit sample_data/synthetic-cell.csv --config configs/cell.toml --plot
+	$(BIN)/eisfit fit sample_data/synthetic-realistic.csv --config configs/cell.toml --plot
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest -n 2

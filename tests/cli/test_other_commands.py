@@ -135,3 +135,13 @@ def test_help_imports_nothing_heavy():
         "rich",
         "matplotlib",
     }
+
+
+def test_init_example_keeps_what_the_user_has_changed(run):
+    assert [run("init", "--example", "try").exit_code for _ in range(2)] == [0, 0]
+    Path("try/sample_data/ageing/conditions.csv").unlink()
+    Path("try/configs/cell.toml").write_text("mine")
+    done = run("init", "--example", "try")
+    assert (done.exit_code, Path("try/configs/cell.toml").read_text()) == (2, "mine")
+    assert "cell.toml exists already" in done.stderr
+    assert not Path("try/sample_data/ageing/conditions.csv").exists()
