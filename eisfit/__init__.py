@@ -10,13 +10,13 @@ from eisfit.errors import ConfigError, EisfitError, FitError, NoSteadyStateError
 from eisfit.version import __version__
 
 if TYPE_CHECKING:
-    from eisfit.api import read_spectra, read_spectrum, simulate
+    from eisfit.api import fit, fit_joint, read_spectra, read_spectrum, simulate, to_frame
     from eisfit.config.loading import load_config
     from eisfit.config.settings import Config
-    from eisfit.fitting.fit import fit, fit_joint
     from eisfit.inspection import check, drt
     from eisfit.notice import Notice
     from eisfit.output.plots.drt import plot_drt
+    from eisfit.results.loading import load_result, load_results
     from eisfit.results.result import FitResult, ParameterResult
     from eisfit.spectra.check.kramers_kronig import DataCheck
     from eisfit.spectra.drt.distribution import Drt
@@ -42,10 +42,13 @@ __all__ = [
     "fit",
     "fit_joint",
     "load_config",
+    "load_result",
+    "load_results",
     "plot_drt",
     "read_spectra",
     "read_spectrum",
     "simulate",
+    "to_frame",
 ]
 
 _MODULES = {
@@ -58,13 +61,16 @@ _MODULES = {
     "Spectrum": "spectra.spectrum",
     "check": "inspection",
     "drt": "inspection",
-    "fit": "fitting.fit",
-    "fit_joint": "fitting.fit",
+    "fit": "api",
+    "fit_joint": "api",
     "load_config": "config.loading",
+    "load_result": "results.loading",
+    "load_results": "results.loading",
     "plot_drt": "output.plots.drt",
     "read_spectra": "api",
     "read_spectrum": "api",
     "simulate": "api",
+    "to_frame": "api",
 }
 
 

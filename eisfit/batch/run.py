@@ -17,6 +17,7 @@ from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config, Setting
 from eisfit.errors import ConfigError, OutputError
 from eisfit.notice import first_few
+from eisfit.output.summary_file import SummaryFile
 from eisfit.results.result import FitResult
 from eisfit.results.store import ResultStore
 
@@ -29,6 +30,7 @@ class FitRequest:
     conditions_file: str | None
     files_from: str | None
     folder: str | None  # None writes no files
+    summary_file: str | None
     workers: int | None
     plot: bool
     joint: bool
@@ -64,7 +66,12 @@ class FitRun:
             config.require_values(fitting=True)
         other_inputs = [path for path in (config.source, request.conditions_file, request.files_from) if path]
         store = ResultStore(Path(request.folder)) if request.folder else None
-        self.jobs = gather_jobs(request.spectra, conditions, request.files_from, other_inputs, store, tell)
+        self._summary = summary = SummaryFile(Path(request.summary_file)) if request.summary_file else None
+        not_spectra = [*other_inputs, *([str(summary.path)] if summary and summary.is_earlier_one else [])]
+        self.jobs = gather_jobs(request.spectra, conditions, request.files_from, not_spectra, store, tell)
+        if summary:
+            listed = self.jobs if isinstance(self.jobs, list) else []
+            summary.require_distinct([*other_inputs, *(job.source for job in listed)])
         self._joint_jobs = self._grouped()
         self.plan = Plan(
             config.source, config.tree, request.conditions_file, store, request.plot, request.resume
@@ -81,7 +88,7 @@ class FitRun:
         with closing(run_jobs(self.plan, self.jobs, self.request.workers)) as by_job:
             for outcomes in by_job:
                 for outcome in outcomes:
-                    watcher.show(self._saved(outcome, watcher))
+                    self._show(self._saved(outcome, watcher), watcher)
                 watcher.advance()
 
     def _carry_out_jointly(self, joint_jobs: list[JointJob], watcher: Watcher) -> None:
@@ -96,8 +103,13 @@ class FitRun:
                     waiting[outcome.place].append(self._saved(outcome, watcher))
                 while shown in waiting:
                     for result in waiting.pop(shown):
-                        watcher.show(result)
+                        self._show(result, watcher)
                     shown += 1
+
+    def _show(self, result: FitResult, watcher: Watcher) -> None:
+        watcher.show(result)
+        if self._summary:
+            self._summary.results.append(result)
 
     def _saved(self, outcome: Outcome, watcher: Watcher) -> FitResult:
         watcher.check_stop()
@@ -118,12 +130,15 @@ class FitRun:
         return group_jobs(self.jobs, column, table, self._tell)
 
     def conclude(self) -> None:
-        """Tell what was left over, skipped, written and failed."""
+        """Tell what was left over, skipped, written and failed, and write the summary."""
         if (conditions := self._conditions) and (unused := conditions.unused_files):
             self._tell(
                 "warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}."
             )
         self.saver.conclude()
+        if self._summary and self.saver.config_faults < self.saver.total:
+            self._summary.write()
+            self._tell("note", f"The summary is {self._summary.path}.")
 
 
 def _reported(config: Config, conditions: Conditions | None) -> dict[str, Setting]:

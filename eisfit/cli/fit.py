@@ -1,7 +1,5 @@
 """eisfit fit"""
 
-from contextlib import closing
-
 import click
 
 from eisfit.cli.options import config_options, format_option, load
@@ -16,6 +14,10 @@ from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, tell
 )
 @click.option("--no-files", is_flag=True, help="Write no result files.")
 @format_option
+@click.option(
+    "--summary", type=click.Path(dir_okay=False), metavar="FILE", help="All values as .csv or .xlsx."
+)
+@click.option("--verbose", is_flag=True, help="Print each spectrum's own warnings and notes.")
 @click.option("--plot", is_flag=True, help="Also write NAME.png.")
 @click.option("--conditions", type=click.Path(), metavar="TABLE", help="Settings and labels for each file.")
 @click.option(
@@ -34,6 +36,8 @@ def fit(
     out: str | None,
     no_files: bool,
     style: str,
+    summary: str | None,
+    verbose: bool,
     plot: bool,
     conditions: str | None,
     files_from: str | None,
@@ -49,7 +53,7 @@ def fit(
     \b
     Examples:
       eisfit fit spectrum.csv --config cell.toml --plot
-      eisfit fit --conditions runs.csv --config cell.toml --format csv > table.csv
+      eisfit fit --conditions runs.csv --config cell.toml --summary table.xlsx
     """
     if no_files and (out or plot or resume):
         raise click.UsageError("--out, --plot and --resume need result files. Leave out --no-files.")
@@ -69,6 +73,7 @@ def fit(
         conditions_file=conditions,
         files_from=files_from,
         folder=None if no_files else out or "eisfit-results",
+        summary_file=summary,
         workers=jobs,
         plot=plot,
         joint=joint,
@@ -76,7 +81,7 @@ def fit(
         resume=resume,
     )
     run = FitRun(load(config_file, assignments), request, tell)
-    with closing(Printer(style, run.reported, run.condition_columns, run.jobs, joint=joint)) as printer:
+    with Printer(style, run, verbose=verbose, with_progress=not joint) as printer:
         run.carry_out(printer)
     run.conclude()
     if run.saver.failed:

@@ -1,41 +1,40 @@
-"""Print the results of `eisfit fit` as they come, with a progress bar on a terminal."""
+"""Print the results of `eisfit fit` as they come and its messages after them, with a progress bar."""
 
 import json
+import os
+import shutil
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import textwrap
+from collections.abc import Iterable
+from typing import Any, Self
 
-from eisfit.batch.job import Job
+from eisfit.batch.run import FitRun
 from eisfit.cli.streams import emit, raise_if_stopped, tell
-from eisfit.config.settings import Setting
-from eisfit.output.messages import Messages
+from eisfit.output.display import condition_text
+from eisfit.output.messages import Digest, Message, Messages
+from eisfit.output.safe_text import printable
 from eisfit.output.tables import SummaryTable, csv_lines
 from eisfit.results.result import FitResult, result_name
 
 PLAIN_TEXT: dict[str, Any] = {"highlight": False, "markup": False, "emoji": False}
+USUAL_NAME = 24  # letters kept free for names that have yet to arrive
 
 
 class Printer:
-    def __init__(
-        self,
-        style: str,
-        settings: Mapping[str, Setting],
-        conditions: Sequence[str],
-        jobs: Iterable[Job],
-        *,
-        joint: bool,
-    ) -> None:
-        self.style, self.settings, self.conditions = style, settings, conditions
-        self.summary = SummaryTable(settings, conditions)
-        self.total = len(jobs) if isinstance(jobs, list) else None
-        names = [len(result_name(job.source)) for job in jobs] if isinstance(jobs, list) else []
-        self.name_width = min(max(names, default=24) + (8 if self.total == 1 else 0), 48)
+    """A context, at whose end the messages are printed. An open-ended run gets them as they come."""
+
+    def __init__(self, style: str, run: FitRun, *, verbose: bool, with_progress: bool) -> None:
+        self.style, self.run, self.verbose = style, run, verbose
+        self.summary = SummaryTable(run.reported, run.condition_columns)
+        self.jobs = run.jobs if isinstance(run.jobs, list) else None
+        self.total = None if self.jobs is None else len(self.jobs)
         self._shown = 0
-        self._messages = Messages()
+        self._messages, self._digest, self._held = Messages(repeat=verbose), Digest(), list[Message]()
+        self._is_batch = False
         self._console: Any = None
         self._rows: Any = None  # the table with a line for each fit, where there are many
         self._progress: Any = None
-        if sys.stderr.isatty() and self.total != 1 and not joint:
+        if sys.stderr.isatty() and self.total != 1 and with_progress:
             self._start_progress()
 
     def _start_progress(self) -> None:
@@ -58,15 +57,24 @@ class Printer:
         if self._progress:
             self._progress.advance(self._progress.task_ids[0])
 
-    def close(self) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if self._progress:
             self._progress.stop()
-        if self._rows and self._rows.has_marks:
-            tell(
-                "note", "? is undetermined, ! is at a bound. The intervals are in --format csv and the files."
-            )
+        if isinstance(error, OSError | SystemExit):  # stdout is gone, which rich answers by exiting
+            return
+        if self._rows:
+            self._rows.print_footnotes()
+        _say([*self._held, *self._digest.messages()])
+        if self._digest.is_abridged:
+            tell("note", "--verbose prints every spectrum's own warnings and notes.")
 
     def show(self, result: FitResult) -> None:
+        if not self._shown:
+            sweeps = 1 if "sweep" in (result.config or {}).get("data", {}) else result.input.sweeps
+            self._is_batch = self.total != 1 or sweeps > 1
         if self.style == "jsonl":
             emit(json.dumps(result.to_dict(), allow_nan=False) + "\n")
         elif self.style == "csv":
@@ -75,25 +83,55 @@ class Printer:
         else:
             self._show_table(result)
         self._shown += 1
-        for level, message in self._messages.about(result):
-            tell(level, message)
+        if self.jobs is None:
+            _say(self._messages.about(result))
+        elif self._is_batch and not self.verbose:
+            self._digest.add(result)
+        else:
+            self._held += self._messages.about(result)
 
     def _show_table(self, result: FitResult) -> None:
         from rich.console import Console
 
-        from eisfit.output.terminal import BatchTable, print_fit
+        from eisfit.output.terminal import print_fit
 
         if self._console is None:
             # Only the bar's own console can print above it.
             shares_screen = self._progress and sys.stdout.isatty()
             self._console = self._progress.console if shares_screen else Console(**PLAIN_TEXT)
-            sweeps = 1 if "sweep" in (result.config or {}).get("data", {}) else result.input.sweeps
-            rows = BatchTable(self.settings, self.conditions, self.name_width)
-            has_room = not self._console.is_terminal or rows.width <= self._console.width
-            if (self.total != 1 or sweeps > 1) and has_room:
-                self._rows = rows
-                rows.print_heading(self._console)
+            if self._is_batch:
+                self._start_table(result)
         if self._rows:
-            self._rows.print_row(self._console, result)
+            self._rows.print_row(result)
         elif result.status == "ok":
             print_fit(self._console, result)
+
+    def _start_table(self, first: FitResult) -> None:
+        from eisfit.output.batch_table import BatchTable
+
+        jobs, sweeps = self.jobs or [], first.input.sweeps
+        names = [result_name(job.source, sweeps, sweeps) for job in jobs] or ["_" * USUAL_NAME]
+        conditions = {
+            heading: [condition_text(job.conditions.get(heading, "")) for job in jobs]
+            for heading in self.run.condition_columns
+        }
+        width = self._console.width if self._console.is_terminal or "COLUMNS" in os.environ else None
+        self._rows = BatchTable(self._console, self.run.reported, names, conditions, width)
+        self._rows.print_heading()
+
+
+def _say(messages: Iterable[Message]) -> None:
+    """On a terminal, lines break between words. Elsewhere each text stays one line, to be searched."""
+    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else sys.maxsize
+
+    def lines(text: str, first_indent: str, indent: str) -> list[str]:
+        whole_words = {"break_long_words": False, "break_on_hyphens": False}
+        return textwrap.TextWrapper(width, first_indent, indent, **whole_words).wrap(printable(text))  # type: ignore[arg-type]
+
+    for level, text, details in messages:
+        first, *rest = lines(text.replace("\n", " "), f"{level}: ", "  ") or [""]
+        tell(level, first.removeprefix(f"{level}: "))
+        for detail in details:
+            rest += lines(detail, "  ", "    " if detail.startswith("- ") else "  ")
+        sys.stderr.write("".join(f"{line}\n" for line in rest))
+    sys.stderr.flush()

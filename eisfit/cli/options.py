@@ -65,15 +65,19 @@ def split_assignment(option: str, text: str) -> tuple[str, str]:
     return key.strip(), value
 
 
+def parse_assignments(assignments: Sequence[str]) -> dict[str, object]:
+    from eisfit.config.files import parse_value
+
+    return {key: parse_value(value) for key, value in (split_assignment("--set", one) for one in assignments)}
+
+
 def load(
     config_file: str | None, assignments: Sequence[str], fallback: Mapping[str, Any] | None = None
 ) -> "Config":
     """`fallback` stands in where no file is given."""
-    from eisfit.config.files import parse_value, read_tree
+    from eisfit.config.files import read_tree
     from eisfit.config.loading import build_config
 
-    overrides = {
-        key: parse_value(value) for key, value in (split_assignment("--set", one) for one in assignments)
-    }
+    overrides = parse_assignments(assignments)
     tree = read_tree(config_file) if config_file else fallback or {}
     return build_config(config_file or "built-in config", tree, overrides, "with --set")

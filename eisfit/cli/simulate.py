@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from eisfit.cli.options import config_options, load, split_assignment
+from eisfit.cli.options import config_options, load, parse_assignments, split_assignment
 from eisfit.cli.streams import emit, tell
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
@@ -47,7 +47,8 @@ def simulate(
 ) -> None:
     """Compute the spectrum of a cell.
 
-    Without --config it is the first cell of the paper. The CSV holds Z in ohm cm2 per cell.
+    Without --config it is the first cell of the paper. With a stored result, NAME.json, it is the cell that
+    was fitted. The CSV holds Z in ohm cm2 per cell.
 
     \b
     Examples:
@@ -64,15 +65,21 @@ def simulate(
     if low > high:
         raise click.UsageError(f"--fmin {low:g} is above --fmax {high:g}. Give both, in Hz.")
     swept = None if sweep is None else split_assignment("--sweep", sweep)
+    from eisfit.api import config_to_simulate
     from eisfit.config.first_cell import FIRST_CELL
+    from eisfit.config.loading import with_overrides
     from eisfit.output.display import notable_defaults
+    from eisfit.results.loading import is_result_file
     from eisfit.simulation.family import family_notices, frequency_grid, simulate_family
     from eisfit.simulation.files import SimulationFiles, family_csv
     from eisfit.spectra.read.reader import read_rows
 
     files = SimulationFiles(None if str(out) == "-" else out, plot, steady_state, steady_state_plot)
     files.check_names(config_file, frequencies)
-    config = load(config_file, assignments, FIRST_CELL)
+    if config_file and is_result_file(Path(config_file)):
+        config = with_overrides(config_to_simulate(config_file), parse_assignments(assignments), "with --set")
+    else:
+        config = load(config_file, assignments, FIRST_CELL)
     files.check_cell(config)
     if frequencies:
         frequency = read_rows(frequencies, config.read_options).frequency_hz

@@ -27,12 +27,16 @@ WIDEST_DOUBT = 3.0  # an uncertainty over its value; a larger one can only be in
 
 
 def load_config(
-    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, object] | None = None
+    source: str | os.PathLike[str] | Mapping[str, Any] | Config, overrides: Mapping[str, object] | None = None
 ) -> Config:
-    """Read and check a TOML or YAML config, or the same keys as nested mappings.
+    """Read and check a TOML or YAML config, or the same keys as nested mappings; or change a Config.
 
     `overrides` maps dotted keys to values, as `--set` does. Raises ConfigError.
     """
+    if isinstance(source, Config):
+        return with_overrides(source, overrides or {})
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise ConfigError(f"A config cannot be of type {type(source).__name__}. Give the path of its file.")
     if isinstance(source, Mapping):
         return build_config("config", source, overrides or {})
     return build_config(os.fspath(source), read_tree(source), overrides or {})

@@ -1,15 +1,20 @@
 """Numbers for people: in the units they use, and with no more digits than are known."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from eisfit.config.quantities import QUANTITIES
-from eisfit.results.result import ParameterResult
+from eisfit.physics.series import ELEMENTS
+from eisfit.results.result import FitResult, ParameterResult
 
-_HARMLESS_DEFAULTS = ("exchange_current_density", "double_layer_exponent")
-_SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"))
+_HARMLESS_DEFAULTS = ("exchange_current_density",)
+_SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"), ("degC", "°C"))
+_SPELLINGS = {"ccl": "CCL", "gdl": "GDL", "hfr": "HFR", "tafel": "Tafel"}
+# For what is not in the table of quantities: the resistances and the derived quantities.
+_USUAL_UNITS = {"ohm cm2": ("mohm cm2", 1e3), "V": ("mV", 1e3), "F/cm2": ("mF/cm2", 1e3)}
 
 
 @dataclass(frozen=True)
@@ -31,14 +36,46 @@ class Shown:
 
 
 def display_unit(name: str, unit: str) -> tuple[str, float]:
-    """The unit that people use for a parameter or a resistance, in ASCII, and the factor to it."""
-    quantity = QUANTITIES.get("hfr" if unit == "ohm cm2" else name)
-    return quantity.shown_in if quantity and quantity.shown_in else (unit, 1.0)
+    """The unit that people use for any value of a result, in ASCII, and the factor to it."""
+    if (quantity := QUANTITIES.get(name)) and quantity.shown_in:
+        return quantity.shown_in
+    usual, factor = _USUAL_UNITS.get(unit, (unit, 1.0))
+    return usual + "/decade" * name.endswith("_per_decade"), factor
+
+
+def is_term(name: str) -> bool:
+    """An extra term's quantity, or the part of the resistance that such a term makes."""
+    names = next((one.quantities for one in ELEMENTS if one.part == name), (name,))
+    return all(one in QUANTITIES and QUANTITIES[one].term for one in names)
+
+
+def words_of(name: str) -> str:
+    """As in "CCL oxygen diffusivity"."""
+    return " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
+
+
+def condition_text(cell: str | float | None) -> str:
+    """A cell of a conditions table, as typed."""
+    return f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
+
+
+def fit_facts(result: FitResult) -> list[str]:
+    statistics, facts = result.statistics, []
+    if statistics.points:
+        facts.append(f"{statistics.points} points")
+    if statistics.rms_relative_residual is not None:
+        facts.append(f"rms residual {100.0 * statistics.rms_relative_residual:.3g} %")
+    return facts
+
+
+def interval_title(result: FitResult) -> str:
+    level = result.statistics.confidence
+    return f"{100.0 * level:g} % interval" if level else "interval"
 
 
 def with_symbols(unit: str) -> str:
     for plain, symbol in _SYMBOLS:
-        unit = unit.replace(plain, symbol)
+        unit = re.sub(rf"{plain}(?![a-z])", symbol, unit)  # "humidity" holds no micrometres
     return unit
 
 
@@ -46,13 +83,13 @@ def notable_defaults(defaults: Mapping[str, Any]) -> str:
     """The physical defaults that a user should confirm; empty if there are none."""
     texts = []
     for name, quantity in QUANTITIES.items():
-        if quantity.key in defaults and name not in _HARMLESS_DEFAULTS:
+        if quantity.key in defaults and not quantity.term and name not in _HARMLESS_DEFAULTS:
             texts.append(f"{quantity.key} = {quantity.text(defaults[quantity.key])}")
     return f"Defaults used: {', '.join(texts)}." if texts else ""
 
 
 def show(name: str, entry: ParameterResult) -> Shown:
-    """Round an entry of `parameters` or `resistances` to two digits of its interval's shorter arm."""
+    """Round any value of a result to two digits of its interval's shorter arm."""
     unit, factor = display_unit(name, entry.unit)
     value, lower, upper = (
         None if number is None else factor * number for number in (entry.value, entry.lower, entry.upper)
@@ -63,7 +100,7 @@ def show(name: str, entry: ParameterResult) -> Shown:
     spans_decades = bool(lower and upper and upper > 5.0 * lower > 0.0)
     if not arm or spans_decades or entry.status == "undetermined":
         digits = 4 if entry.status == "fixed" else 2
-        texts = ["" if number is None else _significant(number, digits) for number in (value, lower, upper)]
+        texts = ["" if number is None else significant(number, digits) for number in (value, lower, upper)]
         return Shown(texts[0], texts[1], texts[2], unit)
     place = math.floor(math.log10(arm)) - 1
     size = math.floor(math.log10(abs(value) or arm))
@@ -72,7 +109,7 @@ def show(name: str, entry: ParameterResult) -> Shown:
     return Shown(texts[0], texts[1], texts[2], unit)
 
 
-def _significant(number: float, digits: int) -> str:
+def significant(number: float, digits: int) -> str:
     rounded = float(f"{number:.{digits}g}")
     if rounded and not 1e-3 <= abs(rounded) < 1e6:
         exponent = math.floor(math.log10(abs(rounded)))

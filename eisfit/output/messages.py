@@ -1,30 +1,167 @@
-"""What to tell the user about each result of a run, without repeating what holds for all."""
+"""What to tell the user about the results of a run: each in full, or each kind once for a batch."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from eisfit.config.quantities import QUANTITIES
+from eisfit.notice import Notice
 from eisfit.output.display import notable_defaults
-from eisfit.results.result import FitResult
+from eisfit.output.sections import is_excused
+from eisfit.results.result import NOT_TO_BE_USED, FitResult
 
 REMEMBERED_MESSAGES = 1000  # so that an endless stream of files needs no more memory
+NAMED_SPECTRA = 3
+_GENERAL_ADVICE = "Fix it at a known value, or share it in a joint fit"  # for a profile's numbers
+# A notice carries its own advice, except for these.
+_ADVICE = {
+    "systematic-residuals": "Look at the residuals, with --plot or eisfit report.",
+    "profile-not-supported": "Fit without the profile.",
+}
+
+
+class Message(NamedTuple):
+    level: str  # "error", "warning" or "note"
+    text: str
+    details: tuple[str, ...] = ()
+
+
+def objection(result: FitResult) -> str:
+    """Why a fit should not be used, as a sentence; empty if there is no such reason."""
+    codes = dict.fromkeys(notice.code for notice in result.warnings if notice.code in NOT_TO_BE_USED)
+    reasons = "; ".join(f"{NOT_TO_BE_USED[code]} [{code}]" for code in codes)
+    return reasons and f"Do not use this fit: {reasons}."
+
+
+def _failure(result: FitResult) -> Message:
+    return Message("error", result.message or f"{result.label}: the fit failed.")
+
+
+def _in_full(label: str, notice: Notice) -> Message:
+    return Message(notice.level, f"{label}: {notice.message} [{notice.code}]")
 
 
 class Messages:
-    def __init__(self) -> None:
+    """Spectrum by spectrum. Unless `repeat` is set, what holds for the whole run is said once."""
+
+    def __init__(self, *, repeat: bool) -> None:
+        self._repeat = repeat
         self._told: set[str] = set()
 
-    def about(self, result: FitResult) -> Iterator[tuple[str, str]]:
-        """The level and the text of each message."""
+    def about(self, result: FitResult) -> Iterator[Message]:
         if result.status != "ok":
-            yield "error", result.message or f"{result.label}: the fit failed."
-        for level, notices in (("note", result.notes), ("warning", result.warnings)):
-            for notice in notices:
-                # The same note for every file of a batch would bury the warnings.
-                once = level == "note" or notice.code == "sharing-worse"
-                if once and notice.message in self._told:
-                    continue
-                if once and len(self._told) < REMEMBERED_MESSAGES:
-                    self._told.add(notice.message)
-                yield level, f"{result.label}: {notice.message} [{notice.code}]"
-        if (assumed := notable_defaults(result.defaults)) and assumed not in self._told:
-            self._told.add(assumed)
-            yield "note", assumed
+            yield _failure(result)
+        for notice in (*result.notes, *result.warnings):
+            is_general = notice.level == "note" or notice.code == "sharing-worse"
+            if self._repeat or not is_general or self._is_new(notice.message):
+                yield _in_full(result.label, notice)
+        if (assumed := notable_defaults(result.defaults)) and self._is_new(assumed):
+            yield Message("note", assumed)
+
+    def _is_new(self, text: str) -> bool:
+        is_new = text not in self._told
+        if len(self._told) < REMEMBERED_MESSAGES:
+            self._told.add(text)
+        return is_new
+
+
+@dataclass
+class _Group:
+    """The notices of one code and level."""
+
+    first: Notice
+    in_full: list[Message]  # those of the first spectrum
+    names: list[str] = field(default_factory=list)  # of all spectra concerned
+    texts: set[str] = field(default_factory=set)
+    subjects: Counter[str] = field(default_factory=Counter)  # in how many spectra each parameter is meant
+
+    def add(self, result: FitResult, notices: list[Notice]) -> None:
+        self.names.append(result.name)
+        self.texts.update(notice.message for notice in notices)
+        words = {word for notice in notices for word in re.findall(r"\w+", notice.message)}
+        # A reason may name a second parameter, so where the code is a status, that decides.
+        status = self.first.code if self.first.code in ("undetermined", "at-bound") else None
+        self.subjects.update(
+            name
+            for name, entry in result.parameters.items()
+            if name in words and (not status or (entry.status == status and not is_excused(result, name)))
+        )
+
+    def message(self, total: int) -> Message:
+        first, count = self.first, len(self.names)
+        heading = f"{count} of {total} spectra [{first.code}]"
+        details = (
+            [f"Do not use these fits: {NOT_TO_BE_USED[first.code]}."] if first.code in NOT_TO_BE_USED else []
+        )
+        if first.code == "undetermined" and self.subjects:
+            details += [
+                "The data do not determine these. Quote them only with their intervals.",
+                *self._mends(),
+            ]
+        elif len(self.texts) == 1:
+            details.append(first.message)
+        else:
+            details.append(f"For example {self.names[0]}: {first.message}")
+            details += [f"About: {self._counted(list(self.subjects))}."] if len(self.subjects) > 1 else []
+        details += [_ADVICE[first.code]] if first.code in _ADVICE else []
+        if count < total:
+            more = f" and {count - NAMED_SPECTRA} more" if count > NAMED_SPECTRA else ""
+            details.append(f"In: {', '.join(self.names[:NAMED_SPECTRA])}{more}.")
+        return Message(first.level, heading, tuple(details))
+
+    def _counted(self, names: list[str]) -> str:
+        return ", ".join(f"{name} (in {self.subjects[name]})" for name in names)
+
+    def _mends(self) -> Iterator[str]:
+        by_advice: dict[str, list[str]] = {}
+        for name, _ in self.subjects.most_common():
+            advice = QUANTITIES[name].advice if name in QUANTITIES else _GENERAL_ADVICE
+            by_advice.setdefault(advice, []).append(name)
+        return (f"- {self._counted(names)}: {advice}." for advice, names in by_advice.items())
+
+
+class Digest:
+    """A batch's notices by code, since their texts differ from fit to fit. Each failure stays its own."""
+
+    def __init__(self) -> None:
+        self._fitted = 0
+        self._groups: dict[tuple[str, str], _Group] = {}
+        self._defaults: dict[str, None] = {}
+        self._failures: list[Message] = []
+
+    def add(self, result: FitResult) -> None:
+        if result.status != "ok":
+            self._failures.append(_failure(result))
+            return
+        self._fitted += 1
+        kinds: dict[tuple[str, str], list[Notice]] = {}
+        for notice in (*result.notes, *result.warnings):
+            kinds.setdefault((notice.level, notice.code), []).append(notice)
+        for kind, notices in kinds.items():
+            if kind not in self._groups:
+                self._groups[kind] = _Group(notices[0], [_in_full(result.label, one) for one in notices])
+            self._groups[kind].add(result, notices)
+        if assumed := notable_defaults(result.defaults):
+            self._defaults[assumed] = None
+
+    @property
+    def is_abridged(self) -> bool:
+        """Some text or some spectrum's name is not among the messages."""
+        return any(
+            min(len(group.texts), len(group.names)) > 1 or NAMED_SPECTRA < len(group.names) < self._fitted
+            for group in self._groups.values()
+        )
+
+    def messages(self) -> Iterator[Message]:
+        """The gravest come last, where a terminal leaves them in sight."""
+        yield from (Message("note", assumed) for assumed in self._defaults)
+        for _, group in sorted(self._groups.items(), key=_gravity):
+            yield from group.in_full if len(group.names) == 1 else [group.message(self._fitted)]
+        yield from self._failures
+
+
+def _gravity(item: tuple[tuple[str, str], _Group]) -> tuple[bool, bool, int]:
+    (level, code), group = item
+    return level == "warning", code in NOT_TO_BE_USED, len(group.names)

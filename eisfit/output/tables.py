@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eisfit.output.safe_text import spreadsheet_text
+from eisfit.output.sections import is_excused
 from eisfit.results.result import FitResult, ParameterResult
 
 if TYPE_CHECKING:
@@ -99,13 +100,14 @@ class SummaryTable:
 
     def row(self, result: FitResult) -> list[object]:
         found, statistics = result.parameters, result.statistics
+        physical = {name: entry for name, entry in found.items() if not is_excused(result, name)}
         return [
             *(result.name, result.source, result.status, result.message),
             *(statistics.points, statistics.rms_relative_residual),
             *_with_intervals(found, self._first),
             *(result.conditions.get(name) for name in self.conditions),
             *(
-                " ".join(name for name, entry in found.items() if entry.status == status)
+                " ".join(name for name, entry in physical.items() if entry.status == status)
                 for status in ("undetermined", "at-bound")
             ),
             " ".join(dict.fromkeys(warning.code for warning in result.warnings)),

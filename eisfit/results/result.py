@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eisfit.arrays import Complexes, Floats, Mask
 from eisfit.errors import OutputError
@@ -16,6 +17,7 @@ from eisfit.version import __version__
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 Status = Literal["determined", "undetermined", "at-bound", "fixed"]
@@ -29,6 +31,12 @@ _REQUIRED = {
 }
 _TABLES = ("parameters", "resistances", "derived")  # the fields that hold a ParameterResult by name
 _NOT_IN_JSON = ("points", "unknown")
+# The warnings after which none of a fit's values means anything, each with the reason.
+NOT_TO_BE_USED = {
+    "poor-fit": "the model does not follow the data",
+    "impossible-size": "the impedance is impossible at this current and area",
+    "not-converged": "the search stopped before it reached the best fit",
+}
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,7 @@ class FittedPoints:
         return (self.model - self.measured) / np.maximum(np.abs(self.measured), 1e-300)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class FitResult:
     """The content of NAME.json, and the points of NAME.spectrum.csv; docs/results.md explains each field."""
 
@@ -107,6 +115,44 @@ class FitResult:
     def label(self) -> str:
         """How a message names the spectrum."""
         return source_label(self.source, self.input.sweep, self.input.sweeps)
+
+    @property
+    def usable(self) -> bool:
+        """The fit succeeded, and no warning says that all its values are meaningless."""
+        return self.status == "ok" and not any(notice.code in NOT_TO_BE_USED for notice in self.warnings)
+
+    # For notebooks. The next four import when they are called, as the layers that do the work build on this.
+
+    def plot(self) -> "Figure":
+        """The figure of NAME.png. Raises OutputError if the result has no points."""
+        from eisfit.output.plots.fit import fit_figure
+
+        return fit_figure(self, self._required_points())
+
+    def simulate(self, frequencies_hz: ArrayLike | None = None) -> Complexes:
+        """Z in Ω·cm² per cell at the fitted values; by default at the measured frequencies."""
+        from eisfit.api import simulate
+
+        return simulate(
+            self, self._required_points().frequency_hz if frequencies_hz is None else frequencies_hz
+        )
+
+    def __repr__(self) -> str:
+        from eisfit.output.notebook import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from eisfit.output.notebook import as_html
+
+        return as_html(self)
+
+    def _required_points(self) -> FittedPoints:
+        if self.points is None:
+            mend = f"Keep {self.name}.spectrum.csv beside {self.name}.json, and open that with load_result."
+            cause = mend if self.status == "ok" else f"Its fit failed: {self.message}"
+            raise OutputError(f"{self.label}: the result has no points. {cause}")
+        return self.points
 
     def to_frame(self) -> "pandas.DataFrame":
         """The parameters, one row each."""

@@ -9,9 +9,12 @@ import eisfit
 from tests.cli.helpers import FIT, contents, copies, rows, stored
 from tests.fitting.helpers import TRUTH
 
+ROOT = Path(__file__).parents[2]
+PAPER = ("--set", "fit.model=paper")  # the model that a.csv comes from
+
 
 def test_result_files_and_terminal_table(run):
-    done = run(*FIT, "a.csv", "--plot")
+    done = run(*FIT, "a.csv", "--plot", *PAPER)
     assert done.exit_code == 0
     assert set(contents("eisfit-results")) == {"a.json", "a.parameters.csv", "a.spectrum.csv", "a.png"}
     result = stored("a")
@@ -121,3 +124,38 @@ def test_a_narrow_ascii_console(run, lab):
     assert "mohm cm2" in done.stdout
     assert "ccl_oxygen_diffusivity" in done.stdout
     assert max(map(len, done.stdout.splitlines())) <= 44
+
+
+def test_the_demo_finds_the_realistic_cell_and_simulate_takes_the_fitted_values(run):
+    run(*FIT, ROOT / "sample_data/synthetic-realistic.csv")
+    truth = eisfit.load_config(ROOT / "configs/realistic.toml").values
+    result = eisfit.load_result(path := "eisfit-results/synthetic-realistic.json")
+    for name in (*TRUTH, "relaxation_resistance"):
+        assert (result.parameters[name].lower or 0) < truth[name] < (result.parameters[name].upper or 1e9)
+    grid = ("--config", path, "--frequencies", ROOT / "sample_data/synthetic-realistic.csv")
+    fitted, raised = (
+        [float(row["z_real_ohm_cm2"]) for row in rows(run("simulate", *grid, *more).stdout)]
+        for more in ([], ["--set", "parameters.hfr=1"])
+    )
+    assert fitted == pytest.approx(result.points.model.real, rel=1e-3)
+    assert raised == pytest.approx([one + 1 - result.parameters["hfr"].value for one in fitted])
+
+
+def test_a_batch_says_each_warning_once_after_its_table_unless_verbose(run):
+    command = (*FIT, *copies("b.csv", "c.csv"), "absent.csv", *PAPER, "--set=operation.current_density=0.01")
+    brief, verbose = run(*command), run(*command, "--verbose")
+    assert (brief.stderr.count("[impossible-size]"), verbose.stderr.count("[impossible-size]")) == (1, 2)
+    assert "warning: 2 of 2 spectra [impossible-size]\n  Do not use these fits" in brief.stderr
+    assert brief.output.startswith(brief.stdout) and verbose.output.startswith(brief.stdout)
+    assert "error: absent.csv" in brief.stderr
+
+
+def test_the_summary_replaces_an_earlier_one_and_never_an_input(run):
+    before = contents(".")
+    for name, says in (("a.csv", "is an input"), ("table.txt", ".csv or .xlsx")):
+        done = run(*FIT, ".", "--summary", name)
+        assert (done.exit_code, contents(".")) == (2, before) and says in done.stderr
+    for _ in range(2):
+        assert run(*FIT, "*.csv", *PAPER, "--no-files", "--summary", "table.csv").exit_code == 0
+    (row,) = rows(Path("table.csv").read_text(encoding="utf-8-sig"))
+    assert float(row["tafel_slope_per_decade (mV/decade)"]) == pytest.approx(31 * 2.303, rel=0.05)

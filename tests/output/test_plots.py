@@ -16,6 +16,7 @@ from eisfit.output.plots.steady_state import steady_state_figure
 from eisfit.output.plots.style import render
 from eisfit.physics.operating_state import OperatingState
 from eisfit.results.result import FitResult, FittedPoints
+from tests.output.helpers import made_up
 
 FREQUENCY = np.logspace(5, -1, 61)
 RESULT = FitResult("taken", "data/cell.csv", statistics={"rms_relative_residual": 0.0123})
@@ -191,3 +192,19 @@ def test_pyplot_is_never_loaded():
         "print('matplotlib.pyplot' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+def test_the_figure_has_the_current_the_values_and_apart_from_them_the_terms():
+    figure = fit_figure(made_up("a", "poor-fit"), points_of(arc()))
+    places = {text.get_text(): text.get_position() for text in figure.texts}
+    assert figure.get_suptitle() == "a.csv at 0.4 A/cm²: rms residual 0.4 %"
+    assert places["92.1 mV/decade"][0] < places["Extra terms"][0] < places["5 mΩ·cm²"][0]
+    assert "2e-4? cm²/s" in places and "Cable exponent" not in places
+    (warning,) = (text for text in places if text.startswith("Do not use"))
+    assert places[warning][1] > places["92.1 mV/decade"][1]
+
+
+def test_a_loop_lies_within_the_axes():
+    model = arc() - 0.08 / (1.0 + 1j * FREQUENCY / 0.3)
+    axes = fit_figure(RESULT, points_of(model)).axes[0]
+    assert axes.get_ylim()[0] < -model.imag.max() < -0.03 and axes.get_title("right") == ""

@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eisfit.arrays import Mask
+from eisfit.output.conditions import current_text
+from eisfit.output.display import with_symbols
 from eisfit.output.plots import labels, panels
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT, SpectrumPanels
 from eisfit.output.plots.style import (
@@ -18,11 +20,14 @@ from eisfit.output.plots.style import (
     PURPLE,
     VERMILION,
     WIDTH,
+    NotebookFigure,
     drawable,
     house_style,
     panel,
 )
+from eisfit.output.plots.values import ValueTables
 from eisfit.output.plots.views import Range, by_frequency, fit_view, profile_band, residual_percent, within
+from eisfit.results.operating import current_density
 from eisfit.results.records import ProfileResult
 from eisfit.results.result import FitResult, FittedPoints, source_label
 
@@ -33,14 +38,16 @@ _WILD: dict[str, Any] = {"linestyle": "", "marker": "x", "color": PURPLE, "marke
 
 
 def fit_figure(result: FitResult, points: FittedPoints) -> Figure:
-    """Nyquist and Bode plots, the residuals, and each fitted profile."""
+    """Nyquist and Bode plots, the residuals, each fitted profile, and the main values."""
     points, profiles = by_frequency(points), result.profiles
     residual_top = TOP + panels.HEIGHT
     profile_top = residual_top + BODE_HEIGHT + GAP
-    height = profile_top + (PROFILE_HEIGHT + GAP if profiles else 0.0) - 0.15
+    values_top = profile_top + (PROFILE_HEIGHT + GAP if profiles else 0.0) - 0.15
+    values = ValueTables(result)
+    height = values_top + values.height
     view = fit_view(points)
     with house_style():
-        figure = Figure(figsize=(WIDTH, height))
+        figure = NotebookFigure(figsize=(WIDTH, height))
         spectrum = SpectrumPanels.on(figure, TOP)
         _draw_spectrum(spectrum, points)
         spectrum.frame(view.whole, view.detail, points.frequency_hz, view.modulus, view.phase)
@@ -52,6 +59,7 @@ def fit_figure(result: FitResult, points: FittedPoints) -> Figure:
         for index, (name, profile) in enumerate(profiles.items()):
             axes = panel(figure, LEFT + index * pitch, profile_top, pitch - 0.85, PROFILE_HEIGHT)
             _draw_profile(axes, "fgh"[index], name, profile, result.statistics.confidence)
+        values.draw(figure, values_top)
         title = _title(result)
         size = min(9.0, 700.0 / len(title))
         figure.suptitle(title, x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=size)
@@ -64,6 +72,8 @@ def fit_figure(result: FitResult, points: FittedPoints) -> Figure:
 def _title(result: FitResult) -> str:
     file_name = PureWindowsPath(result.source).name  # splits at either kind of slash
     label = drawable(source_label(file_name, result.input.sweep, result.input.sweeps), 70)
+    if current := current_text(current_density(result)):
+        label += f" at {with_symbols(current)}"
     rms = result.statistics.rms_relative_residual
     return label if rms is None else f"{label}: rms residual {100.0 * rms:.3g} %"
 

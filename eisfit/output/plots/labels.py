@@ -1,17 +1,16 @@
 """The words on the axes, for the figures and the report alike."""
 
-from eisfit.output.display import display_unit, with_symbols
+from eisfit.output.display import display_unit, with_symbols, words_of
 from eisfit.results.records import ProfileResult
 
 REAL, IMAGINARY, MODULUS = "Re Z (Ω·cm²)", "−Im Z (Ω·cm²)", "|Z| (Ω·cm²)"
 FREQUENCY, PHASE, RESIDUAL = "Frequency (Hz)", "−Phase (°)", "(fit − data) / |Z| (%)"
 DEPTH = "x (0 membrane, 1 GDL)"
-_SPELLINGS = {"ccl": "CCL", "gdl": "GDL", "hfr": "HFR"}
 
 
 def title_of(name: str) -> str:
     """A config key or a parameter's name in words: "CCL oxygen diffusivity"."""
-    words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
+    words = words_of(name)
     return words[:1].upper() + words[1:]
 
 

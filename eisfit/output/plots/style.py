@@ -13,6 +13,7 @@ from matplotlib.font_manager import get_font
 from eisfit.output.safe_text import printable
 
 WIDTH = 7.2  # inches: two columns of a journal
+SCREEN_DPI = 110
 # From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 BLACK, GREY = "#000000", "#8C8C8C"
@@ -54,6 +55,16 @@ def render(figure: Figure, file_format: str) -> bytes:
     with house_style():
         figure.savefig(target, format=file_format, metadata=_WITHOUT_DATE[file_format])
     return target.getvalue()
+
+
+class NotebookFigure(Figure):
+    """Shows itself in a notebook, which an ordinary figure does only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        target = io.BytesIO()
+        with house_style():
+            self.savefig(target, format="png", dpi=SCREEN_DPI)
+        return target.getvalue()
 
 
 def panel(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:

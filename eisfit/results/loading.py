@@ -1,0 +1,91 @@
+"""Stored results back as a fit returned them: with their points, and as a cell that can be simulated."""
+
+import json
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from eisfit.arrays import rms
+from eisfit.config.fitted import fitted_config
+from eisfit.config.settings import Config
+from eisfit.errors import ConfigError, OutputError
+from eisfit.ordering import natural_order
+from eisfit.results.result import FitResult, FittedPoints
+from eisfit.results.store import points_path, read_points, read_result
+
+
+def load_result(path: str | os.PathLike[str]) -> FitResult:
+    """NAME.json, with the points of NAME.spectrum.csv if that was kept. Raises OutputError."""
+    file = Path(path)
+    if file.is_dir():
+        raise OutputError(f"{file}: is a folder. Give one NAME.json in it, or use load_results.")
+    if not file.exists():
+        raise OutputError(f"{file}: no such file. Give the path of a NAME.json that eisfit fit wrote.")
+    result = read_result(file)
+    return replace(result, points=matching_points(file, result))
+
+
+def load_results(folder: str | os.PathLike[str]) -> list[FitResult]:
+    """All results in a folder, in the order of their names. Raises ConfigError or OutputError."""
+    if not (paths := result_paths(Path(folder))):
+        raise ConfigError(f"{os.fspath(folder)}: holds no results. Give the folder that eisfit fit wrote to.")
+    return list(map(load_result, paths))
+
+
+def config_as_fitted(result: FitResult) -> Config:
+    """Its config with the fitted values in place of the starts. Raises ConfigError."""
+    if result.status != "ok" or result.config is None:
+        raise ConfigError(f"{result.label}: this result holds no fitted cell. Use one whose fit succeeded.")
+    return fitted_config(result.config, {name: entry.value for name, entry in result.parameters.items()})
+
+
+def is_result_file(path: Path) -> bool:
+    """Rather than a config, which may be JSON too."""
+    if path.suffix.lower() != ".json":
+        return False
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return False
+    return isinstance(content, dict) and "format_version" in content
+
+
+def result_paths(folder: Path) -> list[Path]:
+    try:
+        found = [
+            path for path in folder.iterdir() if path.suffix == ".json" and not path.name.startswith(".")
+        ]
+    except OSError as error:
+        raise ConfigError(
+            f"{folder}: cannot be listed ({error.strerror}). Give a folder of results."
+        ) from None
+    paths = [path for path in found if not _is_foreign(path)]
+    return sorted(paths, key=lambda path: natural_order(path.stem))
+
+
+def _is_foreign(path: Path) -> bool:
+    """What cannot be parsed may be a damaged result, so it is not foreign."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return path.is_dir()
+    return not (isinstance(content, dict) and "format_version" in content) and not points_path(path).exists()
+
+
+def matching_points(path: Path, result: FitResult) -> FittedPoints | None:
+    """None if the file was not kept. Raises OutputError if it is damaged, or is that of another fit."""
+    if result.status != "ok" or not points_path(path).exists():
+        return None
+    points, statistics = read_points(path), result.statistics
+    count, used = statistics.points, points.used
+    matches = bool(used.any() and count in (None, used.sum()) and (points.frequency_hz > 0.0).all())
+    if matches and (stated := statistics.rms_relative_residual) is not None:
+        with np.errstate(all="ignore"):
+            found = rms(points.model[used] / points.measured[used] - 1.0)
+        matches = math.isclose(found, stated, rel_tol=0.01, abs_tol=1e-5)
+    if not matches:
+        raise OutputError(f"{points_path(path)}: does not match {path.name}. Fit that spectrum again.")
+    return points
