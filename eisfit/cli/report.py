@@ -13,7 +13,10 @@ from eisfit.cli.streams import INPUT_FAILED, tell
     "--out", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="[RESULTS_DIR/report.html]"
 )
 @click.option("--against", metavar="COLUMN", help="The column that the trends first show, such as hours.")
-def report(results_dir: Path, out: Path | None, against: str | None) -> None:
+@click.option(
+    "--drt", type=click.IntRange(min=0), metavar="N", help="Most fits to get their relaxation times [50]."
+)
+def report(results_dir: Path, out: Path | None, against: str | None, drt: int | None) -> None:
     """Make one offline HTML page of stored results.
 
     \b
@@ -21,11 +24,11 @@ def report(results_dir: Path, out: Path | None, against: str | None) -> None:
       eisfit report eisfit-results --against hours
     """
     from eisfit.output.atomic import require_distinct, write_atomically
-    from eisfit.output.report import build_report
+    from eisfit.output.report import MOST_DRTS, build_report
 
     target = out or results_dir / "report.html"
     require_distinct([target], [path for path in results_dir.iterdir() if path.suffix != ".html"])
-    page, problems = build_report(results_dir, against)
+    page, problems = build_report(results_dir, against, MOST_DRTS if drt is None else drt)
     for problem in problems:
         tell("warning", problem)
     write_atomically(target, page.encode())

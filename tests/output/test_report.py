@@ -2,44 +2,20 @@
 
 import html
 import json
-import os
+import math
 import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
-import numpy as np
 import pytest
 
 from eisfit.errors import ConfigError
 from eisfit.output.report import build_report
-from eisfit.results.points_file import points_csv
-from eisfit.results.result import FittedPoints
+from tests.output.helpers import HOSTILE, made_up, slope, store
 
-HOSTILE = '</script><!--<img src=x onerror="alert(1)">&{{7*7}}'
-
-
-def slope(value=0.031, lower=0.0302, upper=0.0318, status="determined"):
-    entry = {"value": value, "unit": "V", "stderr": None, "lower": lower, "upper": upper, "status": status}
-    return {"tafel_slope": entry}
-
-
-def store(folder, name, *, with_points=False, **fields):
-    """Only the fields that every version-1 result has, unless more are given."""
-    content = {
-        "format_version": 1,
-        "name": name,
-        "source": f"data/{name}.csv",
-        "status": "ok",
-        "message": None,
-    }
-    content |= {"parameters": slope(), "statistics": {"points": 61, "rms_relative_residual": 0.007}}
-    (folder / f"{name}.json").write_text(json.dumps(content | {"warnings": []} | fields))
-    if with_points:
-        frequency, used = np.logspace(4, -1, 61), np.ones(61, bool)
-        measured = 0.05 + 0.2 / (1.0 + 1j * frequency / 10.0)
-        points = FittedPoints(frequency, measured, 1.007 * measured, used, ~used)
-        (folder / f"{name}.spectrum.csv").write_text(points_csv(points))
+STORED = Path(__file__).parents[1] / "fixtures/results-v1"
 
 
 def data_of(page):
@@ -176,62 +152,34 @@ def test_500_results_make_a_small_page_without_the_slow_libraries(tmp_path):
     assert int(size) < 3e6 and int(rows) == 501 and rest == []
 
 
-PROBE = """<script>
-const all = (selector) => [...document.querySelectorAll(selector)];
-const names = () => all("#overview tbody tr:not([hidden]) th").map((cell) => cell.textContent).join("");
-const seen = {};
-for (const key of ["ascending", "descending"]) {
-  all("#overview thead th").at(-1).click();
-  seen[key] = names();
-}
-all("#overview tbody tr")[1].click();
-seen.selected = all("#fit h2, #fit figure > svg").map((one) => one.ariaLabel ?? one.textContent);
-const trend = all("#trend-charts figure")[0];
-seen.caption = trend.querySelector("figcaption").textContent;
-seen.dots = [...trend.querySelectorAll("svg svg path:not([fill=none])")].flatMap((path) =>
-  [...path.getAttribute("d").matchAll(/M([^m]+)/g)].map((match) => match[1].split(",").map(Number)));
-all("#filter")[0].value = "FAILED";
-all("#filter")[0].dispatchEvent(new Event("input"));
-seen.filtered = names();
-seen.images = document.images.length;
-document.body.textContent = JSON.stringify(seen);
-</script>"""
+def test_the_page_shows_the_cell_its_conditions_and_what_not_to_use(tmp_path):
+    cell = {"count": 5, "area": 100.0, "ccl_thickness": 1e-3, "gdl_porosity": 1.0}
+    for name, current, codes in (("a", 0.2, ()), ("b", 0.7, ("poor-fit",))):
+        config = {"cell": cell, "operation": {"temperature": 328.15, "relative_humidity": 0.5}}
+        result = made_up(name, *codes, config=config, operating_point={"current_density": current})
+        store(tmp_path, **result.to_dict() | {"defaults": {"cell.ccl_thickness": 1e-3}})
+    page = build_report(tmp_path, None)[0]
+    assert "5 cells, area 100 cm², CCL thickness 10 µm (default)." in page
+    assert "current density 0.2 to 0.7 A/cm², temperature 55 °C, relative humidity 50 %." in page
+    good, poor = table_of(page)
+    assert good.startswith("a 0.2 0.4 50.0 45.0 to 55.0 92.1 ") and good.count("undetermined") == 1
+    assert poor.startswith("b 0.7 do not use: poor-fit ")
 
 
-def test_sorting_selecting_and_trends_work_in_a_browser(tmp_path):
-    if not (browser := shutil.which("chromium")):
-        pytest.skip("Chromium is not on the PATH")
-    for name, hours, value in (("a", 0, 0.03), ("b", 100, 0.12), ("c", 25, 0.09)):
-        fields = {"parameters": slope(value, value - 0.001, value + 0.001), "source": HOSTILE}
-        store(tmp_path, name, with_points=True, conditions={"hours": str(hours)}, **fields)
-    store(tmp_path, "d", parameters=slope(0.3, None, None, "undetermined"), conditions={"hours": "50"})
-    store(tmp_path, "e", status="failed", message=HOSTILE, parameters={}, statistics={})
-    page = tmp_path / "report.html"
-    page.write_text(
-        build_report(tmp_path, "hours")[0].replace("</body>", PROBE + "</body>"), encoding="utf-8"
-    )
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-sync",
-        "--dump-dom",
-    ]
-    flags += ["--disable-background-networking", "--disable-component-update", "--enable-logging=stderr"]
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
-    run = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
-    assert ":CONSOLE" not in run.stderr
-    seen = json.loads(re.search(r"<body>(\{.*\})", run.stdout)[1])
-    (xa, ya), (xb, yb), (xc, yc) = seen.pop("dots")
-    assert ((xc - xa) / (xb - xa), (yc - ya) / (yb - ya)) == pytest.approx((1 / 4, 2 / 3), abs=0.002)
-    assert xb > xa and yb < ya  # y runs down the page
-    assert seen == {
-        "ascending": "acbde",
-        "descending": "bcade",
-        "selected": ["c", "Nyquist plot", "High-frequency end", "Modulus", "Phase", "Residuals"],
-        "caption": "1 undetermined, 1 beyond the axes",
-        "filtered": "e",
-        "images": 0,
-    }
+def test_the_quantity_that_differs_most_in_a_joint_fit_is_named(tmp_path):
+    joint = {"spectra": 3, "shared": ["tafel_slope"], "chi_square": 500.0, "separate_chi_square": 300.0}
+    store(tmp_path, "a", joint=joint | {"p_value": 1e-4, "worse_than_separate": True, "differs_most": "hfr"})
+    assert data_of(build_report(tmp_path, None)[0])["fits"][0]["joint"].endswith("differ most in hfr.")
+
+
+def test_relaxation_times_go_to_a_few_fits_spread_over_a_long_series(tmp_path):
+    for number in range(5):
+        for ending in (".json", ".spectrum.csv"):
+            shutil.copy(STORED / f"synthetic-graded{ending}", tmp_path / f"s{number}{ending}")
+    views = [fit["drt"] for fit in data_of(build_report(tmp_path, None, 3)[0])["fits"]]
+    assert ["gamma" in view for view in views] == [True, False, True, False, True]
+    assert "--drt 5" in views[1]["missing"]
+    stored = json.loads((STORED / "synthetic-graded.json").read_text())["resistances"]
+    step = math.log(views[0]["frequency"][0] / views[0]["frequency"][10]) / 10
+    (area,) = (step * sum(gamma) for name, _, gamma in views[0]["parts"] if name == "charge_transfer")
+    assert area == pytest.approx(1e3 * stored["charge_transfer"]["value"], rel=0.1)

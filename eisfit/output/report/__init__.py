@@ -1,5 +1,5 @@
 """A folder of stored results as one HTML page that works offline."""
 
-from eisfit.output.report.page import build_report
+from eisfit.output.report.page import MOST_DRTS, build_report
 
-__all__ = ["build_report"]
+__all__ = ["MOST_DRTS", "build_report"]

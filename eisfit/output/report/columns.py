@@ -5,24 +5,21 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
-from eisfit.config.conversion import is_gauge
-from eisfit.config.quantities import FREQUENCY, QUANTITIES, Quantity
+from eisfit.config.quantities import Quantity
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.config.units import COMMON_UNITS, parse_quantity
 from eisfit.errors import ConfigError
 from eisfit.ordering import natural_order
-from eisfit.output.display import with_symbols
+from eisfit.output.display import condition_text, with_symbols
 from eisfit.output.plots.labels import shown_unit, title_of, with_unit
+from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, Settings
 from eisfit.results.result import FitResult
 
 MOST_GROUPS = 7  # that the page colours by without being asked
-_QUANTITIES = {quantity.key: quantity for quantity in QUANTITIES.values()} | {
-    "data.min_frequency": FREQUENCY,
-    "data.max_frequency": FREQUENCY,
-}
+MOST_PROMINENT = 4  # that the table shows beside the values
+_AGE = re.compile(r"\b(hours?|h|time|age|days?|cycles?)\b", re.I)  # what a series most often runs along
 _FAMILIES = COMMON_UNITS | {"h": {"s": 1.0 / 3600.0, "min": 1.0 / 60.0, "d": 24.0}}
 _MEASURE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*((?:[^\W\d_]|[%°]).*)?")
-Settings = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -30,37 +27,22 @@ class Column:
     """`texts` and `places` have one entry for each result."""
 
     key: str
+    name: str  # in the table, above `unit`
     title: str  # of an axis, with the unit of `places`
     texts: list[str]
     places: list[float | None]  # the value, or the rank of the text
     is_numeric: bool
     remark: str = ""
+    unit: str = ""  # of `texts`, where they have none of their own
+    is_setting: bool = False  # a physical quantity of the config, and not a label
 
     @property
     def distinct(self) -> int:
         return len(set(self.places) - {None})
 
 
-def fixed_settings(result: FitResult) -> Settings:
-    """The numbers in the resolved config, by dotted key. The start of a fitted quantity is no setting."""
-    settings = {}
-    for section, table in (result.config or {}).items():
-        for name, entry in table.items():
-            key = f"{section}.{name}"
-            if isinstance(entry, dict):
-                entry = None if entry.get("vary") else entry.get("value")
-            if isinstance(entry, str) and key in _QUANTITIES:
-                entry = float(entry.split()[0])  # "inf", or a number followed by the bare unit
-            if isinstance(entry, int | float) and not isinstance(entry, bool):
-                settings[key] = float(entry)
-    return settings
-
-
 def typed_conditions(result: FitResult) -> dict[str, str]:
-    return {
-        heading: f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
-        for heading, cell in result.conditions.items()
-    }
+    return {heading: condition_text(cell) for heading, cell in result.conditions.items()}
 
 
 def find_columns(conditions: list[dict[str, str]], settings: list[Settings]) -> list[Column]:
@@ -71,15 +53,16 @@ def find_columns(conditions: list[dict[str, str]], settings: list[Settings]) -> 
     ]
     applied = {key_and_unit(heading)[0] for heading in headings}
     for key in dict.fromkeys(key for row in settings for key in row):
-        if key not in applied and len({row[key] for row in settings if key in row}) > 1:
+        differs = len({row[key] for row in settings if key in row}) > 1
+        if key not in applied and (differs or key == CURRENT_DENSITY):
             texts = [f"{row[key]:g}" if key in row else "" for row in settings]
             blank = [""] * len(settings)
-            columns.append(_condition_column(key, blank if key in _QUANTITIES else texts, settings))
+            columns.append(_condition_column(key, blank if key in QUANTITY_OF_KEY else texts, settings))
     return columns
 
 
 def _condition_column(heading: str, texts: list[str], settings: list[Settings]) -> Column:
-    if quantity := _QUANTITIES.get(key_and_unit(heading)[0]):
+    if quantity := QUANTITY_OF_KEY.get(key_and_unit(heading)[0]):
         return _quantity_column(heading, quantity, texts, settings)
     matches = [_MEASURE.fullmatch(text) for text in texts]
     measures = [match for match in matches if match]
@@ -92,7 +75,7 @@ def _condition_column(heading: str, texts: list[str], settings: list[Settings]) 
         return label_column(heading, texts, remark)
     unit, factors = common
     places = [_place(float(match[1]) * factors[match[2] or ""]) if match else None for match in matches]
-    return Column(heading, with_unit(heading, with_symbols(unit)), texts, places, True)
+    return Column(heading, heading, with_unit(heading, with_symbols(unit)), texts, places, True)
 
 
 def _common_unit(units: set[str]) -> tuple[str, dict[str, float]] | None:
@@ -108,19 +91,19 @@ def _common_unit(units: set[str]) -> tuple[str, dict[str, float]] | None:
 
 
 def _quantity_column(heading: str, quantity: Quantity, typed: list[str], settings: list[Settings]) -> Column:
-    """The cells mean what they meant to the fit, where an empty one left the config's value."""
+    """The values that the fits used. Where a result has none, its cell is read as a fit would read it."""
     key, heading_unit = key_and_unit(heading)
     unit, factor = shown_unit(quantity.name, quantity.unit)
     texts, places = [], []
     for text, row in zip(typed, settings, strict=True):
         value = row.get(key, math.nan)
-        # Only the result knows the ambient pressure that was added to a gauge pressure.
-        if text and not (key in row and is_gauge(cell_value(text, heading_unit))):
+        if text and key not in row:
             with suppress(ValueError):
                 value = parse_quantity(cell_value(text, heading_unit), quantity)
-        texts.append(text if math.isnan(value) else f"{factor * value:g} {unit}".strip())
+        texts.append(text if math.isnan(value) else f"{factor * value:g}")
         places.append(_place(factor * value))
-    return Column(heading, with_unit(title_of(key.partition(".")[2]), unit), texts, places, True)
+    name = title_of(key.partition(".")[2])
+    return Column(heading, name, with_unit(name, unit), texts, places, True, unit=unit, is_setting=True)
 
 
 def _place(value: float) -> float | None:
@@ -131,19 +114,34 @@ def _place(value: float) -> float | None:
 def label_column(heading: str, texts: list[str], remark: str = "") -> Column:
     ordered = sorted(set(texts) - {""}, key=natural_order)
     ranks = {text: float(rank) for rank, text in enumerate(ordered)}
-    return Column(heading, heading, texts, [ranks.get(text) for text in texts], False, remark)
+    return Column(heading, heading, heading, texts, [ranks.get(text) for text in texts], False, remark)
 
 
 def first_choice(columns: list[Column], against: str | None) -> tuple[int, int | None]:
     """The indices of the columns that the trends first show along x and as colours."""
     indices = range(len(columns))
     if against is None:
-        x = max(indices, key=lambda i: (columns[i].distinct > 1, columns[i].is_numeric, columns[i].distinct))
+        x = max(indices, key=lambda i: _promise(columns[i]))
     else:
         x = _index_of(against, [column.key for column in columns])
     # The last column is the name, which sets every fit apart anyway.
     groups = [i for i in indices[:-1] if i != x and 1 < columns[i].distinct <= MOST_GROUPS]
     return x, next((i for i in groups if columns[i].distinct < len(columns[i].places)), None)
+
+
+def _promise(column: Column) -> tuple[bool, bool, bool, int]:
+    is_age = bool(_AGE.search(column.key.replace("_", " "))) and column.distinct > 2
+    return column.distinct > 1, column.is_numeric, is_age, column.distinct
+
+
+def prominent(columns: list[Column], x: int, group: int | None) -> list[int]:
+    """The indices of those that every view of the table has: the current, the chosen, and the first few."""
+
+    def rank(index: int) -> tuple[bool, bool]:
+        is_wanted = index in (x, group) or key_and_unit(columns[index].key)[0] == CURRENT_DENSITY
+        return not is_wanted, columns[index].distinct < 2
+
+    return sorted(range(len(columns)), key=rank)[:MOST_PROMINENT]
 
 
 def _index_of(against: str, keys: list[str]) -> int:

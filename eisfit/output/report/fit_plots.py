@@ -11,12 +11,12 @@ from eisfit.output.plots.views import Box, by_frequency, decades, fit_view, prof
 from eisfit.results.result import FitResult, FittedPoints
 
 
-def _rounded(values: Iterable[float], digits: int = 5) -> list[float | None]:
+def rounded(values: Iterable[float], digits: int = 5) -> list[float | None]:
     return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values]
 
 
 def _limits(box: Box) -> list[list[float | None]]:
-    return [_rounded(box.x), _rounded(box.y)]
+    return [rounded(box.x), rounded(box.y)]
 
 
 def spectrum_plots(points: FittedPoints) -> dict[str, Any]:
@@ -24,17 +24,17 @@ def spectrum_plots(points: FittedPoints) -> dict[str, Any]:
     view, residual = fit_view(points), residual_percent(points)
     marks = decades(points.frequency_hz[points.used], points.model[points.used])
     return {
-        "frequency": _rounded(points.frequency_hz, 4),
-        "measured": [_rounded(points.measured.real), _rounded(points.measured.imag)],
-        "model": [_rounded(points.model.real), _rounded(points.model.imag)],
-        "residual": [_rounded(residual.real, 3), _rounded(residual.imag, 3)],
+        "frequency": rounded(points.frequency_hz, 4),
+        "measured": [rounded(points.measured.real), rounded(points.measured.imag)],
+        "model": [rounded(points.model.real), rounded(points.model.imag)],
+        "residual": [rounded(residual.real, 3), rounded(residual.imag, 3)],
         # Used, outlier, or outside the window.
         "kinds": "".join(np.where(points.used, "u", np.where(points.outlier, "o", "w"))),
-        "decades": [[name, *_rounded([mark.real, -mark.imag])] for name, mark in marks],
+        "decades": [[name, *rounded([mark.real, -mark.imag])] for name, mark in marks],
         "limits": {
             "whole": _limits(view.whole),
             "detail": _limits(view.detail),
-            **{name: _rounded(getattr(view, name)) for name in ("modulus", "phase", "residual")},
+            **{name: rounded(getattr(view, name)) for name in ("modulus", "phase", "residual")},
         },
     }
 
@@ -48,9 +48,7 @@ def profile_plots(result: FitResult) -> list[dict[str, Any]]:
             {
                 "title": f"Profile {labels.profile_verdict(profile)}" + "; band cut off" * band.is_cut,
                 "label": labels.with_unit(labels.title_of(name), unit),
-                **{
-                    part: _rounded(getattr(band, part)) for part in ("x", "value", "lower", "upper", "limits")
-                },
+                **{part: rounded(getattr(band, part)) for part in ("x", "value", "lower", "upper", "limits")},
             }
         )
     return plots

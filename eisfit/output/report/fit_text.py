@@ -2,54 +2,86 @@
 
 from typing import Any, NamedTuple
 
-from eisfit.output.display import notable_defaults, show
+from eisfit.output.conditions import describe_conditions
+from eisfit.output.display import fit_facts, is_term, notable_defaults, with_symbols
+from eisfit.output.messages import objection
 from eisfit.output.plots.labels import shown_unit, title_of
+from eisfit.output.sections import MARKS, Row, headline, rows_of
+from eisfit.results.operating import current_density
 from eisfit.results.records import JointVerdict
-from eisfit.results.result import FitResult, ParameterResult
+from eisfit.results.result import FitResult
+
+LOOSE = "loose"  # the status of what is undetermined or at a bound, and excused for it
+
+
+class Heading(NamedTuple):
+    """What an entry is. All fits share these, which keeps the page small."""
+
+    kind: str
+    name: str
+    title: str
+    unit: str
 
 
 class Entry(NamedTuple):
-    """A parameter or a resistance. The numbers are in `unit`."""
+    """A value of a result. The numbers are in the unit of its heading."""
 
-    title: str
-    unit: str
+    heading: int  # an index into `Headings.all`
     status: str
     text: str
     interval: str
+    from_data: str
     remark: str
     value: float
     lower: float | None
     upper: float | None
 
 
-def _entries(stored: dict[str, ParameterResult], shared: list[str]) -> list[Entry]:
-    entries = []
-    for name, entry in stored.items():
-        if entry.value is None:
-            continue
-        shown, (unit, factor) = show(name, entry), shown_unit(name, entry.unit)
-        remark = "; ".join(filter(None, [entry.reason, "shared" if name in shared else ""]))
-        lower, upper = (None if end is None else _short(factor * end) for end in (entry.lower, entry.upper))
-        words = (title_of(name), unit, str(entry.status), shown.value, shown.interval, remark)
-        entries.append(Entry(*words, _short(factor * entry.value), lower, upper))
-    return entries
+class Headings:
+    """Those of all fits, in the order in which they first came."""
+
+    def __init__(self) -> None:
+        self._indices: dict[Heading, int] = {}
+        self.in_headline: set[int] = set()
+
+    @property
+    def all(self) -> list[Heading]:
+        return list(self._indices)
+
+    def index(self, row: Row) -> int:
+        heading = Heading(row.kind, row.name, title_of(row.name), shown_unit(row.name, row.entry.unit)[0])
+        return self._indices.setdefault(heading, len(self._indices))
+
+
+def _entry(row: Row, headings: Headings, shared: list[str]) -> Entry:
+    entry, shown, factor = row.entry, row.shown, shown_unit(row.name, row.entry.unit)[1]
+    is_loose = entry.status in MARKS and row.is_excused
+    remarks = ["" if is_loose else entry.reason, "shared" if row.name in shared else ""]
+    lower, upper = (None if end is None else _short(factor * end) for end in (entry.lower, entry.upper))
+    return Entry(
+        headings.index(row),
+        LOOSE if is_loose else str(entry.status),
+        *(shown.value, shown.interval, row.from_data, "; ".join(filter(None, remarks))),
+        *(_short(factor * (entry.value or 0.0)), lower, upper),
+    )
 
 
 def _short(number: float) -> float:
-    return float(f"{number:.7g}")
+    return float(f"{number:.5g}")
 
 
 def _joint_verdict(joint: JointVerdict) -> str:
     verdict = "significantly worse" if joint.worse_than_separate else "not significantly worse"
+    names_culprit = joint.worse_than_separate and joint.differs_most
     return (
         f"One of {joint.spectra} spectra fitted jointly, sharing {', '.join(joint.shared)}. That fits "
         f"{verdict} than separate fits (χ² {joint.chi_square:.0f} against "
         f"{joint.separate_chi_square:.0f}, p = {joint.p_value:.2g})."
-    )
+    ) + (f" The spectra differ most in {joint.differs_most}." if names_culprit else "")
 
 
 def _alternatives(result: FitResult) -> list[list[str]]:
-    """Rows of a table that has a column for each alternative."""
+    """Rows of a table that has a column for each alternative. A term is listed only where it differs."""
     if not (others := result.alternatives):
         return []
     rows = [
@@ -57,6 +89,8 @@ def _alternatives(result: FitResult) -> list[list[str]]:
         ["Within the intervals", "", *("yes" if other.within_intervals else "no" for other in others)],
     ]
     for name in others[0].parameters:
+        if is_term(name) and not any(name in other.differs_in for other in others):
+            continue
         unit, factor = shown_unit(name, result.parameters[name].unit)
         cells = [
             f"{factor * other.parameters[name]:.3g}" + " (differs)" * (name in other.differs_in)
@@ -66,36 +100,49 @@ def _alternatives(result: FitResult) -> list[list[str]]:
     return rows
 
 
-def _correlations(stored: dict[str, dict[str, float | None]], order: list[str]) -> dict[str, Any]:
-    """The lower triangle. Three decimals, as 0.995 and 1 say different things."""
-    names = [name for name in order if name in stored]
-    rows = [[stored[name].get(other) for other in names[:index]] for index, name in enumerate(names)]
+def _correlations(result: FitResult, headings: Headings) -> dict[str, Any]:
+    """The lower triangle, of the parameters. Three decimals, as 0.995 and 1 say different things."""
+    stored = result.correlations
+    free = [
+        row
+        for row in rows_of(result)
+        if row.kind in ("parameters", "terms") and row.name in stored and not row.is_excused
+    ]
+    lines = [[stored[row.name].get(other.name) for other in free[:index]] for index, row in enumerate(free)]
     return {
-        "names": list(map(title_of, names)),
-        "rows": [[None if r is None else round(r, 3) for r in row] for row in rows],
+        "headings": list(map(headings.index, free)),
+        "rows": [[None if r is None else round(r, 3) for r in line] for line in lines],
     }
 
 
-def describe_fit(result: FitResult) -> dict[str, Any]:
+def conditions_in_words(results: list[FitResult]) -> list[tuple[str, str]]:
+    sections = (("Cell", "cell"), ("Conditions", "operation"))
+    texts = [(title, with_symbols(", ".join(describe_conditions(results, key)))) for title, key in sections]
+    return [(title, text) for title, text in texts if text]
+
+
+def describe_fit(result: FitResult, headings: Headings) -> dict[str, Any]:
     statistics, joint = result.statistics, result.joint
     rms, level = statistics.rms_relative_residual, statistics.confidence
     facts = [
         result.label,
-        statistics.points and f"{statistics.points} points",
-        rms is not None and f"rms residual {100.0 * rms:.3g} %",
+        *fit_facts(result),
+        result.status == "ok" and f"{statistics.model} model",
         statistics.intervals and f"{statistics.intervals} intervals",
         result.version and f"eisfit {result.version}",
     ]
     shared = joint.shared if joint else []
-    return {
+    described = {
         "name": result.name,
         "failure": None if result.status == "ok" else str(result.message or "The fit failed."),
+        "blocking": current_density(result) == 0.0,
+        "objection": objection(result),
         "facts": " · ".join(fact for fact in facts if isinstance(fact, str) and fact),
+        "conditions": conditions_in_words([result]),
         "rms": None if rms is None else _short(100.0 * rms),
         "level": f"{100.0 * level:g} %" if level else "",
-        "parameters": _entries(result.parameters, shared),
-        "resistances": _entries(result.resistances, shared),
-        "correlations": _correlations(result.correlations, list(result.parameters)),
+        "entries": [_entry(row, headings, shared) for row in rows_of(result)],
+        "correlations": _correlations(result, headings),
         "alternatives": _alternatives(result),
         "joint": joint and _joint_verdict(joint),
         "defaults": notable_defaults(result.defaults),
@@ -104,3 +151,5 @@ def describe_fit(result: FitResult) -> dict[str, Any]:
             for kind, notices in (("warnings", result.warnings), ("notes", result.notes))
         },
     }
+    headings.in_headline.update(headings.index(row) for row in headline(result) if result.derived)
+    return described

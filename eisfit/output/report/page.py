@@ -1,6 +1,6 @@
 """Put the page together."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -8,76 +8,113 @@ from typing import Any
 import jinja2
 
 from eisfit.errors import ConfigError, OutputError
+from eisfit.output.messages import Digest
 from eisfit.output.plots import labels
 from eisfit.output.report import columns
+from eisfit.output.report.drt_view import drt_views
 from eisfit.output.report.fit_plots import profile_plots, spectrum_plots
-from eisfit.output.report.fit_text import describe_fit
-from eisfit.output.report.reading import matching_points, printable_result, result_paths
+from eisfit.output.report.fit_text import Headings, conditions_in_words, describe_fit
+from eisfit.output.report.reading import printable_result
+from eisfit.output.report.views import find_views
 from eisfit.output.safe_text import printable
+from eisfit.output.sections import ABOUT_TERMS, TITLES
+from eisfit.output.summary import summary_csv
+from eisfit.results.loading import matching_points, result_paths
+from eisfit.results.operating import Settings, fixed_settings
+from eisfit.results.result import FitResult
 from eisfit.version import __version__
 
-SCRIPTS = ("dom.js", "scales.js", "chart.js", "fit_plots.js", "fit.js", "trends.js", "table.js", "start.js")
+SCRIPTS = (
+    "dom",
+    "scales",
+    "chart",
+    "fit_plots",
+    "fit",
+    "groups",
+    "trends",
+    "overlay",
+    "stacks",
+    "drt",
+    "table",
+    "start",
+)
+MOST_DRTS = 50  # each takes some 20 ms and 4 kB
 # What a field of the wrong kind leads to, in a file that has been edited.
 _MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
 
 @dataclass(frozen=True)
 class _Result:
+    stored: FitResult
     fit: dict[str, Any]
     conditions: dict[str, str]
-    settings: columns.Settings
+    settings: Settings
 
 
-def build_report(folder: Path, against: str | None) -> tuple[str, list[str]]:
+def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) -> tuple[str, list[str]]:
     """The page, and a message for each result that could not be read. Raises ConfigError."""
-    results, problems = _read_all(folder)
+    headings = Headings()
+    results, problems = _read_all(folder, headings)
     if not results:
         mend = "Give the folder that eisfit fit wrote to."
         raise ConfigError(
             " ".join([f"{folder}: holds no results that can be read.", *(problems[:3] or [mend])])
         )
-    fits = [result.fit for result in results]
+    stored, fits = [result.stored for result in results], [result.fit for result in results]
+    for fit, view in zip(fits, drt_views(stored, most_drts), strict=True):
+        fit["drt"] = view
     found = columns.find_columns([r.conditions for r in results], [r.settings for r in results])
     choices = [*found, columns.label_column("name", [fit["name"] for fit in fits])]
     x, group = columns.first_choice(choices, against)
+    views = find_views(headings, [entry for fit in fits for entry in fit["entries"]])
     words = {name.lower(): text for name, text in vars(labels).items() if name.isupper() and name[0] != "_"}
+    data = {"fits": fits, "columns": list(map(asdict, choices)), "x": x, "group": group, "labels": words}
+    data |= {
+        "headings": headings.all,
+        "views": views,
+        "sections": list(TITLES.items()),
+        "aboutTerms": ABOUT_TERMS,
+    }
+    digest = Digest()
+    for result in stored:
+        digest.add(replace(result, source=result.name))
     page = _template().render(
         title=printable(folder.resolve().name),
         version=__version__,
         fits=fits,
+        entries=[{entry.heading: entry for entry in fit["entries"]} for fit in fits],
+        conditions=conditions_in_words(stored),
         columns=found,
-        parameters=_fitted_anywhere(fits),
+        prominent=columns.prominent(found, x, group),
+        headings=headings.all,
+        views=views,
+        listed=list(dict.fromkeys(index for view in views for index in view.headings)),
+        messages=[message for message in digest.messages() if message.level != "error"][::-1],
         problems=list(map(printable, problems)),
-        data={"fits": fits, "columns": list(map(asdict, choices)), "x": x, "group": group, "labels": words},
+        data=data | {"csv": summary_csv(stored)},
         style=_asset("style.css"),
-        script="\n".join(map(_asset, SCRIPTS)),
+        script="\n".join(_asset(f"{name}.js") for name in SCRIPTS),
     )
     return page, problems
 
 
-def _read_all(folder: Path) -> tuple[list[_Result], list[str]]:
+def _read_all(folder: Path, headings: Headings) -> tuple[list[_Result], list[str]]:
     results, problems = [], []
     for path in result_paths(folder):
         try:
             stored = printable_result(path)
-            fit = describe_fit(stored) | {"profiles": profile_plots(stored), "spectrum": None}
-            result = _Result(fit, columns.typed_conditions(stored), columns.fixed_settings(stored))
+            fit = describe_fit(stored, headings) | {"profiles": profile_plots(stored), "spectrum": None}
             try:
                 if points := matching_points(path, stored):
-                    fit["spectrum"] = spectrum_plots(points)
+                    fit["spectrum"], stored = spectrum_plots(points), replace(stored, points=points)
             except OutputError as error:
                 problems.append(str(error))  # the numbers are still worth showing
-            results.append(result)
+            results.append(_Result(stored, fit, columns.typed_conditions(stored), fixed_settings(stored)))
         except OutputError as error:
             problems.append(str(error))
         except _MALFORMED as error:
             problems.append(f"{path}: is damaged ({type(error).__name__}: {error}). Fit that spectrum again.")
     return results, problems
-
-
-def _fitted_anywhere(fits: list[dict[str, Any]]) -> list[tuple[str, str]]:
-    entries = (entry for fit in fits for entry in fit["parameters"] if entry.status != "fixed")
-    return list(dict.fromkeys((entry.title, entry.unit) for entry in entries))
 
 
 def _asset(name: str) -> str:

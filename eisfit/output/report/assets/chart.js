@@ -6,8 +6,10 @@ const COLOURS = {
   orange: "#E69F00", sky: "#56B4E9", black: "#000000",
 };
 const GREY = "#8C8C8C";
+const WIDE_CHART = [555, 205]; // pixels; two fit side by side on a laptop
 const SHAPES = {
   circle: "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
+  dot: "m-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
   square: "m-2.5-2.5h5v5h-5z",
   diamond: "m0-4l4 4-4 4-4-4z",
   triangle: "m0-5l5 8h-10z",
@@ -26,32 +28,38 @@ function legend(items) {
   const key = (look) =>
     look.shape
       ? markerPath(["10,7"], look)
-      : svg("path", { d: "M0,7h20", stroke: look.colour, "stroke-width": 2, "stroke-dasharray": look.dashes ?? "none" });
+      : svg("path", { d: "M0,7h16", stroke: look.colour, "stroke-width": 2, "stroke-dasharray": look.dashes ?? "none" });
   const item = ([name, look]) => html("span", {}, svg("svg", { width: 20, height: 14 }, key(look)), name);
   return html("p", { class: "legend" }, items.map(item));
 }
 
-// The end is kept, as that is where names differ; the whole is a tooltip.
+// The end is kept, as that is where names differ.
+function shortText(text) {
+  return text.length > 17 ? `${text.slice(0, 9)}…${text.slice(-7)}` : text;
+}
+
 function shortened(text) {
-  return [text.length > 17 ? `${text.slice(0, 9)}…${text.slice(-7)}` : text, svg("title", {}, text)];
+  return [shortText(text), svg("title", {}, text)];
 }
 
 class Chart {
-  static LEFT = 72;
-  static TOP = 24;
+  static LEFT = 62;
+  static TOP = 22;
+  static NEAR_POINTER = 20; // pixels
 
   // `width` and `height` are those of the plot area.
   constructor(title, x, y, width, height) {
     Object.assign(this, { x, y, width, height });
-    const below = x.names ? 125 : 42;
+    const longest = Math.max(0, ...(x.names ?? []).filter(Boolean).map((name) => shortText(name).length));
+    const below = 38 + 5 * Math.max(longest - 1, 0); // names are slanted
     const [across, down] = [Chart.LEFT + width + 20, Chart.TOP + height + below];
     const text = (attributes, words) => svg("text", { "text-anchor": "middle", ...attributes }, words);
     const stroke = (d) => svg("path", { d, stroke: "#e8e8e8" });
-    const xTicks = ticksOf(x, x.log ? 8 : Math.floor(width / 48)).map(([tick, name]) => {
+    const xTicks = ticksOf(x, x.log ? 8 : Math.floor(width / (x.names ? 15 : 42))).map(([tick, name]) => {
       const at = this.across(tick);
       const slanted = { transform: `translate(${at + 3},${height + 10}) rotate(-50)`, "text-anchor": "end" };
       const label = x.names ? text(slanted, shortened(name)) : text({ x: at, y: height + 15 }, name);
-      return [stroke(`M${at},0v${height}`), label];
+      return [!x.noGrid && stroke(`M${at},0v${height}`), label];
     });
     const yTicks = ticksOf(y, 6).map(([tick, name]) => [
       stroke(`M0,${this.down(tick)}h${width}`),
@@ -63,7 +71,7 @@ class Chart {
       xTicks, yTicks, this.area,
       svg("rect", { width, height, fill: "none", stroke: "#333" }),
       svg("text", { y: -7, "font-weight": "bold" }, title),
-      text({ x: width / 2, y: height + below - 8 }, x.label),
+      text({ x: width / 2, y: height + below - 6 }, x.label),
       text({ transform: `translate(${13 - Chart.LEFT},${height / 2}) rotate(-90)` }, y.label),
     );
     const size = { width: across, height: down, viewBox: `0 0 ${across} ${down}` };
@@ -91,8 +99,8 @@ class Chart {
     this.area.append(svg("path", { d, fill: "none", stroke: colour, "stroke-width": width, "stroke-dasharray": dashes }));
   }
 
-  band(outline, colour) {
-    this.area.append(svg("path", { d: this.trace(outline), fill: colour, opacity: 0.2 }));
+  areas(outlines, colour, opacity = 0.2) {
+    this.area.append(svg("path", { d: outlines.map((outline) => this.trace(outline)).join(""), fill: colour, opacity }));
   }
 
   markers(points, look) {
@@ -102,6 +110,26 @@ class Chart {
 
   zeroLine() {
     this.lines([this.x.limits.map((x) => [x, 0])], { colour: GREY, width: 0.8 });
+  }
+
+  // `spots` have an x, a y and the index of their fit. `describe` gives the lines of a spot's tooltip.
+  letPointerPick(spots, describe, select) {
+    const tip = svg("title");
+    this.frame.prepend(tip, svg("rect", { width: this.width, height: this.height, fill: "transparent" }));
+    const nearest = (event) => {
+      const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.frame.getScreenCTM().inverse());
+      const distance = (spot) => Math.hypot(this.across(spot.x) - x, this.down(spot.y) - y);
+      const best = spots.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+      return distance(best) < Chart.NEAR_POINTER ? best : null;
+    };
+    this.picture.addEventListener("mousemove", (event) => {
+      const spot = nearest(event);
+      tip.textContent = spot ? describe(spot).filter(Boolean).join("\n") : "";
+    });
+    this.picture.addEventListener("click", (event) => {
+      const spot = nearest(event);
+      if (spot) select(spot.index);
+    });
   }
 
   caption(text) {

@@ -23,7 +23,15 @@ function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-// The fields of Entry in fit_text.py.
-function entryOf([title, unit, status, text, interval, remark, value, lower, upper]) {
-  return { title, unit, status, text, interval, remark, value, lower, upper };
+// With the fields of Entry and Heading in fit_text.py. Without a kind, all of them.
+function entriesOf(fit, wanted) {
+  const entries = fit.entries.map(([heading, status, text, interval, fromData, remark, value, lower, upper]) => {
+    const [kind, name, title, unit] = report.headings[heading];
+    return { heading, kind, name, title, unit, status, text, interval, fromData, remark, value, lower, upper };
+  });
+  return entries.filter(({ kind }) => !wanted || kind === wanted);
+}
+
+function isUsable(fit) {
+  return !fit.failure && !fit.objection;
 }

@@ -10,16 +10,24 @@ function textRow(cells, attributes = {}) {
   return html("tr", attributes, cells.map((text) => html("td", {}, text)));
 }
 
-function entryTable(title, entries, level) {
-  const rows = entries.map(entryOf).map((entry) => {
+function entryTable(fit, [kind, title]) {
+  const entries = entriesOf(fit, kind);
+  const rows = entries.map((entry) => {
     const value = entry.status === "undetermined" ? `(${entry.text})` : entry.text;
-    const status = entry.remark ? `${entry.status}: ${entry.remark}` : entry.status;
-    return textRow([entry.title, value, entry.unit, entry.interval, status], { class: entry.status });
+    const isShared = entry.remark === "shared";
+    const status = isShared && entry.status !== "fixed" ? "shared" : entry.status.replace(/^(loose|determined)$/, "");
+    const row = textRow([entry.title, value, entry.unit, entry.interval, entry.fromData, status], { class: entry.status });
+    const reason = entry.remark && !isShared && html("td", { colspan: 6, class: "reason" }, entry.remark);
+    return [row, reason && html("tr", { class: entry.status }, reason)];
   });
-  return titledTable(title, { class: "entries" }, ["", "Value", "Unit", `${level} interval`, "Status"], rows);
+  const share = entries.some(({ fromData }) => fromData) ? "From data" : "";
+  const table = titledTable(title, { class: "entries" }, ["", "Value", "Unit", `${fit.level} interval`, share, ""], rows);
+  if (kind === "terms") table?.append(html("p", { class: "quiet" }, report.aboutTerms));
+  return table;
 }
 
-function correlationTable({ names, rows }) {
+function correlationTable({ headings, rows }) {
+  const names = headings.map((heading) => report.headings[heading][2]);
   if (names.length < 2) return null;
   const cell = (r) => {
     const colour = r > 0 ? "213, 94, 0" : "0, 114, 178";
@@ -35,32 +43,39 @@ function alternativeTable(rows) {
   return titledTable("Other values that fit", {}, heading, rows.map((row) => textRow(row)));
 }
 
+function noticeLine(level, [code, message]) {
+  return html("p", { class: level }, html("b", {}, `${level}, ${code}: `), message);
+}
+
 function fitDetails(fit) {
   if (fit.failure) return html("p", { class: "failure" }, html("b", {}, "failed: "), fit.failure);
-  const notice = (kind) => ([code, message]) => html("p", { class: kind }, html("b", {}, `${kind}, ${code}: `), message);
   const noPlots = `No plots: ${fit.name}.spectrum.csv is missing or cannot be used.`;
   return [
-    fit.warnings.map(notice("warning")),
+    fit.objection && html("p", { class: "failure" }, html("b", {}, fit.objection)),
+    fit.warnings.map((notice) => noticeLine("warning", notice)),
     fit.spectrum ? spectrumPlots(fit.spectrum) : html("p", { class: "note" }, noPlots),
     html("div", { class: "charts" }, fit.profiles.map((profile) => profilePlot(profile, fit.level))),
     html(
       "div", { class: "tables" },
-      entryTable("Parameters", fit.parameters, fit.level),
-      entryTable("Low-frequency resistance", fit.resistances, fit.level),
+      report.sections.map((section) => entryTable(fit, section)),
       correlationTable(fit.correlations),
       alternativeTable(fit.alternatives),
     ),
+    entriesOf(fit).some(({ fromData }) => fromData) &&
+      html("p", { class: "quiet" }, "From data: how much the spectrum narrowed what was known before. A value in brackets is undetermined."),
+    fit.drt && html("div", { id: "drt" }, html("h3", {}, "Relaxation times"), drtView(fit.drt)),
     fit.joint && [html("h3", {}, "Joint fit"), html("p", {}, fit.joint)],
     (fit.notes.length || fit.defaults) && html("h3", {}, "Notes"),
-    fit.notes.map(notice("note")),
+    fit.notes.map((notice) => noticeLine("note", notice)),
     fit.defaults && html("p", { class: "note" }, fit.defaults),
   ];
 }
 
 function showFit(index) {
   const fit = report.fits[index];
-  const conditions = report.columns.slice(0, -1).filter((column) => column.texts[index]);
-  const facts = [fit.facts, ...conditions.map((column) => `${column.key} = ${column.texts[index]}`)];
-  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · ")), fitDetails(fit)];
+  const labels = report.columns.slice(0, -1).filter((column) => column.texts[index] && !column.is_setting);
+  const facts = [fit.facts, ...labels.map((column) => `${column.key} = ${column.texts[index]}`)];
+  const conditions = fit.conditions.map(([name, text]) => [html("b", {}, `${name}: `), `${text}. `]);
+  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit)];
   document.getElementById("fit").replaceChildren(html("div", {}, parts));
 }

@@ -44,7 +44,7 @@ function markDecades(chart, decades) {
   }
 }
 
-function nyquistChart(title, spectrum, [x, y], width, height) {
+function equalAxesChart(title, [x, y], width, height) {
   const perPixel = Math.max((x[1] - x[0]) / width, (y[1] - y[0]) / height); // the same along both axes
   const spare = perPixel * width - (x[1] - x[0]);
   const left = x[0] - Math.min(spare / 2, Math.max(x[0], 0) + 0.05 * spare);
@@ -52,6 +52,11 @@ function nyquistChart(title, spectrum, [x, y], width, height) {
   const up = { label: report.labels.imaginary, limits: [y[0], y[0] + perPixel * height] };
   const chart = new Chart(title, across, up, width, height);
   chart.zeroLine();
+  return chart;
+}
+
+function nyquistChart(title, spectrum, limits, width, height) {
+  const chart = equalAxesChart(title, limits, width, height);
   const hidden = drawSpectrum(chart, spectrum, (_, real, imag) => [real, -imag]);
   markDecades(chart, spectrum.decades);
   return [chart, hidden];
@@ -76,9 +81,9 @@ function residualChart(spectrum, frequency) {
 function spectrumPlots(spectrum) {
   const { limits, kinds } = spectrum;
   const frequency = axisAround(report.labels.frequency, spectrum.frequency, true);
-  const [whole, hidden] = nyquistChart("Nyquist plot", spectrum, limits.whole, 680, 320);
+  const [whole, hidden] = nyquistChart("Nyquist plot", spectrum, limits.whole, 720, 290);
   tellHidden(whole, hidden);
-  const [detail] = nyquistChart("High-frequency end", spectrum, limits.detail, 320, 320);
+  const [detail] = nyquistChart("High-frequency end", spectrum, limits.detail, 350, 290);
   const bode = (title, up, valueOf) => {
     const chart = new Chart(title, frequency, up, 350, 200);
     tellHidden(chart, drawSpectrum(chart, spectrum, (hertz, real, imag) => [hertz, valueOf(real, imag)]));
@@ -100,7 +105,7 @@ function profilePlot(profile, level) {
   const across = { label: report.labels.depth, limits: [0, 1] };
   const chart = new Chart(profile.title, across, positiveAxis(profile.label, profile.limits), 350, 220);
   const along = (values) => values.map((value, index) => [profile.x[index], value]);
-  chart.band([...along(profile.lower), ...along(profile.upper).reverse()], COLOURS.blue);
+  chart.areas([[...along(profile.lower), ...along(profile.upper).reverse()]], COLOURS.blue);
   chart.lines([along(profile.value)], { colour: COLOURS.blue });
   chart.caption(`Shaded: the ${level} confidence band`);
   return chart.figure;

@@ -26,14 +26,17 @@ function logTicks([low, high], most) {
   return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
-// An axis is { label, limits, log, names }; `names` labels the places 0, 1, 2 and so on.
+// An axis is { label, limits, log, names, noGrid }; `names` labels the places 0, 1, 2 and so on, and may have gaps.
 function ticksOf(axis, most) {
   if (axis.names) {
-    const stride = Math.ceil(axis.names.length / 16);
+    const stride = Math.ceil(axis.names.length / most);
     return axis.names.map((name, place) => [place, name]).filter(([place]) => place % stride === 0);
   }
   const ticks = (axis.log ? logTicks : linearTicks)(axis.limits, most);
-  return ticks.map((tick) => [tick, numberText(tick, 10, ticks.some(needsExponent))]);
+  const withExponent = ticks.some(needsExponent);
+  // A frequency written in full would be cut off at the end of its axis.
+  const text = (tick) => (axis.log && !withExponent && tick >= 1000 ? `${numberText(tick / 1000)}k` : numberText(tick, 10, withExponent));
+  return ticks.map((tick) => [tick, text(tick)]);
 }
 
 // 0 at the lower limit and 1 at the upper. What lies far outside is held near, as browsers drop huge paths.

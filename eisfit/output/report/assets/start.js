@@ -1,22 +1,39 @@
-// Connect the controls, and show the first fit and the trends.
+// Connect the controls, and show the series and the first fit.
 
-function startTrends() {
-  const [against, group] = ["against", "group"].map((id) => document.getElementById(id));
-  const options = () => report.columns.map((column, index) => new Option(column.key, index));
-  against.append(...options());
-  group.append(new Option("nothing", ""), ...options().slice(0, -1));
-  against.value = report.x;
-  group.value = report.group ?? "";
-  const goToFit = (index) => {
-    selectFit(index);
-    document.getElementById("fit").scrollIntoView();
-  };
-  const draw = () => showTrends(report.columns[against.value], report.columns[group.value], goToFit);
-  for (const control of [against, group]) control.addEventListener("change", draw);
-  document.getElementById("trends").hidden = false;
-  draw();
+function goToFit(index) {
+  selectFit(index);
+  document.getElementById("fit").scrollIntoView();
 }
 
-startTable();
+function startSeries() {
+  const [against, group, tint] = ["against", "group", "tint"].map((id) => document.getElementById(id));
+  const options = () => report.columns.map((column, index) => new Option(column.name, index));
+  against.append(...options());
+  tint.append(...options());
+  group.append(new Option("nothing", ""), ...options().slice(0, -1));
+  against.value = tint.value = report.x;
+  group.value = report.group ?? "";
+  const drawSpectra = () => showOverlay(report.columns[tint.value], goToFit);
+  const drawValues = () => {
+    for (const show of [showStacks, showTrends]) show(report.columns[against.value], report.columns[group.value], goToFit);
+  };
+  against.addEventListener("change", () => (tint.value = against.value));
+  for (const control of [against, tint]) control.addEventListener("change", drawSpectra);
+  for (const control of [against, group]) control.addEventListener("change", drawValues);
+  document.getElementById("trends").hidden = false;
+  drawSpectra();
+  drawValues();
+}
+
+function startLinks() {
+  for (const section of document.querySelectorAll("section[data-link]:not([hidden])")) {
+    const link = html("button", {}, section.dataset.link);
+    link.addEventListener("click", () => (section.id === "trends" ? scrollTo(0, 0) : section.scrollIntoView()));
+    document.querySelector("nav").append(link);
+  }
+}
+
+startTable(goToFit);
 selectFit(Math.max(report.fits.findIndex((fit) => !fit.failure), 0));
-if (report.fits.filter((fit) => !fit.failure).length > 1) startTrends();
+if (report.fits.filter((fit) => !fit.failure).length > 1) startSeries();
+startLinks();

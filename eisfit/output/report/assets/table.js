@@ -1,4 +1,4 @@
-// Sorting, filtering and selecting in the table of all fits.
+// Sorting, filtering, selecting and saving the table of all fits.
 
 const overview = document.getElementById("overview");
 const rows = [...overview.tBodies[0].rows]; // in the order of report.fits
@@ -26,8 +26,26 @@ function selectFit(index) {
   showFit(index);
 }
 
-function startTable() {
+// One rule hides the columns of the other views, which is quick with any number of rows.
+function showView(kind, rule) {
+  const hidden = [...overview.tHead.rows[0].cells].filter(({ dataset }) => dataset.views && !dataset.views.split(" ").includes(kind));
+  rule.textContent = hidden.map(({ cellIndex }) => `#overview tr > :nth-child(${cellIndex + 1}) { display: none; }`).join("");
+}
+
+function saveTable() {
+  const link = html("a", { download: `${document.querySelector("h1").textContent}.csv` });
+  link.href = URL.createObjectURL(new Blob([report.csv], { type: "text/csv" }));
+  link.click();
+}
+
+function startTable(select) {
+  const on = (id, event, act) => document.getElementById(id).addEventListener(event, ({ target }) => act(target));
+  const rule = document.head.appendChild(html("style"));
   for (const heading of overview.tHead.rows[0].cells) heading.addEventListener("click", () => sortBy(heading));
-  rows.forEach((row, index) => row.addEventListener("click", () => selectFit(index)));
-  document.getElementById("filter").addEventListener("input", (event) => filterBy(event.target.value));
+  rows.forEach((row, index) => row.addEventListener("click", () => select(index)));
+  on("filter", "input", ({ value }) => filterBy(value));
+  on("view", "change", ({ value }) => showView(value, rule));
+  on("intervals", "change", ({ checked }) => overview.classList.toggle("with-intervals", checked));
+  on("save", "click", saveTable);
+  showView(document.getElementById("view").value, rule);
 }

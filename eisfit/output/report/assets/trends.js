@@ -6,42 +6,23 @@ const STATUS_MARKERS = {
   undetermined: { shape: "cross" },
   fixed: { shape: "dash" },
 };
-const NEAR_POINTER = 20; // pixels
-const SHIFT = 5; // pixels between the colours at one place
+const LOOSE_MARKER = { shape: "circle" }; // an extra term that is not known well, as is usual
+const SHIFT = 4; // pixels between the colours at one place
+const LEAST_SPAN = 0.1; // of the value, so that a change of a per cent does not look like a trend
+const TREND_CHART = [234, 128]; // pixels; four fit side by side on a laptop
 
-// For each quantity that varies anywhere, its entries in all fits, each with the index of its fit.
-function seriesOf(entriesOf) {
-  const series = new Map();
+// By heading, the entries of all fits that may be used, each with the index of its fit.
+function allSeries() {
+  const series = report.headings.map(() => []);
   report.fits.forEach((fit, index) => {
-    for (const entry of entriesOf(fit)) {
-      const key = `${entry.title}|${entry.unit}`;
-      if (!series.has(key)) series.set(key, []);
-      series.get(key).push({ ...entry, index });
-    }
+    if (isUsable(fit)) for (const entry of entriesOf(fit)) series[entry.heading].push({ ...entry, index });
   });
-  return [...series.values()].filter((entries) => entries.some((entry) => entry.status !== "fixed"));
+  return series;
 }
 
-function misfitOf({ rms }) {
-  if (rms === null) return [];
-  return [entryOf(["rms residual", "%", "determined", numberText(rms, 3), "", "", rms, null, null])];
-}
-
-// Returns the groups as { name, colour, has(index of a fit) }.
-function groupsOf(column) {
-  if (!column) return [{ colour: COLOURS.blue, has: () => true }];
-  const fitted = column.places.filter((_, index) => !report.fits[index].failure);
-  const places = [...new Set(fitted)].filter((place) => place !== null).sort((a, b) => a - b);
-  const palette = Object.values(COLOURS);
-  // Lightness carries the order, so the ramp needs no colour vision.
-  const ramp = (share) => `hsl(${260 - 215 * share}, 75%, ${18 + 34 * share}%)`;
-  const groups = places.map((place, rank) => ({
-    name: column.is_numeric ? numberText(place) : column.texts[column.places.indexOf(place)],
-    colour: places.length > palette.length ? ramp(rank / (places.length - 1)) : palette[rank],
-    has: (index) => column.places[index] === place,
-  }));
-  const rest = { name: "no value", colour: GREY, has: (index) => column.places[index] === null };
-  return fitted.includes(null) ? [...groups, rest] : groups;
+function misfitSeries() {
+  const entry = { title: "rms residual", unit: "%", status: "determined", remark: "", lower: null, upper: null };
+  return report.fits.flatMap(({ rms }, index) => (rms === null ? [] : [{ ...entry, index, value: rms, text: numberText(rms, 3) }]));
 }
 
 function columnAxis(column) {
@@ -52,12 +33,16 @@ function columnAxis(column) {
   return { label: column.title, limits: [-0.5, names.length - 0.5], names };
 }
 
-// An undetermined value can be anything, so it has no say in the limits.
+// An undetermined value can be anything, so it has a say in the limits only if both its ends are known,
+// or if at least half of the values are like it.
 function valueAxis(entries) {
-  const known = entries.filter((entry) => entry.status !== "undetermined");
-  const numbers = (known.length ? known : entries)
+  const isKnown = (entry) => entry.status !== "undetermined" || (entry.lower !== null && entry.upper !== null);
+  const known = entries.filter(isKnown);
+  const numbers = (2 * known.length > entries.length ? known : entries)
     .flatMap((entry) => [entry.value, entry.lower, entry.upper])
     .filter((number) => number !== null);
+  const middle = (Math.min(...numbers) + Math.max(...numbers)) / 2;
+  numbers.push(middle * (1 - LEAST_SPAN / 2), middle * (1 + LEAST_SPAN / 2));
   const least = Math.min(...numbers);
   return axisAround(entries[0].unit, numbers, least > 0 && Math.max(...numbers) > 20 * least);
 }
@@ -70,9 +55,9 @@ function drawGroup(chart, entries, colour, mayJoin) {
     const sure = steps.filter((pair) => pair.every((entry) => entry.status === "determined"));
     chart.lines(sure.map((pair) => pair.map(point)), { colour, width: 0.5 });
   }
-  for (const [status, marker] of Object.entries(STATUS_MARKERS)) {
+  for (const [status, marker] of Object.entries({ ...STATUS_MARKERS, loose: LOOSE_MARKER })) {
     const chosen = entries.filter((entry) => entry.status === status);
-    const isOpen = status === "undetermined"; // an end that the data do not set runs off the plot
+    const isOpen = status === "undetermined" || status === "loose"; // an end that the data do not set runs off the plot
     const bar = ({ x, value, lower, upper }) => [
       [x, lower ?? (isOpen ? chart.y.limits[0] : value)],
       [x, upper ?? (isOpen ? chart.y.limits[1] : value)],
@@ -84,25 +69,9 @@ function drawGroup(chart, entries, colour, mayJoin) {
   }
 }
 
-function letPointerPick(chart, entries, select) {
-  const tip = svg("title");
-  chart.frame.prepend(tip, svg("rect", { width: chart.width, height: chart.height, fill: "transparent" }));
-  const nearest = (event) => {
-    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.frame.getScreenCTM().inverse());
-    const distance = (entry) => Math.hypot(chart.across(entry.x) - x, chart.down(entry.value) - y);
-    const best = entries.reduce((a, b) => (distance(b) < distance(a) ? b : a));
-    return distance(best) < NEAR_POINTER ? best : null;
-  };
-  chart.picture.addEventListener("mousemove", (event) => {
-    const entry = nearest(event);
-    const status = entry?.status === "determined" ? "" : entry?.status;
-    const words = entry ? [report.fits[entry.index].name, `${entry.text} ${entry.unit}`, entry.interval, status] : [];
-    tip.textContent = words.filter(Boolean).join("\n");
-  });
-  chart.picture.addEventListener("click", (event) => {
-    const entry = nearest(event);
-    if (entry) select(entry.index);
-  });
+function entryTip(entry) {
+  const status = ["determined", "loose"].includes(entry.status) ? "" : entry.status;
+  return [report.fits[entry.index].name, `${entry.text} ${entry.unit}`, entry.interval, status];
 }
 
 // Whether the bars of a few groups would cover each other at a few common places.
@@ -113,16 +82,17 @@ function needsShift(column, groups) {
 }
 
 function trendChart(series, column, groups, select) {
-  const entries = series.map((entry) => ({ ...entry, x: column.places[entry.index] })).filter(({ x }) => x !== null);
+  const entries = series.map((entry) => ({ ...entry, x: column.places[entry.index], y: entry.value }))
+    .filter(({ x }) => x !== null);
   if (!entries.length) return null;
-  const chart = new Chart(entries[0].title, columnAxis(column), valueAxis(entries), 350, 200);
+  const chart = new Chart(entries[0].title, columnAxis(column), valueAxis(entries), ...TREND_CHART);
   const shift = needsShift(column, groups) ? (SHIFT * (chart.x.limits[1] - chart.x.limits[0])) / chart.width : 0;
   groups.forEach(({ colour, has }, rank) => {
     const members = entries.filter((entry) => has(entry.index));
     for (const entry of members) entry.x += shift * (rank - (groups.length - 1) / 2);
     drawGroup(chart, members, colour, column.is_numeric);
   });
-  letPointerPick(chart, entries, select);
+  chart.letPointerPick(entries, entryTip, select);
   const counts = [
     ["undetermined", (entry) => entry.status === "undetermined"],
     ["beyond the axes", (entry) => !chart.holds([entry.x, entry.value])],
@@ -133,32 +103,40 @@ function trendChart(series, column, groups, select) {
   return chart.figure;
 }
 
+function trendLegend(column, groupColumn, groups) {
+  const levels = [...new Set(report.fits.map((fit) => fit.level).filter(Boolean))].join(" or ");
+  const keys = legend(Object.entries(STATUS_MARKERS).map(([name, look]) => [name, { ...look, colour: "#333" }]));
+  if (groupColumn) keys.prepend(...groupLegend(groupColumn, groups).childNodes);
+  const apart = needsShift(column, groups) ? ", set slightly apart" : "";
+  keys.append(html("span", { class: "quiet" }, `Bars: ${levels} intervals${apart}. Click a point to see its fit.`));
+  return keys;
+}
+
+// The first view is open. The others are drawn when they are unfolded, and stay open when the columns change.
 function showTrends(column, groupColumn, select) {
-  const groups = groupsOf(groupColumn);
-  const section = (title, entriesOf) => {
-    const charts = seriesOf(entriesOf).map((series) => trendChart(series, column, groups, select));
-    return charts.some(Boolean) && [html("h3", {}, title), html("div", { class: "charts" }, charts)];
+  const holder = document.getElementById("trend-charts");
+  const [groups, series] = [groupsOf(groupColumn), allSeries()];
+  const charts = (all) => html("div", { class: "charts" }, all.map((one) => trendChart(one, column, groups, select)));
+  const wasOpen = [...holder.querySelectorAll("details")].map(({ open }) => open);
+  const folded = ([kind, title, headings], rank) => {
+    const details = html("details", wasOpen[rank] ? { open: "" } : {}, html("summary", {}, `${title}: trends`));
+    const about = kind === "terms" && html("p", { class: "quiet" }, `${report.aboutTerms} A ring marks such a value.`);
+    const draw = () => details.append(html("div", {}, about, charts(headings.map((heading) => series[heading]))));
+    details.addEventListener("toggle", draw, { once: true });
+    return details;
   };
-  const fitted = report.fits.filter((fit) => !fit.failure);
-  const levels = [...new Set(fitted.map((fit) => fit.level).filter(Boolean))].join(" or ");
-  const unplaced = report.fits.filter((fit, index) => !fit.failure && column.places[index] === null).length;
-  const stride = Math.ceil(groups.length / 12);
-  const listed = groups.filter((_, rank) => rank % stride === 0 || rank === groups.length - 1);
-  const colours = legend(listed.map(({ name, colour }) => [name, { shape: "square", colour, solid: true }]));
-  colours.prepend(html("b", {}, `${groupColumn?.title}${stride > 1 ? ", some of the shades" : ""}:`));
-  if (needsShift(column, groups)) {
-    colours.append(html("span", { class: "quiet" }, "The colours are set slightly apart along x, to show all bars."));
-  }
-  const markers = legend(Object.entries(STATUS_MARKERS).map(([name, look]) => [name, { ...look, colour: "#333" }]));
-  markers.append(html("span", { class: "quiet" }, `Bars are ${levels} confidence intervals. Click a point to see its fit.`));
+  const leftOut = (test, why) => {
+    const count = report.fits.filter((fit, index) => !fit.failure && test(fit, index)).length;
+    return count && html("p", { class: "warning" }, `Left out: ${counted(count, "fit")} ${why}.`);
+  };
+  const [first, ...others] = report.views;
   const parts = [
     column.remark && html("p", { class: "warning" }, column.remark),
-    unplaced && html("p", { class: "warning" }, `Left out: ${counted(unplaced, "fit")} with no ${column.key} to plot.`),
-    groupColumn && colours,
-    markers,
-    section("Parameters", (fit) => fit.parameters.map(entryOf)),
-    section("Low-frequency resistance", (fit) => fit.resistances.map(entryOf)),
-    section("Misfit", misfitOf),
+    leftOut((_, index) => column.places[index] === null, `with no ${column.key} to plot`),
+    leftOut((fit) => fit.objection, "that should not be used"),
+    trendLegend(column, groupColumn, groups),
+    charts([...(first?.[2] ?? []).map((heading) => series[heading]), misfitSeries()]),
+    others.map(folded),
   ];
-  document.getElementById("trend-charts").replaceChildren(html("div", {}, parts));
+  holder.replaceChildren(html("div", {}, parts));
 }

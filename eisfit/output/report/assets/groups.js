@@ -1,0 +1,36 @@
+// The fits in coloured groups, by the values of a column.
+
+const MOST_IN_LEGEND = 12;
+
+// Lightness carries the order, so the ramp needs no colour vision.
+function ramp(share) {
+  return `hsl(${285 - 245 * share}, 80%, ${20 + 30 * share}%)`;
+}
+
+function placeText(column, place) {
+  return column.is_numeric ? numberText(place) : column.texts[column.places.indexOf(place)];
+}
+
+// Returns the groups as { name, colour, has(index of a fit) }. With `asRamp`, a few numbers get shades too.
+function groupsOf(column, asRamp = false) {
+  if (!column) return [{ colour: COLOURS.blue, has: () => true }];
+  const fitted = column.places.filter((_, index) => !report.fits[index].failure);
+  const places = [...new Set(fitted)].filter((place) => place !== null).sort((a, b) => a - b);
+  const palette = Object.values(COLOURS);
+  const isShaded = places.length > (asRamp && column.is_numeric ? 2 : palette.length);
+  const groups = places.map((place, rank) => ({
+    name: placeText(column, place),
+    colour: isShaded ? ramp(rank / (places.length - 1)) : palette[rank],
+    has: (index) => column.places[index] === place,
+  }));
+  const rest = { name: "no value", colour: GREY, has: (index) => column.places[index] === null };
+  return fitted.includes(null) ? [...groups, rest] : groups;
+}
+
+function groupLegend(column, groups) {
+  const stride = Math.ceil(groups.length / MOST_IN_LEGEND);
+  const listed = groups.filter((_, rank) => rank % stride === 0 || rank === groups.length - 1);
+  const keys = legend(listed.map(({ name, colour }) => [shortText(name), { shape: "square", colour, solid: true }]));
+  keys.prepend(html("b", {}, `${column.title}${stride > 1 ? ", some of the shades" : ""}:`));
+  return keys;
+}
