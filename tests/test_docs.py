@@ -1,4 +1,3 @@
-import os
 import re
 import shlex
 import shutil
@@ -16,7 +15,17 @@ def text(page):
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text(page), re.M | re.S)
+    found = re.findall(r"^```(\w*)\n(.*?)^```", text(page), re.M | re.S)
+    return [block for marked, block in found if marked == language]
+
+
+# Blocks marked sh or python are meant to be run. In unmarked ones, the names stand for the reader's files.
+ALL_PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted((ROOT / "docs").glob("*.md")))]
+PAGES = [
+    page
+    for page in ALL_PAGES
+    if "\neisfit " in "\n".join(["", *blocks(page, "sh")]) or blocks(page, "python")
+]
 
 
 @pytest.fixture
@@ -25,22 +34,52 @@ def checkout(lab):
         shutil.copytree(ROOT / folder, folder)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
-def test_the_commands_run_as_shown(checkout, run, page):
-    lines = [
-        line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("eisfit ")
-    ]
-    assert len(lines) > 3
-    for line in lines:
-        done = run(*shlex.split(line.partition(" > ")[0])[1:])
-        assert done.exit_code == 0, (line, done.stderr)
-    assert "report.html" in os.listdir("eisfit-results")
+def commands(page):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    return [line for line in lines if line.startswith(("eisfit ", "cd "))]
 
 
-def test_the_python_example_runs(checkout):
+def follow(page, run, monkeypatch, done_before=()):
+    """Run a page's commands and then its Python, and return the names which that leaves."""
+    for line in commands(page):
+        if line in done_before:
+            continue
+        program, *arguments = shlex.split(line)
+        if program == "cd":
+            monkeypatch.chdir(*arguments)
+        else:
+            done = run(*arguments)
+            assert done.exit_code == 0, (line, done.stderr)
     names = {}
-    exec(blocks("README.md", "python")[0], names)
-    assert names["slope"].lower < 0.031 < names["slope"].upper
+    for block in blocks(page, "python"):
+        exec(block, names)
+    return names
+
+
+def test_the_readme_and_the_guide_run_as_shown_and_find_how_the_cell_aged(run, monkeypatch):
+    slope = follow("README.md", run, monkeypatch)["slope"]
+    assert slope.lower < 0.037 < slope.upper
+    assert Path("ageing/report.html").is_file() and Path("ageing.xlsx").is_file()
+    frame = follow("docs/guide.md", run, monkeypatch, done_before=commands("README.md"))["frame"]
+    age = frame["hours"] / 1000  # sample_data/README.md has the true values
+    assert list(frame["ccl_oxygen_resistance"]) == pytest.approx(list(1e-3 / (6e-4 - 3e-4 * age)), rel=0.05)
+    assert list(frame["hfr"]) == pytest.approx(list(0.055 + 0.012 * age), rel=0.02)
+    assert set(frame["undetermined"]) == {""}
+    assert Path("sample_data/ageing/conditions.csv").read_text().startswith(blocks("docs/guide.md", "")[0])
+    page = Path("ageing/report.html").read_text(encoding="utf-8")
+    assert page.count("inductive loop; ") >= 12  # among the peaks of each fit's relaxation times
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page not in ("README.md", "docs/guide.md")])
+def test_the_other_pages_run_as_shown(checkout, run, monkeypatch, page):
+    follow(page, run, monkeypatch)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_commands_mean_the_same_in_powershell_and_cmd(page):
+    for line in commands(page):
+        assert not re.search(r"[$`%\\]", line), line
+        assert not re.search(r"""[',;|&<>(){}@*]""", re.sub(r'"[^"]*"', "", line)), line
 
 
 def test_the_samples_come_from_the_stated_command(checkout, run):
