@@ -63,8 +63,10 @@ class Conditions:
             return key, unit
         near = did_you_mean(key, KEYS)
         if stem and (key.partition(".")[0] in SECTIONS or (near and last == near.rpartition(".")[2])):
-            if (start := _KEY.match(key)) and start[0] in KEYS:
-                mend = f'head it "{start[0]}", with any unit in brackets.'
+            joined = key.replace(" ", "_")  # "operation.current density" is not operation.current
+            begins = [known for known in KEYS if re.match(rf"{re.escape(known)}(?![a-z\d.])", joined)]
+            if begins and not _KEY.fullmatch(key):
+                mend = f'head it "{max(begins, key=len)}", with any unit in brackets.'
             else:
                 mend = key_hint(key.split(".")) or "rename it to carry it through as a label."
             raise ConfigError(f'{self.source}: the column "{heading}" is not a config key; {mend}')

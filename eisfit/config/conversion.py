@@ -27,7 +27,6 @@ COMMON_UNITS: dict[str, dict[str, float]] = {
         "kPa": 0.01,
         "MPa": 10.0,
         "atm": ATMOSPHERE,
-        "psi": 0.0689475729316836,
         "torr": ATMOSPHERE / 760.0,
     },
     "V": {"mV": 1e-3},
@@ -46,7 +45,9 @@ _STANDARD_FLOWS = {
     **dict.fromkeys(("slph", "Nl/h", "ln/h"), 1.0 / 60.0),
     "Nm3/h": 1000.0 / 60.0,
 }
-_FACTORS = COMMON_UNITS | {"slpm": _STANDARD_FLOWS}
+# The report puts labels in common units on one scale, and a label in psi is as often a gauge pressure.
+_PSI = {"psi": 0.0689475729316836}
+_FACTORS = COMMON_UNITS | {"slpm": _STANDARD_FLOWS, "bar": COMMON_UNITS["bar"] | _PSI}
 # pint would take degrees for a fraction, and rad/s for Hz.
 _ONLY_COMMON = ("", "Hz", "slpm")
 _TEMPERATURE = re.compile(r"(?:°|o|deg(?:rees?)?|grad)? ?(c|f|k|celsius|fahrenheit|kelvin)", re.I)
@@ -54,7 +55,7 @@ _NAMED_PERCENT = {
     "relative_humidity": re.compile(r"(?:%|percent) ?\(?r ?[hf] ?\)?|rh ?%", re.I),
     "oxygen_fraction": re.compile(r"(?:(?:vol|mol)[ -]*)?% ?(?:vol|v/v)? ?(?:O2)?", re.I),
 }
-_PRESSURE = "|".join(("bar", *COMMON_UNITS["bar"]))
+_PRESSURE = "|".join(("bar", *_FACTORS["bar"]))
 _GAUGE = re.compile(rf"({_PRESSURE})[ _,-]*[(\[]?(?:g|gauge|gage|rel|ü) ?[)\]]?", re.I)
 _ABSOLUTE = re.compile(rf"({_PRESSURE})[ _,-]*[(\[]?(?:a|abs|absolute) ?[)\]]?", re.I)
 NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|\+?\.?(?i:infinity|inf)\b)\s*(.*)", re.S)

@@ -99,7 +99,7 @@ def _about_readings(config: Config) -> Iterator[Notice]:
     elif ambient and config.settings["pressure"].given is not None:
         message = (
             f"operation.pressure = {values['pressure']:.4g} bar is absolute, so operation.ambient_pressure "
-            'was not added. A gauge pressure needs a unit that says so, as in "50 kPag".'
+            'has no effect. A gauge pressure needs a unit that says so, as in "50 kPag".'
         )
         yield Notice("ambient-unused", message, "note")
     if derived:

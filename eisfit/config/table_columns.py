@@ -5,7 +5,7 @@ import re
 from eisfit.config.conversion import is_gauge, is_unmarked_pressure, split
 from eisfit.config.files import parse_value
 
-_HEADING = re.compile(r"(.*?)\s*(?:[(\[](.+)[)\]])?", re.S)
+_HEADING = re.compile(r"(.*?)\s*(?:[(\[（](.+)[)\]）])?", re.S)
 
 
 def key_and_unit(heading: str) -> tuple[str, str]:

@@ -85,9 +85,17 @@ def test_sweeps_tell_rows_apart_in_any_letter_case(lab):
     assert [job.overrides for job in Conditions("runs.csv").all_jobs()] == [{"data.sweep": n} for n in (1, 2)]
 
 
-def test_a_mistaken_key_in_a_heading_gets_a_safe_hint(lab):
-    Path("runs.csv").write_text("file,cell.cells\na.csv,5\n")
-    with pytest.raises(eisfit.ConfigError, match=r"did you mean cell\.count"):
+@pytest.mark.parametrize(
+    ("heading", "says"),
+    [
+        ("cell.cells", r"did you mean cell\.count"),
+        ("Operation.Current Density (A/cm2)", r'head it "operation\.current_density"'),
+        ("operation.current / A", r'head it "operation\.current"'),
+    ],
+)
+def test_a_mistaken_key_in_a_heading_gets_a_safe_hint(lab, heading, says):
+    Path("runs.csv").write_text(f"file,{heading}\na.csv,5\n")
+    with pytest.raises(eisfit.ConfigError, match=says):
         Conditions("runs.csv")
 
 

@@ -42,6 +42,7 @@ from eisfit.config.units import COMMON_UNITS, convert_with_pint, parse_quantity
         ("pressure", "0.15 MPa", 1.5),
         ("pressure", "0.15 mPa", 1.5e-9),
         ("pressure", "1 barg", 2.01325),
+        ("pressure", "1 psia", 0.45359237 * 9.80665 / 0.0254**2 / 1e5),
         ("pressure", "-10 kPa (g)", 0.91325),
         ("relative_humidity", "50% RH", 0.5),
         ("current_density", "450 MA/CM2", 0.45),
