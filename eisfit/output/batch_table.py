@@ -39,7 +39,7 @@ SHORT_NAMES = (
 UNUSABLE = "x"
 _MEANINGS = {"?": "undetermined", "!": "at a bound", UNUSABLE: "do not use this fit"}
 VALUE_WIDTH, EXPONENT_WIDTH = 6, 8  # with the mark: as in "0.31?" and "8.53e-5?"
-SHORTEST_NAME, LEAST_NAME_WIDTH, WIDEST_CONDITION = 12, 18, 16
+SHORTEST_NAME, LEAST_NAME_WIDTH, WIDEST_CONDITION = 12, 18, 20
 # In a narrow terminal, columns are kept in this order.
 ALWAYS, FIRST_CONDITION, HEADLINE, CONDITION, OTHER_PARAMETER, RESTATED_PARAMETER, CONSTANT = range(7)
 Rows = Mapping[str, Row]

@@ -106,7 +106,7 @@ class _Group:
             details.append(f"For example {self.names[0]}: {first.message}")
             details += [f"About: {self._counted(list(self.subjects))}."] if len(self.subjects) > 1 else []
         details += [_ADVICE[first.code]] if first.code in _ADVICE else []
-        if count < total:
+        if count < total and (first.level == "warning" or len(self.texts) == 1):
             more = f" and {count - NAMED_SPECTRA} more" if count > NAMED_SPECTRA else ""
             details.append(f"In: {', '.join(self.names[:NAMED_SPECTRA])}{more}.")
         return Message(first.level, heading, tuple(details))

@@ -215,9 +215,13 @@ def _typed_fields(stored: Mapping[str, Any]) -> dict[str, Any]:
     typed: dict[str, Any] = {"outliers": tuple(stored.get("outliers", ()))}
     for key in _TABLES:
         typed[key] = {name: _parameter(entry) for name, entry in stored.get(key, {}).items()}
-    typed["warnings"] = tuple(Notice(one["code"], one["message"]) for one in stored["warnings"])
-    typed["notes"] = tuple(Notice(one["code"], one["message"], "note") for one in stored.get("notes", ()))
+    typed["warnings"] = tuple(_notice(one, "warning") for one in stored["warnings"])
+    typed["notes"] = tuple(_notice(one, "note") for one in stored.get("notes", ()))
     return typed
+
+
+def _notice(entry: Mapping[str, Any], level: Literal["warning", "note"]) -> Notice:
+    return Notice(str(entry["code"]), str(entry["message"]), level)
 
 
 def _parameter(entry: Mapping[str, Any]) -> ParameterResult:

@@ -97,6 +97,7 @@ def test_an_empty_folder_and_an_unknown_column_are_refused(tmp_path):
     [
         ("hours", ["48", 1000.0, "", "n/a", "-5"], "hours", [48, 1000, None, None, -5]),
         ("age", ["30 min", "2 h", "1 d"], "age (h)", [0.5, 2, 24]),
+        ("load", ["2 bar", "50 kPa"], "load (bar)", [2, 0.5]),
         ("load", ["450 mA/cm2", "0.7 A/cm²"], "load (A/cm²)", [0.45, 0.7]),
         ("operation.current_density", ["450 mA/cm2", "0.7"], "Current density (A/cm²)", [0.45, 0.7]),
         ("operation.current_density (mA/cm2)", ["450", "1 A/cm2"], "Current density (A/cm²)", [0.45, 1]),
@@ -109,7 +110,7 @@ def test_a_column_is_brought_to_one_unit(tmp_path, heading, cells, title, places
 
 
 @pytest.mark.parametrize(
-    "cells", [["0.7", "450 mA/cm2"], ["2 bar", "5 psi"], ["2024-01-05", "2024-02-01"], ["MEA 9", "MEA 10"]]
+    "cells", [["0.7", "450 mA/cm2"], ["2 bar", "5 mV"], ["2024-01-05", "2024-02-01"], ["MEA 9", "MEA 10"]]
 )
 def test_cells_that_share_no_scale_are_labels(tmp_path, cells):
     column = column_of(tmp_path, "load", cells)

@@ -147,7 +147,7 @@ def describe_fit(result: FitResult, headings: Headings) -> dict[str, Any]:
         "joint": joint and _joint_verdict(joint),
         "defaults": notable_defaults(result.defaults),
         **{
-            kind: [(str(notice.code), str(notice.message)) for notice in notices]
+            kind: [(notice.code, notice.message) for notice in notices]
             for kind, notices in (("warnings", result.warnings), ("notes", result.notes))
         },
     }

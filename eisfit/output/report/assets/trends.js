@@ -9,6 +9,7 @@ const STATUS_MARKERS = {
 const LOOSE_MARKER = { shape: "circle" }; // an extra term that is not known well, as is usual
 const SHIFT = 4; // pixels between the colours at one place
 const LEAST_SPAN = 0.1; // of the value, so that a change of a per cent does not look like a trend
+const CROWDED = 80; // fits; beyond it the bars are drawn faint, or they would hide the points
 const TREND_CHART = [234, 128]; // pixels; four fit side by side on a laptop
 
 // By heading, the entries of all fits that may be used, each with the index of its fit.
@@ -49,6 +50,7 @@ function valueAxis(entries) {
 
 function drawGroup(chart, entries, colour, mayJoin) {
   const point = (entry) => [entry.x, entry.value];
+  const isCrowded = report.fits.length > CROWDED;
   const ordered = [...entries].sort((a, b) => a.x - b.x);
   if (mayJoin && new Set(entries.map((entry) => entry.x)).size === entries.length) {
     const steps = ordered.slice(1).map((entry, index) => [ordered[index], entry]);
@@ -62,9 +64,9 @@ function drawGroup(chart, entries, colour, mayJoin) {
       [x, lower ?? (isOpen ? chart.y.limits[0] : value)],
       [x, upper ?? (isOpen ? chart.y.limits[1] : value)],
     ];
-    if (chosen.length) chart.lines(chosen.map(bar), { colour, width: 1, dashes: isOpen ? "2 4" : "none" });
+    if (chosen.length) chart.lines(chosen.map(bar), { colour, width: isCrowded ? 0.12 : 1, dashes: isOpen ? "2 4" : "none" });
     const ends = chosen.flatMap(({ x, lower, upper }) => [[x, lower], [x, upper]]).filter(([, end]) => end !== null);
-    chart.markers(ends, { shape: "cap", colour });
+    if (!isCrowded) chart.markers(ends, { shape: "cap", colour });
     chart.markers(chosen.map(point), { ...marker, colour });
   }
 }
