@@ -35,6 +35,7 @@ _NOT_IN_JSON = ("points", "unknown")
 NOT_TO_BE_USED = {
     "poor-fit": "the model does not follow the data",
     "impossible-size": "the impedance is impossible at this current and area",
+    "not-a-spectrum": "the columns that were read cannot be an impedance spectrum",
     "not-converged": "the search stopped before it reached the best fit",
 }
 

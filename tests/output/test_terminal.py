@@ -67,7 +67,7 @@ def test_a_quantity_that_no_display_knows_is_shown_all_the_same():
     assert {"film_resistance 20.0 mΩ·cm² 18.0 to 22.0", "odd 3.00 kg 2.70 to 3.30"} < set(lines)
 
 
-@pytest.mark.parametrize("code", ["poor-fit", "impossible-size", "not-converged"])
+@pytest.mark.parametrize("code", ["poor-fit", "impossible-size", "not-a-spectrum", "not-converged"])
 def test_a_fit_that_should_not_be_used_says_so_above_its_numbers(code):
     text = " ".join(printed(made_up("a", code)))
     assert text.index("Do not use this fit") < text.index(f"[{code}]") < text.index("92.1")
