@@ -54,7 +54,8 @@ def _first_headings(path: Path) -> tuple[object, ...]:
             return tuple(file.readline(100).split(",")[: len(FIRST_HEADINGS)])
     import openpyxl
 
-    with closing(openpyxl.load_workbook(path, read_only=True)) as book:
+    # From memory: openpyxl 3.1.0 leaves the file open, and Windows would then refuse to replace it.
+    with closing(openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True)) as book:
         return next(book.active.iter_rows(max_col=len(FIRST_HEADINGS), values_only=True))
 
 
