@@ -31,11 +31,16 @@ def test_a_bad_file_fails_and_the_rest_go_on(run):
 
 
 def test_conditions_set_the_config_and_carry_labels(run):
-    table = rows(run(*FIT, "--conditions", SERIES / "conditions.csv", *CSV).stdout)
+    table = rows(
+        run(*FIT, "--conditions", SERIES / "conditions.csv", "--set", "fit.model=paper", *CSV).stdout
+    )
     assert [row["hours"] for row in table] == ["0", "0", "500", "500", "1000", "1000"]
     found = [float(row["double_layer_capacitance"]) for row in table]
     assert found == pytest.approx([20, 20, 17.5, 17.5, 15, 15], rel=0.05)
     assert run(*FIT, "--conditions", SERIES / "conditions.csv").stdout.count("synthetic-") == 6
+    # With its exponent free, the default model holds the capacitance this well only at the main arc.
+    at_the_arc = [stored(row["name"])["derived"]["capacitance"]["value"] for row in table]
+    assert at_the_arc == pytest.approx([0.02, 0.02, 0.0175, 0.0175, 0.015, 0.015], rel=0.05)
 
 
 def test_conditions_as_a_spreadsheet_saves_them(run):
