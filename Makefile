@@ -23,7 +23,7 @@ lint: $(VENV)/dev.stamp
 bench: $(VENV)/bench.stamp
 	$(BIN)/python -m benchmarks.speed
 
-validate: $(VENV)/run.stamp
+validate: $(VENV)/validate.stamp
 	$(BIN)/python -m benchmarks.validate
 
 samples: $(VENV)/run.stamp

@@ -15,6 +15,8 @@ import numpy as np
 
 import eisfit
 from benchmarks import paper_recipe
+from benchmarks.drt import drt
+from benchmarks.measured_speed import fit_circuit, jacobian, joint_of_three, measured
 from benchmarks.studies import largest_error
 from benchmarks.synthetic import FREQUENCIES, Tree, reference_tree, synthetic_spectrum, without_starts
 from benchmarks.timing import duration, interleaved, missed, process, report
@@ -23,8 +25,6 @@ CELLS = ("paper-fitted", "paper-uniform", "graded-conductivity")
 ROOT = Path(__file__).parents[1]
 EISFIT = Path(sys.executable).with_name("eisfit")
 FIT_SAMPLE = (EISFIT, "fit", ROOT / "sample_data/synthetic-cell.csv", "--config", ROOT / "configs/cell.toml")
-CIRCUIT = "L0-R0-p(R1,CPE1)-p(R2,CPE2)"
-CIRCUIT_START = [1e-6, 0.04, 0.1, 0.02, 0.9, 0.1, 1.0, 0.9]  # read off the plot, as a user would
 
 
 def jittered(name: str, count: int) -> list[Tree]:
@@ -72,26 +72,22 @@ def spectra() -> None:
 
 
 def _one_fit(name: str) -> None:
-    from impedance.models.circuits import CustomCircuit
-
     random, is_target = np.random.default_rng(1), name == CELLS[0]
     trees = jittered(name, 21)
-    measured = [synthetic_spectrum(tree, 0.005, random) for tree in trees]
+    noisy = [synthetic_spectrum(tree, 0.005, random) for tree in trees]
     default, profile = (
         without_starts(trees[0], {"fit.intervals": kind}) for kind in ("covariance", "profile")
     )
-    eisfit.fit(measured[0], default)
+    eisfit.fit(noisy[0], default)
     with warnings.catch_warnings(action="ignore"):
         ours, circuit, profiled = interleaved(
             len(trees),
-            lambda i: eisfit.fit(measured[i], default),
-            lambda i: CustomCircuit(CIRCUIT, initial_guess=CIRCUIT_START).fit(
-                FREQUENCIES, measured[i].impedance, weight_by_modulus=True
-            ),
-            lambda i: eisfit.fit(measured[i], profile),
+            lambda i: eisfit.fit(noisy[i], default),
+            lambda i: fit_circuit(FREQUENCIES, noisy[i].impedance),
+            lambda i: eisfit.fit(noisy[i], profile),
         )
     figure = f"{duration(ours)}; impedance.py {duration(circuit)}, {circuit / ours:.1f}x"
-    report(f"fit, {name}", figure, circuit / ours >= 5 if is_target else None)
+    report(f"fit of the paper's model, {name}", figure, circuit / ours >= 5 if is_target else None)
     report(
         f"profile intervals, {name}",
         f"{duration(profiled)}, {profiled / ours:.1f} fits",
@@ -210,7 +206,21 @@ def joint() -> None:
 
 if __name__ == "__main__":
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    parts = {part.__name__: part for part in (spectra, fits, processes, scaling, batches, joint)}
+    parts = {
+        part.__name__: part
+        for part in (
+            measured,
+            joint_of_three,
+            jacobian,
+            spectra,
+            fits,
+            processes,
+            scaling,
+            batches,
+            joint,
+            drt,
+        )
+    }
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()
     sys.exit(bool(missed))

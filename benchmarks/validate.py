@@ -6,6 +6,8 @@ import numpy as np
 
 import eisfit
 from benchmarks import studies
+from benchmarks.drt_accuracy import drt_accuracy
+from benchmarks.real_cells import imperfect, mcmc, measured
 from benchmarks.synthetic import REFERENCE, reference_spectrum, reference_tree
 from benchmarks.timing import missed, report
 
@@ -76,7 +78,9 @@ def profiles() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, fits, profiles)}
+    parts = {
+        part.__name__: part for part in (imperfect, measured, mcmc, accuracy, fits, profiles, drt_accuracy)
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()
     sys.exit(bool(missed))
