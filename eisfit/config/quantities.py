@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from eisfit.config.quantity import ANY, Caution, Prior, Quantity
 from eisfit.physics import shortcuts
 from eisfit.physics.cell import GRADED
+from eisfit.physics.film import film_effect
 
 __all__ = ["FREQUENCY", "POSITION", "QUANTITIES", "Quantity", "profile_quantity"]
 
@@ -33,7 +34,7 @@ def _relaxation(cell: Mapping[str, float]) -> float:
     return 0.2 * _tafel_slope(cell) / cell["current_density"] if cell["current_density"] else 0.02
 
 
-_SEVERAL_CURRENTS = "Fit spectra at several currents together (--joint)"
+_SEVERAL_CURRENTS = "It takes more currents in one joint fit"
 _THICKNESS_FREE = Caution(
     GRADED,
     "thickness-free",
@@ -76,19 +77,20 @@ _TABLE = (
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
              bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
              power_law=True, shortcut=shortcuts.TAFEL_SLOPE, scatter=0.0, prior=Prior(_tafel_slope, 0.3),
+             overstated=film_effect, acts_as=1,
              advice=f"{_SEVERAL_CURRENTS}, one of them at 0.1 A/cm2 or less"),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
              bare=(0.0, 1e5), plausible=(2.0, 300.0), power_law=True, scatter=0.3, prior=Prior(30.0, 0.9),
              advice="Add a spectrum at a low current or under H2/N2 (--joint)"),
     Quantity("parameters.proton_conductivity", "S/cm", '"16 mS/cm"', (1e-5, 10.0), fitted=True,
              bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), power_law=True, scatter=0.3,
-             shared="paper", fades=True, prior=Prior(0.012, 1.0),
+             shared="paper", fades=True, acts_as=-1, prior=Prior(0.012, 1.0),
              advice="Measure up to 10 kHz with short, twisted cables, or under H2/N2"),
     Quantity("parameters.ccl_oxygen_diffusivity", "cm2/s", '"1e-4 cm2/s"', (1e-8, 1.0), fitted=True,
-             plausible=(3e-6, 0.05), needs_oxygen=True, power_law=True, fades=True,
+             plausible=(3e-6, 0.05), needs_oxygen=True, power_law=True, fades=True, acts_as=-1,
              prior=Prior(_ccl_diffusivity, 1.3), advice=f"{_SEVERAL_CURRENTS}, one of them high"),
     Quantity("parameters.gdl_oxygen_diffusivity", "cm2/s", '"0.02 cm2/s"', (1e-4, 10.0), fitted=True,
-             plausible=(1e-3, 0.3), needs_oxygen=True, power_law=True, fades=True, oxygen_gain=1,
+             plausible=(1e-3, 0.3), needs_oxygen=True, power_law=True, fades=True, acts_as=-1, oxygen_gain=1,
              prior=Prior(_gdl_diffusivity, 0.7), advice=f"{_SEVERAL_CURRENTS}, one of them high"),
     Quantity("parameters.hfr", "ohm cm2", '"39 mohm cm2"', (0.0, 100.0), default=0.0, fitted=True,
              may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=MILLIOHM, shared="never",
@@ -103,19 +105,20 @@ _TABLE = (
              shortcut=shortcuts.DOUBLE_LAYER_EXPONENT, prior=Prior(0.93, 0.08)),
     Quantity("parameters.relaxation_resistance", "ohm cm2", '"20 mohm cm2"', (0.0, 100.0), default=0.0,
              may_be_zero=True, may_be_negative=True, bare=(-5.0, 5.0), shown_in=MILLIOHM, felt_in=(0.0, 20.0),
-             felt_under_load_only=True, shared="never", negligible=3e-3, prior=Prior(_relaxation, 1.3)),
+             felt_under_load_only=True, shared="never", acts_as=1, negligible=3e-3,
+             prior=Prior(_relaxation, 1.3)),
     Quantity("parameters.relaxation_time", "s", '"0.5 s"', (1e-3, 1e3), belongs_to="relaxation_resistance",
              felt_in=ANY, shared="never", prior=Prior(0.5, 1.5)),
     Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
              may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
-             negligible=1e-3, prior=Prior(4e-3, 1.1)),
+             acts_as=1, negligible=1e-3, prior=Prior(4e-3, 1.1)),
     Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
-             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(3e-4, 1.2)),
+             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2e-4, 1.5)),
     Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
              belongs_to="cable_inductance", felt_in=(500.0, math.inf), scatter=0.05, prior=Prior(0.97, 0.05)),
     Quantity("parameters.leak_conductance", "S/cm2", '"2 mS/cm2"', (0.0, 100.0), default=0.0,
              may_be_zero=True, shown_in=("mS/cm2", 1e3), needs_blocking=True, felt_in=(0.0, 100.0),
-             shared="never", negligible=1e-4, prior=Prior(2e-3, 2.0)),
+             shared="never", acts_as=1, negligible=1e-4, prior=Prior(2e-3, 2.0)),
     # A fit may pass 1: a porosity then makes up for a layer that is thicker than stated.
     Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
              needs_oxygen=True, felt_in=(0.0, 200.0), power_law=True, scatter=0.2, prior=Prior(0.75, 0.25)),

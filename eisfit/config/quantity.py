@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from eisfit.physics.cell import Cell
 from eisfit.physics.shortcuts import Shortcut
 
 Range = tuple[float, float]
@@ -71,9 +72,12 @@ class Quantity:
 
     # Fitting it.
     prior: Prior | None = None
-    negligible: float = 0.0  # above 0: fitted as ln(value + negligible), which can reach a value of 0
+    negligible: float = 0.0  # above 0: fitted as ln(1 + value / negligible), which can reach a value of 0
     power_law: bool = False  # shortcut: each number that the kernel gets goes with a fixed power of it
     shortcut: Shortcut | None = None  # for its slope; without one it is a difference
+    # By how much, in its logarithm, a process that the model lacks and no spectrum shows may raise it.
+    overstated: Callable[[Cell], float] | None = None
+    acts_as: int = 0  # +1 or −1: Z is nearly linear in this power of it, which straightens a descent
     fades: bool = False  # stops acting as it grows, so that the data may set no upper limit
     oxygen_gain: int = 0  # +1 or −1: the way in which it raises the limiting current
     scatter: float = 1.0  # half-width of its logarithm in the random starts

@@ -7,6 +7,7 @@ from eisfit.arrays import Floats
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, FitError
 from eisfit.fitting.advice.conditions import stored_joint_notices
+from eisfit.fitting.advice.misfit import spoiled_by_others
 from eisfit.fitting.joint.layout import lay_out, shared_names
 from eisfit.fitting.joint.search import find_joint_minima, separate_minima
 from eisfit.fitting.joint.sharing import against_separate_fits, sharing_notices
@@ -21,6 +22,8 @@ from eisfit.fitting.uncertainty.assess import Assessment, assess
 from eisfit.results.result import FitResult
 from eisfit.spectra.spectrum import Spectrum
 
+# The gain of χ² at which the final descent ends. Priors make its tail slow, and the last digits idle.
+WITH_PRIORS, WITHOUT_PRIORS = 0.1, 1e-4
 MOST_DENSE = 60  # coordinates; lmfit's Jacobian is dense, so beyond it lmfit moves the shared ones only
 MOST_RETRIES = 2  # when the intervals come upon a lower minimum than the search found
 
@@ -57,10 +60,10 @@ def join(separate: Sequence[Located]) -> list[FitResult]:
     ensemble = lay_out([one.search.ensemble.members[0] for one in separate], names)
     minima, config = find_joint_minima(ensemble, separate), ensemble.config
     assert minima[0].tangent is not None
-    verdict = against_separate_fits(ensemble, minima[0].tangent, separate)
+    verdict, discord = against_separate_fits(ensemble, minima[0].tangent, separate)
     if ensemble.beliefs:
-        # Sharing adds to the misfit, which has to count against the priors too.
-        ensemble, minima = reweighted(ensemble, minima)
+        # Sharing adds to the misfit, which has to count against the priors and in the intervals.
+        ensemble, minima = reweighted(replace(ensemble, discord=discord), minima)
     assessments, converged = _conclude(ensemble, minima, separate_minima(ensemble, separate))
     notices = [
         *stored_joint_notices([one.block.config for one in separate]),
@@ -71,18 +74,19 @@ def join(separate: Sequence[Located]) -> list[FitResult]:
         summarise(*pair, converged, notices, is_alone=False)
         for pair in zip(separate, assessments, strict=True)
     )
-    return [replace(result, joint=verdict, defaults=result.defaults | defaults) for result in results]
+    return spoiled_by_others(
+        [replace(one, joint=verdict, defaults=one.defaults | defaults) for one in results]
+    )
 
 
 def _conclude(
     ensemble: Ensemble, minima: list[Solution], own_starts: Sequence[Sequence[Floats]] = ()
 ) -> tuple[list[Assessment], bool]:
     """The final descent and the intervals. Also whether that descent converged."""
-    objective = ensemble.objective
+    objective, tolerance = ensemble.objective, WITH_PRIORS if ensemble.beliefs else WITHOUT_PRIORS
+    free = None if len(ensemble.coordinates) <= MOST_DENSE else range(ensemble.shared)
     for _ in range(1 + MOST_RETRIES):
-        best = minimise(
-            objective, minima[0].x, None if len(minima[0].x) <= MOST_DENSE else range(ensemble.shared)
-        )
+        best = minimise(objective, minima[0].x, tolerance, free)
         assessments, lowest = assess(ensemble, [best, *minima[1:]], own_starts)
         if lowest.cost > best.cost - SAME_COST:
             break

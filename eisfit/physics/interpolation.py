@@ -4,28 +4,30 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import make_interp_spline
 
 from eisfit.arrays import Complexes, Floats
 from eisfit.physics.kernel.lanes import LANES
 
-NODES_PER_DECADE = 4.5  # at least: a spline then follows an arc to about 0.05 %
+DEGREE = 5  # of the spline
+SPARSE, DENSE = 2.9, 4.5  # nodes per decade, at least
+SPARSE_ERROR = 7e-4  # of |Z|, about; the dense nodes' is that of the default mesh
 
 
-def thinned(omega: Floats) -> tuple[Floats, Complexes | None]:
+def thinned(omega: Floats, error: float) -> tuple[Floats, Complexes | None]:
     """Nodes that fill whole blocks of the kernel, and the (nodes, points) matrix that spreads values at them.
 
-    Where that would save nothing, `omega` itself and None.
+    `error` is the share of |Z| that may be lost. Where nothing would be saved, `omega` itself and None.
     """
-    return _thinned(omega.tobytes())
+    return _thinned(omega.tobytes(), SPARSE if error >= SPARSE_ERROR else DENSE) if error else (omega, None)
 
 
 @lru_cache(maxsize=8)  # the spectra of a series have the same frequencies
-def _thinned(raw: bytes) -> tuple[Floats, Complexes | None]:
+def _thinned(raw: bytes, per_decade: float) -> tuple[Floats, Complexes | None]:
     omega = np.frombuffer(raw).copy()
     place = np.log10(omega)
-    count = LANES * math.ceil((1.0 + NODES_PER_DECADE * np.ptp(place)) / LANES)
+    count = LANES * math.ceil((1.0 + per_decade * np.ptp(place)) / LANES)
     if count >= len(omega):
         return omega, None
     nodes = np.linspace(place.min(), place.max(), count)
-    return 10.0**nodes, CubicSpline(nodes, np.eye(count))(place).T.astype(complex, order="C")
+    return 10.0**nodes, make_interp_spline(nodes, np.eye(count), DEGREE)(place).T.astype(complex, order="C")

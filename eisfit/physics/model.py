@@ -31,7 +31,7 @@ class CellModel:
     """Keeps its last solution: the steady state starts the next one, and `slopes` are taken there.
 
     `stated_area` is the area by which data in Ω were scaled; a fitted area must not change those data.
-    With `thin`, the cathode is solved at a few frequencies and interpolated.
+    With an `error` above 0, the cathode is solved at a few frequencies and interpolated to about that share.
     """
 
     def __init__(
@@ -42,13 +42,13 @@ class CellModel:
         free: Sequence[Free],
         stated_area: float | None = None,
         *,
-        thin: bool = False,
+        error: float = 0.0,
     ) -> None:
         self.build_cell, self.method, self.omega, self._free = build_cell, method, omega, free
         self._s = (1j * omega).astype(complex)
         self._rows = {one.name: row for row, one in enumerate(free)}
         self._stated_area = stated_area if "area" in self._rows else None
-        self._nodes, self._spread = thinned(omega) if thin else (omega, None)
+        self._nodes, self._spread = thinned(omega, error)
         self._shortcuts = {
             row: one.shortcut
             for row, one in enumerate(free)
@@ -57,7 +57,11 @@ class CellModel:
         self._swept = [
             row for row, one in enumerate(free) if row not in self._shortcuts and one.name not in series.NAMES
         ]
+        self._swept_rows = np.array(self._swept, np.int64)
+        self._repacked = [(place, row) for place, row in enumerate(self._swept) if not free[row].power_law]
+        self._factors: dict[float, Floats] = {}  # by step
         self._powers: Floats | None = None
+        self._idle: list[int] = []
         self._state: SteadyState | None = None
 
     def impedance(self, values: Values) -> Complexes:
@@ -91,9 +95,11 @@ class CellModel:
         """
         values, cathode = self._values, np.zeros((len(self._free), len(self._nodes)), complex)
         if self._swept:
-            cathode[self._swept] = self._differences(strides, STEP)
+            cathode[self._swept_rows] = self._differences(strides, STEP)
             if central:
                 cathode[self._swept] = 0.5 * (cathode[self._swept] + self._differences(strides, -STEP))
+        for row in self._idle:
+            cathode[row] = 0.0
         for row, (needs, slope) in self._shortcuts.items():
             others = (cathode[self._rows[name]] for name in needs)
             cathode[row] = slope(strides[row], self._nodes, self._cathode, *others)
@@ -121,10 +127,14 @@ class CellModel:
             )
             self._powers = np.log2(np.divide(doubled, packed, out=np.ones_like(doubled), where=packed != 0.0))
             self._powers[:, LARGEST_U] = 0.0
-        variants = packed * (1.0 + step) ** self._powers
-        for place, row in enumerate(self._swept):
-            if not self._free[row].power_law:
-                variants[place] = self._packed_with(row, step * strides[row])
+            # The difference of one that moves nothing would hold only the last step of Newton's method.
+            pairs = zip(self._swept, self._powers, strict=True)
+            self._idle = [row for row, powers in pairs if self._free[row].power_law and not powers.any()]
+        if step not in self._factors:
+            self._factors[step] = (1.0 + step) ** self._powers
+        variants = packed * self._factors[step]
+        for place, row in self._repacked:
+            variants[place] = self._packed_with(row, step * strides[row])
         return variants
 
     def _differences(self, strides: Sequence[float], step: float) -> Complexes:
@@ -145,6 +155,6 @@ class CellModel:
     def _quotients(self, variants: Floats, step: float) -> Complexes:
         assert self._state is not None
         moved = cathode_impedance(restate(variants, self.method, self._state), self.method, self._nodes)
-        # Where nothing has moved, all that the difference holds is the last step of Newton's method.
-        has_moved = (variants != self._state.packed).any(axis=1, keepdims=True)
-        return (moved - self._cathode) * (has_moved / step)
+        moved -= self._cathode
+        moved *= 1.0 / step
+        return moved

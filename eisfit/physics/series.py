@@ -15,6 +15,7 @@ from eisfit.physics.cell import Cell
 
 Values = Mapping[str, float]
 CABLE_OMEGA = 2.0 * math.pi * 1e3  # rad/s at which a lossy cable has the reactance of an ideal one
+_LOG_I_OVER_OMEGA = complex(-math.log(CABLE_OMEGA), 0.5 * math.pi)
 DIFFERENCE = 1e-5  # relative step of the default slopes
 
 
@@ -55,6 +56,10 @@ class Element:
         """Start values that the spectrum suggests. The rest start at their prior's median."""
         return {}
 
+    def twins(self, values: Values) -> list[dict[str, float]]:
+        """Changes to a minimum that may lead to another one with nearly the same spectrum."""
+        return []
+
     def sizes(self, glance: Glance, values: Values) -> dict[str, float]:
         """For a quantity that is fitted on a linear scale, the value at which it rivals |Z|."""
         return {}
@@ -67,7 +72,9 @@ class Ohmic(Element):
     quantities = ("hfr",)
 
     def impedance(self, s: Complexes, values: Values) -> Complexes:
-        return np.full(len(s), values["hfr"], complex)
+        z = np.empty_like(s)
+        z.fill(values["hfr"])
+        return z
 
     def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
         return (1.0,)
@@ -85,19 +92,19 @@ class Cable(Element):
     quantities = ("cable_inductance", "cable_exponent", "area")
 
     @staticmethod
-    def _per_henry(s: Complexes, values: Values) -> Complexes:
-        per_cell, exponent = values["area"] / values["cell_count"], values["cable_exponent"]
+    def _impedance(s: Complexes, values: Values, inductance: float) -> Complexes:
+        size, exponent = inductance * values["area"] / values["cell_count"], values["cable_exponent"]
         if exponent == 1.0:
-            return per_cell * s
-        return (per_cell * CABLE_OMEGA ** (1.0 - exponent) * 1j**exponent) * s.imag**exponent
+            return complex(size) * s
+        return (size * CABLE_OMEGA ** (1.0 - exponent) * 1j**exponent) * s.imag**exponent
 
     def impedance(self, s: Complexes, values: Values) -> Complexes:
-        return values["cable_inductance"] * self._per_henry(s, values)
+        return self._impedance(s, values, values["cable_inductance"])
 
     def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
-        per_henry = self._per_henry(s, values)
-        z = values["cable_inductance"] * per_henry
-        return per_henry, z * (np.log(s.imag / CABLE_OMEGA) + 0.5j * math.pi), z / values["area"]
+        per_henry = self._impedance(s, values, 1.0)
+        z = complex(values["cable_inductance"]) * per_henry
+        return per_henry, z * (np.log(s.imag) + _LOG_I_OVER_OMEGA), z * complex(1.0 / values["area"])
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:
         return {"cable_inductance": glance.reactance * values["cell_count"] / values["area"]}
@@ -114,12 +121,14 @@ class Arc(Element):
 
     def impedance(self, s: Complexes, values: Values) -> Complexes:
         resistance, time = self.quantities
-        return self.sign * values[resistance] / (1.0 + values[time] * s)
+        rate = 1.0 / values[time]
+        return complex(self.sign * values[resistance] * rate) / (s + complex(rate))
 
     def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
         resistance, time = self.quantities
-        shape = self.sign / (1.0 + values[time] * s)
-        return shape, (-self.sign * values[resistance]) * s * shape * shape
+        rate = 1.0 / values[time]
+        shape = complex(self.sign * rate) / (s + complex(rate))
+        return shape, complex(-self.sign * values[resistance]) * s * shape * shape
 
 
 class Anode(Arc):
@@ -127,6 +136,14 @@ class Anode(Arc):
 
     part = "anode"
     quantities = ("anode_resistance", "anode_time_constant")
+    FAST, SLOW, TYPICAL = 3e-5, 8e-4, 5e-3  # s, s and Ω·cm²
+
+    def twins(self, values: Values) -> list[dict[str, float]]:
+        """A small arc can hide at either end of the protons' line."""
+        time = self.FAST if values["anode_time_constant"] ** 2 > self.FAST * self.SLOW else self.SLOW
+        return [
+            {"anode_resistance": max(values["anode_resistance"], self.TYPICAL), "anode_time_constant": time}
+        ]
 
 
 class Relaxation(Arc):

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import eisfit
+from benchmarks import real_cells
 from tests.fitting.helpers import PAPER, fitted, messages
 
 UNKNOWN_RIG = {"cell.area": 25, "operation.stoichiometry": {"value": 5, "vary": True}}
@@ -89,3 +90,8 @@ def test_osif_fits_as_well_as_the_closed_form(measured, name):
         spectrum, eisfit.load_config({"cell": {"area": 50}, "operation": {"current": 0}}, settings)
     )
     assert result.statistics["rms_relative_residual"] <= 1.0001 * np.sqrt(2 * closed.cost / len(s))
+
+
+def test_the_default_fit_meets_its_targets_on_measured_cells(measured, capsys):
+    real_cells.measured()
+    assert [line[:4] for line in capsys.readouterr().out.splitlines()] == ["ok  "] * 5

@@ -1,6 +1,7 @@
 """Where a fit misses systematically, and what the likely cause is."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,11 @@ from eisfit.arrays import Complexes, Floats, rms
 from eisfit.errors import SpectrumError
 from eisfit.fitting.objective.ensemble import Ensemble
 from eisfit.fitting.objective.spectrum import SpectrumBlock
-from eisfit.fitting.search.descent import FAR, Stepper, descend
+from eisfit.fitting.search.descent import FAR, Solution, Stepper, descend
 from eisfit.fitting.search.multistart import COARSENESS, TOLERANCE
 from eisfit.fitting.uncertainty.assess import Assessment
-from eisfit.notice import Notice, hertz, percent
+from eisfit.notice import Notice, first_few, hertz, percent
+from eisfit.results.result import FitResult
 from eisfit.spectra.check.kramers_kronig import check_spectrum
 from eisfit.spectra.spectrum import Spectrum
 
@@ -113,23 +115,26 @@ def _quantity_to_free(found: Assessment) -> list[Notice]:
     if not freed:
         return []
     measurement = replace(block.measurement, config=block.config.with_settings(freed))
-    wider = SpectrumBlock(measurement, block.used).rough(COARSENESS)
-    ensemble = Ensemble.of_one(wider)
-    ensemble = replace(
-        ensemble, members=[ensemble.members[0]._replace(weight=found.noise.white_variance**-0.5)]
+    ensemble = Ensemble.of_one(SpectrumBlock(measurement, block.used), found.noise.white_variance).rough(
+        COARSENESS
     )
+    wider = ensemble.members[0].block
     objective, names = ensemble.objective, wider.coordinates.names
     if (start := objective.at(wider.coordinates.places(values))) is None:
         return []
-    tangent, trials = objective.tangent(start), []
-    for name in freed:
-        held = [names.index(other) for other in freed if other != name]
-        if (
-            Stepper(objective, held).step(start.x, tangent.gradient, tangent.hessian, 1.0)[1]
-            > PROMISING * start.cost
-        ):
-            trials.append((descend(objective, start, TOLERANCE, held, damping=FAR), name))
-    if not trials or (best := min(trials, key=lambda trial: trial[0].cost))[0].cost > WORTHWHILE * start.cost:
+    tangent, all_held = objective.tangent(start), [names.index(name) for name in freed]
+    holds = {name: [index for index in all_held if names[index] != name] for name in freed}
+
+    def promised(held: list[int]) -> float:
+        return Stepper(objective, held).step(start.x, tangent.gradient, tangent.hessian, 1.0)[1]
+
+    def refit(held: list[int]) -> Solution:
+        return descend(objective, start, TOLERANCE, held, damping=FAR)
+
+    least = promised(all_held) + PROMISING * start.cost
+    if not (trials := [(refit(held), name) for name, held in holds.items() if promised(held) > least]):
+        return []
+    if (best := min(trials, key=lambda trial: trial[0].cost))[0].cost > WORTHWHILE * refit(all_held).cost:
         return []
     x, quantity = best[0].x, freed[best[1]].quantity
     value = quantity.text(wider.values(x)[quantity.name], 2)
@@ -138,3 +143,18 @@ def _quantity_to_free(found: Assessment) -> list[Notice]:
         f"{percent(rms(wider.relative_residual(x)))}. Check its value, or set {quantity.key}.vary = true."
     )
     return [Notice("free-parameter", message)]
+
+
+def spoiled_by_others(results: Sequence[FitResult]) -> list[FitResult]:
+    """In a joint fit, a spectrum that the model misses badly casts doubt on what all of them share."""
+    missed = [one for one in results if any(warning.code == "poor-fit" for warning in one.warnings)]
+    message = (
+        f"This spectrum shares its values with {first_few([one.label for one in missed], 2)}, which the "
+        f"joint fit misses by over {percent(POOR_FIT)}. Fit them apart, or share less."
+    )
+    return [
+        replace(one, warnings=(*one.warnings, Notice("poor-fit", message)))
+        if missed and one not in missed
+        else one
+        for one in results
+    ]

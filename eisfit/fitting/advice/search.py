@@ -24,7 +24,7 @@ def search_notices(found: Assessment, search: Search, converged: bool, wild_hz: 
             "The descent ran out of steps, so the values are not final. Fix some parameters or give starts."
         )
         notices.append(Notice("not-converged", message))
-    elif search.agreeing == 1 and search.starts > 2:
+    elif search.agreeing == 1 < search.quorum and search.starts > 2:
         message = f"Only 1 of {search.starts} starts reached this fit; a better may exist. Raise fit.starts."
         notices.append(Notice("starts-disagree", message))
     own = users_start(block)
@@ -36,6 +36,12 @@ def search_notices(found: Assessment, search: Search, converged: bool, wild_hz: 
                 f"{cell.limiting_current_density:.3g} A/cm2, is below the cell's."
             )
             notices.append(Notice("start-moved", message, "note"))
+    if not found.needs_terms:
+        message = (
+            "The spectrum shows none of the extra terms of a real cell, so the values are those of the "
+            "paper's model. The intervals still allow for terms too small to see."
+        )
+        notices.append(Notice("terms-not-needed", message, "note"))
     if found.findings.method != block.config.fit.intervals:
         message = (
             "These are profile-likelihood intervals: a parameter is too poorly known for the covariance."

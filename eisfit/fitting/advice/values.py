@@ -68,7 +68,10 @@ def alternative_notice(config: Config, alternative: Alternative) -> Notice:
             f"Another set of values fits less well ({misfit}), but the misfit is systematic and cannot "
             f"rule it out: {values}. The intervals do not include it."
         )
-    return Notice("alternative-solution", f"{message} More currents in a joint fit can tell them apart.")
+    # In the extended model most spectra have such neighbours, and the intervals say what needs saying.
+    is_usual = alternative.within_intervals and config.fit.model == "extended"
+    message += " More currents in a joint fit can tell them apart."
+    return Notice("alternative-solution", message, "note" if is_usual else "warning")
 
 
 def profile_notices(found: Assessment) -> list[Notice]:

@@ -12,8 +12,8 @@ from eisfit.fitting.objective.ensemble import Ensemble, Member
 from eisfit.fitting.objective.geometry import Geometry
 from eisfit.fitting.search import multistart
 from eisfit.fitting.search.descent import FAR, Solution, descend
-from eisfit.fitting.search.locate import MOST_MINIMA, TOLERANCE, Located
-from eisfit.fitting.search.multistart import COARSENESS, MISFIT_COMPETING, SAME_COST, distinct
+from eisfit.fitting.search.locate import MOST_MINIMA, Located, polished
+from eisfit.fitting.search.multistart import COARSENESS, SAME_COST, WITHOUT_PRIORS, distinct
 from eisfit.fitting.search.starts import Starts, make_feasible
 
 UNKNOWN = 1e12  # the variance of a coordinate that a spectrum says nothing about
@@ -84,7 +84,7 @@ def _best_own(ensemble: Ensemble, member: Member, x: Floats, alone: list[Floats]
 def find_joint_minima(ensemble: Ensemble, separate: Sequence[Located]) -> list[Solution]:
     """With the best first."""
     alone = separate_minima(ensemble, separate)
-    rough = ensemble.with_blocks(lambda member: member.block.rough(COARSENESS))
+    rough = ensemble.rough(COARSENESS)
     ends = distinct(
         [
             descend(rough.objective, feasible(rough, start), multistart.TOLERANCE, damping=FAR)
@@ -96,8 +96,10 @@ def find_joint_minima(ensemble: Ensemble, separate: Sequence[Located]) -> list[S
         for member, own in zip(rough.members, alone, strict=True):
             x[member.columns] = _best_own(rough, member, x, own)
         ends = distinct([descend(rough.objective, x, multistart.TOLERANCE), *ends])
-        competing = [end for end in ends[:MOST_MINIMA] if end.cost < ends[0].cost + MISFIT_COMPETING]
-        ends = distinct([descend(ensemble.objective, end.x, TOLERANCE) for end in competing])
+        competing = [
+            end for end in ends[:MOST_MINIMA] if end.cost < ends[0].cost + WITHOUT_PRIORS.misfit_margin
+        ]
+        ends = distinct([polished(ensemble, end.x) for end in competing])
     if not math.isfinite(ends[0].cost):
         raise FitError(
             "No shared values give every spectrum a steady state. Check the currents, or take "

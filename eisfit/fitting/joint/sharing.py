@@ -31,12 +31,16 @@ def _fitted_by_data(ensemble: Ensemble, tangent: Tangent) -> float:
     return sum(float(np.sum((jacobian @ root[:, member.columns].T) ** 2)) for member, jacobian in pairs)
 
 
-def against_separate_fits(ensemble: Ensemble, joint: Tangent, separate: Sequence[Located]) -> JointVerdict:
+def against_separate_fits(
+    ensemble: Ensemble, joint: Tangent, separate: Sequence[Located]
+) -> tuple[JointVerdict, float]:
     """An F-test of the rise of the spectra's χ². Both sides have the weights of the separate fits.
 
     The constraints are the parameters that the separate fits can set, less those that the joint fit can.
     Correlated residuals make each worth more χ², by as much as they inflate the variance of the shared
     values. The share of the misfit that is the same in all spectra cancels in their differences.
+
+    Also returns the discord: the rise of χ² for each constraint, which is 1 for spectra that agree.
     """
     names = ensemble.coordinates.names[: ensemble.shared]
     cost, fitted, residuals, noises, inflations = 0.0, 0.0, [], [], list[float]()
@@ -51,13 +55,14 @@ def against_separate_fits(ensemble: Ensemble, joint: Tangent, separate: Sequence
         shared = geometry.inverse[[name in names for name in alone.coordinates.names]]
         root = Geometry.of(shared[:, [name in names for name in alone.coordinates.names]]).root @ shared
         inflations += np.diag(weight**4 * root @ noise.spread @ root.T).tolist()
-    joint_cost, chance = _data_cost(joint, len(separate)), 1.0
+    joint_cost, chance, discord = _data_cost(joint, len(separate)), 1.0, 1.0
     if (constraints := fitted - _fitted_by_data(ensemble, joint)) > FEWEST_CONSTRAINTS:
         alike = common_misfit([one.block for one in separate], residuals, noises)
         worth = max((1.0 - alike) * float(np.mean(inflations)), 1.0)
         chance = chance_of(joint_cost - cost, worth, constraints, sum(noise.degrees for noise in noises))
+        discord = max((joint_cost - cost) / constraints, 1.0)
     worse = chance < SIGNIFICANCE
-    return JointVerdict(
+    verdict = JointVerdict(
         spectra=len(separate),
         shared=names,
         chi_square=joint_cost,
@@ -66,6 +71,7 @@ def against_separate_fits(ensemble: Ensemble, joint: Tangent, separate: Sequence
         worse_than_separate=worse,
         differs_most=names[int(_gains_from_parting(ensemble, joint).argmax())] if worse else None,
     )
+    return verdict, discord
 
 
 def _gains_from_parting(ensemble: Ensemble, joint: Tangent) -> Floats:

@@ -68,11 +68,12 @@ class Objective:
     @cached_property
     def _places(self) -> list[tuple[Any, Any]]:
         """Each part's index into a vector, and into a matrix. Slices are much quicker where they will do."""
-        whole, everything = list(range(len(self.coordinates))), slice(None)
-        return [
-            (everything, everything) if columns.tolist() == whole else (columns, (columns[:, None], columns))
-            for _, columns, _ in self.parts
-        ]
+        places: list[tuple[Any, Any]] = []
+        for _, columns, _ in self.parts:
+            run = slice(first := int(columns[0]) if len(columns) else 0, first + len(columns))
+            in_a_row = columns.tolist() == list(range(run.start, run.stop))
+            places.append((run, (run, run)) if in_a_row else (columns, (columns[:, None], columns)))
+        return places
 
     def at(self, x: Floats) -> Point | None:
         """None where a block has no value."""
@@ -80,22 +81,23 @@ class Objective:
         for (block, _, weight), (columns, _) in zip(self.parts, self._places, strict=True):
             if (residual := block.residual(x[columns])) is None:
                 return None
-            residuals.append(residual := weight * residual)
-            cost += float(residual @ residual)
+            residuals.append(residual := residual if weight == 1.0 else weight * residual)
+            cost += float(residual.dot(residual))
         return Point(x, residuals, cost) if cost < np.inf else None
 
     def tangent(self, point: Point, *, central: bool = False) -> Tangent:
         jacobians, hessian = [], np.zeros((len(point.x), len(point.x)))
         for (block, _, weight), (columns, square) in zip(self.parts, self._places, strict=True):
-            jacobians.append(jacobian := weight * block.jacobian(point.x[columns], central=central))
-            hessian[square] += jacobian.T @ jacobian
+            jacobian = block.jacobian(point.x[columns], central=central)
+            jacobians.append(jacobian := jacobian if weight == 1.0 else weight * jacobian)
+            hessian[square] += jacobian.T.dot(jacobian)
         return Tangent(point, jacobians, self.pull(jacobians, point), hessian)
 
     def pull(self, jacobians: list[Floats], point: Point) -> Floats:
         """Jᵀ r, for Jacobians that may be from a point nearby."""
         gradient = np.zeros(len(point.x))
         for jacobian, residual, (columns, _) in zip(jacobians, point.residuals, self._places, strict=True):
-            gradient[columns] += residual @ jacobian
+            gradient[columns] += residual.dot(jacobian)
         return gradient
 
     def dense(self, tangent: Tangent, wanted: Sequence[int]) -> Floats:

@@ -1,8 +1,8 @@
 """The optimiser's coordinates x, and the values of the free quantities that they stand for.
 
 A positive quantity is fitted as its logarithm. One that may be zero is divided by the size at which it
-matters, or, if it spans decades, fitted as ln(value + negligible). A step of 1 in any x is then a large but
-sensible change.
+matters, or, if it spans decades, fitted as ln(1 + value / negligible). A step of 1 in any x is then a large
+but sensible change.
 """
 
 import math
@@ -24,9 +24,14 @@ class Coordinates:
         self.quantities = [setting.quantity for setting in settings]
         self.names = [quantity.name for quantity in self.quantities]
         self.linear = [not (one.logarithmic or one.negligible) for one in self.quantities]
-        self._maps = list(
-            zip(self.linear, self.sizes, (one.negligible for one in self.quantities), strict=True)
-        )
+        offsets = [one.negligible for one in self.quantities]
+        # value = scale · x if linear, else scale · exp(x) − offset
+        scales = [
+            size if linear else offset or 1.0
+            for size, linear, offset in zip(sizes, self.linear, offsets, strict=True)
+        ]
+        self._maps = list(zip(self.linear, scales, offsets, strict=True))
+        self.powers = np.array([float(one.acts_as) for one in self.quantities])
         self.lower = np.array([self.place(index, setting.min) for index, setting in enumerate(settings)])
         self.upper = np.array([self.place(index, setting.max) for index, setting in enumerate(settings)])
 
@@ -37,25 +42,25 @@ class Coordinates:
         return Coordinates([self.settings[i] for i in indices], [self.sizes[i] for i in indices])
 
     def place(self, index: int, value: float) -> float:
-        linear, size, offset = self._maps[index]
-        return value / size if linear else math.log(max(value + offset, 1e-300))
+        linear, scale, offset = self._maps[index]
+        return value / scale if linear else math.log(max((value + offset) / scale, 1e-300))
 
     def value(self, index: int, x: float) -> float:
-        linear, size, offset = self._maps[index]
-        return x * size if linear else math.exp(min(x, LARGEST_EXPONENT)) - offset
+        linear, scale, offset = self._maps[index]
+        return x * scale if linear else scale * math.exp(min(x, LARGEST_EXPONENT)) - offset
 
     def places(self, values: Mapping[str, float]) -> Floats:
         return np.array([self.place(index, values[name]) for index, name in enumerate(self.names)])
 
     def values(self, x: Floats) -> list[float]:
         return [
-            place * size if linear else math.exp(place) - offset
-            for place, (linear, size, offset) in zip(x.tolist(), self._maps, strict=True)
+            place * scale if linear else scale * math.exp(place) - offset
+            for place, (linear, scale, offset) in zip(x.tolist(), self._maps, strict=True)
         ]
 
     def strides(self, x: Floats) -> list[float]:
         """d value / dx."""
         return [
-            size if linear else math.exp(place)
-            for place, (linear, size, _) in zip(x.tolist(), self._maps, strict=True)
+            scale if linear else scale * math.exp(place)
+            for place, (linear, scale, _) in zip(x.tolist(), self._maps, strict=True)
         ]

@@ -1,5 +1,7 @@
 """Spectra that are fitted together, with their priors and weights. A single fit is an ensemble of one."""
 
+import math
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,18 +14,29 @@ from eisfit.config.settings import Config
 from eisfit.fitting.objective.blocks import Objective, Part, Tangent
 from eisfit.fitting.objective.coordinates import Coordinates
 from eisfit.fitting.objective.geometry import Geometry
-from eisfit.fitting.objective.noise import Noise, describe_noise, rough_variance
+from eisfit.fitting.objective.noise import Noise, describe_noise, doubted_variance, rough_variance
 from eisfit.fitting.objective.priors import Belief, PriorBlock, beliefs_about
 from eisfit.fitting.objective.spectrum import SpectrumBlock
 
+HARMLESS = 0.1  # of the noise: a smooth error of that size moves the values, and hardly χ² or the intervals
 ABSORBED = 0.5  # leverage from which a direction counts as set by this spectrum, not by priors or the others
 SAME_WEIGHT = 0.05  # of the logarithm: less than the standard error of a noise level from 120 residuals
+EXACT_WEIGHT = 1e-3  # without priors a new weight costs nothing, as it does not move the minimum
 
 
 class Member(NamedTuple):
     block: SpectrumBlock
     columns: Integers  # the place of each of its coordinates among the ensemble's
     weight: float
+
+    @property
+    def is_accurate(self) -> bool:
+        return self.block.error <= self.harmless_error
+
+    @property
+    def harmless_error(self) -> float:
+        """The share of |Z| by which a quicker model may be off."""
+        return HARMLESS / (self.weight * math.sqrt(self.block.unit_variance))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +47,12 @@ class Ensemble:
     shared: int
     members: Sequence[Member]
     beliefs: dict[int, Belief]
+    discord: float = 1.0  # how much more the members differ on what they share than their errors explain
 
     @classmethod
-    def of_one(cls, block: SpectrumBlock) -> "Ensemble":
+    def of_one(cls, block: SpectrumBlock, variance: float | None = None) -> "Ensemble":
         coordinates = block.coordinates
-        member = Member(block, np.arange(len(coordinates)), rough_variance(block) ** -0.5)
+        member = Member(block, np.arange(len(coordinates)), (variance or rough_variance(block)) ** -0.5)
         return cls(coordinates, len(coordinates), [member], beliefs_about(coordinates, block.config))
 
     @property
@@ -49,10 +63,8 @@ class Ensemble:
         return [column for column in member.columns.tolist() if column >= self.shared]
 
     def prior_parts(self, columns: Sequence[int]) -> list[Part]:
-        if not (beliefs := {column: self.beliefs[column] for column in columns if column in self.beliefs}):
-            return []
-        block = PriorBlock(beliefs)
-        return [Part(block, block.columns)]
+        beliefs = [self.beliefs.get(column) for column in columns]
+        return [Part(PriorBlock(beliefs), np.array(columns, np.int64))] if any(beliefs) else []
 
     @cached_property
     def objective(self) -> Objective:
@@ -63,6 +75,15 @@ class Ensemble:
 
     def with_blocks(self, change: Callable[[Member], SpectrumBlock]) -> "Ensemble":
         return replace(self, members=[member._replace(block=change(member)) for member in self.members])
+
+    def rough(self, least_coarseness: float) -> "Ensemble":
+        return self.with_blocks(lambda member: member.block.rough(member.harmless_error, least_coarseness))
+
+    def rough_about(self, x: Floats) -> "Ensemble":
+        """Quicker, and exact at x. Raises NoSteadyStateError."""
+        return self.with_blocks(
+            lambda member: member.block.rough_about(x[member.columns], member.harmless_error)
+        )
 
     def noises(self, tangent: Tangent, geometry: Geometry | None = None) -> list[Noise]:
         """Of each member at a minimum, in the units of its unweighted block."""
@@ -82,20 +103,23 @@ class Ensemble:
             )
         return noises
 
-    def variance_of(self, noise: Noise) -> float:
+    def variance_of(self, member: Member, noise: Noise) -> float:
         """Against priors, a spectrum with systematic residuals must count for no more than it is worth."""
-        return noise.long_run_variance if self.beliefs else noise.white_variance
+        return doubted_variance(member.block, noise) if self.beliefs else noise.white_variance
 
     def weighted_by(self, noises: Sequence[Noise]) -> "Ensemble":
-        """Itself, where the weights would hardly change."""
-        members = [
-            member._replace(weight=self.variance_of(noise) ** -0.5)
-            for member, noise in zip(self.members, noises, strict=True)
-        ]
-        change = max(
-            abs(np.log(new.weight / old.weight)) for new, old in zip(members, self.members, strict=True)
-        )
-        return replace(self, members=members) if change > (SAME_WEIGHT if self.beliefs else 1e-3) else self
+        """Itself, where the weights would hardly change.
 
-    def values(self, member: Member, x: Floats) -> dict[str, float]:
-        return member.block.values(x[member.columns])
+        Several members keep their weights' ratios, which are from their separate fits. Otherwise one that
+        disagrees with the rest would lose weight, be missed by more, and in the end not count at all.
+        """
+        pairs = zip(self.members, noises, strict=True)
+        factor = (
+            statistics.fmean(member.weight**2 * self.variance_of(member, noise) for member, noise in pairs)
+            ** -0.5
+        )
+        if abs(math.log(factor)) < (SAME_WEIGHT if self.beliefs else EXACT_WEIGHT):
+            return self
+        return replace(
+            self, members=[member._replace(weight=factor * member.weight) for member in self.members]
+        )

@@ -16,6 +16,10 @@ from eisfit.arrays import Floats
 from eisfit.fitting.objective.spectrum import SpectrumBlock
 
 MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
+HIDDEN_MISFIT = 1.2e-3  # of |Z|; docs/fitting.md says how it was chosen
+# Beyond it the priors would draw the fit off the data, whose misfit would then call for a further discount.
+# The intervals still get the whole of it, through the sandwich covariance.
+MOST_DISCOUNT = 4.0
 SIGNIFICANT = 2.6  # standard deviations of the correlation: 0.5 % of white residuals pass it
 LONGEST_MEMORY = 0.25  # of the spectrum; a longer one cannot be told from the parameters' own effect
 FEWEST_DEGREES = 5.0  # below it Student's t grows faster than the estimate of the correlation can justify
@@ -27,14 +31,23 @@ COMMON_GRID = 200  # frequencies on which the misfits of different spectra are c
 class Noise:
     white_variance: float  # χ² per degree of freedom
     correlation: float  # of neighbouring errors; 0 unless significant
-    # White errors of this variance would blur a smooth feature as much: the AR(1) spectrum at its peak.
-    long_run_variance: float
+    # The errors' mean variance along the directions that the fit absorbs, which is what moves its values.
+    felt_variance: float
     degrees: float  # of freedom, effective
     spread: Floats  # Jᵀ Σ J, with Σ the covariance of the errors
 
 
 def least_variance(block: SpectrumBlock) -> float:
-    return MODEL_ACCURACY**2 * float(np.mean((block.weights * np.repeat(block.glance.modulus, 2)) ** 2))
+    return MODEL_ACCURACY**2 * block.unit_variance
+
+
+def doubted_variance(block: SpectrumBlock, noise: Noise) -> float:
+    """The variance to weigh against priors. It adds misfit that the fit absorbs without a trace.
+
+    Such misfit is no larger than the noise, or some of it would show.
+    """
+    felt = min(noise.felt_variance, MOST_DISCOUNT * noise.white_variance)
+    return felt + min(HIDDEN_MISFIT**2 * block.unit_variance, noise.white_variance)
 
 
 def rough_variance(block: SpectrumBlock) -> float:
@@ -126,12 +139,13 @@ def describe_noise(block: SpectrumBlock, residual: Floats, jacobian: Floats, bas
 
     largest = math.exp(-2.0 / (LONGEST_MEMORY * count))
     correlation = largest if excess(largest) <= 0.0 else float(brentq(excess, 0.0, largest, xtol=1e-4))
-    scale = cost / _left_by_the_fit(basis, shifted, correlation)[0]
+    left = _left_by_the_fit(basis, shifted, correlation)[0]
+    scale = cost / left
     if unweighted:
         modulus = np.repeat(block.glance.modulus, 2)
         jacobian = jacobian * np.maximum(modulus / math.sqrt(np.mean(modulus**2)), 1.0)[:, None]
     effective = max(degrees * (1.0 - correlation**2) / (1.0 + correlation**2), FEWEST_DEGREES)
-    long_run = scale * (1.0 + correlation) / (1.0 - correlation)
+    felt = max(scale * (count - left) / max(basis.shape[1], 1), variance)
     return Noise(
-        variance, correlation, long_run, effective, scale * jacobian.T @ _correlate(jacobian, correlation)
+        variance, correlation, felt, effective, scale * jacobian.T @ _correlate(jacobian, correlation)
     )

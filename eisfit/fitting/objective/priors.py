@@ -6,7 +6,7 @@ the square of ln z, so good data overrule the prior.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,9 @@ class Belief(NamedTuple):
 
     def residual(self, x: float) -> float:
         return math.asinh(self.tail * (x - self.centre) / self.spread) / self.tail
+
+    def slope(self, x: float) -> float:
+        return 1.0 / math.hypot(self.spread, self.tail * (x - self.centre))
 
     def at_residual(self, residual: float) -> float:
         return self.centre + self.spread * math.sinh(self.tail * residual) / self.tail
@@ -53,13 +56,14 @@ def beliefs_about(coordinates: Coordinates, config: Config) -> dict[int, Belief]
 
 
 class PriorBlock:
-    def __init__(self, beliefs: Mapping[int, Belief]) -> None:
-        self.columns = np.array(list(beliefs), np.int64)
-        self._centre, spread, self._tail = np.array(list(beliefs.values())).T
-        self._stretch, self._slope = self._tail / spread, 1.0 / spread
+    """A residual for each coordinate; that of one without a belief is always 0."""
+
+    def __init__(self, beliefs: Sequence[Belief | None]) -> None:
+        self._centre, spread, self._tail = np.array([one or (0.0, math.inf, 1.0) for one in beliefs]).T.copy()
+        self._stretch, self._slopes = self._tail / spread, np.diag(1.0 / spread)
 
     def residual(self, x: Floats) -> Floats | None:
         return np.arcsinh((x - self._centre) * self._stretch) / self._tail
 
     def jacobian(self, x: Floats, *, central: bool = False) -> Floats:
-        return np.diag(self._slope / np.hypot(1.0, (x - self._centre) * self._stretch))
+        return self._slopes / np.hypot(1.0, (x - self._centre) * self._stretch)

@@ -9,16 +9,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
-from eisfit.arrays import Floats, Mask
+from eisfit.arrays import Floats
 from eisfit.fitting.objective.blocks import Objective, Point, Tangent
+from eisfit.physics.kernel.entry import bent_step, bounded_step
 
 # The damping is in proportion to χ² (Fan and Yuan), by these factors from afar and from nearby.
 FAR, NEAR = 0.03, 1e-4
 LEAST_DAMPING = 1e-3  # holds a coordinate that has no effect; a prior 30 wide in x would pull as much
-LONGEST_STEP = 1.5  # in any x; the linear model means nothing beyond
+LONGEST_STEP = 1.2  # in any x; the linear model means nothing beyond
 GOOD, POOR = 0.6, 0.2  # the gain that a step achieves over the one predicted
+STALLED = 0.3  # of the tolerance: two steps that gain less end a descent
+STIFF = 10.0  # with the excess of χ², a correction's damping: it leaves the weak directions alone
+WORTH = 0.4  # the share of that excess which a correction must promise to remove
 MOST_STEPS = 60
 MOST_RETREATS = 12  # each shortens the step about four times
 
@@ -31,44 +34,43 @@ class Solution:
     tangent: Tangent | None = None  # at x
 
 
-def solve_free(hessian: Floats, right: Floats, damping: float, free: Mask) -> Floats:
-    """(hessian + damping) d = right for the `free` coordinates, with d = 0 for the rest."""
-    matrix = hessian * (free & free[:, None])
-    matrix.flat[:: len(right) + 1] += damping
-    _, step, failed = dposv(matrix, right * free, overwrite_a=True, overwrite_b=True)
-    return solve_free(hessian, right, 100.0 * damping, free) if failed and damping < 1e30 else step
-
-
 class Stepper:
-    """Steps that stay within the bounds, by an active set, and leave the coordinates `held` alone."""
+    """Steps that stay within the bounds, and leave the coordinates `held` alone."""
 
     def __init__(self, objective: Objective, held: Sequence[int] = ()) -> None:
+        self.objective = objective
         self.lower, self.upper = objective.coordinates.lower, objective.coordinates.upper
         self.movable = np.ones(len(self.lower), bool)
-        self.movable[list(held)] = False
-
-    def free_at(self, x: Floats, gradient: Floats) -> Mask:
-        """Not held, and not pressed against a bound."""
-        return self.movable & (x != np.where(gradient > 0.0, self.lower, self.upper))
+        for index in held:
+            self.movable[index] = False
 
     def clip(self, x: Floats) -> Floats:
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
-    def step(self, x: Floats, gradient: Floats, hessian: Floats, damping: float) -> tuple[Floats, float]:
-        """The new x, and the fall of χ² that the quadratic model predicts."""
-        free = self.free_at(x, gradient)
-        wanted = x - solve_free(hessian, gradient, damping, free)
-        new = self.clip(wanted)
-        while (stopped := new != wanted).any():
-            # Those that hit a bound stay there, and the others make up for it.
-            free &= ~stopped
-            start = np.where(free, x, new)
-            wanted = start - solve_free(hessian, gradient + hessian @ (start - x), damping, free)
-            new = self.clip(wanted)
-            if not free.any() or np.isnan(new).any():
-                break
-        move = new - x
-        return new, -float(move @ (2.0 * gradient + hessian @ move))
+    def step(
+        self, x: Floats, gradient: Floats, hessian: Floats, damping: float
+    ) -> tuple[Floats, float, float]:
+        """The new x, the fall of χ² that the quadratic model predicts, and the longest move."""
+        return bounded_step(x, gradient, hessian, damping, self.lower, self.upper, self.movable)
+
+    def bent(self, x: Floats, new: Floats) -> Floats:
+        """The step from x to `new`, straight in the powers of the values in which Z is nearly linear.
+
+        Losses add up, so a valley where two trade places is straight in resistances, not in their logarithms.
+        """
+        return bent_step(x, new, self.objective.coordinates.powers, self.lower, self.upper)
+
+    def corrected(self, point: Point, near: Tangent, aim: float) -> Point:
+        """Where a valley has bent away, a step with the Jacobian from `near` leads back to its floor.
+
+        That costs far less than a new Jacobian. `aim` is the χ² that was hoped for.
+        """
+        if (excess := point.cost - aim) <= 0.0:
+            return point
+        gradient = self.objective.pull(near.jacobians, point)
+        x, gain, _ = self.step(point.x, gradient, near.hessian, excess + STIFF)
+        other = self.objective.at(x) if gain > WORTH * excess else None
+        return other if other is not None and other.cost < point.cost else point
 
 
 def descend(
@@ -78,29 +80,27 @@ def descend(
     held: Sequence[int] = (),
     *,
     damping: float = NEAR,
+    most_steps: int = MOST_STEPS,
     is_done: Callable[[Tangent, Floats, float], bool] | None = None,
 ) -> Solution:
     """Go downhill until less than `tolerance` of χ² is left to gain.
 
-    `is_done` may end it earlier. It sees each point with the undamped step's end and predicted gain.
+    `is_done` may end it earlier. It sees each point, with the end and the predicted gain of a whole step.
     """
     stepper = Stepper(objective, held)
     point = start if isinstance(start, Point) else objective.at(stepper.clip(start))
     if point is None:
         return Solution(np.asarray(start), math.inf)
     tangent, stalled = objective.tangent(point), 0
-    for _ in range(MOST_STEPS):
-        if not stepper.movable.any():
-            break
-        aim, left = stepper.step(
-            point.x, tangent.gradient, tangent.hessian, min(tolerance, 1.0) + LEAST_DAMPING
-        )
+    for _ in range(most_steps):
+        # With this damping, a gain that needs a step beyond 1 is not counted on.
+        aim, left, _ = stepper.step(point.x, tangent.gradient, tangent.hessian, tolerance + LEAST_DAMPING)
         if 0.0 <= left < tolerance or stalled == 2 or (is_done and is_done(tangent, aim, left)):
             break
-        better, damping = _improve(objective, stepper, tangent, damping, tolerance)
+        better, damping = _improve(stepper, tangent, damping, tolerance)
         if better is None:
             break
-        stalled = stalled + 1 if point.cost - better.cost < 0.3 * tolerance else 0
+        stalled = stalled + 1 if point.cost - better.cost < STALLED * tolerance else 0
         point, tangent = better, objective.tangent(better)
     else:
         return Solution(point.x, point.cost, False, tangent)
@@ -108,26 +108,20 @@ def descend(
 
 
 def _improve(
-    objective: Objective, stepper: Stepper, tangent: Tangent, damping: float, tolerance: float
+    stepper: Stepper, tangent: Tangent, damping: float, tolerance: float
 ) -> tuple[Point | None, float]:
     """A lower point, if there is one, and the damping for the next step."""
-    point, jacobians, gradient, hessian = tangent
+    point, _, gradient, hessian = tangent
     for _ in range(MOST_RETREATS):
         strength = damping * point.cost + LEAST_DAMPING
-        x, predicted = stepper.step(point.x, gradient, hessian, strength)
-        if predicted > 0.0 and np.abs(x - point.x).max() <= LONGEST_STEP:
-            trial = objective.at(x)
-            if trial is not None and point.cost - trial.cost < GOOD * predicted:
-                # The valley has bent away. A second step with the same Jacobian leads back to its floor.
-                bend = objective.pull(jacobians, trial) + strength * (x - point.x)
-                back = stepper.step(x, bend, hessian, strength)[0]
-                if np.abs(back - x).max() <= LONGEST_STEP:
-                    second = objective.at(back)
-                    trial = second if second is not None and second.cost < trial.cost else trial
+        x, predicted, longest = stepper.step(point.x, gradient, hessian, strength)
+        if predicted > 0.0 and longest <= LONGEST_STEP:
+            trial = stepper.objective.at(stepper.bent(point.x, x))
+            trial = trial and stepper.corrected(trial, tangent, point.cost - GOOD * predicted)
             if trial is not None and trial.cost < point.cost:
                 ratio = (point.cost - trial.cost) / predicted
                 return trial, damping * (0.25 if ratio > GOOD else 3.0 if ratio < POOR else 1.0)
-            if predicted < 0.3 * tolerance:
+            if predicted < STALLED * tolerance:
                 break
         damping = 4.0 * max(damping, NEAR)
     return None, damping

@@ -10,7 +10,6 @@ from eisfit.arrays import Floats
 from eisfit.fitting.objective.blocks import Objective
 from eisfit.fitting.search.descent import Solution
 
-TOLERANCE = 1e-5  # relative change of χ² at which it ends: a thousandth of a variance
 MOST_STEPS = 200
 INSIDE = 1e-9  # how far from a bound it starts
 
@@ -20,10 +19,23 @@ class _Minimizer(lmfit.Minimizer):
         """lmfit's errors are not used. Finding them changes the warning filters of the whole process."""
 
 
+class _Parameters(lmfit.Parameters):
+    def __deepcopy__(self, memo: object) -> "_Parameters":
+        """lmfit protects its caller's table with a copy, which takes as long as the rest of the descent."""
+        return self
+
+
 def minimise(
-    objective: Objective, start: Floats, free: Sequence[int] | None = None, most_steps: int = MOST_STEPS
+    objective: Objective,
+    start: Floats,
+    tolerance: float,
+    free: Sequence[int] | None = None,
+    most_steps: int = MOST_STEPS,
 ) -> Solution:
-    """Move the coordinates `free`, by default all. Returns the best point seen, also at the step limit."""
+    """Move the coordinates `free`, by default all, until a step gains less than `tolerance` of χ².
+
+    Returns the best point seen, also at the step limit.
+    """
     free = list(range(len(start)) if free is None else free)
     lower, upper = objective.coordinates.lower, objective.coordinates.upper
     if (first := objective.at(start)) is None or not free:
@@ -56,10 +68,10 @@ def minimise(
     def jacobian(trial: lmfit.Parameters) -> Floats:
         return objective.dense(objective.tangent(objective.at(place(trial)) or best), free)
 
-    table = lmfit.Parameters()
+    table = _Parameters()
     table.add_many(*parameters)
     with np.errstate(all="ignore"):
         found = _Minimizer(residual, table, nan_policy="propagate").least_squares(
-            jac=jacobian, ftol=TOLERANCE, xtol=1e-8, gtol=1e-14, max_nfev=most_steps
+            jac=jacobian, ftol=tolerance / max(first.cost, 1.0), xtol=1e-8, gtol=1e-14, max_nfev=most_steps
         )
     return Solution(best.x, best.cost, not found.aborted)

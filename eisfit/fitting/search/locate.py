@@ -18,7 +18,7 @@ from eisfit.spectra.check.outliers import find_outliers, suspects
 
 MOST_ROUNDS = 4  # of judging the points and fitting again; the second nearly always changes nothing
 MOST_MINIMA = 4  # that are followed on the exact model
-TOLERANCE = 0.01  # of χ²: a tenth of a standard error
+TOLERANCE = 0.04  # of χ²: a fifth of a standard error
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,21 +74,30 @@ def _search_without(measurement: Measurement, wild: Mask, earlier: dict[str, flo
     return found
 
 
+def polished(ensemble: Ensemble, x: Floats) -> Solution:
+    """The minimum near x, on a rough model that is exact there."""
+    try:
+        return descend(ensemble.rough_about(x).objective, x, TOLERANCE)
+    except NoSteadyStateError:
+        return Solution(x, math.inf)
+
+
 def _refined(found: Search) -> Search:
-    """The same minima on the ensemble's own model, with the weights settled at the best."""
-    ensemble = found.ensemble
-    minima = distinct([descend(ensemble.objective, end.x, TOLERANCE) for end in found.minima[:MOST_MINIMA]])
+    """The same minima without the scouts' errors, and with the weights settled at the best."""
+    if found.is_accurate:
+        return replace(found, minima=found.minima[:MOST_MINIMA])
+    minima = distinct([polished(found.ensemble, end.x) for end in found.minima[:MOST_MINIMA]])
     if not math.isfinite(minima[0].cost):
         return replace(found, minima=minima)
-    ensemble, minima = reweighted(ensemble, minima)
+    ensemble, minima = reweighted(found.ensemble, minima)
     return replace(found, ensemble=ensemble, minima=minima)
 
 
 def reweighted(ensemble: Ensemble, minima: list[Solution]) -> tuple[Ensemble, list[Solution]]:
     """With the weights that the noise at the best minimum gives."""
-    settled, best, _ = settle(ensemble, minima[0], TOLERANCE)
+    settled, best, _ = settle(ensemble, minima[0], polished)
     if settled is not ensemble:
-        minima = distinct([best, *(descend(settled.objective, end.x, TOLERANCE) for end in minima[1:])])
+        minima = distinct([best, *(polished(settled, end.x) for end in minima[1:])])
     return settled, [end for end in minima if math.isfinite(end.cost)]
 
 
@@ -101,4 +110,4 @@ def _with_bvp_solver(matrix: Search) -> Located:
     exact = impedance(block.cell(x), block.config.method, block.measurement.frequency_hz)
     correction = block.model_at(x).as_measured(exact) - model_at_all_points(block, x)
     ensemble = matrix.ensemble.with_blocks(lambda _: block.corrected(correction[block.used]))
-    return Located(_refined(replace(matrix, ensemble=ensemble)), correction)
+    return Located(_refined(replace(matrix, ensemble=ensemble, is_accurate=False)), correction)

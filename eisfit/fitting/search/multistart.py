@@ -1,9 +1,10 @@
 """Scout from several starts, on a rough model, until enough agree on the best minimum."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,33 @@ from eisfit.arrays import Floats
 from eisfit.fitting.objective.blocks import Tangent
 from eisfit.fitting.objective.ensemble import Ensemble
 from eisfit.fitting.search.descent import FAR, Solution, descend
-from eisfit.fitting.search.starts import Starts
+from eisfit.fitting.search.starts import Starts, users_start
 from eisfit.physics.guesses import is_rugged
 
-COARSENESS = 1.7  # of the mesh: about eight times the usual error
-# Starts that must reach the best minimum: usually, if it misses the data, and among many minima.
-QUORUM, MISFIT_QUORUM, RUGGED_QUORUM = 2, 6, 12
-TOLERANCE = 0.2  # of χ², whose unit is the residuals' variance
+COARSENESS = 1.7  # of the mesh, at least: about eight times the usual error
+TOLERANCE = 0.5  # of χ², whose unit is the residuals' variance
 SAME_COST = 1.0  # likewise
-COMPETING = 25.0  # likewise: the rough model's ranking can be this far out
-MISFIT_COMPETING = 200.0  # where systematic residuals have not been discounted in the weights
-SAME_PLACE = 0.25  # of x: a descent that aims this near a known minimum would end there
-MOST_REWEIGHTINGS = 4
+SAME_PLACE = 0.35  # of x: a descent that aims this near a known minimum would end there
+HOPELESS = 4.0  # a descent is given up once this many times its predicted gain would not let it compete
+MOST_REWEIGHTINGS = 4  # the third seldom changes anything
+
+
+class Effort(NamedTuple):
+    """How long to search. The numbers were set by comparing with searches of 40 starts."""
+
+    designed: int | None  # of the starts that are read off the spectrum; None for all
+    # Descents that must reach the best minimum: usually, if it misses the data, and among many minima.
+    quorum: int
+    misfit_quorum: int
+    rugged_quorum: int
+    # The χ² above the best within which a minimum is followed up: usually, and if the best misses the data.
+    margin: float
+    misfit_margin: float
+
+
+WITHOUT_PRIORS = Effort(None, 2, 6, 12, 25.0, 200.0)
+# Priors remove the far minima, and against them the weights already discount a systematic misfit.
+WITH_PRIORS = Effort(2, 1, 1, 3, 15.0, 15.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +47,8 @@ class Search:
     minima: list[Solution]  # the best first
     starts: int
     agreeing: int
+    quorum: int = 0  # how many should have agreed
+    is_accurate: bool = False  # the model on which the minima were found is off by much less than the noise
 
     @property
     def best(self) -> Solution:
@@ -46,20 +64,29 @@ def distinct(solutions: Sequence[Solution]) -> list[Solution]:
     return kept
 
 
-def settle(ensemble: Ensemble, found: Solution, tolerance: float) -> tuple[Ensemble, Solution, bool]:
+def settle(
+    ensemble: Ensemble, found: Solution, refit: Callable[[Ensemble, Floats], Solution]
+) -> tuple[Ensemble, Solution, bool]:
     """Estimate the noise and descend in turn, until the weights stand. Also, whether the fit misses."""
     for _ in range(MOST_REWEIGHTINGS):
         assert found.tangent is not None
         noises = ensemble.noises(found.tangent)
         if (reweighted := ensemble.weighted_by(noises)) is ensemble:
             break
-        ensemble, found = reweighted, descend(reweighted.objective, found.x, tolerance)
+        ensemble, found = reweighted, refit(reweighted, found.x)
     return ensemble, found, any(noise.correlation for noise in noises)
+
+
+def _refit(ensemble: Ensemble, x: Floats) -> Solution:
+    return descend(ensemble.objective, x, TOLERANCE)
 
 
 class _Scouts:
     def __init__(self, ensemble: Ensemble) -> None:
-        self.ensemble = ensemble
+        self.ensemble, self.effort = (
+            ensemble,
+            WITH_PRIORS if ensemble.config.fit.model == "extended" else WITHOUT_PRIORS,
+        )
         self.minima: list[Solution] = []  # the best first
         self.arrivals: list[int] = []  # how many descents ended in each
         self.misses = False  # whether the best has systematic residuals, as a false minimum does
@@ -73,10 +100,13 @@ class _Scouts:
     def scout(self, start: Floats) -> None:
         known = None
 
-        def has_arrived(tangent: Tangent, aim: Floats, _: float) -> bool:
+        def has_arrived(tangent: Tangent, aim: Floats, gain: float) -> bool:
             nonlocal known
             known = self._known(tangent, aim)
-            return known is not None
+            cost = tangent.point.cost
+            if not self.minima:  # the noise is not known yet
+                return gain < TOLERANCE * cost / len(tangent.point.residuals[0])
+            return known is not None or cost - HOPELESS * gain > self.minima[0].cost + self.margin
 
         objective = self.ensemble.objective
         if (point := objective.at(start)) is None:
@@ -90,15 +120,19 @@ class _Scouts:
             self._lead_with(end)
 
     def _lead_with(self, end: Solution) -> None:
-        before, (self.ensemble, end, self.misses) = self.ensemble, settle(self.ensemble, end, TOLERANCE)
+        before, (self.ensemble, end, self.misses) = self.ensemble, settle(self.ensemble, end, _refit)
         others = self.minima
         if self.ensemble is not before:
-            others = [descend(self.ensemble.objective, other.x, TOLERANCE) for other in others]
+            others = [_refit(self.ensemble, other.x) for other in others]
         self._keep([end, *others], [1, *self.arrivals])
 
     def _keep(self, minima: list[Solution], arrivals: list[int]) -> None:
         ranked = sorted(zip(minima, arrivals, strict=True), key=lambda pair: pair[0].cost)
         self.minima, self.arrivals = [pair[0] for pair in ranked], [pair[1] for pair in ranked]
+
+    @property
+    def margin(self) -> float:
+        return self.effort.misfit_margin if self.misses else self.effort.margin
 
     @property
     def agreeing(self) -> int:
@@ -109,16 +143,18 @@ class _Scouts:
 def search(ensemble: Ensemble, earlier: Sequence[Floats] = ()) -> Search:
     """For an ensemble of one. `earlier` are starts to try first. The minima are those of the rough model."""
     ((block, _, _),) = ensemble.members
-    scouts, starts = _Scouts(ensemble.with_blocks(lambda one: one.block.rough(COARSENESS))), Starts(block)
+    scouts, starts = _Scouts(ensemble.rough(COARSENESS)), Starts(block)
+
+    effort = scouts.effort
 
     def quorum() -> int:
         if is_rugged(block.cell(scouts.minima[0].x)):
-            return RUGGED_QUORUM
-        return MISFIT_QUORUM if scouts.misses else QUORUM
+            return effort.rugged_quorum
+        return effort.misfit_quorum if scouts.misses else effort.quorum
 
     def candidates() -> Iterator[Floats]:
         yield from earlier
-        yield from starts.designed()
+        yield from islice(starts.designed(), effort.designed and effort.designed + bool(users_start(block)))
         twinned, random = None, starts.random()  # the minimum whose twins were tried last
         while True:
             if not scouts.minima:
@@ -138,9 +174,9 @@ def search(ensemble: Ensemble, earlier: Sequence[Floats] = ()) -> Search:
     weighted = scouts.ensemble.with_blocks(lambda _: block)
     if not scouts.minima:
         return Search(weighted, [Solution(tried[0], math.inf)], len(tried), 0)
-    margin = MISFIT_COMPETING if scouts.misses and not ensemble.beliefs else COMPETING
-    competing = [end for end in distinct(scouts.minima) if end.cost < scouts.minima[0].cost + margin]
-    return Search(weighted, competing, len(tried), scouts.agreeing)
+    accurate = bool(ensemble.beliefs) and scouts.ensemble.members[0].is_accurate
+    competing = [end for end in distinct(scouts.minima) if end.cost < scouts.minima[0].cost + scouts.margin]
+    return Search(weighted, competing, len(tried), scouts.agreeing, quorum(), accurate)
 
 
 def _is_beaten(earlier_leader: Solution, scouts: _Scouts) -> bool:

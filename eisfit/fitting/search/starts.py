@@ -67,8 +67,10 @@ class Starts:
 
     def twins(self, x: Floats) -> Iterator[Floats]:
         values = self.block.values(x)
-        for twin in guesses.twins(self.block.cell(x)):
-            yield self._place(values | twin)
+        of_elements = (twin for element in ELEMENTS for twin in element.twins(values))
+        for twin in (*guesses.twins(self.block.cell(x)), *of_elements):
+            if not set(twin).isdisjoint(self.block.coordinates.names):
+                yield self._place(values | twin)
 
     def random(self) -> Iterator[Floats]:
         """Seeded, and without end."""

@@ -22,8 +22,7 @@ from eisfit.fitting.search.locate import TOLERANCE
 from eisfit.fitting.search.multistart import distinct
 from eisfit.fitting.uncertainty.covariance import Uncertainty
 from eisfit.fitting.uncertainty.findings import Findings, Rival, Subject, examine
-
-COARSENESS = 1.0  # a coarser mesh would step by a good part of the allowed rise of χ² as it adapts
+from eisfit.fitting.uncertainty.simpler import recentred, without_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +35,7 @@ class Assessment:
     uncertainty: Uncertainty
     beliefs: dict[int, Belief]
     findings: Findings
+    needs_terms: bool  # False if x is the minimum of the paper's model, as the more probable
 
 
 def assess(
@@ -56,8 +56,11 @@ def assess(
         [member.block for member in members], tangent.point.residuals[: len(members)], noises
     )
     uncertainty = Uncertainty.of(ensemble, tangent, geometry, noises, alike)
+    quantile, simpler = uncertainty.quantile, without_terms(ensemble, tangent) if len(members) == 1 else None
+    if simpler:
+        uncertainty = replace(uncertainty, confidence=simpler.confidence_of_the_rest(uncertainty.confidence))
 
-    quick = ensemble.with_blocks(lambda member: member.block.rough_about(x[member.columns], COARSENESS))
+    quick = ensemble.rough_about(x)
     count = sum(len(member.block.weights) for member in members)
     correlation = float(np.median([noise.correlation for noise in noises]))
     whole = Subject(
@@ -72,6 +75,8 @@ def assess(
     )
     common = examine(whole, range(ensemble.shared))
 
+    if simpler:
+        common, x = recentred(common, ensemble, x, simpler, quantile), simpler.x
     parts = marginals(ensemble, tangent) if len(x) > ensemble.shared else []
     assessments = []
     for number, (member, noise) in enumerate(zip(members, noises, strict=True)):
@@ -86,14 +91,31 @@ def assess(
             findings = _merged(
                 findings, _seen_from(own, [places.index(column) for column in columns], member.block)
             )
+        findings = _with_allowances(findings, member.block, x[member.columns])
         beliefs = {
             place: ensemble.beliefs[column]
             for place, column in enumerate(columns)
             if column in ensemble.beliefs
         }
         local = uncertainty.part(member.columns, noise.degrees)
-        assessments.append(Assessment(member.block, x[member.columns], noise, local, beliefs, findings))
+        assessments.append(
+            Assessment(member.block, x[member.columns], noise, local, beliefs, findings, not simpler)
+        )
     return assessments, common.lowest
+
+
+def _with_allowances(findings: Findings, block: SpectrumBlock, x: Floats) -> Findings:
+    """Lower the lower ends by what a process that no spectrum shows could have added to a value."""
+    if block.config.fit.model == "paper":
+        return findings
+    intervals = dict(findings.intervals)
+    for index, quantity in enumerate(block.coordinates.quantities):
+        if quantity.overstated and (low := intervals[index].low) is not None:
+            low -= quantity.overstated(block.cell(x))
+            intervals[index] = intervals[index].including(
+                low if low > block.coordinates.lower[index] else None, -1.0
+            )
+    return replace(findings, intervals=intervals)
 
 
 def _tangent_at(objective: Objective, x: Floats, *, central: bool = False) -> Tangent:

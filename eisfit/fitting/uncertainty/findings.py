@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri, softmax
 
 from eisfit.arrays import Floats
 from eisfit.config.settings import Config
@@ -12,6 +13,7 @@ from eisfit.fitting.objective.priors import Belief
 from eisfit.fitting.search.descent import Solution
 from eisfit.fitting.uncertainty.comparison import Support, against_uniform
 from eisfit.fitting.uncertainty.covariance import Uncertainty
+from eisfit.fitting.uncertainty.evidence import log_evidence
 from eisfit.fitting.uncertainty.intervals import Interval, IntervalMethod, Region, choose_method, holding
 
 CLEARLY_DIFFERENT = 0.1  # of x, beyond lying outside the interval
@@ -87,10 +89,11 @@ def _with_rivals(
         rise = max(rise, region.quantile**2 * least / uncertainty.degrees)
         runner_up = (1.0 + RUNNER_UP * subject.correlation**2) * least
     intervals, rivals = alone, list[Rival]()
-    for other in subject.others:
-        within = other.cost < least + rise
-        if within and (point := subject.objective.at(other.x)) is not None:
-            intervals = region.with_rival(intervals, subject.objective.tangent(point), rise)
+    for other, own_rise in zip(subject.others, _rises_by_evidence(subject), strict=True):
+        allowed = max(rise, other.cost - least + own_rise if own_rise else 0.0)
+        within = other.cost < least + allowed
+        if within and other.tangent is not None:
+            intervals = region.with_rival(intervals, other.tangent, allowed)
         differing = [
             quantities[index].name
             for index, interval in alone.items()
@@ -101,3 +104,20 @@ def _with_rivals(
         if differing and (within or (other.cost < runner_up and not rivals)):
             rivals.append(Rival(other.x, differing, within))
     return intervals, rivals
+
+
+def _rises_by_evidence(subject: Subject) -> list[float]:
+    """For each other minimum, the rise of χ² above its own that leaves just the allowed tail outside.
+
+    A broad minimum can hold much of the posterior though it is not deep. One with less than the tail's share
+    gets 0. Without priors there is no posterior to share.
+    """
+    if not (subject.beliefs and subject.others):
+        return [0.0] * len(subject.others)
+    tangents = [subject.best, *(other.tangent for other in subject.others)]
+    logs = [-np.inf if tangent is None else log_evidence(tangent, subject.beliefs) for tangent in tangents]
+    tail = 0.5 * (1.0 - subject.uncertainty.confidence)
+    return [
+        max(float(ndtri(1.0 - tail / share)) ** 2 * (share > 2.0 * tail), 1e-3) if share > tail else 0.0
+        for share in softmax(logs)[1:]
+    ]

@@ -21,7 +21,7 @@ from eisfit.fitting.uncertainty.profile import REFIT_TOLERANCE, profile_limit
 
 NONLINEAR = math.log(10.0)  # half-width in x from which the covariance says nothing about the others either
 # A loss in proportion to 1/value would vanish 1/error standard errors away, so a smaller error rules it out.
-FADING_ERROR = 0.12
+FADING_ERROR = 0.15
 FADED = math.log(100.0)  # this far above its upper end a quantity has a hundredth of its effect left
 HOPELESS = 3.0  # a refit ends once this many times its predicted gain would not be enough
 PARTNER_SHARE = 0.01  # of the strongest coupling, from which a quantity is named as a partner
@@ -78,6 +78,7 @@ class Region:
         self.quantile, self.errors = uncertainty.quantile, uncertainty.errors
         self.rises = self.quantile**2 * uncertainty.variances
         self.edges: list[Floats] = []
+        self._reached: dict[int, list[Tangent]] = {}  # by the minimum from which they were
         self.lowest: Point = best.point
 
     def _is_profiled(self, index: int) -> bool:
@@ -88,7 +89,9 @@ class Region:
     def _end(self, origin: Tangent, index: int, side: float, rise: float, error: float) -> float | None:
         least = self.best.point.cost
         if self._is_profiled(index):
-            limit = profile_limit(self.objective, origin, index, side, least, rise)
+            known = self._reached.setdefault(id(origin), [])
+            limit = profile_limit(self.objective, origin, known, index, side, least, rise)
+            known.append(limit.last)
             self.edges.append(limit.edge)
             self.lowest = min(self.lowest, limit.lowest, key=lambda point: point.cost)
             return limit.end
@@ -157,6 +160,8 @@ class Region:
         ceiling = self.best.point.cost + self.rises[index]
         if belief := self.beliefs.get(index):
             ceiling += belief.residual(place) ** 2 - belief.residual(interval.centre) ** 2
+        else:
+            ceiling += self.rises[index]  # with nothing else to check it, a limit has to stand twice as well
         start = max([self.best.point.x, *self.edges], key=lambda x: x[index]).copy()
         start[index] = place
 

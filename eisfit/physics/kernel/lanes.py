@@ -10,7 +10,7 @@ from eisfit.arrays import Floats
 from eisfit.physics.kernel.jit import inlined
 from eisfit.physics.kernel.matrices import Matrix, Vector
 
-LANES = 32
+LANES = 16
 
 
 @inlined

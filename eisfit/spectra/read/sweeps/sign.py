@@ -36,7 +36,10 @@ def physical_impedance(
         notices.append(Notice("sign-flipped", message, "note"))
     elif flip:
         holds = "Im Z" if block.heading_negated else "-Im Z"
-        message = f"By causality the file holds {holds}, which its heading does not say; read it as such."
+        message = (
+            f"The imaginary column was read as {holds}, though its heading says otherwise: only with that "
+            "sign do the arcs have the shape of a real impedance. Nothing needs to be done."
+        )
         notices.append(Notice("sign-flipped", message, "warning" if block.own_format else "note"))
 
     if against and (in_favour or not flip):
