@@ -10,15 +10,15 @@ from eisfit.arrays import Floats
 from eisfit.fitting.measurement import prepare
 from eisfit.fitting.search.locate import locate
 
-WALKERS, STEPS = 48, 12_000  # about 30 times the chains' longest autocorrelation time
+WALKERS, STEPS = 40, 9_000
 
 
 def posterior(case: Case, seed: int = 0, steps: int = STEPS) -> dict[str, Floats]:
-    """Samples of each free quantity, on the exact model and with the weights that the fit settled on."""
+    """Samples of each free quantity, with the weights that the fit settled on."""
     import emcee
 
     found = locate(prepare(case.spectrum, case.config)).search
-    ensemble, random = found.ensemble, np.random.default_rng(seed)
+    ensemble, random = found.ensemble.rough_about(found.best.x), np.random.default_rng(seed)
     ((block, _, weight),), coordinates = ensemble.members, ensemble.coordinates
     flat = [index for index in range(len(coordinates)) if index not in ensemble.beliefs]
 

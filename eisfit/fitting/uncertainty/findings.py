@@ -91,7 +91,7 @@ def _with_rivals(
     intervals, rivals = alone, list[Rival]()
     for other, own_rise in zip(subject.others, _rises_by_evidence(subject), strict=True):
         allowed = max(rise, other.cost - least + own_rise if own_rise else 0.0)
-        within = other.cost < least + allowed
+        within = bool(other.cost < least + allowed)
         if within and other.tangent is not None:
             intervals = region.with_rival(intervals, other.tangent, allowed)
         differing = [
