@@ -102,7 +102,7 @@ def test_a_batch_gets_each_code_once_with_its_count_its_spectra_and_its_advice()
     lone, undetermined, poor = digest.messages()
     assert lone == ("warning", "data/s5.csv: Text of outliers in s5. [outliers]", ())
     assert undetermined.text == "6 of 6 spectra [undetermined]"
-    assert undetermined.details[1].startswith("- ccl_oxygen_diffusivity (in 6): Fit spectra at several")
+    assert undetermined.details[1].startswith("- ccl_oxygen_diffusivity (in 6): It takes more currents")
     assert len(undetermined.details) == 2
     assert poor.text == "4 of 6 spectra [poor-fit]" and poor.details[0].startswith("Do not use these fits")
     assert poor.details[1:] == ("For example s0: Text of poor-fit in s0.", "In: s0, s1, s2 and 1 more.")

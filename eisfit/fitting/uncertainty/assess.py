@@ -56,7 +56,7 @@ def assess(
         [member.block for member in members], tangent.point.residuals[: len(members)], noises
     )
     uncertainty = Uncertainty.of(ensemble, tangent, geometry, noises, alike)
-    quantile, simpler = uncertainty.quantile, without_terms(ensemble, tangent) if len(members) == 1 else None
+    quantile, simpler = uncertainty.quantile, without_terms(ensemble, tangent)
     if simpler:
         uncertainty = replace(uncertainty, confidence=simpler.confidence_of_the_rest(uncertainty.confidence))
 
@@ -75,8 +75,6 @@ def assess(
     )
     common = examine(whole, range(ensemble.shared))
 
-    if simpler:
-        common, x = recentred(common, ensemble, x, simpler, quantile), simpler.x
     parts = marginals(ensemble, tangent) if len(x) > ensemble.shared else []
     assessments = []
     for number, (member, noise) in enumerate(zip(members, noises, strict=True)):
@@ -91,16 +89,17 @@ def assess(
             findings = _merged(
                 findings, _seen_from(own, [places.index(column) for column in columns], member.block)
             )
-        findings = _with_allowances(findings, member.block, x[member.columns])
+        if simpler:
+            findings = recentred(findings, member, x, simpler, quantile)
+        reported = (simpler.x if simpler else x)[member.columns]
+        findings = _with_allowances(findings, member.block, reported)
         beliefs = {
             place: ensemble.beliefs[column]
             for place, column in enumerate(columns)
             if column in ensemble.beliefs
         }
         local = uncertainty.part(member.columns, noise.degrees)
-        assessments.append(
-            Assessment(member.block, x[member.columns], noise, local, beliefs, findings, not simpler)
-        )
+        assessments.append(Assessment(member.block, reported, noise, local, beliefs, findings, not simpler))
     return assessments, common.lowest
 
 

@@ -1,4 +1,4 @@
-"""Whether a spectrum needs the terms at all: the paper's model against the extended one, by their evidence.
+"""Whether the spectra need the terms at all: the paper's model against the extended one, by their evidence.
 
 Terms can only move away from "off", so on a spectrum that has none they take up noise and bias the
 parameters. Where the paper's model is the more probable, its values are reported, and the intervals are those
@@ -13,7 +13,7 @@ from scipy.special import expit
 
 from eisfit.arrays import Floats
 from eisfit.fitting.objective.blocks import Tangent
-from eisfit.fitting.objective.ensemble import Ensemble
+from eisfit.fitting.objective.ensemble import Ensemble, Member
 from eisfit.fitting.objective.geometry import Geometry
 from eisfit.fitting.search.descent import LEAST_DAMPING, Stepper, descend
 from eisfit.fitting.search.locate import TOLERANCE
@@ -71,13 +71,14 @@ def without_terms(ensemble: Ensemble, best: Tangent) -> Simpler | None:
 
 
 def recentred(
-    findings: Findings, ensemble: Ensemble, best: Floats, simpler: Simpler, quantile: float
+    findings: Findings, member: Member, best: Floats, simpler: Simpler, quantile: float
 ) -> Findings:
-    """About the simpler minimum, and widened to hold its own intervals and the extended model's `best`."""
+    """One member's, about the simpler minimum. They hold its intervals and the extended model's `best`."""
+    coordinates = member.block.coordinates
 
     def moved(index: int, interval: Interval) -> Interval:
-        centre, reach = float(simpler.x[index]), quantile * float(simpler.errors[index])
-        lower, upper = ensemble.coordinates.lower[index], ensemble.coordinates.upper[index]
+        column, lower, upper = member.columns[index], coordinates.lower[index], coordinates.upper[index]
+        centre, reach = float(simpler.x[column]), quantile * float(simpler.errors[column])
         low = None if interval.low is None or centre - reach <= lower else min(interval.low, centre - reach)
         high = (
             None if interval.high is None or centre + reach >= upper else max(interval.high, centre + reach)
@@ -90,4 +91,4 @@ def recentred(
         )
 
     intervals = {index: moved(index, interval) for index, interval in findings.intervals.items()}
-    return replace(findings, intervals=intervals, edges=[*findings.edges, best])
+    return replace(findings, intervals=intervals, edges=[*findings.edges, best[member.columns]])
