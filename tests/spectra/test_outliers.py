@@ -44,3 +44,12 @@ def test_scattered_points_at_an_end_are_wild(model, from_end, errors):
 def test_a_wild_point_within_a_departure_goes_alone(from_end):
     factor = 1 + 0.2j / 1.6**from_end + 0.5 * (from_end == 2)
     assert judged(two_arcs(F), factor, from_end)[1] == [2]
+
+
+def test_a_scattered_end_that_lies_to_one_side_of_the_model_stays():
+    noise = 0.002 * np.random.default_rng(0).standard_normal((40, 2)).view(complex).ravel()
+    model, end = np.ones(40, complex), np.zeros(40, complex)
+    end[:4] = [0.14 - 0.02j, 0.09 + 0.05j, 0.14 - 0.06j, 0.06 - 0.03j]
+    assert not find_outliers(model + noise + end, model).any()
+    end[:4] *= [1, -1, 1j, -1j]
+    assert np.flatnonzero(find_outliers(model + noise + end, model)).tolist() == [0, 1, 2, 3]

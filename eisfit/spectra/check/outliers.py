@@ -16,6 +16,7 @@ LOCAL_NOISE_LIMIT = 0.01  # up to this, or three times the general level, local 
 # A step continues a trend if it differs from the last few steps' sum by at most this many times that sum.
 # A departure may then triple from point to point, but may neither jump out of the noise nor turn back.
 TREND_TOLERANCE = 1.5
+ONE_SIDED = 0.85  # length of the mean direction of a run of residuals: they agree to about 30 degrees
 
 
 def _median_nearby(values: Complexes, reach: int) -> Complexes:
@@ -74,7 +75,7 @@ def find_outliers(measured: Complexes, model: Complexes, stated_noise: Floats | 
         if not found.any():
             break
         wild[rest[found]] = True
-    return _if_isolated(_without_trends(wild, residual))
+    return _if_isolated(_without_missed_ends(_without_trends(wild, residual), residual))
 
 
 def _without_trends(wild: Mask, values: Complexes) -> Mask:
@@ -89,6 +90,16 @@ def _without_trends(wild: Mask, values: Complexes) -> Mask:
             if wild[point := outwards[place]] and inner.size:
                 trend, step = values[inner[-1]] - values[inner[0]], values[point] - values[inner[-1]]
                 wild[point] = abs(step - trend) > TREND_TOLERANCE * abs(trend)
+    return wild
+
+
+def _without_missed_ends(wild: Mask, residual: Complexes) -> Mask:
+    """Clear an unbroken run at either end that lies to one side of the model, however much it scatters."""
+    wild = wild.copy()
+    for inwards in (np.arange(len(wild)), np.arange(len(wild))[::-1]):
+        run = inwards[: wild[inwards].argmin()]
+        if len(run) >= REACH and abs(np.mean(residual[run] / np.abs(residual[run]))) > ONE_SIDED:
+            wild[run] = False
     return wild
 
 
