@@ -92,7 +92,9 @@ def _with_rivals(
     for other, own_rise in zip(subject.others, _rises_by_evidence(subject), strict=True):
         allowed = max(rise, other.cost - least + own_rise if own_rise else 0.0)
         within = bool(other.cost < least + allowed)
-        if within and other.tangent is not None:
+        if within and not subject.beliefs:
+            intervals = region.beside_rival(intervals, alone, other, allowed)
+        elif within and other.tangent is not None:
             intervals = region.with_rival(intervals, other.tangent, allowed)
         differing = [
             quantities[index].name

@@ -15,7 +15,7 @@ from eisfit.arrays import Floats
 from eisfit.fitting.objective.blocks import Objective, Point, Tangent
 from eisfit.fitting.objective.geometry import Geometry
 from eisfit.fitting.objective.priors import Belief
-from eisfit.fitting.search.descent import descend
+from eisfit.fitting.search.descent import Solution, descend
 from eisfit.fitting.uncertainty.covariance import Uncertainty
 from eisfit.fitting.uncertainty.profile import REFIT_TOLERANCE, profile_limit
 
@@ -143,6 +143,22 @@ class Region:
                 if widened[index].excludes(self._linear_end(rival, index, side, rise, errors[index])):
                     end = self._end(rival, index, side, rise, errors[index])
                     widened[index] = widened[index].including(end, side)
+        return widened
+
+    def beside_rival(
+        self, intervals: Mapping[int, Interval], alone: Mapping[int, Interval], rival: Solution, rise: float
+    ) -> dict[int, Interval]:
+        """As `with_rival` where there are no priors, and a rival often lies on a plateau with no curvature.
+
+        It is given the shorter arm of the best minimum's interval `alone`, for what is left of the rise.
+        """
+        widened, left = dict(intervals), math.sqrt(1.0 - (rival.cost - self.best.point.cost) / rise)
+        self.edges.append(rival.x)
+        for index, own in alone.items():
+            arm = min((abs(end - own.centre) for end in (own.low, own.high) if end is not None), default=0.0)
+            for end in (rival.x[index] - left * arm, rival.x[index] + left * arm):
+                inside = min(max(end, self.coordinates.lower[index]), self.coordinates.upper[index])
+                widened[index] = widened[index].including(float(inside))
         return widened
 
     def has_no_upper_limit(self, index: int, interval: Interval) -> bool:
