@@ -91,4 +91,5 @@ def recentred(
         )
 
     intervals = {index: moved(index, interval) for index, interval in findings.intervals.items()}
-    return replace(findings, intervals=intervals, edges=[*findings.edges, best[member.columns]])
+    # Rivals of the extended model's minimum are none of this one, and the intervals hold them already.
+    return replace(findings, intervals=intervals, rivals=[], edges=[*findings.edges, best[member.columns]])
