@@ -10,7 +10,7 @@ from scipy.integrate import solve_bvp
 
 from eisfit.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell
-from eisfit.physics.series import series_impedance, values_of
+from eisfit.physics.series import values_of, with_series
 
 CELLS, SEGMENTS = 20, 8
 X = 1.0 - (np.arange(CELLS) + 0.5) / CELLS  # from the GDL to the membrane
@@ -93,4 +93,6 @@ def impedance(cell: Cell, frequency_hz: Floats) -> Complexes:
         flux = -u[:, 2, 0] / (per_flux * u[:, 2, 1] + u[:, 2, 2])
         at_membrane = u[:, :, 0] + u[:, :, 1] * (per_flux * flux)[:, None] + u[:, :, 2] * flux[:, None]
         admittance += at_membrane[:, 3] / at_membrane[:, 0] / SEGMENTS
-    return thickness / cell.proton_conductivity / admittance + series_impedance(values_of(cell), omega)
+    return thickness / cell.proton_conductivity / admittance + with_series(
+        np.zeros(len(omega), complex), values_of(cell), 1j * omega
+    )

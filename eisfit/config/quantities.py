@@ -54,7 +54,8 @@ _TABLE = (
              oxygen_gain=-1),
     Quantity("cell.channel_depth", "cm", '"1 mm"', (1e-3, 2.0), default=0.1, bare=(1e-3, 2.0),
              plausible=(0.01, 0.5), needs_oxygen=True, shown_in=("mm", 10.0), power_law=True, suspect=True,
-             prior=Prior(0.07, 0.7, prefers_stated=True), advice="Fix it at the drawing's value"),
+             prior=Prior(0.07, 0.7, prefers_stated=True), of_the_rig=True,
+             advice="Fix it at the drawing's value"),
     Quantity("cell.exchange_current_density", "A/cm3", '"1e-4 A/cm3"', (1e-12, 1e3), default=1e-4,
              needs_oxygen=True, power_law=True, advice="Leave it fixed"),
     Quantity("operation.current_density", "A/cm2", '"400 mA/cm2"', (1e-4, 20.0), may_be_zero=True,
@@ -71,7 +72,7 @@ _TABLE = (
              plausible=(0.004, 1.0), needs_oxygen=True, shown_in=("%", 100.0), shared="never", oxygen_gain=1),
     Quantity("operation.stoichiometry", "", "3", (1.02, 1000.0), largest=math.inf, needs_oxygen=True,
              shared="never", oxygen_gain=1, suspect=True, prior=Prior(3.0, 0.4, prefers_stated=True),
-             advice="Fix it at the flow meter's value"),
+             of_the_rig=True, advice="Fix it at the flow meter's value"),
 
     # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
@@ -97,7 +98,7 @@ _TABLE = (
              advice="Measure up to a higher frequency"),
     Quantity("parameters.cable_inductance", "H", '"17 nH"', (0.0, 1e-3), default=0.0, fitted=True,
              may_be_zero=True, bare=(0.0, 1e-3), plausible=(0.0, 1e-5), shown_in=("nH", 1e9),
-             shared="extended", advice="Measure up to a higher frequency"),
+             shared="extended", of_the_rig=True, advice="Measure up to a higher frequency"),
 
     # The terms.
     Quantity("parameters.double_layer_exponent", "", "0.9", (0.5, 1.0), default=1.0, largest=1.0,

@@ -78,6 +78,7 @@ class Quantity:
     # By how much, in its logarithm, a process that the model lacks and no spectrum shows may raise it.
     overstated: Callable[[Cell], float] | None = None
     acts_as: int = 0  # +1 or −1: Z is nearly linear in this power of it, which straightens a descent
+    of_the_rig: bool = False  # nobody quotes it, so like a term it is not worth a profile beside priors
     fades: bool = False  # stops acting as it grows, so that the data may set no upper limit
     oxygen_gain: int = 0  # +1 or −1: the way in which it raises the limiting current
     scatter: float = 1.0  # half-width of its logarithm in the random starts

@@ -143,10 +143,9 @@ class Config:
     @cached_property
     def values(self) -> dict[str, float]:
         """A number for everything. 1 stands in for what has no effect, or is left to a fit to find."""
-        values = {
-            name: 1.0 if setting.value is None else setting.value for name, setting in self.settings.items()
-        }
-        return values | {"cell_count": float(self.count)}
+        values = {name: 1.0 if (value := one.value) is None else value for name, one in self.settings.items()}
+        values["cell_count"] = float(self.count)
+        return values
 
     @cached_property
     def conditions(self) -> dict[str, float]:
@@ -195,13 +194,16 @@ class Config:
         for setting in self.relevant.values() if fitting else ():
             if setting.vary and setting.given is not None and not setting.min <= setting.given <= setting.max:
                 raise self.error(setting.outside_bounds_message)
-        if "current" in self.relevant and self.settings["area"].given is None:
+        if "current" in self.settings and not self.is_blocking and self.settings["area"].given is None:
             raise self.error('operation.current needs cell.area. Give it, as in "25 cm2".')
         self._require_readings()
         missing = [
             setting.quantity
-            for setting in self.relevant.values()
-            if setting.value is None and self._needs_value(setting, fitting=fitting)
+            for name, setting in self.settings.items()
+            if setting.given is None
+            and setting.quantity.default is None
+            and self._needs_value(setting, fitting=fitting)
+            and not self.why_unused(name)
         ]
         if missing:
             keys = ", ".join(quantity.key for quantity in missing)

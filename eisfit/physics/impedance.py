@@ -5,7 +5,7 @@ import math
 from eisfit.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.matrix_model import cathode_impedance, find_steady_state
-from eisfit.physics.series import series_impedance, values_of
+from eisfit.physics.series import values_of, with_series
 
 
 def impedance(cell: Cell, method: Method, frequency_hz: Floats) -> Complexes:
@@ -17,4 +17,4 @@ def impedance(cell: Cell, method: Method, frequency_hz: Floats) -> Complexes:
         cathode = bvp.cathode_impedance(cell, method, omega)
     else:
         cathode = cathode_impedance(find_steady_state(cell, method), method, omega)[0]
-    return cathode + series_impedance(values_of(cell), omega)
+    return with_series(cathode, values_of(cell), 1j * omega)

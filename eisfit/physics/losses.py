@@ -100,5 +100,7 @@ def split_impedance(cell: Cell, method: Method, frequency_hz: Floats) -> dict[st
     stages = _stages(cell) if cell.current_density else [cell]
     stages.insert(0, stages[0]._replace(proton_conductivity=FREE_CONDUCTION))
     totals = [_on_one_mesh([stage], method, omega)[0] for stage in stages]
-    series = {name: element.impedance(1j * omega, values_of(cell)) for name, element in _SERIES.items()}
+    series = {
+        name: element.impedance(1j * omega, values_of(cell)) + 0j * omega for name, element in _SERIES.items()
+    }
     return _in_order(series, dict(zip(CATHODE_PARTS, np.diff(totals, axis=0, prepend=0.0), strict=False)))

@@ -71,9 +71,8 @@ class CellModel:
         state = find_steady_state(cell, self.method, self._state)
         self._state, self._values = state, values
         self._cathode = cathode_impedance(state, self.method, self._nodes)[0]
-        total = self._cathode.copy() if self._spread is None else self._cathode @ self._spread
-        for element in series.elements_on(values):
-            total += element.impedance(self._s, values)
+        total = self._cathode.copy() if self._spread is None else self._cathode.dot(self._spread)
+        series.with_series(total, values, self._s)
         self._total = total if self._stated_area is None else total * (self._stated_area / values["area"])
         return self._total
 
@@ -81,7 +80,7 @@ class CellModel:
         """The last impedance at other frequencies."""
         assert self._state is not None
         cathode = cathode_impedance(self._state, self.method, omega)[0]
-        return self.as_measured(cathode + series.series_impedance(self._values, omega))
+        return self.as_measured(series.with_series(cathode, self._values, 1j * omega))
 
     def as_measured(self, impedance: Complexes) -> Complexes:
         return (
@@ -103,10 +102,14 @@ class CellModel:
         for row, (needs, slope) in self._shortcuts.items():
             others = (cathode[self._rows[name]] for name in needs)
             cathode[row] = slope(strides[row], self._nodes, self._cathode, *others)
-        slopes = cathode if self._spread is None else cathode @ self._spread
+        slopes = cathode if self._spread is None else cathode.dot(self._spread)
         for element in series.elements_on(values, self._rows):
             for name, own in zip(element.quantities, element.slopes(self._s, values), strict=True):
-                if (place := self._rows.get(name)) is not None:
+                if (place := self._rows.get(name)) is None:
+                    continue
+                if name in series.NAMES:
+                    np.multiply(own, complex(strides[place]), out=slopes[place])
+                else:
                     slopes[place] += strides[place] * own
         if self._stated_area is not None:
             slopes, row = self.as_measured(slopes), self._rows["area"]

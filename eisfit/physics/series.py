@@ -6,7 +6,7 @@ Impedances are in Ω·cm² per cell, as functions of s = iω.
 
 import math
 from collections.abc import Container, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from eisfit.physics.cell import Cell
 Values = Mapping[str, float]
 CABLE_OMEGA = 2.0 * math.pi * 1e3  # rad/s at which a lossy cable has the reactance of an ideal one
 _LOG_I_OVER_OMEGA = complex(-math.log(CABLE_OMEGA), 0.5 * math.pi)
+_DC = np.zeros(1, complex)
 DIFFERENCE = 1e-5  # relative step of the default slopes
 
 
@@ -36,10 +37,11 @@ class Element:
     part: str | None = None  # its name among the resistances, if it has one
     quantities: tuple[str, ...] = ()
 
-    def impedance(self, s: Complexes, values: Values) -> Complexes:
+    def impedance(self, s: Complexes, values: Values) -> Complexes | complex:
+        """At each s; one number if it is the same at all."""
         raise NotImplementedError
 
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
         """∂Z/∂value for each of `quantities`. By central differences, unless an element knows better."""
         slopes = []
         for name in self.quantities:
@@ -50,7 +52,7 @@ class Element:
 
     def resistance(self, values: Values) -> float:
         """Its share of Z(0)."""
-        return float(self.impedance(np.zeros(1, complex), values)[0].real)
+        return np.asarray(self.impedance(_DC, values)).item().real
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:
         """Start values that the spectrum suggests. The rest start at their prior's median."""
@@ -71,12 +73,10 @@ class Ohmic(Element):
     part = "hfr"
     quantities = ("hfr",)
 
-    def impedance(self, s: Complexes, values: Values) -> Complexes:
-        z = np.empty_like(s)
-        z.fill(values["hfr"])
-        return z
+    def impedance(self, s: Complexes, values: Values) -> Complexes | complex:
+        return complex(values["hfr"])
 
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
         return (1.0,)
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:
@@ -101,7 +101,7 @@ class Cable(Element):
     def impedance(self, s: Complexes, values: Values) -> Complexes:
         return self._impedance(s, values, values["cable_inductance"])
 
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
         per_henry = self._impedance(s, values, 1.0)
         z = complex(values["cable_inductance"]) * per_henry
         return per_henry, z * (np.log(s.imag) + _LOG_I_OVER_OMEGA), z * complex(1.0 / values["area"])
@@ -124,7 +124,10 @@ class Arc(Element):
         rate = 1.0 / values[time]
         return complex(self.sign * values[resistance] * rate) / (s + complex(rate))
 
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | float]:
+    def resistance(self, values: Values) -> float:
+        return self.sign * values[self.quantities[0]]
+
+    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
         resistance, time = self.quantities
         rate = 1.0 / values[time]
         shape = complex(self.sign * rate) / (s + complex(rate))
@@ -172,9 +175,9 @@ def elements_on(values: Values, free: Container[str] = ()) -> list[Element]:
     return [one for one in ELEMENTS if values[one.quantities[0]] or one.quantities[0] in free]
 
 
-def series_impedance(values: Values, omega: Floats) -> Complexes:
-    s = (1j * omega).astype(complex)
-    total: Complexes = np.zeros(len(s), complex)
-    for element in elements_on(values):
-        total += element.impedance(s, values)
-    return total
+def with_series(cathode: Complexes, values: Values, s: Any) -> Complexes:
+    """Adds all elements to `cathode`, in place."""
+    for element in ELEMENTS:
+        if values[element.quantities[0]]:
+            cathode += element.impedance(s, values)
+    return cathode

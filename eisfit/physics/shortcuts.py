@@ -1,6 +1,5 @@
 """Slopes of the cathode's impedance that follow from other slopes, and so need no sweep of their own."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -23,7 +22,7 @@ def _tafel(value: float, omega: Floats, z: Complexes, protons: Complexes, charge
 
 def _exponent(value: float, omega: Floats, z: Complexes, charge: Complexes) -> Complexes:
     """n enters only through (iω)ⁿ C_dl."""
-    return value * (np.log(omega) + 0.5j * math.pi) * charge
+    return np.log(omega * 1j) * charge * complex(value)
 
 
 TAFEL_SLOPE = Shortcut(("proton_conductivity", "double_layer_capacitance"), _tafel)

@@ -31,7 +31,7 @@ class Member(NamedTuple):
 
     @property
     def is_accurate(self) -> bool:
-        return self.block.error <= self.harmless_error
+        return self.block.error < self.harmless_error * math.exp(SAME_WEIGHT)
 
     @property
     def harmless_error(self) -> float:

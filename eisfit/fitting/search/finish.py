@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import lmfit
 import numpy as np
@@ -12,6 +13,10 @@ from eisfit.fitting.search.descent import Solution
 
 MOST_STEPS = 200
 INSIDE = 1e-9  # how far from a bound it starts
+
+
+class _Arrived(Exception):
+    """Ends the descent."""
 
 
 class _Minimizer(lmfit.Minimizer):
@@ -62,7 +67,9 @@ def minimise(
         nonlocal best
         if (point := objective.at(place(trial))) is None:
             return wall
-        best = point if point.cost < best.cost else best
+        gain, best = best.cost - point.cost, point if point.cost < best.cost else best
+        if abs(gain) < tolerance and (point.x != origin).any():
+            raise _Arrived  # spares the Jacobian that scipy would take before it looks at the gain
         return np.concatenate(point.residuals)
 
     def jacobian(trial: lmfit.Parameters) -> Floats:
@@ -70,8 +77,9 @@ def minimise(
 
     table = _Parameters()
     table.add_many(*parameters)
-    with np.errstate(all="ignore"):
-        found = _Minimizer(residual, table, nan_policy="propagate").least_squares(
-            jac=jacobian, ftol=tolerance / max(first.cost, 1.0), xtol=1e-8, gtol=1e-14, max_nfev=most_steps
-        )
-    return Solution(best.x, best.cost, not found.aborted)
+    converged = True
+    with np.errstate(all="ignore"), suppress(_Arrived):
+        minimizer = _Minimizer(residual, table, nan_policy="propagate")
+        found = minimizer.least_squares(jac=jacobian, ftol=1e-14, xtol=1e-8, gtol=1e-14, max_nfev=most_steps)
+        converged = not found.aborted
+    return Solution(best.x, best.cost, converged)

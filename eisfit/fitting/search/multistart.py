@@ -34,11 +34,12 @@ class Effort(NamedTuple):
     # The χ² above the best within which a minimum is followed up: usually, and if the best misses the data.
     margin: float
     misfit_margin: float
+    coarseness: float  # of the scouts' mesh, at least
 
 
-WITHOUT_PRIORS = Effort(None, 2, 6, 12, 25.0, 200.0)
+WITHOUT_PRIORS = Effort(None, 2, 6, 12, 25.0, 200.0, COARSENESS)
 # Priors remove the far minima, and against them the weights already discount a systematic misfit.
-WITH_PRIORS = Effort(2, 1, 1, 3, 15.0, 15.0)
+WITH_PRIORS = Effort(2, 1, 1, 2, 15.0, 15.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +84,8 @@ def _refit(ensemble: Ensemble, x: Floats) -> Solution:
 
 class _Scouts:
     def __init__(self, ensemble: Ensemble) -> None:
-        self.ensemble, self.effort = (
-            ensemble,
-            WITH_PRIORS if ensemble.config.fit.model == "extended" else WITHOUT_PRIORS,
-        )
+        self.effort = WITH_PRIORS if ensemble.config.fit.model == "extended" else WITHOUT_PRIORS
+        self.ensemble = ensemble.rough(self.effort.coarseness)
         self.minima: list[Solution] = []  # the best first
         self.arrivals: list[int] = []  # how many descents ended in each
         self.misses = False  # whether the best has systematic residuals, as a false minimum does
@@ -123,6 +122,8 @@ class _Scouts:
         before, (self.ensemble, end, self.misses) = self.ensemble, settle(self.ensemble, end, _refit)
         others = self.minima
         if self.ensemble is not before:
+            self.ensemble = self.ensemble.rough(self.effort.coarseness)  # as rough as the new weights allow
+            end = _refit(self.ensemble, end.x)
             others = [_refit(self.ensemble, other.x) for other in others]
         self._keep([end, *others], [1, *self.arrivals])
 
@@ -143,7 +144,7 @@ class _Scouts:
 def search(ensemble: Ensemble, earlier: Sequence[Floats] = ()) -> Search:
     """For an ensemble of one. `earlier` are starts to try first. The minima are those of the rough model."""
     ((block, _, _),) = ensemble.members
-    scouts, starts = _Scouts(ensemble.rough(COARSENESS)), Starts(block)
+    scouts, starts = _Scouts(ensemble), Starts(block)
 
     effort = scouts.effort
 

@@ -56,7 +56,9 @@ def assess(
         [member.block for member in members], tangent.point.residuals[: len(members)], noises
     )
     uncertainty = Uncertainty.of(ensemble, tangent, geometry, noises, alike)
-    quantile, simpler = uncertainty.quantile, without_terms(ensemble, tangent)
+    # What the extended model misses, the paper's cannot explain.
+    misses = all(noise.correlation for noise in noises)
+    quantile, simpler = uncertainty.quantile, None if misses else without_terms(ensemble, tangent)
     if simpler:
         uncertainty = replace(uncertainty, confidence=simpler.confidence_of_the_rest(uncertainty.confidence))
 

@@ -24,6 +24,7 @@ NONLINEAR = math.log(10.0)  # half-width in x from which the covariance says not
 FADING_ERROR = 0.15
 FADED = math.log(100.0)  # this far above its upper end a quantity has a hundredth of its effect left
 HOPELESS = 3.0  # a refit ends once this many times its predicted gain would not be enough
+WORTH_A_WALK = 0.3  # of an arm: a rival that would add less is taken at its linear word
 PARTNER_SHARE = 0.01  # of the strongest coupling, from which a quantity is named as a partner
 IntervalMethod = Literal["covariance", "profile"]
 
@@ -84,7 +85,10 @@ class Region:
     def _is_profiled(self, index: int) -> bool:
         """Terms only protect the parameters, so their own intervals are not worth the time."""
         quantity = self.coordinates.quantities[index]
-        return self.method == "profile" and not (quantity.term and index in self.beliefs)
+        is_incidental = (quantity.term and index in self.beliefs) or (
+            quantity.of_the_rig and bool(self.beliefs)
+        )
+        return self.method == "profile" and not is_incidental
 
     def _end(self, origin: Tangent, index: int, side: float, rise: float, error: float) -> float | None:
         least = self.best.point.cost
@@ -140,9 +144,16 @@ class Region:
         self.edges.append(rival.point.x)
         for index, interval in intervals.items():
             for side in (-1.0, 1.0) if interval.error is not None else ():
-                if widened[index].excludes(self._linear_end(rival, index, side, rise, errors[index])):
-                    end = self._end(rival, index, side, rise, errors[index])
-                    widened[index] = widened[index].including(end, side)
+                guess = self._linear_end(rival, index, side, rise, errors[index])
+                if (edge := widened[index].high if side > 0 else widened[index].low) is None:
+                    continue
+                is_far = side * (guess - edge) > WORTH_A_WALK * abs(edge - interval.centre)
+                end = self._end(rival, index, side, rise, errors[index]) if is_far else guess
+                within = (
+                    end is not None and self.coordinates.lower[index] < end < self.coordinates.upper[index]
+                )
+                if end is None or side * (end - edge) > 0.0:
+                    widened[index] = widened[index].including(end if within else None, side)
         return widened
 
     def beside_rival(

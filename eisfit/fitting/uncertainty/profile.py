@@ -15,7 +15,7 @@ from eisfit.arrays import Floats
 from eisfit.fitting.objective.blocks import Objective, Point, Tangent
 from eisfit.fitting.search.descent import LEAST_DAMPING, Stepper, descend
 
-REFIT_TOLERANCE = 1.5  # of χ²; the gain that is left is taken from the model
+REFIT_TOLERANCE = 2.0  # of χ²; the gain that is left is taken from the model
 CLOSE_ENOUGH = 0.25  # of √Δχ², which is nearly linear in the distance; the rest is extrapolated
 LONGEST_STRIDE = 1.5  # in any logarithmic x, so that the refits can follow a curved valley
 NARROWEST_BRACKET = 0.02  # of the distance: where χ² leaps, as at the limiting current
