@@ -17,6 +17,7 @@ from eisfit.physics.impedance import impedance
 from eisfit.spectra.check.outliers import find_outliers, suspects
 
 MOST_ROUNDS = 4  # of judging the points and fitting again; the second nearly always changes nothing
+MILD_CHANGE = math.log(1.4)  # of the weight: the points in question held less than half of χ²
 MOST_MINIMA = 4  # that are followed on the exact model
 TOLERANCE = 0.04  # of χ²: a fifth of a standard error
 
@@ -44,7 +45,7 @@ def locate(measurement: Measurement) -> Located:
         if np.array_equal(judged, wild):
             break
         wild = judged
-        found = _search_without(measurement, wild, block.values(found.best.x))
+        found = _search_without(measurement, wild, found)
     if measurement.config.method.solver == "bvp":
         return _with_bvp_solver(found)
     return Located(found, np.zeros(len(window), complex))
@@ -55,14 +56,14 @@ def model_at_all_points(block: SpectrumBlock, x: Floats) -> Complexes:
     return block.model_at(x).elsewhere(2.0 * math.pi * block.measurement.frequency_hz)
 
 
-def _search_without(measurement: Measurement, wild: Mask, earlier: dict[str, float] | None) -> Search:
+def _search_without(measurement: Measurement, wild: Mask, earlier: Search | None) -> Search:
     used = measurement.in_window.copy()
     used[used] = ~wild
     block = SpectrumBlock(measurement, used)
     ensemble = Ensemble.of_one(block)
     if len(block.weights) <= len(block.coordinates) - len(ensemble.beliefs):
         raise FitError(f"{measurement.label}: too few points are left without the wild ones. Fix parameters.")
-    found = _refined(search(ensemble, [] if earlier is None else [block.coordinates.places(earlier)]))
+    found = _refined(search(ensemble) if earlier is None else _search_again(ensemble, earlier))
     if not math.isfinite(found.best.cost):
         try:
             require_steady_state(block.cell(found.best.x))
@@ -72,6 +73,16 @@ def _search_without(measurement: Measurement, wild: Mask, earlier: dict[str, flo
             f"{measurement.label}: no start has a steady state. Check the config's values and bounds."
         )
     return found
+
+
+def _search_again(ensemble: Ensemble, earlier: Search) -> Search:
+    """With other points left out. Unless that changes the noise much, the minima have only shifted."""
+    (before,), (after,) = earlier.ensemble.members, ensemble.members
+    starts = [after.block.coordinates.places(before.block.values(end.x)) for end in earlier.minima]
+    found = search(replace(ensemble, members=[after._replace(weight=before.weight)]), starts, only=True)
+    if abs(math.log(found.ensemble.members[0].weight / before.weight)) > MILD_CHANGE:
+        return search(ensemble, starts[:1])
+    return replace(earlier, ensemble=found.ensemble, minima=found.minima, is_accurate=found.is_accurate)
 
 
 def polished(ensemble: Ensemble, x: Floats) -> Solution:

@@ -141,8 +141,11 @@ class _Scouts:
         return sum(count for minimum, count in pairs if minimum.cost < self.minima[0].cost + SAME_COST)
 
 
-def search(ensemble: Ensemble, earlier: Sequence[Floats] = ()) -> Search:
-    """For an ensemble of one. `earlier` are starts to try first. The minima are those of the rough model."""
+def search(ensemble: Ensemble, earlier: Sequence[Floats] = (), *, only: bool = False) -> Search:
+    """For an ensemble of one. `earlier` are starts to try first, or the `only` ones.
+
+    The minima are those of the rough model.
+    """
     ((block, _, _),) = ensemble.members
     scouts, starts = _Scouts(ensemble), Starts(block)
 
@@ -155,6 +158,8 @@ def search(ensemble: Ensemble, earlier: Sequence[Floats] = ()) -> Search:
 
     def candidates() -> Iterator[Floats]:
         yield from earlier
+        if only and scouts.minima:
+            return
         yield from islice(starts.designed(), effort.designed and effort.designed + bool(users_start(block)))
         twinned, random = None, starts.random()  # the minimum whose twins were tried last
         while True:

@@ -62,7 +62,7 @@ class Propagation:
             rows = split_resistance(self.cell, method, self.moved)
         except NoSteadyStateError:
             return {}
-        for edge in self.edges:
+        for edge in self._outermost(rows):
             with suppress(NoSteadyStateError):
                 rows += split_resistance(edge, method)
         table = np.array([[*row.values(), sum(row.values())] for row in rows])
@@ -77,6 +77,20 @@ class Propagation:
                 result = self.parameters.get(name) or self._series_part(name, gradient, own[0])
             results[name] = result or self._resistance(own, gradient, total)
         return results
+
+    def _outermost(self, rows: list[dict[str, float]]) -> list[Cell]:
+        """The edges at which a part of the cathode would be least or greatest if it were linear.
+
+        `rows` are the parts at the minimum and at each moved cell. An edge takes four solves.
+        """
+        if len(self.edges) <= len(CATHODE_PARTS):
+            return self.edges
+        parts = np.array([[row[name] for name in CATHODE_PARTS if name in row] for row in rows])
+        guessed = (np.array(self.found.findings.edges) - self.found.x) @ (parts[1:] - parts[0])
+        return [
+            self.edges[i]
+            for i in sorted({*guessed.argmin(axis=0).tolist(), *guessed.argmax(axis=0).tolist()})
+        ]
 
     def _series_part(self, part: str, gradient: Floats, value: float) -> ParameterResult | None:
         (element,) = (one for one in ELEMENTS if one.part == part)
