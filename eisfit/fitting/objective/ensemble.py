@@ -47,7 +47,7 @@ class Ensemble:
     shared: int
     members: Sequence[Member]
     beliefs: dict[int, Belief]
-    discord: float = 1.0  # how much more the members differ on what they share than their errors explain
+    discord: float = 1.0  # Birge's ratio: the members' variance about what they share, over the expected one
 
     @classmethod
     def of_one(cls, block: SpectrumBlock, variance: float | None = None) -> "Ensemble":
@@ -105,7 +105,7 @@ class Ensemble:
 
     def variance_of(self, member: Member, noise: Noise) -> float:
         """Against priors, a spectrum with systematic residuals must count for no more than it is worth."""
-        return doubted_variance(member.block, noise) if self.beliefs else noise.white_variance
+        return self.discord * doubted_variance(member.block, noise) if self.beliefs else noise.white_variance
 
     def weighted_by(self, noises: Sequence[Noise]) -> "Ensemble":
         """Itself, where the weights would hardly change.

@@ -35,7 +35,6 @@ class Uncertainty:
 
         Σ is the covariance of one spectrum's errors. `alike` is the correlation between the misfits of
         different spectra. That part does not average out, so m spectra count as m / (1 + (m − 1) alike).
-        Where they disagree by more than that, the shared variances grow by their discord (Birge's ratio).
         """
         members, inverse, shared = ensemble.members, geometry.inverse, ensemble.shared
         from_data, from_priors = np.zeros_like(inverse), tangent.hessian.copy()
@@ -44,10 +43,10 @@ class Uncertainty:
             from_priors[columns[:, None], columns] -= jacobian.T @ jacobian
         covariance = inverse @ from_data @ inverse
         repeats = 1.0 + (len(members) - 1) * alike
-        if (excess := max(repeats, ensemble.discord) - 1.0) > 0.0:
+        if alike:
             # How every coordinate follows the shared ones: their regression on them.
             follow = inverse[:, :shared] @ Geometry.of(inverse[:shared, :shared]).inverse
-            covariance += excess * follow @ covariance[:shared, :shared] @ follow.T
+            covariance += (repeats - 1.0) * follow @ covariance[:shared, :shared] @ follow.T
         weights = np.array([member.weight**2 for member in members])
         white = float(np.mean(weights * [noise.white_variance for noise in noises]))
         # Priors are in units of their own, so with them the weights have to stand as they are.

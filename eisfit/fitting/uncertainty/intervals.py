@@ -83,7 +83,7 @@ class Region:
         self.lowest: Point = best.point
 
     def _is_profiled(self, index: int) -> bool:
-        """Terms only protect the parameters, so their own intervals are not worth the time."""
+        """Terms and the rig only protect the parameters, so their own profiles are not worth the time."""
         quantity = self.coordinates.quantities[index]
         is_incidental = (quantity.term and index in self.beliefs) or (
             quantity.of_the_rig and bool(self.beliefs)
