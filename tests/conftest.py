@@ -4,6 +4,8 @@ from pathlib import Path
 
 # Two test processes share the cores; idle BLAS threads would spin on them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Workers inherit a width from the readline that pytest loads, and tables would be cut to it.
+os.environ.pop("COLUMNS", None)
 
 import pytest
 from click.testing import CliRunner

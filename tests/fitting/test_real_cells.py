@@ -222,6 +222,7 @@ def test_a_joint_fit_leaves_each_spectrum_what_changes_with_the_current():
     assert own == {"hfr", "proton_conductivity", "relaxation_resistance", "relaxation_time"}
     assert not results[0].joint.worse_than_separate
     slope = results[0].parameters["tafel_slope"]
+    assert {ends(result.parameters["tafel_slope"]) for result in results} == {ends(slope)}
     assert (holds(slope, 0.031), span(slope) < 1.15) == (True, True)
     assert all(
         holds(one.parameters["proton_conductivity"], value)

@@ -58,7 +58,8 @@ def misfit_notices(found: Assessment, *, is_alone: bool) -> list[Notice]:
     )
     if len(widening := found.uncertainty.widening[found.uncertainty.geometry.effective]):
         factors = " to ".join(dict.fromkeys(f"{factor:.1f}" for factor in (widening.min(), widening.max())))
-        message += f" The intervals are widened {'up to ' * bool(found.beliefs)}{factors} times for this."
+        factors = f"up to {widening.max():.1f}" if found.beliefs else factors
+        message += f" The intervals are widened {factors} times for this."
     notices.insert(0, Notice("systematic-residuals", message, "note" if usual else "warning"))
     return notices if usual else notices + _blame(block, frequency, misfit)
 
@@ -72,7 +73,8 @@ def _inductive_loop(block: SpectrumBlock, x: Floats, frequency: Floats) -> list[
     smooth = _smoothed(measured)
     phase, apex = smooth.imag / np.abs(smooth), int(smooth.imag.argmin())
     missed = (smooth - _smoothed(model)).imag / np.abs(smooth)
-    inductive = (np.minimum(phase, missed) > max(LOOP_PHASE, LOOP_SIGMAS * scatter)) & (missed > 0.5 * phase)
+    least = LOOP_PHASE if block.config.fit.model == "paper" else USUAL_MISFIT
+    inductive = (np.minimum(phase, missed) > max(least, LOOP_SIGMAS * scatter)) & (missed > 0.5 * phase)
     if np.count_nonzero(inductive[:apex]) < 2:
         return []
     # The loop starts to bend the arc well before Im Z crosses zero.
@@ -93,7 +95,9 @@ def _blame(block: SpectrumBlock, frequency: Floats, misfit: float) -> list[Notic
     except SpectrumError:
         return []
     if check.rms_relative_residual**2 > MOSTLY_ACAUSAL * misfit**2:
-        message = f"The measurement itself fails the Kramers-Kronig test by about as much. {check.summary}"
+        message = (
+            f"The measurement itself is off in the Kramers-Kronig test by about as much. {check.summary}"
+        )
         return [] if check.passed else [Notice("suspect-measurement", message)]
     message = (
         f"A Kramers-Kronig curve fits these points to {percent(check.rms_relative_residual)} rms "

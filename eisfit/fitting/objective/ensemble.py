@@ -62,6 +62,10 @@ class Ensemble:
     def own(self, member: Member) -> list[int]:
         return [column for column in member.columns.tolist() if column >= self.shared]
 
+    def beliefs_at(self, columns: Sequence[int]) -> dict[int, Belief]:
+        """By the place among `columns`."""
+        return {place: self.beliefs[column] for place, column in enumerate(columns) if column in self.beliefs}
+
     def prior_parts(self, columns: Sequence[int]) -> list[Part]:
         beliefs = [self.beliefs.get(column) for column in columns]
         return [Part(PriorBlock(beliefs), np.array(columns, np.int64))] if any(beliefs) else []

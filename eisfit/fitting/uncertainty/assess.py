@@ -4,6 +4,7 @@ Those of the shared coordinates come from the whole objective. For a spectrum's 
 to first order, so that the cost stays linear in their number.
 """
 
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.fitting.objective.blocks import LinearBlock, Objective, Part, Point, Tangent
-from eisfit.fitting.objective.ensemble import Ensemble
+from eisfit.fitting.objective.ensemble import Ensemble, Member
 from eisfit.fitting.objective.geometry import Geometry
 from eisfit.fitting.objective.marginal import Marginal, marginals
 from eisfit.fitting.objective.noise import Noise, common_misfit
@@ -46,25 +47,16 @@ def assess(
     `own_starts` has, for each member, points in its coordinates near which its own may have other minima.
     """
     x, members = minima[0].x, ensemble.members
-    # Telling that a combination has no effect at all takes the more exact slopes. Priors leave no such one.
-    unbounded = [one for i, one in enumerate(ensemble.coordinates.quantities) if i not in ensemble.beliefs]
-    central = not ensemble.beliefs or any(not quantity.fitted for quantity in unbounded)
-    tangent = _tangent_at(ensemble.objective, x, central=central)
-    geometry = Geometry.of(tangent.hessian)
-    noises = ensemble.noises(tangent, geometry)
-    alike = common_misfit(
-        [member.block for member in members], tangent.point.residuals[: len(members)], noises
-    )
-    uncertainty = Uncertainty.of(ensemble, tangent, geometry, noises, alike)
+    tangent, noises, uncertainty = _linearised(ensemble, x)
     # What the extended model misses, the paper's cannot explain.
-    misses = all(noise.correlation for noise in noises)
-    quantile, simpler = uncertainty.quantile, None if misses else without_terms(ensemble, tangent)
+    simpler = None if all(noise.correlation for noise in noises) else without_terms(ensemble, tangent)
+    quantile, reported = uncertainty.quantile, simpler.x if simpler else x
     if simpler:
         uncertainty = replace(uncertainty, confidence=simpler.confidence_of_the_rest(uncertainty.confidence))
 
     quick = ensemble.rough_about(x)
     count = sum(len(member.block.weights) for member in members)
-    correlation = float(np.median([noise.correlation for noise in noises]))
+    correlation = statistics.median(noise.correlation for noise in noises)
     whole = Subject(
         quick.objective,
         tangent,
@@ -78,44 +70,52 @@ def assess(
     common = examine(whole, range(ensemble.shared))
 
     parts = marginals(ensemble, tangent) if len(x) > ensemble.shared else []
-    assessments = []
+    total, allowances, assessments = Marginal.total(parts), _allowances(ensemble, reported), []
     for number, (member, noise) in enumerate(zip(members, noises, strict=True)):
         columns = member.columns.tolist()
         findings = _seen_from(common, columns, member.block)
         if ensemble.own(member):
-            rest = Marginal.total(parts) - parts[number + 1]
-            places, subject = _one_member(
-                quick, number, rest, whole, noise, own_starts[number] if own_starts else ()
-            )
+            starts = own_starts[number] if own_starts else ()
+            places, subject = _one_member(quick, number, total - parts[number + 1], whole, noise, starts)
             own = examine(subject, range(ensemble.shared, len(places)))
-            findings = _merged(
-                findings, _seen_from(own, [places.index(column) for column in columns], member.block)
-            )
+            findings = _merged(findings, _seen_from(own, list(map(places.index, columns)), member.block))
         if simpler:
             findings = recentred(findings, member, x, simpler, quantile)
-        reported = (simpler.x if simpler else x)[member.columns]
-        findings = _with_allowances(findings, member.block, reported)
-        beliefs = {
-            place: ensemble.beliefs[column]
-            for place, column in enumerate(columns)
-            if column in ensemble.beliefs
-        }
-        local = uncertainty.part(member.columns, noise.degrees)
-        assessments.append(Assessment(member.block, reported, noise, local, beliefs, findings, not simpler))
+        local, beliefs = uncertainty.part(member.columns, noise.degrees), ensemble.beliefs_at(columns)
+        findings = _lowered(findings, member, allowances)
+        assessments.append(
+            Assessment(member.block, reported[member.columns], noise, local, beliefs, findings, not simpler)
+        )
     return assessments, common.lowest
 
 
-def _with_allowances(findings: Findings, block: SpectrumBlock, x: Floats) -> Findings:
-    """Lower the lower ends by what a process that no spectrum shows could have added to a value."""
-    if block.config.fit.model == "paper":
-        return findings
-    intervals = dict(findings.intervals)
-    for index, quantity in enumerate(block.coordinates.quantities):
-        if quantity.overstated and (low := intervals[index].low) is not None:
-            low -= quantity.overstated(block.cell(x))
-            intervals[index] = intervals[index].including(
-                low if low > block.coordinates.lower[index] else None, -1.0
-            )
+def _linearised(ensemble: Ensemble, x: Floats) -> tuple[Tangent, list[Noise], Uncertainty]:
+    # Telling that a combination has no effect at all takes the more exact slopes. Priors leave no such one.
+    unbounded = [one for i, one in enumerate(ensemble.coordinates.quantities) if i not in ensemble.beliefs]
+    central = not ensemble.beliefs or any(not quantity.fitted for quantity in unbounded)
+    tangent = _tangent_at(ensemble.objective, x, central=central)
+    geometry, blocks = Geometry.of(tangent.hessian), [member.block for member in ensemble.members]
+    noises = ensemble.noises(tangent, geometry)
+    alike = common_misfit(blocks, tangent.point.residuals[: len(blocks)], noises)
+    return tangent, noises, Uncertainty.of(ensemble, tangent, geometry, noises, alike)
+
+
+def _allowances(ensemble: Ensemble, x: Floats) -> dict[int, float]:
+    """By coordinate, what a process that no spectrum shows could have added to it: the members' mean."""
+    found: dict[int, list[float]] = {}
+    for block, columns, _ in ensemble.members if ensemble.config.fit.model == "extended" else ():
+        for column, quantity in zip(columns.tolist(), block.coordinates.quantities, strict=True):
+            if quantity.overstated:
+                found.setdefault(column, []).append(quantity.overstated(block.cell(x[columns])))
+    return {column: statistics.fmean(each) for column, each in found.items()}
+
+
+def _lowered(findings: Findings, member: Member, allowances: dict[int, float]) -> Findings:
+    intervals, bounds = dict(findings.intervals), member.block.coordinates.lower
+    for index, column in enumerate(member.columns.tolist()):
+        if column in allowances and (low := intervals[index].low) is not None:
+            low -= allowances[column]
+            intervals[index] = intervals[index].including(low if low > bounds[index] else None, -1.0)
     return replace(findings, intervals=intervals)
 
 
@@ -153,11 +153,7 @@ def _one_member(
         best,
         [other for other in distinct([replace(here, cost=-np.inf), *others])[1:] if np.isfinite(other.cost)],
         whole.uncertainty.part(np.array(places), noise.degrees),
-        {
-            place: ensemble.beliefs[column]
-            for place, column in enumerate(places)
-            if column in ensemble.beliefs
-        },
+        ensemble.beliefs_at(places),
         member.block.config,
         len(member.block.weights),
         noise.correlation,
