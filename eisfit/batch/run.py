@@ -14,7 +14,8 @@ from eisfit.batch.job import JointJob, Outcome, Plan, Tell
 from eisfit.batch.saver import Saver
 from eisfit.batch.schedule import run_jobs
 from eisfit.config.loading import with_overrides
-from eisfit.config.settings import Config, Setting
+from eisfit.config.setting import Setting
+from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, OutputError
 from eisfit.notice import first_few
 from eisfit.output.summary_file import SummaryFile

@@ -17,7 +17,8 @@ from eisfit.config.quantities import QUANTITIES, Quantity, profile_quantity
 from eisfit.config.readings import READINGS
 from eisfit.config.schema import Document, Entry
 from eisfit.config.separators import require_one_decimal_mark
-from eisfit.config.settings import Config, ProfileSetting, Setting
+from eisfit.config.setting import ProfileSetting, Setting
+from eisfit.config.settings import Config
 from eisfit.errors import ConfigError
 from eisfit.physics.cell import Method
 from eisfit.physics.gas import saturation_pressure

@@ -9,61 +9,17 @@ from typing import Any
 
 from eisfit.arrays import Floats, Mask
 from eisfit.config.quantities import QUANTITIES
-from eisfit.config.quantity import Doubt, Quantity
 from eisfit.config.readings import READINGS, STANDS_FOR
 from eisfit.config.schema import DataSection, Entry, FitSection, ModelSection
+from eisfit.config.setting import ProfileSetting, Setting, as_json, reading_spelled_out, spelled_out
 from eisfit.errors import ConfigError
 from eisfit.physics import series
 from eisfit.physics.cell import GRADED, Cell, Method
-from eisfit.physics.profiles import UNIFORM, Profile
+from eisfit.physics.profiles import UNIFORM
 from eisfit.spectra.read.options import ReadOptions
 
 _CELL_VALUES = itemgetter(*Cell._fields[:-2])
 _NOT_GRADED = (UNIFORM,) * len(GRADED)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """One physical quantity, in its own unit."""
-
-    quantity: Quantity
-    given: float | None  # the value in the config
-    min: float
-    max: float
-    vary: bool
-    uncertainty: Doubt | None = None
-    automatic: bool = False  # a term that the config leaves to the fit
-
-    @property
-    def is_off(self) -> bool:
-        return self.value == 0.0 and not self.vary
-
-    @property
-    def value(self) -> float | None:
-        return self.quantity.default if self.given is None else self.given
-
-    @property
-    def outside_bounds_message(self) -> str:
-        unit = f" {self.quantity.unit}".rstrip()
-        return (
-            f"{self.quantity.key} starts at {self.given:g}{unit}, outside its bounds {self.min:g} to "
-            f"{self.max:g}{unit}. Move the value, give a wider min or max, or set vary = false."
-        )
-
-
-@dataclass(frozen=True)
-class ProfileSetting:
-    shape: str
-    positions: tuple[float, ...]  # the edges of "layers", or the x of "table"
-    names: tuple[str, ...]  # of the settings that hold its ratio or its factors
-
-    def build(self, values: Mapping[str, float]) -> Profile:
-        factors = tuple(values[name] for name in self.names)
-        if self.shape == "layers":
-            return Profile.layers(self.positions, factors)
-        if self.shape == "table":
-            return Profile.table(self.positions, factors)
-        return Profile.linear(*factors) if self.shape == "linear" else Profile.exponential(*factors)
 
 
 @dataclass(frozen=True)
@@ -260,11 +216,11 @@ class Config:
             "profiles": {},
         }
         for name, setting in self.settings.items():
-            if name in QUANTITIES and (entry := _spelled_out(setting)) is not None:
+            if name in QUANTITIES and (entry := spelled_out(setting)) is not None:
                 tree[setting.quantity.key.partition(".")[0]][name] = entry
         tree["operation"] |= self._resolved_readings()
         for graded, profile in self.profiles.items():
-            entries = [_spelled_out(self.settings[name]) for name in profile.names]
+            entries = [spelled_out(self.settings[name]) for name in profile.names]
             positions = {"layers": "edges", "table": "x"}.get(profile.shape)
             parts = (
                 {positions: list(profile.positions), "factor": entries}
@@ -274,49 +230,14 @@ class Config:
             tree["profiles"][graded] = {"shape": profile.shape, **parts}
         chosen = ((name, getattr(self.method, name)) for name in ModelSection.model_fields)
         tree["model"] = {name: value for name, value in chosen if value is not None}
-        tree["data"] = {name: _as_json(value) for name, value in self.data if value is not None}
+        tree["data"] = {name: as_json(value) for name, value in self.data if value is not None}
         tree["fit"] = self.fit.model_dump(mode="json", exclude_none=True, exclude={"stored_joint"})
         return tree
 
     def _resolved_readings(self) -> dict[str, Any]:
         """Kept for when the stored config is used at another current, temperature or gauge pressure."""
-        spelled = {name: _reading_spelled_out(READINGS[name], entry) for name, entry in self.readings.items()}
+        spelled = {name: reading_spelled_out(READINGS[name], entry) for name, entry in self.readings.items()}
         ambient = spelled.pop("ambient_pressure", None)
         sources = self.tree.get("operation", {}).get("derived_from", {}) | spelled
         both = {"ambient_pressure": ambient, "derived_from": sources}
         return {name: entry for name, entry in both.items() if entry}
-
-
-def _reading_spelled_out(quantity: Quantity, entry: Entry) -> dict[str, object]:
-    numbers = {"value": entry.value, "min": entry.min, "max": entry.max}
-    table: dict[str, object] = {
-        name: f"{number!r} {quantity.unit}" for name, number in numbers.items() if number is not None
-    }
-    if entry.uncertainty:
-        table["uncertainty"] = _doubt_spelled_out(entry.uncertainty)
-    return table if entry.vary is None else table | {"vary": entry.vary}
-
-
-def _doubt_spelled_out(doubt: Doubt) -> object:
-    return f"{100.0 * doubt.size:.15g} %" if doubt.relative else doubt.size
-
-
-def _as_json(value: Any) -> Any:
-    return "inf" if value == math.inf else value
-
-
-def _spelled_out(setting: Setting) -> object:
-    quantity = setting.quantity
-    if setting.automatic:
-        return {"min": setting.min, "max": _as_json(setting.max)}
-    value = setting.given if setting.vary else setting.value
-    shown = _as_json(value)
-    if value is not None and not quantity.bare[0] <= value <= quantity.bare[1]:
-        shown = f"{value!r} {quantity.unit}" if quantity.unit else f"{100.0 * value!r} %"
-    if not (setting.vary or quantity.fitted):
-        return shown
-    entry = {} if value is None else {"value": shown}
-    bounds = {"min": setting.min, "max": _as_json(setting.max)} if setting.vary else {}
-    if doubt := setting.uncertainty:
-        entry["uncertainty"] = _doubt_spelled_out(doubt)
-    return entry | bounds | {"vary": setting.vary}

@@ -8,7 +8,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from eisfit.config.settings import Setting
+from eisfit.config.setting import Setting
 from eisfit.config.table_columns import key_and_unit
 from eisfit.output.display import condition_text, display_unit, is_term, significant, words_of
 from eisfit.output.safe_text import printable

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.config.settings import Setting
+from eisfit.config.setting import Setting
 
 LARGEST_EXPONENT = 700.0  # exp overflows beyond it
 
@@ -47,7 +47,7 @@ class Coordinates:
 
     def value(self, index: int, x: float) -> float:
         linear, scale, offset = self._maps[index]
-        return x * scale if linear else scale * math.exp(min(x, LARGEST_EXPONENT)) - offset
+        return float(x * scale) if linear else scale * math.exp(min(x, LARGEST_EXPONENT)) - offset
 
     def places(self, values: Mapping[str, float]) -> Floats:
         return np.array([self.place(index, values[name]) for index, name in enumerate(self.names)])
