@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 
 import eisfit
 from benchmarks import real_cells
+from benchmarks.campaigns import campaign
 from tests.fitting.helpers import PAPER, fitted, messages
 
 UNKNOWN_RIG = {"cell.area": 25, "operation.stoichiometry": {"value": 5, "vary": True}}
@@ -95,3 +96,9 @@ def test_osif_fits_as_well_as_the_closed_form(measured, name):
 def test_the_default_fit_meets_its_targets_on_measured_cells(measured, capsys):
     real_cells.measured()
     assert [line[:4] for line in capsys.readouterr().out.splitlines()] == ["ok  "] * 5
+
+
+def test_h2_n2_keeps_the_noisy_end_that_the_model_cannot_settle_on(measured):
+    spectrum, config, _ = campaign("h2n2", {"data.max_frequency": "20 kHz"})[0]
+    slowest = np.argsort(spectrum.frequency_hz)[:4]
+    assert eisfit.fit(spectrum, config).points.outlier[slowest].sum() <= 2

@@ -37,14 +37,18 @@ def locate(measurement: Measurement) -> Located:
     measured = measurement.impedance[window]
     wild = suspects(measured) if options.outliers else np.zeros(len(measured), bool)
     found = _search_without(measurement, wild, None)
-    for _ in range(MOST_ROUNDS if options.outliers else 0):
+    verdicts = []
+    for remaining in reversed(range(MOST_ROUNDS if options.outliers else 0)):
         block = found.ensemble.members[0].block
         model = model_at_all_points(block, found.best.x)[window]
         stated = None if options.weighting == "modulus" else 1.0 / measurement.weights[:, window].min(axis=0)
         judged = find_outliers(measured, model, stated)
         if np.array_equal(judged, wild):
             break
-        wild = judged
+        verdicts.append(judged)
+        # A verdict that never settles depends on which points the fit was given, and is trusted only where
+        # it has stood throughout.
+        wild = judged if remaining else np.all(verdicts, axis=0)
         found = _search_without(measurement, wild, found)
     if measurement.config.method.solver == "bvp":
         return _with_bvp_solver(found)
