@@ -72,7 +72,12 @@ def _scores(title: str, cases: list[Case], coverage: float, tafel_error: float, 
 
 
 def imperfect() -> None:
-    _scores("imperfect cells", imperfect_cells(500), 0.87, 0.07, 1.55)
+    _scores("imperfect cells", cases := imperfect_cells(500), 0.87, 0.07, 1.55)
+    papers = [
+        eisfit.fit(case.spectrum, eisfit.load_config(case.config.tree, {"fit.model": "paper"}))
+        for case in cases[:200]
+    ]
+    report("200 of them with the paper's model, tafel_slope", str(Score(cases[:200], papers, "tafel_slope")))
     if cases := campaign("imperfect-cells"):
         _scores("imperfect cells of another generator", cases, 0.87, 0.07, 1.55)
     for slope in (0.02, 0.09):

@@ -100,7 +100,7 @@ def config_to_simulate(source: ConfigLike | FitResult) -> Config:
 
 def simulate(config: ConfigLike | FitResult, frequencies_hz: ArrayLike) -> Complexes:
     """Z in Ω·cm² per cell, in the shape of `frequencies_hz`; of a result, as fitted. Raises ConfigError."""
-    config = config_to_simulate(config)
+    config = config if isinstance(config, Config) else config_to_simulate(config)
     cell = config.cell
     try:
         frequency = np.asarray(frequencies_hz, float)
