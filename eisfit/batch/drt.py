@@ -64,11 +64,9 @@ class DrtRun:
     def _parts(self) -> Sequence[str]:
         if not (self._request.fit_model and (describes_a_cell(self._config) or self._conditions)):
             return ()
-        from eisfit.physics.losses import CATHODE_PARTS
-        from eisfit.physics.series import ELEMENTS
+        from eisfit.physics.losses import part_names
 
-        ohmic, *others = (element.part for element in ELEMENTS if element.part)
-        return (ohmic, *CATHODE_PARTS, *others, "cable")
+        return (*part_names(), "cable")
 
     def outcomes(self) -> Iterator[DrtOutcome]:
         """Each sweep under its final name, once it is saved. Raises OutputError."""

@@ -2,7 +2,7 @@
 
 import click
 
-from eisfit.cli.options import config_options, format_option, load
+from eisfit.cli.options import config_options, format_option, load, require_inputs
 from eisfit.cli.streams import INPUT_FAILED, emit, raise_if_stopped, tell
 
 
@@ -52,10 +52,7 @@ def drt(
     """
     if no_files and (out or plot):
         raise click.UsageError("--out and --plot need result files. Leave out --no-files.")
-    if not (spectra or conditions or files_from):
-        raise click.UsageError("Give a SPECTRUM, --conditions or --files-from.")
-    if [*spectra, files_from, conditions].count("-") > 1:
-        raise click.UsageError("Standard input can be read only once. Give - in one place.")
+    require_inputs(spectra, conditions, files_from)
     import json
 
     from rich.console import Console

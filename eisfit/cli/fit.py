@@ -2,7 +2,7 @@
 
 import click
 
-from eisfit.cli.options import config_options, format_option, load
+from eisfit.cli.options import config_options, format_option, load, require_inputs
 from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, tell
 
 
@@ -57,10 +57,7 @@ def fit(
     """
     if no_files and (out or plot or resume):
         raise click.UsageError("--out, --plot and --resume need result files. Leave out --no-files.")
-    if not (spectra or conditions or files_from):
-        raise click.UsageError("Give a SPECTRUM, --conditions or --files-from.")
-    if [*spectra, files_from, conditions].count("-") > 1:
-        raise click.UsageError("Standard input can be read only once. Give - in one place.")
+    require_inputs(spectra, conditions, files_from)
     if joint_by is not None and joint:
         raise click.UsageError("Give either --joint, for one fit of all spectra, or --joint-by.")
     if joint_by is not None and not conditions:

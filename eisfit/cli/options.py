@@ -58,6 +58,13 @@ format_option = click.option(
 )
 
 
+def require_inputs(spectra: Sequence[str], conditions: str | None, files_from: str | None) -> None:
+    if not (spectra or conditions or files_from):
+        raise click.UsageError("Give a SPECTRUM, --conditions or --files-from.")
+    if [*spectra, files_from, conditions].count("-") > 1:
+        raise click.UsageError("Standard input can be read only once. Give - in one place.")
+
+
 def split_assignment(option: str, text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not (equals and key.strip() and value.strip()):

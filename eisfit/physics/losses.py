@@ -63,6 +63,11 @@ def split_resistance(cell: Cell, method: Method, variants: Sequence[Cell] = ()) 
     ]
 
 
+def part_names() -> list[str]:
+    """Of a cell under load, in the order in which a split gives them."""
+    return list(_in_order(dict.fromkeys(_SERIES), dict.fromkeys(CATHODE_PARTS)))
+
+
 def _in_order(series: dict[str, Part], cathode: dict[str, Part]) -> dict[str, Part]:
     """The ohmic part, the cathode's, and then the other elements."""
     return dict([next(iter(series.items()))]) | cathode | series
