@@ -58,13 +58,14 @@ def join(separate: Sequence[Located]) -> list[FitResult]:
         raise FitError("A joint fit needs spectra. Give two or more.")
     names = shared_names([one.block for one in separate])
     ensemble = lay_out([one.search.ensemble.members[0] for one in separate], names)
-    minima, config = find_joint_minima(ensemble, separate), ensemble.config
+    alone = separate_minima(ensemble, separate)
+    minima, config = find_joint_minima(ensemble, separate, alone), ensemble.config
     assert minima[0].tangent is not None
     verdict, discord = against_separate_fits(ensemble, minima[0].tangent, separate)
     if ensemble.beliefs:
         # Sharing adds to the misfit, which has to count against the priors and in the intervals.
         ensemble, minima = reweighted(replace(ensemble, discord=discord), minima)
-    assessments, converged = _conclude(ensemble, minima, separate_minima(ensemble, separate))
+    assessments, converged = _conclude(ensemble, minima, alone)
     notices = [
         *stored_joint_notices([one.block.config for one in separate]),
         *sharing_notices(config, verdict),

@@ -1,6 +1,6 @@
 """The impedance of a cell at fixed frequencies, and its slopes, as some of the cell's quantities change."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,9 @@ from eisfit.physics.cell import Cell, Method
 from eisfit.physics.interpolation import thinned
 from eisfit.physics.kernel.layout import LARGEST_U
 from eisfit.physics.matrix_model import SteadyState, cathode_impedance, find_steady_state, pack, restate
+from eisfit.physics.series import Values
 from eisfit.physics.shortcuts import Shortcut
 
-Values = Mapping[str, float]
 LARGEST_DROP = 200.0  # Tafel slopes, or several volts: no cell works there, and the solver crawls
 STEP = 1e-5  # of a difference quotient, in units of the quantity's stride
 
@@ -73,7 +73,7 @@ class CellModel:
         self._cathode = cathode_impedance(state, self.method, self._nodes)[0]
         total = self._cathode.copy() if self._spread is None else self._cathode.dot(self._spread)
         series.with_series(total, values, self._s)
-        self._total = total if self._stated_area is None else total * (self._stated_area / values["area"])
+        self._total = self.as_measured(total)
         return self._total
 
     def elsewhere(self, omega: Floats) -> Complexes:
@@ -105,11 +105,7 @@ class CellModel:
         slopes = cathode if self._spread is None else cathode.dot(self._spread)
         for element in series.elements_on(values, self._rows):
             for name, own in zip(element.quantities, element.slopes(self._s, values), strict=True):
-                if (place := self._rows.get(name)) is None:
-                    continue
-                if name in series.NAMES:
-                    np.multiply(own, complex(strides[place]), out=slopes[place])
-                else:
+                if (place := self._rows.get(name)) is not None:
                     slopes[place] += strides[place] * own
         if self._stated_area is not None:
             slopes, row = self.as_measured(slopes), self._rows["area"]

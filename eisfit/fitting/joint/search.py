@@ -81,9 +81,10 @@ def _best_own(ensemble: Ensemble, member: Member, x: Floats, alone: list[Floats]
     return best.x if best.cost < ends[0].cost - SAME_COST else here
 
 
-def find_joint_minima(ensemble: Ensemble, separate: Sequence[Located]) -> list[Solution]:
-    """With the best first."""
-    alone = separate_minima(ensemble, separate)
+def find_joint_minima(
+    ensemble: Ensemble, separate: Sequence[Located], alone: list[list[Floats]]
+) -> list[Solution]:
+    """With the best first. `alone` are the `separate_minima`."""
     rough = ensemble.rough(COARSENESS)
     ends = distinct(
         [

@@ -96,9 +96,10 @@ class Ensemble:
             self.members, tangent.point.residuals, tangent.jacobians, strict=False
         ):
             # The hat matrix of this member's residuals is hat · hatᵀ.
-            hat = jacobian @ geometry.root[:, member.columns].T
-            if hat.shape[1] > len(member.columns):  # the same, in no more columns than it has coordinates
-                hat = jacobian @ np.asarray(np.linalg.qr(geometry.root[:, member.columns], mode="r")).T
+            root = geometry.root[:, member.columns]
+            if len(root) > len(member.columns):  # the same, in no more rows than it has coordinates
+                root = np.asarray(np.linalg.qr(root, mode="r"))
+            hat = jacobian @ root.T
             leverages, directions = np.linalg.eigh(hat.T @ hat)
             absorbed = leverages > ABSORBED
             basis = hat @ (directions[:, absorbed] / np.sqrt(leverages[absorbed]))

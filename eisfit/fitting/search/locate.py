@@ -18,13 +18,13 @@ from eisfit.spectra.check.outliers import find_outliers, suspects
 
 MOST_ROUNDS = 4  # of judging the points and fitting again; the second nearly always changes nothing
 MILD_CHANGE = math.log(1.4)  # of the weight: the points in question held less than half of χ²
-MOST_MINIMA = 4  # that are followed on the exact model
+MOST_MINIMA = 4  # that are followed up
 TOLERANCE = 0.04  # of χ²: a fifth of a standard error
 
 
 @dataclass(frozen=True, eq=False)
 class Located:
-    search: Search  # on the exact model
+    search: Search  # its ensemble has the exact model
     correction: Complexes  # the chosen solver's spectrum minus the matrix model's, at all points
 
     @property

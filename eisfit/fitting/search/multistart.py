@@ -24,7 +24,7 @@ MOST_REWEIGHTINGS = 4  # the third seldom changes anything
 
 
 class Effort(NamedTuple):
-    """How long to search. The numbers were set by comparing with searches of 40 starts."""
+    """How long to search. docs/validation.md says how often a much longer search finds other values."""
 
     designed: int | None  # of the starts that are read off the spectrum; None for all
     # Descents that must reach the best minimum: usually, if it misses the data, and among many minima.

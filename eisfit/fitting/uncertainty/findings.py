@@ -68,9 +68,7 @@ def examine(subject: Subject, indices: Sequence[int]) -> Findings:
             support[graded] = against_uniform(
                 objective, subject.best.point, uncertainty, graded, own, subject.count
             )
-    return Findings(
-        method, holding(intervals, region.edges, indices), region.edges, rivals, support, region.lowest
-    )
+    return Findings(method, holding(intervals, region.edges), region.edges, rivals, support, region.lowest)
 
 
 def _with_rivals(

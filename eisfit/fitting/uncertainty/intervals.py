@@ -5,7 +5,7 @@ so the intervals hold rival minima and curved valleys alike.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -201,12 +201,9 @@ class Region:
         return found.cost <= ceiling
 
 
-def holding(
-    intervals: Mapping[int, Interval], points: Sequence[Floats], indices: Iterable[int]
-) -> dict[int, Interval]:
-    """With those of `indices` widened to hold the points."""
-    held = dict(intervals)
-    if points:
-        lows, highs = np.min(points, axis=0).tolist(), np.max(points, axis=0).tolist()
-        held |= {index: held[index].including(lows[index]).including(highs[index]) for index in indices}
-    return held
+def holding(intervals: Mapping[int, Interval], points: Sequence[Floats]) -> dict[int, Interval]:
+    """Widened to hold the points."""
+    if not points:
+        return dict(intervals)
+    lows, highs = np.min(points, axis=0).tolist(), np.max(points, axis=0).tolist()
+    return {index: one.including(lows[index]).including(highs[index]) for index, one in intervals.items()}

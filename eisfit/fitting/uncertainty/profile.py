@@ -64,7 +64,7 @@ class Limit(NamedTuple):
     lowest: Point  # the lowest point on the way
 
 
-def _predicted(stepper: Stepper, valley: Valley, index: int, step: float) -> Point | None:
+def _predicted(stepper: Stepper, valley: Valley, step: float) -> Point | None:
     """The valley's floor a step further on, by the old Jacobian. None if it is lost on the way."""
     x = stepper.bent(valley.floor, stepper.clip(valley.floor + step * valley.direction))
     if (point := stepper.objective.at(x)) is None:
@@ -102,7 +102,7 @@ def profile_limit(
             return Limit(None, inner.floor, inner.tangent, lowest)
         stride = LONGEST_STRIDE / max(float(np.abs(valley.direction[curved]).max(initial=0.0)), 1e-9)
         step = min(valley.reach(ceiling), stride, longest, room)
-        point = _predicted(stepper, valley, index, step)
+        point = _predicted(stepper, valley, step)
         found = (
             point
             and descend(
