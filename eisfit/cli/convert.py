@@ -26,5 +26,6 @@ def convert(spectrum: str, config_file: str | None, assignments: tuple[str, ...]
     rows = read_rows(spectrum, load(config_file, assignments).read_options)
     tell_notices(source_label(spectrum), (*rows.columns_used, *rows.notices))
     columns = (rows.frequency_hz, rows.impedance.real, rows.impedance.imag, rows.sweep)
-    emit(f"frequency_hz,z_real_{rows.unit},z_imag_{rows.unit},sweep\n")
-    emit(csv_lines(zip(*(column.tolist() for column in columns), strict=True)))
+    sheets = [rows.sheet] if rows.sheet else []
+    emit(f"frequency_hz,z_real_{rows.unit},z_imag_{rows.unit},sweep{',sheet' * len(sheets)}\n")
+    emit(csv_lines(zip(*(column.tolist() for column in columns), *sheets, strict=True)))

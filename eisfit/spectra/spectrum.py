@@ -19,8 +19,10 @@ class Spectrum:
     source: str = ""
     sha256: str | None = None
     sweep: int = 1  # counted from 1
-    sweep_count: int = 1  # sweeps in the file
+    sweep_count: int = 1  # sweeps in the file, or in the sheet
     dc_current: float | None = None  # A, magnitude, as the file records it
     dc_current_density: float | None = None  # A/cm², likewise
     unit_assumed: bool = False  # neither the file nor the config states the unit
     notices: tuple[Notice, ...] = ()
+    sheet: str | None = None  # its title, if the file is a workbook
+    sheets: tuple[str, ...] = ()  # the titles of all in that workbook

@@ -1,4 +1,5 @@
 import json
+from datetime import date
 
 import pytest
 
@@ -22,6 +23,9 @@ THREE = {"frequency": 1, "real": "Zr", "imag": 3}
         ("sweep", [2, "2", 2.0], 2),
         ("sheet", ["007"], "007"),
         ("sheet", [2], 2),
+        ("sheet", [0, "0"], "0"),
+        ("sheet", [date(2024, 1, 25)], "2024-01-25"),
+        ("sheet", [("day 1", "day 2"), "[day 1, day 2]", "['day 1','day 2']"], ["day 1", "day 2"]),
     ],
 )
 def test_spellings_have_one_canonical_form(key, spellings, canonical):
@@ -44,6 +48,8 @@ def test_spellings_have_one_canonical_form(key, spellings, canonical):
         ("sweep", 0, "from 1"),
         ("sweep", 1.5, "from 1"),
         ("sheet", -1, "from 1"),
+        ("sheet", [], "all"),
+        ("sheet", [["a"]], "its name"),
     ],
 )
 def test_a_wrong_value_is_told_the_mend(key, value, mend):

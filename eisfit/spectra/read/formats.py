@@ -1,15 +1,19 @@
 """Recognise a file by its content and find the spectra in it."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from eisfit.errors import SpectrumError
-from eisfit.notice import Notice
+from eisfit.notice import Notice, first_few
 from eisfit.spectra.read.cells.grid import Grid, numeric_grid
 from eisfit.spectra.read.cells.numbers import as_text, is_number
-from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND
+from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND, Sheet
+from eisfit.spectra.read.cells.sheet_choice import choose_sheets
 from eisfit.spectra.read.cells.workbook import (
+    SAVE_AGAIN,
     is_workbook,
-    read_sheets,
+    open_sheets,
+    read_grids,
     single_column_text,
     with_merges_filled,
 )
@@ -28,9 +32,22 @@ _ROWS_WORTH_A_WARNING = 5
 _MAX_NOTICES = 10
 
 
-def find_spectra(raw: bytes, options: ReadOptions) -> list[Reading]:
+@dataclass(frozen=True)
+class SheetReadings:
+    """The spectra of one sheet, or of a file that is no workbook."""
+
+    readings: list[Reading]
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()  # the titles of all in the workbook
+
+
+def find_spectra(raw: bytes, options: ReadOptions) -> list[SheetReadings]:
     if is_workbook(raw):
-        return _read_workbook(read_sheets(raw, options.sheet), options)
+        return _read_workbook(open_sheets(raw), options)
+    return [SheetReadings(_read_file(raw, options))]
+
+
+def _read_file(raw: bytes, options: ReadOptions) -> list[Reading]:
     if binary := adapt_binary(raw):
         return _read_tables(binary[1], options, binary[0])
     decoded = decode(raw, options.encoding)
@@ -59,30 +76,62 @@ def _unrepaired(names: Iterable[str]) -> Iterable[str]:
     return (name for name in names if "Ω" not in normalise(name))
 
 
-def _read_workbook(sheets: list[Grid], options: ReadOptions) -> list[Reading]:
-    found: list[tuple[Grid, list[Reading]]] = []
-    errors: list[SpectrumError] = []
-    with_tables = [(sheet, _sheet_tables(sheet)) for sheet in sheets]
-    for sheet, tables in sorted(with_tables, key=lambda item: _unlikeness(item[1])):
+def _read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[SheetReadings]:
+    choice = choose_sheets(sheets, options.sheet)
+    with_tables = [(grid, _sheet_tables(grid)) for grid in read_grids(choice.sheets)]
+    likeliest_first = sorted(with_tables, key=lambda item: _unlikeness(item[1]))
+    found: list[tuple[str, list[Reading]]] = []
+    errors: dict[str, SpectrumError] = {}
+    notices = list(choice.notices)
+    for grid, tables in with_tables if options.takes_several_sheets else likeliest_first:
+        title = str(grid.sheet)
         try:
-            found.append((sheet, _read_tables(tables, options)))
+            found.append((title, _read_sheet(grid, tables, options)))
         except SpectrumError as error:
-            cause = str(error)
-            if any(UNCALCULATED in row for row in sheet.rows):
-                cause = f"holds formulas without a stored value. {UNCALCULATED_MEND} Without them: {cause}"
-            errors.append(SpectrumError(f'sheet "{sheet.sheet}": {cause}' if len(sheets) > 1 else cause))
+            errors[title] = SpectrumError(f'sheet "{title}": {error}') if len(sheets) > 1 else error
+            if choice.are_named:
+                raise errors[title] from None
+            if grid.is_damaged or (options.takes_several_sheets and _unlikeness(tables) <= -2):
+                cause = str(error).splitlines()[0]
+                notices.append(Notice("sheet-ignored", f'Left out sheet "{title}": {cause}'))
+            elif options.takes_several_sheets and tables:
+                message = f'Left out sheet "{title}", whose numbers are no spectrum.'
+                notices.append(Notice("sheet-ignored", message, "note"))
     if not found:
-        raise errors[0] if errors else SpectrumError("has no sheet of cells. Save the data as a table.")
-    (sheet, readings), *others = found
-    if others:
-        listed = ", ".join(f'"{other.sheet}"' for other, _ in others[:10])
-        message = (
-            f'Read sheet "{sheet.sheet}" only; there are spectra in {listed} too. Choose with data.sheet.'
-        )
-        return _with_notices(readings, [Notice("other-sheets", message)])
-    if sum(bool(tables) for _, tables in with_tables) > 1:
-        return _with_notices(readings, [Notice("sheet-chosen", f'Read sheet "{sheet.sheet}".', "note")])
-    return readings
+        damaged_first = sorted(likeliest_first, key=lambda item: not item[0].is_damaged)
+        for grid, _ in damaged_first:
+            raise errors[str(grid.sheet)]
+        raise SpectrumError("has no sheet of cells. Save the data as a table.")
+    if not options.takes_several_sheets:
+        (title, _), *others = found
+        if others:
+            listed = first_few([f'"{other}"' for other, _ in others], 10)
+            message = (
+                f'Read sheet "{title}" only; there are spectra in {listed} too. '
+                'Choose with data.sheet, or set it to "all".'
+            )
+            notices.append(Notice("other-sheets", message))
+        elif sum(bool(tables) for _, tables in with_tables) > 1:
+            notices.append(Notice("sheet-chosen", f'Read sheet "{title}".', "note"))
+        del found[1:]
+    titles = tuple(sheet.title for sheet in sheets)
+    return [
+        SheetReadings(_with_notices(readings, notices[:_MAX_NOTICES] if index == 0 else []), title, titles)
+        for index, (title, readings) in enumerate(found)
+    ]
+
+
+def _read_sheet(grid: Grid, tables: list[Table], options: ReadOptions) -> list[Reading]:
+    if grid.is_damaged:
+        raise SpectrumError(f"is damaged. {SAVE_AGAIN}")
+    try:
+        return _read_tables(tables, options)
+    except SpectrumError as error:
+        if any(UNCALCULATED in row for row in grid.rows):
+            raise SpectrumError(
+                f"holds formulas without a stored value. {UNCALCULATED_MEND} Without them: {error}"
+            ) from None
+        raise
 
 
 def _with_notices(readings: list[Reading], notices: list[Notice]) -> list[Reading]:

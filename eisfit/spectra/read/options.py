@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import date
 
 from eisfit.spectra.read.tables.units import impedance_unit_name, normalise, parse_impedance_unit
 from eisfit.text import CODE_PAGE_EXAMPLES
@@ -27,6 +28,7 @@ _ROLES = {
     "sweep": ("sweep",),
     "current": ("current",),
 }
+ALL_SHEETS = "all"
 COLUMNS_EXAMPLE = "data.columns = {frequency = 1, real = 2, imag = 3}"
 
 
@@ -38,12 +40,16 @@ class ReadOptions:
     imaginary_sign: str | int | None = None
     columns: Mapping[str, str | int] | Sequence[str | int] | None = None
     sweep: int | None = None
-    sheet: str | int | None = None
+    sheet: str | int | Sequence[str | int] | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
             object.__setattr__(self, field.name, parse_option(field.name, getattr(self, field.name)))
+
+    @property
+    def takes_several_sheets(self) -> bool:
+        return isinstance(self.sheet, list) or str(self.sheet).casefold() == ALL_SHEETS
 
 
 def parse_option(key: str, value: object) -> object:
@@ -110,9 +116,21 @@ def _name_or_number(value: object, what: str) -> str | int:
     raise ValueError(f"{value!r} is not a {what}; give its name, or its number counted from 1")
 
 
+def _sheets(value: object) -> str | int | list[str | int]:
+    # A Windows shell takes the quotes out of a list. No sheet's name may hold brackets.
+    if isinstance(value, str) and (listed := re.fullmatch(r"\[(.*)\]", value.strip())):
+        value = [name.strip(" '\"") for name in listed[1].split(",")]
+    if not isinstance(value, list | tuple):
+        return _sheet(value)
+    if not value:
+        raise ValueError('the list names no sheet; write "all", or ["day 1", "day 2"]')
+    return list(map(_sheet, value))
+
+
 def _sheet(value: object) -> str | int:
-    # Text stays text, since a sheet may be named "007".
-    return value.strip() if isinstance(value, str) else _name_or_number(value, "sheet")
+    # Text stays text, since a sheet may be named "007". Without quotes, 0 and 2024-01-25 can only be names.
+    is_name = isinstance(value, str | date) or str(value) == "0"
+    return str(value).strip() if is_name and str(value).strip() else _name_or_number(value, "sheet")
 
 
 def _encoding(value: object) -> str:
@@ -139,6 +157,6 @@ _PARSERS: dict[str, Callable[[object], object]] = {
     "imaginary_sign": _imaginary_sign,
     "columns": _columns,
     "sweep": _sweep,
-    "sheet": _sheet,
+    "sheet": _sheets,
     "encoding": _encoding,
 }

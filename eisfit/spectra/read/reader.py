@@ -2,8 +2,9 @@
 
 import hashlib
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
 from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.columns.block import Block
-from eisfit.spectra.read.formats import find_spectra
+from eisfit.spectra.read.formats import SheetReadings, find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.source import errors_named, read_bytes
@@ -21,7 +22,13 @@ from eisfit.spectra.spectrum import Spectrum
 __all__ = ["Rows", "parse_sweeps", "read_bytes", "read_rows", "read_sweeps"]
 
 _DETECT = ReadOptions()
-Sweeps = dict[int, Integers]  # the rows of each, by its number in the file
+
+
+class _Numbered(NamedTuple):
+    reading: Reading
+    sweeps: dict[int, Integers]  # the rows of each, by its number in the file or sheet
+    origin: SheetReadings
+    in_earlier_sheets: int  # sweeps
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +37,11 @@ class Rows:
 
     frequency_hz: Floats
     impedance: Complexes
-    sweep: Integers  # counted from 1; 0 for a row in no sweep
+    sweep: Integers  # counted from 1, on through the sheets; 0 for a row in no sweep
     unit: Literal["ohm", "ohm_cm2"]
     notices: tuple[Notice, ...]
     columns_used: tuple[Notice, ...] = ()  # which columns were read in which units
+    sheet: Sequence[str] = ()  # of each row, if several were read
 
 
 def read_sweeps(source: str | os.PathLike[str], options: ReadOptions = _DETECT) -> list[Spectrum]:
@@ -43,13 +51,11 @@ def read_sweeps(source: str | os.PathLike[str], options: ReadOptions = _DETECT) 
 
 def parse_sweeps(raw: bytes, source: str, options: ReadOptions = _DETECT) -> list[Spectrum]:
     """As `read_sweeps`, for bytes that were read from `source`."""
-    numbered = _read(raw, source, options)
-    count = sum(len(sweeps) for _, sweeps in numbered)
     sha256 = hashlib.sha256(raw).hexdigest()
     return [
-        _spectrum(reading, rows, number, count, source, sha256)
-        for reading, sweeps in numbered
-        for number, rows in sweeps.items()
+        _spectrum(part, number, source, sha256)
+        for part in _read(raw, source, options)
+        for number in part.sweeps
         if options.sweep in (None, number)
     ]
 
@@ -57,59 +63,74 @@ def parse_sweeps(raw: bytes, source: str, options: ReadOptions = _DETECT) -> lis
 def read_rows(source: str | os.PathLike[str], options: ReadOptions = _DETECT) -> Rows:
     """All rows, those between sweeps included, or only those of the sweep that `options.sweep` picks."""
     name = os.fspath(source)
-    numbered = [
-        pair for pair in _read(read_bytes(source), name, options) if options.sweep in (None, *pair[1])
+    parts = [
+        part for part in _read(read_bytes(source), name, options) if options.sweep in (None, *part.sweeps)
     ]
-    readings = [reading for reading, _ in numbered]
+    readings = [part.reading for part in parts]
     if len({reading.block.unit for reading in readings}) > 1:
         with errors_named(name):
-            raise SpectrumError("some sweeps are in ohm and others in ohm cm2. Pick one with data.sweep.")
-    sweep = np.concatenate([_sweep_numbers(*pair) for pair in numbered])
-    wanted = sweep == options.sweep if options.sweep else slice(None)
+            raise SpectrumError(
+                "some sweeps are in ohm and others in ohm cm2. Pick one with data.sweep or data.sheet."
+            )
+    in_sheet = np.concatenate([_sweep_numbers(part) for part in parts])
+    wanted = in_sheet == options.sweep if options.sweep else slice(None)
+    lengths = [len(reading.impedance) for reading in readings]
+    earlier = np.repeat([part.in_earlier_sheets for part in parts], lengths)
+    titles = [part.origin.sheet or "" for part in parts]
     return Rows(
         frequency_hz=np.concatenate([reading.block.frequency_hz for reading in readings])[wanted],
         impedance=np.concatenate([reading.impedance for reading in readings])[wanted],
-        sweep=sweep[wanted],
+        sweep=np.where(in_sheet > 0, in_sheet + earlier, 0)[wanted],
         unit=readings[0].block.unit,
         notices=tuple(dict.fromkeys(notice for reading in readings for notice in reading.notices)),
         columns_used=tuple(
             Notice("columns-used", f"Read {used}.", "note")
             for used in dict.fromkeys(reading.block.columns_used for reading in readings)
         ),
+        sheet=np.repeat(titles, lengths)[wanted].tolist() if len(set(titles)) > 1 else (),
     )
 
 
-def _read(raw: bytes, source: str, options: ReadOptions) -> list[tuple[Reading, Sweeps]]:
+def _read(raw: bytes, source: str, options: ReadOptions) -> list[_Numbered]:
     # Overflow and NaN from odd cells are expected; such rows are left out and counted.
     with errors_named(source), np.errstate(all="ignore"):
         enforce_limit(len(raw), MAX_FILE_BYTES, "bytes")
-        numbered = []
-        count = 0
-        for reading in find_spectra(raw, options):
-            numbered.append((reading, dict(enumerate(reading.sweeps, count + 1))))
-            count += len(reading.sweeps)
-        if all(_is_one_frequency(reading.block) for reading, _ in numbered):
-            raise SpectrumError("all its rows have the same frequency. Choose the file of a frequency sweep.")
-        if options.sweep and options.sweep > count:
-            raise SpectrumError(f"data.sweep is {options.sweep}, but the file's last sweep is {count}.")
-    return numbered
+        parts = []
+        in_earlier_sheets = 0
+        for origin in find_spectra(raw, options):
+            count = 0
+            for reading in origin.readings:
+                parts.append(
+                    _Numbered(reading, dict(enumerate(reading.sweeps, count + 1)), origin, in_earlier_sheets)
+                )
+                count += len(reading.sweeps)
+            in_earlier_sheets += count
+            where = f'sheet "{origin.sheet}": ' if len(origin.sheets) > 1 else ""
+            if all(_is_one_frequency(reading.block) for reading in origin.readings):
+                raise SpectrumError(
+                    f"{where}all its rows have the same frequency. Choose the file of a frequency sweep."
+                )
+            if options.sweep and options.sweep > count:
+                whose = "its" if where else "the file's"
+                raise SpectrumError(
+                    f"{where}data.sweep is {options.sweep}, but {whose} last sweep is {count}."
+                )
+    return parts
 
 
 def _is_one_frequency(block: Block) -> bool:
     return not block.own_format and np.ptp(block.frequency_hz) == 0
 
 
-def _sweep_numbers(reading: Reading, sweeps: Sweeps) -> Integers:
-    numbers = np.zeros(len(reading.impedance), dtype=np.int64)
-    for number, rows in sweeps.items():
+def _sweep_numbers(part: _Numbered) -> Integers:
+    numbers = np.zeros(len(part.reading.impedance), dtype=np.int64)
+    for number, rows in part.sweeps.items():
         numbers[rows] = number
     return numbers
 
 
-def _spectrum(
-    reading: Reading, rows: Integers, number: int, count: int, source: str, sha256: str
-) -> Spectrum:
-    block = reading.block
+def _spectrum(part: _Numbered, number: int, source: str, sha256: str) -> Spectrum:
+    reading, block, rows = part.reading, part.reading.block, part.sweeps[number]
     extras = {name: values[rows] for name, values in block.extras.items()}
     return Spectrum(
         frequency_hz=block.frequency_hz[rows],
@@ -120,11 +141,13 @@ def _spectrum(
         source=source,
         sha256=sha256,
         sweep=number,
-        sweep_count=count,
+        sweep_count=sum(len(one.sweeps) for one in part.origin.readings),
         dc_current=_typical_magnitude(extras.get("current")),
         dc_current_density=_typical_magnitude(extras.get("current_density")),
         unit_assumed=block.unit_assumed,
         notices=reading.notices,
+        sheet=part.origin.sheet,
+        sheets=part.origin.sheets,
     )
 
 

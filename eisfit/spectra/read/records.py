@@ -24,8 +24,11 @@ from eisfit.spectra.read.cells.numbers import (
 )
 from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND, Percentage
 from eisfit.spectra.read.cells.workbook import (
+    SAVE_AGAIN,
+    hidden_last,
     is_workbook,
-    read_sheets,
+    open_sheets,
+    read_grids,
     single_column_text,
     with_merges_filled,
 )
@@ -71,7 +74,11 @@ def _without_remarks(grid: Grid, merges: list[Merge], start: int) -> list[Merge]
 
 
 def _sheet_grids(raw: bytes) -> Iterator[Grid]:
-    for sheet in read_sheets(raw):
+    """Each is read only if those before it hold no table."""
+    for stored in hidden_last(open_sheets(raw)):
+        (sheet,) = read_grids([stored])
+        if sheet.is_damaged:  # it may be the table that is meant
+            raise SpectrumError(f'sheet "{sheet.sheet}" is damaged. {SAVE_AGAIN}')
         yield sheet
         if pasted := single_column_text(sheet):
             yield _text_grid(pasted)

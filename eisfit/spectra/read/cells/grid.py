@@ -35,6 +35,7 @@ class Grid:
     separator: str | None = None  # None for a sheet
     sheet: str | None = None
     merged: Sequence[Merge] = ()
+    is_damaged: bool = False  # a sheet that could not be read, and so has no rows
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from eisfit.errors import SpectrumError
@@ -14,6 +14,7 @@ from eisfit.spectra.read.quiet import quietly
 
 _ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # xls, but also an encrypted xlsx and old Word documents
+SAVE_AGAIN = "Open it in a spreadsheet and save it as plain xlsx."
 _ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 
 
@@ -21,19 +22,45 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE))
 
 
-def read_sheets(raw: bytes, wanted: str | int | None = None) -> list[Grid]:
-    """The wanted sheet, or else all sheets with the hidden ones last."""
+def open_sheets(raw: bytes) -> list[Sheet]:
+    """In the workbook's order. Their cells are not read yet."""
     from eisfit.spectra.read.cells.xls import xls_sheets  # a text file should not wait for these
 
     is_zipped = raw.startswith(_ZIP_SIGNATURE)
     try:
         with quietly():
-            return _read_grids(_choose_sheets(_zipped_sheets(raw) if is_zipped else xls_sheets(raw), wanted))
+            return _zipped_sheets(raw) if is_zipped else xls_sheets(raw)
     except (SpectrumError, ImportError):
         raise
     except Exception:  # zipfile, zlib, the XML parsers and each library fail in their own ways
         what = "a damaged workbook" if is_zipped else "password-protected, or no intact .xls workbook"
-        raise SpectrumError(f"is {what}. Open it in a spreadsheet and save it as plain xlsx.") from None
+        raise SpectrumError(f"is {what}. {SAVE_AGAIN}") from None
+
+
+def read_grids(sheets: Iterable[Sheet]) -> list[Grid]:
+    """A damaged sheet does not cost the others."""
+    grids = []
+    cell_count = 0
+    for sheet in sheets:
+        rows: list[list[Cell]] = []
+        try:
+            with quietly():
+                for row in sheet.rows:
+                    cell_count += len(row) + 1
+                    enforce_limit(cell_count, MAX_CELLS, "cells")
+                    enforce_limit(len(rows) + 1, MAX_ROWS, "rows")
+                    rows.append(row)
+        except (SpectrumError, ImportError):
+            raise
+        except Exception:
+            grids.append(Grid([], sheet=sheet.title, is_damaged=True))
+        else:
+            grids.append(Grid(rows, sheet=sheet.title, merged=sheet.merged))
+    return grids
+
+
+def hidden_last(sheets: Iterable[Sheet]) -> list[Sheet]:
+    return sorted(sheets, key=lambda sheet: sheet.hidden)
 
 
 def with_merges_filled(grid: Grid, merges: Iterable[Merge]) -> Grid:
@@ -74,29 +101,3 @@ def _zipped_sheets(raw: bytes) -> list[Sheet]:
         if any(name.startswith("xl/") and name.endswith(".xml") for name in names):
             return xlsx_sheets(raw, archive)
     raise SpectrumError("is a zip archive or a document, not a workbook. Save it as xlsx or CSV.")
-
-
-def _choose_sheets(sheets: Sequence[Sheet], wanted: str | int | None) -> Sequence[Sheet]:
-    if wanted is None:
-        return sorted(sheets, key=lambda sheet: sheet.hidden)
-    name = str(wanted).casefold()
-    named = [sheet for sheet in sheets if sheet.title.strip().casefold() == name]
-    numbered = [sheet for number, sheet in enumerate(sheets, 1) if str(number) == name]
-    if chosen := (numbered or named) if isinstance(wanted, int) else (named or numbered):
-        return chosen[:1]
-    titles = ", ".join(f'"{sheet.title}"' for sheet in sheets[:20])
-    raise SpectrumError(f"has no sheet {wanted!r}. Set data.sheet to one of {titles}.")
-
-
-def _read_grids(sheets: Iterable[Sheet]) -> list[Grid]:
-    grids = []
-    cell_count = 0
-    for sheet in sheets:
-        rows: list[list[Cell]] = []
-        for row in sheet.rows:
-            cell_count += len(row) + 1
-            enforce_limit(cell_count, MAX_CELLS, "cells")
-            enforce_limit(len(rows) + 1, MAX_ROWS, "rows")
-            rows.append(row)
-        grids.append(Grid(rows, sheet=sheet.title, merged=sheet.merged))
-    return grids
