@@ -16,6 +16,7 @@ from eisfit.fitting.uncertainty.comparison import information_criteria
 from eisfit.fitting.uncertainty.derived import Propagation
 from eisfit.fitting.uncertainty.verdicts import parameter_results
 from eisfit.notice import Notice
+from eisfit.results.intercepts import intercept_results
 from eisfit.results.records import Alternative, InputRecord, Statistics
 from eisfit.results.result import FitResult, FittedPoints, result_name
 
@@ -54,6 +55,8 @@ def summarise(
     ]
     file_order = np.argsort(measurement.order)
     columns: tuple[Any, ...] = (measurement.frequency_hz, measurement.impedance, model, block.used, wild)
+    points = FittedPoints(*(column[file_order] for column in columns))
+    readings = intercept_results(points, config.fit.confidence, under_load=not config.is_blocking)
     return FitResult(
         name=result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
         source=spectrum.source,
@@ -72,8 +75,8 @@ def summarise(
         input=InputRecord(sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count),
         defaults=config.defaults(fitting=True),
         config=config.resolved(),
-        points=FittedPoints(*(column[file_order] for column in columns)),
-        derived=propagation.derived(),
+        points=points,
+        derived=propagation.derived() | readings,
         operating_point=config.operating_point(block.values(found.x)),
     )
 

@@ -29,7 +29,7 @@ _REQUIRED = {
     "statistics": dict,
     "warnings": list,
 }
-_TABLES = ("parameters", "resistances", "derived")  # the fields that hold a ParameterResult by name
+_TABLES = ("parameters", "resistances", "derived", "losses")  # each holds a ParameterResult by name
 _NOT_IN_JSON = ("points", "unknown")
 # The warnings after which none of a fit's values means anything, each with the reason.
 NOT_TO_BE_USED = {
@@ -100,6 +100,7 @@ class FitResult:
     version: str = __version__  # of the eisfit that made the fit; empty if a stored result does not say
     # What a later release stored beside the fields above, kept so that `to_dict` gives it back.
     unknown: dict[str, Any] = field(default_factory=dict, repr=False)
+    losses: dict[str, ParameterResult] = field(default_factory=dict)  # of voltage, in V
 
     def __post_init__(self) -> None:
         """Plain dicts, from JSON or from a user's program, become records."""

@@ -73,6 +73,14 @@ def test_a_damaged_result_is_refused(change):
         FitResult.from_dict(stored() | change)
 
 
+def test_losses_are_stored_and_may_be_absent():
+    result, losses = FitResult.from_dict(stored()), {"gdl": ParameterResult(0.02, "V", None, 0.01, 0.03)}
+    assert result.losses == {}
+    assert (
+        FitResult.from_dict(json.loads(json.dumps(replace(result, losses=losses).to_dict()))).losses == losses
+    )
+
+
 def test_the_parameter_table_only_grows_at_its_ends():
     derived = {"capacitance": ParameterResult(0.02, "F/cm2", from_data=0.5)}
     result = FitResult.from_dict(replace(FitResult.from_dict(stored()), derived=derived).to_dict())
