@@ -59,7 +59,7 @@ def test_one_column(read):
     [
         ("name,hours\na,1\n", 'no column headed "file"'),
         ("file,hours\n", "no rows"),
-        ("file,current\n,mA\na,450\n", "line 2 names no file"),
+        ("file,current\n,200\na,450\n", "line 2 names no file"),
         ("file,hours,hours\na,1,2\n", 'two columns are headed "hours"'),
         ("file,hours\na,1,5\n", "line 2 has 3 fields"),
         ("file,hours,cell\na,1\n", "line 2 has 2 fields"),
@@ -136,3 +136,16 @@ def test_symbols_of_units_draw_no_warning(tmp_path):
     path.write_bytes("file,T (°C),j (mA/cm²),l\na.csv,80,1,10 µm\n".encode("cp1252"))
     assert read_records(path, notices=notices)[0]["l"] == "10 µm"
     assert notices == []
+
+
+@pytest.mark.parametrize("units", [",mA/cm2,h,", "-,[mA/cm2],(h),-", "Unit,mA/cm2,h"])
+def test_a_row_of_units_joins_the_heading(read, units):
+    records = read(f"file,operation.current_density,age (h),cell\n{units}\na,450,0,A\n")
+    assert records == [
+        {"file": "a", "operation.current_density (mA/cm2)": "450", "age (h)": "0", "cell": "A"}
+    ]
+
+
+def test_two_units_for_one_key_are_refused(read):
+    with pytest.raises(SpectrumError, match="Keep one of the two"):
+        read("file,operation.current (A)\n,mA\na,450\n")

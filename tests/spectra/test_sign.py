@@ -83,3 +83,11 @@ def test_own_heading_over_negated_data_gives_a_warning():
     spectrum = read(table(F, Z.real, -Z.imag, heading=OWN))
     assert_spectrum(spectrum)
     assert codes(spectrum, "warning") == {"sign-flipped"}
+
+
+@pytest.mark.parametrize("heading", [(), ("f", "Zre", "Zim")])
+def test_a_heading_is_blamed_only_if_there_is_one(heading):
+    (notice,) = [
+        n for n in read(table(F, Z.real, -Z.imag, heading=heading)).notices if n.code == "sign-flipped"
+    ]
+    assert ("heading" in notice.message) == bool(heading)

@@ -157,3 +157,25 @@ def test_spectra_side_by_side():
 def test_standard_input(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(PLAIN.encode("utf-16"))))
     assert_spectrum(read_sweeps("-")[0])
+
+
+def lined_up(heading):
+    """Every third row has a run of tabs, as where a number is short."""
+    rows = [row.replace("\t", "\t\t", n % 3 == 0) for n, row in enumerate(lines(separator="\t"))]
+    return [*heading, *rows]
+
+
+@pytest.mark.parametrize("heading", [[], ["f\t\t\tZre\tZim"]], ids=["no heading", "heading"])
+def test_runs_of_tabs_only_line_columns_up(heading):
+    rows = lined_up(heading)
+    assert_spectrum(read("\n".join(rows)))
+    rows[len(heading) + 4] = f"{F[4]}\t\t{Z[4].imag}"
+    spectrum = read("\n".join(rows))
+    assert_spectrum(spectrum, np.delete(F, 4), np.delete(Z, 4))
+    assert "rows-unreadable" in codes(spectrum, "warning")
+
+
+def test_units_that_are_lined_up_with_tabs_keep_their_columns():
+    assert_spectrum(
+        read("\n".join(lined_up(["frequency\tZre\tZim", "kHz\t\tmohm\t\tmohm"]))), 1e3 * F, Z / 1e3
+    )

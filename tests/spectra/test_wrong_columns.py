@@ -222,3 +222,18 @@ def test_frequencies_in_the_reverse_order(sign):
     spectrum = read(table(F[::-1], RE, sign * IM))
     assert_spectrum(spectrum, F[::-1])
     assert codes(spectrum) == {"frequencies-reversed"}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("names", "is_residual"),
+    [(("Z_re_res", "Z_im_res"), True), (("my Zre", "my Zim"), True), (("Z_re_pred", "Z_im_pred"), False)],
+)
+def test_residuals_and_fitted_curves_are_no_second_sweep(names, is_residual, order):
+    measured = with_noise(Z, 0.005, np.random.default_rng(0))
+    (first, one), (second, other) = [(("mu_Z_re", "mu_Z_im"), measured), (names, Z - is_residual * measured)][
+        ::order
+    ]
+    spectrum = read(table(F, one.real, one.imag, other.real, other.imag, heading=("freq", *first, *second)))
+    assert_spectrum(spectrum, F, measured)
+    assert "columns-ignored" in codes(spectrum)

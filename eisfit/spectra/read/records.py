@@ -1,7 +1,9 @@
 """A table of conditions: one row for each spectrum file, kept as the user typed it."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
@@ -37,6 +39,9 @@ from eisfit.spectra.read.source import errors_named, read_bytes
 from eisfit.text import decode
 
 _KEY = "file"
+_NO_UNIT = ("-", "–", "—", "--", "1")
+_IN_PLACE_OF_A_FILE = ("", "unit", "units", "unit:", "units:", "einheit", "name", "path", "text")
+_VALUE = re.compile(r"(?!1/)[-+−]?[.,]?\d")  # begins as a number does, but for a unit such as 1/h
 Record = dict[str, str | float]
 
 
@@ -49,11 +54,17 @@ def read_records(
     """
     raw = read_bytes(path)
     with errors_named(os.fspath(path)):
-        if is_workbook(raw):
-            return _first_table(_sheet_grids(raw))
-        decoded = decode(raw, encoding)
-        refuse_binary(raw, decoded.text)
-        records = _first_table([_text_grid(decoded.text)])
+        return parse_records(raw, encoding, notices)
+
+
+def parse_records(
+    raw: bytes, encoding: str | None = None, notices: list[Notice] | None = None
+) -> list[Record]:
+    if is_workbook(raw):
+        return _first_table(_sheet_grids(raw))
+    decoded = decode(raw, encoding)
+    refuse_binary(raw, decoded.text)
+    records = _first_table([_text_grid(decoded.text)])
     if notices is not None:
         notices += decoded.doubts(as_text(cell) for record in records for cell in (*record.values(), *record))
     return records
@@ -115,16 +126,20 @@ def _heading_row(rows: Sequence[Sequence[Cell]]) -> int | None:
 def _records(grid: Grid, start: int) -> list[Record]:
     heading = grid.rows[start]
     names = [_KEY if as_text(cell).lower() == _KEY else as_text(cell) for cell in heading]
+    body = {
+        line: row
+        for line, row in enumerate(grid.rows[start + 1 :], start + 2)
+        if any(cell != "" for cell in row) and row != heading and not _is_comment(row)
+    }
+    if units := _units_row(names, list(body.values())):
+        names = [_with_unit(name, as_text(unit)) for name, unit in zip_longest(names, units, fillvalue="")]
+        body = {line: row for line, row in body.items() if row != units}
     seen: set[str] = set()
     for name in filter(None, names):
         if name in seen:
             raise SpectrumError(f'two columns are headed "{name}". Rename or remove one.')
         seen.add(name)
-    rows = {
-        line: _fitted_to(names, row, line, grid)
-        for line, row in enumerate(grid.rows[start + 1 :], start + 2)
-        if any(cell != "" for cell in row) and row != heading and not _is_comment(row)
-    }
+    rows = {line: _fitted_to(names, row, line, grid) for line, row in body.items()}
     if not rows:
         raise SpectrumError("has a heading but no rows. Add a row for each spectrum.")
     for line, row in rows.items():
@@ -133,9 +148,7 @@ def _records(grid: Grid, start: int) -> list[Record]:
                 where = "the heading" if name == UNCALCULATED else f'"{name}" in line {line}'
                 raise SpectrumError(f"{where} holds a formula without a stored value. {UNCALCULATED_MEND}")
         if row[_KEY] == "":
-            raise SpectrumError(
-                f'line {line} names no file. If it holds units, put them in the cells: "5 A".'
-            )
+            raise SpectrumError(f"line {line} names no file. Fill it in, or remove the row.")
     marks = decimal_marks(cell for row in rows.values() for name, cell in row.items() if name != _KEY)
     return [
         {
@@ -144,6 +157,38 @@ def _records(grid: Grid, start: int) -> list[Record]:
         }
         for line, row in rows.items()
     ]
+
+
+def _units_row(names: list[str], rows: list[Sequence[Cell]]) -> Sequence[Cell] | None:
+    """The first row, if it names no file, holds no value, and has text over a column of numbers."""
+    first, *others = rows or [[]]
+    cells = dict(zip(names, map(_bare_unit, first), strict=False))
+    if cells.get(_KEY, "").lower() not in _IN_PLACE_OF_A_FILE or any(map(_VALUE.match, cells.values())):
+        return None
+    over_numbers = (
+        cell != "" and is_number(below) for row in others for cell, below in zip(first, row, strict=False)
+    )
+    return first if any(over_numbers) else None
+
+
+def _bare_unit(cell: Cell) -> str:
+    text = as_text(cell)
+    bracketed = re.fullmatch(r"\[(.*)\]|\((.*)\)", text)
+    unit = (bracketed[1] or bracketed[2] or "").strip() if bracketed else text
+    return "" if unit in _NO_UNIT else unit
+
+
+def _with_unit(name: str, cell: str) -> str:
+    """As if the unit stood in the heading."""
+    unit = _bare_unit(cell)
+    if name in ("", _KEY) or not unit:
+        return name
+    if stated := re.search(r"[(\[]([^()\[\]]*)[)\]]$", name):
+        if stated[1].strip() == unit:
+            return name
+        if "." in name[: stated.start()]:  # a config key; in a label, brackets may hold anything
+            raise SpectrumError(f'the column "{name}" has the unit "{unit}" under it. Keep one of the two.')
+    return f"{name} ({unit})"
 
 
 def _is_comment(row: Sequence[Cell]) -> bool:

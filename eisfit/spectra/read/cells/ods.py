@@ -19,9 +19,15 @@ def ods_sheets(raw: bytes) -> list[Sheet]:
     sheets = []
     for stored in document.body.tables:
         merged: list[Merge] = []
-        hidden = not document.get_table_displayed(stored)
-        sheets.append(Sheet(stored.name or "", hidden, _rows(stored, merged), merged))
+        sheets.append(Sheet(stored.name or "", _is_hidden(document, stored), _rows(stored, merged), merged))
     return sheets
+
+
+def _is_hidden(document: Any, stored: Any) -> bool:
+    try:
+        return not document.get_table_displayed(stored)
+    except (KeyError, ValueError):  # styles.xml is optional, but odfdo asks for it
+        return False
 
 
 def _rows(stored: Any, merged: list[Merge]) -> Iterator[list[Cell]]:
@@ -61,7 +67,10 @@ def _cell(stored: Any) -> Cell:
     is_formula = stored.get_attribute_string("table:formula") is not None
     if kind is None:  # a calculated formula has a paragraph, though it be empty
         return UNCALCULATED if is_formula and not stored.get_elements("text:p") else as_cell(text)
-    value = stored.get_value(try_get_text=False)
+    try:
+        value = stored.get_value(try_get_text=False)
+    except (ValueError, TypeError, ArithmeticError):  # such as a date past the year 9999, or the type "void"
+        return as_cell(text)
     if kind == "string" or value is None:
         return as_cell(value or text) or (UNCALCULATED if is_formula and kind != "string" else "")
     number_format = "%" if kind == "percentage" else '"%"' if text.endswith("%") else ""

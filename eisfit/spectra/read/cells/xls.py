@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from eisfit.spectra.read.cells.grid import Merge
@@ -39,7 +40,8 @@ def _cell(book: Any, cell: Any) -> Cell:
             number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
             return as_cell(cell.value, getattr(number_format, "format_str", None) or "")
         case xlrd.XL_CELL_DATE:
-            return as_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
+            with suppress(OverflowError, ValueError):  # a large number in a cell that is formatted as a date
+                return as_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
         case xlrd.XL_CELL_BOOLEAN:
             return as_cell(bool(cell.value))
         case xlrd.XL_CELL_ERROR:

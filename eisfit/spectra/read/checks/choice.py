@@ -21,6 +21,7 @@ from eisfit.spectra.read.tables.cell_units import move_units_to_heading
 from eisfit.spectra.read.tables.finding import Table, refusal
 
 _SWEEPS_ASKED = 5
+_OF_EACH_SIGN = 0.2  # of the points; a cable takes Re Z below zero only at the few highest frequencies
 _PART_NAMES = {"real": "Re Z", "imag": "Im Z", "modulus": "|Z|", "phase": "the phase"}
 
 
@@ -64,7 +65,28 @@ def read_table(table: Table, options: ReadOptions, vendor: str | None) -> list[R
             raise
         cause = "The heading names no two parts that hold numbers" if first.heading else "There is no heading"
         return [found.with_notices(_guess_notice(cause, found))]
-    return _without_flaws(first, readings, options)
+    return _without_flaws(first, _without_residuals(readings), options)
+
+
+def _without_residuals(readings: list[Reading]) -> list[Reading]:
+    """Whatever they are called, residuals lie about zero, as the real part of no impedance does."""
+
+    def are_residuals(reading: Reading) -> bool:
+        real = reading.block.layout.get("real")
+        below = np.mean(reading.impedance.real < 0)
+        return bool(real and real.heading.loose and _OF_EACH_SIGN < below < 1 - _OF_EACH_SIGN)
+
+    kept = [reading for reading in readings if not are_residuals(reading)]
+    if len(kept) in (0, len(readings)):
+        return readings
+    listed = ", ".join(str(reading.block.layout["real"]) for reading in readings if reading not in kept)
+    message = f"Left out the set of columns with {listed}, which lies about zero as residuals do."
+    return [
+        replace(
+            one, notices=tuple(notice for notice in one.notices if notice.code != "side-by-side")
+        ).with_notices(Notice("columns-ignored", message))
+        for one in kept
+    ]
 
 
 def _is_sound(table: Table, options: ReadOptions, vendor: str | None) -> bool:

@@ -101,7 +101,7 @@ def _by_heading(columns: list[Column]) -> Candidates:
 
     def rank(column: Column) -> tuple[bool, ...]:
         heading = column.heading
-        return heading.loose, heading.vague, heading.lettered, not heading.measured
+        return heading.computed, heading.loose, heading.vague, heading.lettered, not heading.measured
 
     found: Candidates = {}
     for column in columns:

@@ -44,7 +44,8 @@ def _tables(variables: Variables) -> Iterator[Table]:
         if isinstance(value, dict):
             yield from _tables(value)
         elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
-            for element in value:  # a struct array or a cell array
+            # A struct array or a cell array. A function handle is one without dimensions.
+            for element in value if isinstance(value, list) else value.flat:
                 yield from _tables({name: element})
         elif _holds_points(value) and not name.startswith("__"):
             enforce_limit(value.size, MAX_CELLS, "cells")

@@ -6,6 +6,7 @@ from eisfit.arrays import Complexes, Integers
 from eisfit.notice import Notice
 from eisfit.spectra.check.causality import causal_sign
 from eisfit.spectra.read.columns.block import Block
+from eisfit.spectra.read.columns.layouts import parts_of
 
 _SWEEPS_ASKED = 20
 _MEND = 'set data.imaginary_sign to "physical" (the column holds Im Z) or "negated" (it holds -Im Z)'
@@ -36,9 +37,10 @@ def physical_impedance(
         notices.append(Notice("sign-flipped", message, "note"))
     elif flip:
         holds = "Im Z" if block.heading_negated else "-Im Z"
+        is_headed = any(column.heading.text for column in parts_of(block.layout).values())
         message = (
-            f"The imaginary column was read as {holds}, though its heading says otherwise: only with that "
-            "sign do the arcs have the shape of a real impedance. Nothing needs to be done."
+            f"The imaginary column was read as {holds}{', though its heading says otherwise' * is_headed}: "
+            "only with that sign do the arcs have the shape of a real impedance. Nothing needs to be done."
         )
         notices.append(Notice("sign-flipped", message, "warning" if block.own_format else "note"))
 

@@ -11,6 +11,7 @@ from eisfit.spectra.read.cells.grid import WHITESPACE
 from eisfit.spectra.read.cells.numbers import as_text, rough_value
 from eisfit.spectra.read.tables.finding import Row, Table, glue_words, refusal, used_width
 
+_MOSTLY_WHOLE = 0.9  # of the rows; with more gaps than that, empty cells are part of the table
 _SLIP_EVIDENCE = 0.5  # by which a shifted row must resemble its neighbour better; 1 is one unlike cell
 
 
@@ -28,16 +29,20 @@ def lineups(table: Table) -> list[Table]:
 
 
 def _close_tab_gaps(table: Table) -> Table:
-    """People line up columns with runs of tabs. Then every row has one value for each name."""
-    if table.separator != "\t" or not table.heading or bool(table.heading[0]) != bool(table.rows[0][0]):
+    """People line up columns with runs of tabs. Then rows hold equally many values, at other places."""
+    if table.separator != "\t" or (table.heading and bool(table.heading[0]) != bool(table.rows[0][0])):
         return table
     heading = list(filter(None, table.heading))
-    rows = [[cell for cell in row if cell != ""] for row in table.rows]
-    is_aligned = all(len(row) == len(heading) for row in rows)
-    has_runs = (
-        any("" in row[1 : used_width(row)] for row in table.rows) or "" in table.heading[1 : len(heading)]
-    )
-    return replace(table, heading=heading, rows=list(rows)) if is_aligned and has_runs else table
+    places = [tuple(index for index, cell in enumerate(row) if cell != "") for row in table.rows]
+    width = max(map(len, places))
+    whole = [filled for filled in places if len(filled) == width]
+    layouts = {*whole, *([tuple(i for i, name in enumerate(table.heading) if name)] if heading else [])}
+    if len(layouts) == 1 or len(heading) not in (0, width) or len(whole) < _MOSTLY_WHOLE * len(places):
+        return table
+    values = ([cell for cell in row if cell != ""] for row in table.rows)
+    # A row that lacks a value does not show which. As one cell of text it is left out, and counted.
+    rows: list[Row] = [row if len(row) == width else [f"{row} lacks a value"] for row in values]
+    return replace(table, heading=heading, rows=rows)
 
 
 def _without_padding(table: Table) -> Table:

@@ -53,8 +53,10 @@ def refusal(table: Table, cause: str) -> SpectrumError:
     shown = table.heading or [str(cell) for cell in table.rows[0]]
     listed = [f'{number} "{text[:30]}"' for number, text in enumerate(shown, 1) if text]
     seen = ", ".join(listed[:_COLUMNS_LISTED]) + (" and more" if len(listed) > _COLUMNS_LISTED else "")
+    is_of_files = "file" in map(str.lower, table.heading)
     return SpectrumError(
         f"{cause}. {'Columns' if table.heading else 'First row'}: {seen}.\n"
+        f"{'If it is a conditions table, give it with --conditions. ' * is_of_files}"
         f"If the spectrum is among them, name its columns by number or heading: {COLUMNS_EXAMPLE}"
     )
 
@@ -155,6 +157,9 @@ def _with_units(rows: list[list[str]], index: int) -> list[str]:
     for units in rows[index + 1 :] + rows[max(index - 1, 0) : index]:
         count = sum(map(is_unit_only, units))
         if (count >= 2 or count == sum(map(bool, units)) == 1) and count_roles(units) < 2:
+            if sum(map(bool, units)) == sum(map(bool, names)):  # runs of tabs may have shifted them
+                in_turn = filter(None, units)
+                units = [next(in_turn) if name else "" for name in names]
             return [_with_unit(name, unit) for name, unit in zip_longest(names, units, fillvalue="")]
     return names
 

@@ -30,6 +30,7 @@ class Heading:
     admittance: bool = False  # the role is that part of 1/Z
     other_quantity: bool = False  # it names something that is no measured impedance, such as a time
     of_stack: bool = False  # as opposed to one of its cells
+    computed: bool = False  # a word in it may mean a fitted curve or a residual
 
 
 _SPELLINGS = {
@@ -74,6 +75,11 @@ _DEVIATIONS |= {"err", "error", "uncertainty"}
 _OTHER_QUANTITY = re.compile(
     r"[yceivumt%]|[cl][sp]|eps.*|[ev][dac]c|z?(?:fit|sim|calc|model|resid|admit|permit|conduct|capacit|resistiv|modul[io]).*"
     r"|[ezi]\d|log.*|lg|ln|db|volt.*|current|potential|time|start|stop|initial|final|min|max"
+)
+# Words that mean the same beside a plainer set of columns. Alone they may not: "res" is a resistance too.
+_COMPUTED = re.compile(
+    r"res|rel|diff|difference|delta|δ|kk|kkt|linkk|drt|hit|zhit|ecm|hat|est|(?:pred|estimat|recon|theo|smooth"
+    r"|approx|interp|regress|comput|berechn|angepasst|ajust|abweich).*"
 )
 _LENGTHS = {"cm", "mm", "m", "cm3", "g", "mg", "10"}
 _MINUS = re.compile(r"""^[\W_]*-|[\s(\[:_]-(?:z|im|phase)""", re.IGNORECASE)
@@ -169,6 +175,7 @@ def _interpret(heading: Heading, words: list[str]) -> Heading:
         unknown_unit=unknown_unit,
         lettered=lettered,
         admittance=admittance,
+        computed=loose and any(map(_COMPUTED.fullmatch, name)),
         other_quantity=role is None and any(map(_OTHER_QUANTITY.fullmatch, name)),
     )
 
