@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import signal
 import stat
 import threading
@@ -106,8 +107,10 @@ def replace_together(drafts: Mapping[Path, Path | None]) -> None:
     The old files are set aside until all is done. The last is replaced in one step, so it is never absent.
     Raises LockedFileError or OSError.
     """
-    for target in drafts:
+    for target, draft in drafts.items():
         _require_replaceable(target)
+        if draft:
+            _copy_permissions(target, draft)
     last = next(reversed(list(drafts)), None)
     set_aside = []
     with ExitStack() as undo:
@@ -135,6 +138,15 @@ def _require_replaceable(target: Path) -> None:
             raise LockedFileError(
                 f"{target}: is read-only. Clear that in its properties to have it replaced."
             )
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """So that a private file stays private, and a shared one shared. Not every file system allows it."""
+    with suppress(OSError):
+        shutil.copymode(old, new)
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(new, -1, old.stat().st_gid)
 
 
 def claim(draft: Path, target: Path) -> bool:

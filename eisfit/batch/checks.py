@@ -12,6 +12,7 @@ from eisfit.errors import SpectrumError
 from eisfit.inspection import check
 from eisfit.notice import Notice
 from eisfit.output.atomic import plot_format, require_distinct, write_atomically
+from eisfit.results.origin import Origin
 from eisfit.results.result import result_name, source_label
 from eisfit.spectra.check.kramers_kronig import DataCheck
 from eisfit.spectra.check.verdict import Grade
@@ -50,9 +51,11 @@ class CheckRun:
         except SpectrumError as error:
             yield source_label(path), blank | {"message": str(error).replace("\n", " ")}, ()
             return
+        told: set[Notice] = set()
         for sweep in sweeps:
-            place = (path, sweep.sweep, sweep.sweep_count)
-            row = blank | {"name": result_name(*place)}
+            origin = Origin.of_spectrum(sweep)
+            name = origin.name(with_sheet=self._config.read_options.takes_several_sheets)
+            row = blank | {"name": name}
             try:
                 found = check(sweep, self._config)
             except SpectrumError as error:
@@ -60,8 +63,9 @@ class CheckRun:
             else:
                 row |= _findings(found)
                 self._grades[found.grade] += 1
-                self._to_plot += [(result_name(*place), found)] if self._plot else []
-            yield source_label(*place), row, sweep.notices if sweep is sweeps[0] else ()
+                self._to_plot += [(name, found)] if self._plot else []
+            yield origin.label, row, tuple(notice for notice in sweep.notices if notice not in told)
+            told.update(sweep.notices)
 
     def conclude(self, tell: Tell) -> None:
         """Count the grades of a batch, and write the plot. Raises OutputError."""

@@ -16,9 +16,11 @@ from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.errors import ConfigError, SpectrumError
 from eisfit.notice import Notice
 from eisfit.paths import as_on_disk, comparable, path_key, with_home
+from eisfit.spectra.read.cells.numbers import as_text
 from eisfit.spectra.read.records import Record, read_records
 
 _KEY = re.compile(r"[\w.]+")
+_SHEET = "data.sheet"
 _CURRENTS = ("operation.current_density", "operation.current")
 
 
@@ -45,9 +47,10 @@ class Conditions:
         self._unused = set(range(len(self.rows)))
         for index, row in enumerate(self.rows):
             twins = self._by_path[path_key(self._path(row))]
-            if any(self._sweep(self.rows[other]) == self._sweep(row) for other in twins):
+            if any(self._part(self.rows[other]) == self._part(row) for other in twins):
                 raise ConfigError(
-                    f"{source}: {row['file']} has two rows. Keep one, or add a data.sweep column."
+                    f"{source}: {row['file']} has two rows. Keep one, or tell them apart in a "
+                    "column headed data.sheet (for the sheets of a workbook) or data.sweep."
                 )
             twins.append(index)
             if not re.search(r"[/\\]", str(row["file"])):
@@ -110,8 +113,10 @@ class Conditions:
         lacks_current = self._currents and _CURRENTS[0] not in last
         return RowDoubts(unapplied, self._currents[0] if lacks_current else None)
 
-    def _sweep(self, row: Record) -> object:
-        return self.overrides(row).get("data.sweep")
+    def _part(self, row: Record) -> tuple[object, object]:
+        """The sheet and the sweep of its file that the row asks for."""
+        overrides = self.overrides(row)
+        return overrides.get(_SHEET), overrides.get("data.sweep")
 
     def _path(self, row: Record) -> str:
         name = str(row["file"])
@@ -126,9 +131,9 @@ class Conditions:
         return next(filter(os.path.exists, map(as_on_disk, spellings)), beside)
 
     def overrides(self, row: Record) -> dict[str, object]:
-        """An empty cell leaves the config's value."""
+        """An empty cell leaves the config's value. A sheet stays as typed: 1.10 and 500 may be names."""
         return {
-            key: cell_value(row[heading], unit)
+            key: as_text(row[heading]) if key == _SHEET else cell_value(row[heading], unit)
             for heading, (key, unit) in self.keys.items()
             if row[heading] != ""
         }
@@ -136,8 +141,14 @@ class Conditions:
     def _job(self, path: str, index: int) -> Job:
         self._unused.discard(index)
         row = self.rows[index]
+        sheet = self._part(row)[0]
+        of_file = (self.rows[other] for other in self._by_path[path_key(self._path(row))])
         return Job(
-            path, self.overrides(row), {name: row[name] for name in self.columns}, doubts=self._doubts(row)
+            path,
+            self.overrides(row),
+            {name: row[name] for name in self.columns},
+            doubts=self._doubts(row),
+            is_one_of_sheets=any(self._part(other)[0] != sheet for other in of_file),
         )
 
     def all_jobs(self) -> list[Job]:

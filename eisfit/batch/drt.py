@@ -8,13 +8,15 @@ from eisfit.batch.conditions import Conditions
 from eisfit.batch.drt_files import DrtFiles
 from eisfit.batch.gather import gather_jobs
 from eisfit.batch.job import Job, Tell, internal_error
+from eisfit.batch.overlaps import Overlaps
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
 from eisfit.errors import EisfitError
 from eisfit.inspection import describes_a_cell, drt, drt_without_model
 from eisfit.notice import Notice, first_few
 from eisfit.output.drt_tables import PeakTable, Record, drt_record
-from eisfit.results.result import result_name, source_label
+from eisfit.results.origin import Origin
+from eisfit.results.result import result_name
 from eisfit.spectra.drt.distribution import Drt, require_smoothing
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
@@ -38,9 +40,13 @@ class DrtRequest:
 
 @dataclass(frozen=True)
 class DrtOutcome:
-    label: str
+    origin: Origin
     record: Record  # the content of NAME.drt.json
     found: Drt | None  # None if the input failed
+
+    @property
+    def label(self) -> str:
+        return self.origin.label
 
 
 class DrtRun:
@@ -50,6 +56,7 @@ class DrtRun:
         require_smoothing(request.smoothing)
         self._config, self._request, self._tell = config, request, tell
         self._labels_by_code: dict[str, list[str]] = {}
+        self._overlaps = Overlaps(tell)
         self.failed = False
         conditions = None
         if request.conditions_file:
@@ -57,9 +64,13 @@ class DrtRun:
             self._tell_notices(conditions.source, conditions.notices)
         self._conditions = conditions
         others = [path for path in (config.source, request.conditions_file, request.files_from) if path]
-        self._jobs = gather_jobs(request.spectra, conditions, request.files_from, others, None, tell)
+        self._jobs = gather_jobs(
+            request.spectra, conditions, request.files_from, others, None, tell, config.read_options
+        )
         self.table = PeakTable(self._parts(), conditions.columns if conditions else [])
-        self._files = DrtFiles(Path(request.folder), self.table, request.plot) if request.folder else None
+        self._files = (
+            DrtFiles(Path(request.folder), self.table, request.plot, tell) if request.folder else None
+        )
 
     def _parts(self) -> Sequence[str]:
         if not (self._request.fit_model and (describes_a_cell(self._config) or self._conditions)):
@@ -77,6 +88,7 @@ class DrtRun:
                     self.failed = True
                     self._tell("error", outcome.record["message"])
                 else:
+                    self._overlaps.add(outcome.origin, job.conditions)
                     self._tell_notices(outcome.label, outcome.found.notices)
                 yield outcome
 
@@ -85,13 +97,16 @@ class DrtRun:
         if not (self._files and outcome.found):
             return outcome
         try:
-            return replace(outcome, record=self._files.save(job, outcome.record, outcome.found))
+            return replace(
+                outcome, record=self._files.save(job, outcome.origin, outcome.record, outcome.found)
+            )
         except LockedFileError as error:
-            return _outcome(job, outcome.found.spectrum, f"{outcome.label}: the result is not saved. {error}")
+            message = f"{outcome.label}: the result is not saved. {error}"
+            return _outcome(job, outcome.origin, outcome.record["name"], message)
 
     def _outcomes_of(self, job: Job) -> Iterator[DrtOutcome]:
         if job.problem:
-            yield _outcome(job, None, job.problem)
+            yield _unread(job, job.problem)
             return
         try:
             origin = f"with {self._request.conditions_file} for {job.source}"
@@ -99,13 +114,14 @@ class DrtRun:
             raw = read_bytes(job.source) if job.raw is None else job.raw
             sweeps = parse_sweeps(raw, job.source, config.read_options)
         except EisfitError as error:
-            yield _outcome(job, None, str(error))
+            yield _unread(job, str(error))
             return
         for sweep in sweeps:
             found = self._solve(sweep, config)
             if isinstance(found, Drt):
                 found = replace(found, notices=(*found.notices, *job.doubts.notices(config)))
-            yield _outcome(job, sweep, found)
+            place = Origin.of_spectrum(sweep, job.path_id)
+            yield _outcome(job, place, job.result_name(place, config), found)
 
     def _solve(self, sweep: Spectrum, config: Config) -> Drt | str:
         try:
@@ -140,18 +156,19 @@ class DrtRun:
                 "warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}."
             )
         if self._files:
-            self._files.conclude(self._tell)
+            self._files.conclude()
 
 
-def _outcome(job: Job, sweep: Spectrum | None, found: Drt | str) -> DrtOutcome:
+def _outcome(job: Job, origin: Origin, name: str, found: Drt | str) -> DrtOutcome:
     """`found` is the message of a failure, if it is text."""
-    number, count = (sweep.sweep, sweep.sweep_count) if sweep else (1, 1)
-    record: Record = {"name": result_name(job.source, number, count), "source": job.source, "sweep": number}
+    record: Record = {"name": name, "source": job.source, "sweep": origin.sweep}
     if isinstance(found, str):
         record |= {"status": "failed", "message": found.replace("\n", " "), "peaks": [], "warnings": []}
     else:
         record |= {"status": "ok", "message": None, **drt_record(found)}
     record |= {"conditions": job.conditions, "path_id": job.path_id, "version": __version__}
-    return DrtOutcome(
-        source_label(job.source, number, count), record, None if isinstance(found, str) else found
-    )
+    return DrtOutcome(origin, record | origin.sheet_keys, None if isinstance(found, str) else found)
+
+
+def _unread(job: Job, message: str) -> DrtOutcome:
+    return _outcome(job, Origin(job.source), result_name(job.source), message)

@@ -9,9 +9,9 @@ from eisfit.batch.job import Job, Tell
 from eisfit.output.atomic import write_atomically
 from eisfit.output.drt_tables import PeakTable, Record, gamma_csv, residuals_csv
 from eisfit.output.tables import csv_lines
-from eisfit.results.records import InputRecord
-from eisfit.results.result import FitResult
-from eisfit.results.store import DRT_TABLES, candidate_names
+from eisfit.results.origin import Origin
+from eisfit.results.store import DRT_TABLES
+from eisfit.results.superseded import Superseded
 from eisfit.spectra.drt.distribution import UNIT_NAMES, Drt
 from eisfit.staging import replace_together, staged, uninterrupted, writing
 
@@ -20,14 +20,15 @@ GAMMA, PEAKS, RESIDUALS = DRT_TABLES
 
 
 class DrtFiles:
-    def __init__(self, folder: Path, table: PeakTable, plot: bool) -> None:
-        self._folder, self._table, self._plot = folder, table, plot
+    def __init__(self, folder: Path, table: PeakTable, plot: bool, tell: Tell) -> None:
+        self._folder, self._table, self._plot, self._tell = folder, table, plot, tell
+        self._superseded = Superseded(folder, RECORD, self._origin_of, self._files_of)
         self._count = 0
         self._series: dict[str, list[tuple[str, Drt]]] = {}  # by unit
 
-    def save(self, job: Job, record: Record, found: Drt) -> Record:
+    def save(self, job: Job, origin: Origin, record: Record, found: Drt) -> Record:
         """Returns the record with the name that it took. Raises OutputError."""
-        name = self._free_name(job, record)
+        name = self._free_name(job, origin, record["name"])
         record = record | {"name": name}
         contents = {
             RECORD: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode(),
@@ -49,10 +50,12 @@ class DrtFiles:
             for ending, content in contents.items():
                 moves[self._path(name, ending)] = stack.enter_context(staged(self._folder, content))
             replace_together(moves)
+        for level, message in self._superseded.remove_for(name, origin):
+            self._tell(level, message)
         self._count += 1
         return record
 
-    def conclude(self, tell: Tell) -> None:
+    def conclude(self) -> None:
         overlays = []
         for unit, series in self._series.items():
             if len(series) > 1:
@@ -63,11 +66,13 @@ class DrtFiles:
                 write_atomically(self._folder / overlays[-1], render(series_figure(series), "png"))
         if len(self._series) > 1:
             units = " and ".join(UNIT_NAMES[unit] for unit in self._series)
-            tell("note", f"Spectra in {units} are not overlaid together. Set cell.area to compare them.")
+            self._tell(
+                "note", f"Spectra in {units} are not overlaid together. Set cell.area to compare them."
+            )
         if self._count:
             spectra = "1 spectrum" if self._count == 1 else f"{self._count} spectra"
             overlaid = f", overlaid in {' and '.join(overlays)}" if overlays else ""
-            tell("note", f"Wrote the relaxation times of {spectra} to {self._folder}{overlaid}.")
+            self._tell("note", f"Wrote the relaxation times of {spectra} to {self._folder}{overlaid}.")
 
     def _path(self, name: str, ending: str) -> Path:
         return self._folder / f"{name}{ending}"
@@ -78,15 +83,25 @@ class DrtFiles:
                 return stored
         return None
 
-    def _free_name(self, job: Job, record: Record) -> str:
+    def _origin_of(self, name: str) -> Origin | None:
+        stored = self._stored(name) or {}
+        source, path_id, sweep = (stored.get(key) for key in ("source", "path_id", "sweep"))
+        if isinstance(source, str) and isinstance(path_id, str) and isinstance(sweep, int):
+            return Origin(source, path_id, sweep, sheet=stored.get("sheet"))
+        return None
+
+    def _files_of(self, name: str) -> list[Path]:
+        return [self._path(name, ending) for ending in (PLOT, *DRT_TABLES, RECORD)]
+
+    def _free_name(self, job: Job, origin: Origin, wanted: str) -> str:
         """As a fit would choose: the first that no file has, or that holds this input's earlier result."""
 
-        def is_ours(name: str) -> bool:
-            if stored := self._stored(name):
-                return all(stored.get(key) == record[key] for key in ("path_id", "sweep"))
-            return not any(
-                os.path.lexists(self._path(name, ending)) for ending in (RECORD, PLOT, *DRT_TABLES)
-            )
+        def is_stored(name: str) -> bool:
+            return any(map(os.path.lexists, self._files_of(name)))
 
-        identity = FitResult(record["name"], job.source, input=InputRecord(path_id=job.path_id))
-        return next(filter(is_ours, candidate_names(identity, job.folder_name)))
+        def is_ours(name: str) -> bool:
+            if earlier := self._origin_of(name):
+                return earlier.path_id == origin.path_id and origin.is_in_place_of(earlier)
+            return not is_stored(name)
+
+        return next(filter(is_ours, origin.candidate_names(wanted, job.folder_name, is_stored)))

@@ -10,6 +10,7 @@ from eisfit.batch.job import Job, Tell
 from eisfit.batch.lists import listed_paths
 from eisfit.errors import SpectrumError
 from eisfit.results.store import ResultStore
+from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.source import STDIN, read_bytes
 
 
@@ -20,6 +21,7 @@ def gather_jobs(
     other_inputs: list[str],
     store: ResultStore | None,
     tell: Tell,
+    options: ReadOptions,
 ) -> Iterable[Job]:
     """A list, unless paths arrive on standard input."""
 
@@ -37,7 +39,7 @@ def gather_jobs(
         store.protect(other_inputs)
     if conditions and not spectra and not files_from:
         return list(guarded(conditions.all_jobs()))
-    named = expand(spectra, other_inputs, lambda message: tell("note", message))
+    named = expand(spectra, other_inputs, lambda message: tell("note", message), options)
     jobs = guarded(arriving(chain(named, listed_paths(files_from) if files_from else ())))
     return jobs if files_from == STDIN else list(jobs)
 

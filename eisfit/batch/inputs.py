@@ -5,12 +5,14 @@ import os
 from collections.abc import Callable, Iterable
 from itertools import filterfalse
 
-from eisfit.errors import ConfigError
+from eisfit.errors import ConfigError, SpectrumError
 from eisfit.notice import first_few
 from eisfit.ordering import natural_order
 from eisfit.paths import canonical, path_key
 from eisfit.results.store import DRT_TABLES, PARAMETERS, POINTS
-from eisfit.spectra.read.source import STDIN
+from eisfit.spectra.read.content import holds_conditions, holds_spectrum
+from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.source import STDIN, read_bytes
 
 OWN_TABLES = (PARAMETERS, POINTS, *DRT_TABLES)
 # In a folder, these are known not to be spectra. Anything else is tried, as content decides the format.
@@ -25,7 +27,9 @@ def is_office_lock(path: str) -> bool:
     return os.path.basename(path).startswith("~$")
 
 
-def expand(arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[[str], None]) -> list[str]:
+def expand(
+    arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[[str], None], options: ReadOptions
+) -> list[str]:
     """Each file once, in the order given. What matches nothing stays, to be reported as missing.
 
     Windows shells leave patterns to the program. A file whose own name looks like one is taken as it is.
@@ -36,8 +40,11 @@ def expand(arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[
     # Where the shell expands a pattern, lock files arrive among the arguments.
     for argument in list(filterfalse(is_office_lock, given)) or given:
         is_literal = argument == STDIN or "\0" in argument or os.path.lexists(argument)
-        for path in [argument] if is_literal else _matches(argument, known) or [argument]:
-            for file in _in_folder(path, known, tell) if os.path.isdir(path) else [path]:
+        matches = [] if is_literal else _matches(argument, known)
+        spectra = [path for path in matches if not _is_conditions_table(path, options)] or matches
+        _tell_passed_over(argument, set(matches) - set(spectra), tell)
+        for path in spectra or [argument]:
+            for file in _in_folder(path, known, tell, options) if os.path.isdir(path) else [path]:
                 paths.setdefault(canonical(file), file)
     return list(paths.values())
 
@@ -52,7 +59,7 @@ def _matches(pattern: str, known: set[str]) -> list[str]:
     return sorted(list(filter(os.path.isfile, matches)) or matches, key=natural_order)
 
 
-def _in_folder(folder: str, known: set[str], tell: Callable[[str], None]) -> list[str]:
+def _in_folder(folder: str, known: set[str], tell: Callable[[str], None], options: ReadOptions) -> list[str]:
     try:
         names = sorted(os.listdir(folder), key=natural_order)
     except OSError as error:
@@ -60,10 +67,24 @@ def _in_folder(folder: str, known: set[str], tell: Callable[[str], None]) -> lis
     names = [name for name in names if not (name.startswith(".") or is_office_lock(name))]
     paths = [path for name in names if path_key(path := os.path.join(folder, name)) not in known]
     files = [path for path in paths if os.path.isfile(path) and not path.lower().endswith(NOT_SPECTRA)]
+    files = [path for path in files if not _is_conditions_table(path, options)]
     if not files:
         raise ConfigError(
             f'{folder}: holds no spectra. For those in its subfolders, give "{folder}/**/*.csv".'
         )
-    if passed_over := [os.path.basename(path) for path in sorted(set(paths) - set(files))]:
-        tell(f"{folder}: passed over {first_few(passed_over, 3)}.")
+    _tell_passed_over(folder, set(paths) - set(files), tell)
     return files
+
+
+def _tell_passed_over(argument: str, paths: set[str], tell: Callable[[str], None]) -> None:
+    if paths:
+        tell(f"{argument}: passed over {first_few([os.path.basename(path) for path in sorted(paths)], 3)}.")
+
+
+def _is_conditions_table(path: str, options: ReadOptions) -> bool:
+    """And nothing else: a workbook may have its table beside its spectra."""
+    try:
+        raw = read_bytes(path) if os.path.isfile(path) else b""
+    except SpectrumError:  # to be reported when its turn comes
+        return False
+    return holds_conditions(raw) and not (holds_spectrum(raw) or holds_spectrum(raw, options))

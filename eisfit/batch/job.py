@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from eisfit.batch.row_doubts import RowDoubts
+from eisfit.config.settings import Config
+from eisfit.results.origin import Origin
 from eisfit.results.records import InputRecord
 from eisfit.results.result import FitResult, result_name
 from eisfit.results.store import ResultStore, path_id
@@ -24,6 +26,10 @@ class Job:
     problem: str | None = None  # why it cannot be fitted, if that is known beforehand
     raw: bytes | None = None  # standard input, which a worker cannot read
     doubts: RowDoubts = field(default_factory=RowDoubts)
+    is_one_of_sheets: bool = False  # other rows of the conditions table take other sheets of its file
+
+    def result_name(self, origin: Origin, config: Config) -> str:
+        return origin.name(with_sheet=self.is_one_of_sheets or config.read_options.takes_several_sheets)
 
     @property
     def folder_name(self) -> str:

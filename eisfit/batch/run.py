@@ -69,7 +69,9 @@ class FitRun:
         store = ResultStore(Path(request.folder)) if request.folder else None
         self._summary = summary = SummaryFile(Path(request.summary_file)) if request.summary_file else None
         not_spectra = [*other_inputs, *([str(summary.path)] if summary and summary.is_earlier_one else [])]
-        self.jobs = gather_jobs(request.spectra, conditions, request.files_from, not_spectra, store, tell)
+        self.jobs = gather_jobs(
+            request.spectra, conditions, request.files_from, not_spectra, store, tell, config.read_options
+        )
         if summary:
             listed = self.jobs if isinstance(self.jobs, list) else []
             summary.require_distinct([*other_inputs, *(job.source for job in listed)])

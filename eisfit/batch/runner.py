@@ -11,9 +11,10 @@ from eisfit.config.slips import config_notices
 from eisfit.errors import ConfigError, EisfitError
 from eisfit.notice import Notice
 from eisfit.output.tables import parameters_csv
+from eisfit.results.origin import Origin
 from eisfit.results.points_file import points_csv
 from eisfit.results.records import InputRecord
-from eisfit.results.result import FitResult, result_name
+from eisfit.results.result import FitResult
 from eisfit.results.store import PARAMETERS, PLOT, POINTS
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
@@ -31,16 +32,16 @@ class _Task:
     @property
     def identity(self) -> FitResult:
         """What is known of the result before the fit: its name and its input."""
-        spectrum = self.spectrum
-        origin = InputRecord(
-            sha256=spectrum.sha256,
-            sweep=spectrum.sweep,
-            sweeps=spectrum.sweep_count,
+        origin = Origin.of_spectrum(self.spectrum)
+        record = InputRecord(
+            sha256=self.spectrum.sha256,
+            sweep=origin.sweep,
+            sweeps=origin.sweeps,
             path_id=self.job.path_id,
             settings_sha256=self.settings_sha256,
+            **origin.sheet_keys,
         )
-        name = result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count)
-        return FitResult(name, spectrum.source, input=origin)
+        return FitResult(self.job.result_name(origin, self.config), origin.source, input=record)
 
 
 def _failed(plan: Plan, job: Job, error: Exception, identity: FitResult | None = None) -> Outcome:
@@ -81,7 +82,8 @@ def _resumed(plan: Plan, task: _Task) -> Outcome | None:
 
 
 def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
-    placed = replace(result, conditions=task.job.conditions, input=task.identity.input)
+    identity = task.identity
+    placed = replace(result, name=identity.name, conditions=task.job.conditions, input=identity.input)
     if task.job.doubts and result.config:
         # The result's config, as the current may have come from the file.
         doubts = task.job.doubts.notices(load_config(result.config))

@@ -3,8 +3,11 @@
 from dataclasses import replace
 
 from eisfit.batch.job import Outcome, Tell
+from eisfit.batch.overlaps import Overlaps
+from eisfit.results.origin import Origin
 from eisfit.results.result import FitResult
-from eisfit.results.store import ResultStore, candidate_names
+from eisfit.results.store import ResultStore
+from eisfit.results.superseded import Superseded
 from eisfit.staging import LockedFileError
 
 
@@ -14,7 +17,9 @@ class Saver:
     def __init__(self, store: ResultStore | None, tell: Tell) -> None:
         self.store, self._tell = store, tell
         self.total = self.failed = self.resumed = self.written = self.config_faults = 0
-        self._owners: dict[str, str] = {}  # of names, where no folder keeps track of them
+        self._owners: dict[str, object] = {}  # of names, where no folder keeps track of them
+        self._overlaps = Overlaps(tell)
+        self._superseded = store and Superseded(store.folder, ".json", store.origin_of, store.files_of)
 
     def save(self, outcome: Outcome) -> FitResult:
         """The result under its final name; a failure if one of its files is locked. Raises OutputError."""
@@ -27,6 +32,13 @@ class Saver:
             result = FitResult(
                 fit.name, fit.source, "failed", message, conditions=fit.conditions, input=fit.input
             )
+        if result.status == "ok":
+            origin = Origin.of_result(result)
+            self._overlaps.add(origin, result.conditions)
+            for level, message in (
+                self._superseded.remove_for(result.name, origin) if self._superseded else ()
+            ):
+                self._tell(level, message)
         self.total += 1
         self.failed += result.status != "ok"
         self.resumed += outcome.resumed
@@ -38,8 +50,9 @@ class Saver:
         if outcome.resumed:
             return result
         if self.store is None or outcome.config_at_fault:
-            owner = result.input.path_id
-            names = candidate_names(result, outcome.folder_name)
+            origin = Origin.of_result(result)
+            owner = (origin.path_id, origin.sheet)
+            names = origin.candidate_names(result.name, outcome.folder_name, lambda _: False)
             return replace(
                 result, name=next(n for n in names if self._owners.setdefault(n.casefold(), owner) == owner)
             )

@@ -43,7 +43,9 @@ def check(
     from eisfit.output.tables import csv_lines
 
     config, failed = load(config_file, assignments), False
-    paths = expand(spectra, filter(None, [config_file]), lambda message: tell("note", message))
+    paths = expand(
+        spectra, filter(None, [config_file]), lambda message: tell("note", message), config.read_options
+    )
     run = CheckRun(config, plot, [config_file, *paths])
     if style == "csv":
         emit(csv_lines([COLUMNS]))

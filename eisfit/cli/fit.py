@@ -3,7 +3,7 @@
 import click
 
 from eisfit.cli.options import config_options, format_option, load, require_inputs
-from eisfit.cli.streams import INPUT_FAILED, WRONG_USAGE, tell
+from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
 
 
 @click.command()
@@ -62,6 +62,7 @@ def fit(
         raise click.UsageError("Give either --joint, for one fit of all spectra, or --joint-by.")
     if joint_by is not None and not conditions:
         raise click.UsageError("--joint-by names a column of the conditions table. Give --conditions TABLE.")
+    click.get_current_context().meta[CAN_RESUME] = not no_files
     from eisfit.batch.run import FitRequest, FitRun
     from eisfit.cli.fit_printer import Printer
 

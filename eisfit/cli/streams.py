@@ -13,6 +13,7 @@ from eisfit.errors import ConfigError, EisfitError
 from eisfit.output.safe_text import printable
 
 INPUT_FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
+CAN_RESUME = "eisfit.can_resume"  # a key of click's `meta`, set by a command that stores results as it goes
 _COLOURS = {"error": "red", "warning": "yellow"}
 _stop_requests: list[int] = []
 
@@ -75,9 +76,8 @@ class ReportingGroup(click.Group):
             tell("error", str(error))
             ctx.exit(WRONG_USAGE if isinstance(error, ConfigError) else INPUT_FAILED)
         except KeyboardInterrupt:
-            tell(
-                "note", "Interrupted. Finished results are whole; `eisfit fit --resume` carries on from them."
-            )
+            advice = " Finished results are whole; `eisfit fit --resume` carries on from them."
+            tell("note", f"Interrupted.{advice if ctx.meta.get(CAN_RESUME) else ''}")
             ctx.exit(INTERRUPTED)
         except OSError as error:
             # Windows reports a closed pipe as EINVAL.

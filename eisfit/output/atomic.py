@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from eisfit.errors import ConfigError
+from eisfit.output.overwriting import require_replaceable
 from eisfit.paths import identities
 from eisfit.staging import claim, replace_together, staged, uninterrupted, writing
 
@@ -19,7 +20,9 @@ def plot_format(target: Path) -> str:
 
 
 def write_atomically(target: Path, content: bytes) -> None:
+    """Raises OutputError, or ConfigError rather than replace anything but an earlier output."""
     with writing(target):
+        require_replaceable(target, content)
         if target.exists() and not target.is_file() and not target.is_dir():
             target.write_bytes(content)  # a device or a pipe must not be replaced
             return
@@ -39,10 +42,12 @@ def write_new(target: Path, content: bytes) -> None:
 
 
 def require_distinct(outputs: Iterable[Path | None], inputs: Iterable[str | os.PathLike[str] | None]) -> None:
-    """Raise ConfigError if an output would replace an input or another output."""
+    """Raise ConfigError if an output would replace an input, another output, or any measurement or config."""
     taken = {mark: "an input" for path in inputs if path for mark in identities(path)}
     for output in filter(None, outputs):
         marks = identities(output)
         if role := next(filter(None, map(taken.get, marks)), None):
             raise ConfigError(f"{output} is {role} of this command. Choose another name for the output.")
+        with writing(output):
+            require_replaceable(output)
         taken |= dict.fromkeys(marks, "another output")

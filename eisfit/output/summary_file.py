@@ -2,17 +2,16 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 from pathlib import Path
 
 from eisfit.errors import ConfigError
 from eisfit.output.atomic import require_distinct, write_atomically
+from eisfit.output.overwriting import is_earlier_output, require_replaceable
 from eisfit.output.safe_text import printable
 from eisfit.output.summary import summary_columns, summary_csv
 from eisfit.results.result import FitResult
 
 ENDINGS = (".csv", ".xlsx")
-FIRST_HEADINGS = ("name", "status", "usable")
 DOUBTFUL_FILL = "FFF1D0"  # as in the report
 WIDEST_COLUMN = 50  # letters
 
@@ -29,34 +28,27 @@ class SummaryFile:
     @property
     def is_earlier_one(self) -> bool:
         """The file exists and is a summary, so a pattern or a folder of spectra does not mean it."""
-        if not self.path.is_file():
-            return False
-        try:
-            return _first_headings(self.path) == FIRST_HEADINGS
-        except Exception:  # openpyxl has no common error for a file that it cannot read
-            return False
+        return self.path.is_file() and is_earlier_output(self.path, self._content())
 
     def require_distinct(self, inputs: Iterable[str]) -> None:
-        require_distinct([self.path], inputs)
+        """Before the fits, so that none is made in vain."""
+        try:
+            require_distinct([self.path], inputs)
+            if self.path.is_file():
+                require_replaceable(self.path, self._content())
+        except ConfigError as error:
+            raise ConfigError(
+                f"{error} --summary takes the name that follows it, as in table.xlsx."
+            ) from None
 
     def write(self) -> None:
         # Paths that arrived on standard input were not known before.
-        self.require_distinct(result.source for result in self.results)
+        require_distinct([self.path], (result.source for result in self.results))
+        write_atomically(self.path, self._content())
+
+    def _content(self) -> bytes:
         is_text = self.path.suffix.lower() == ".csv"
-        write_atomically(
-            self.path, summary_csv(self.results).encode() if is_text else _workbook(self.results)
-        )
-
-
-def _first_headings(path: Path) -> tuple[object, ...]:
-    if path.suffix.lower() == ".csv":
-        with path.open(encoding="utf-8-sig") as file:
-            return tuple(file.readline(100).split(",")[: len(FIRST_HEADINGS)])
-    import openpyxl
-
-    # From memory: openpyxl 3.1.0 leaves the file open, and Windows would then refuse to replace it.
-    with closing(openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True)) as book:
-        return next(book.active.iter_rows(max_col=len(FIRST_HEADINGS), values_only=True))
+        return summary_csv(self.results).encode() if is_text else _workbook(self.results)
 
 
 def _workbook(results: Sequence[FitResult]) -> bytes:

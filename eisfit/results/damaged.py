@@ -17,12 +17,15 @@ class Damaged:
 
     path_id: str | None
     source: str | None
+    sheet: str | None = None
 
     @property
     def is_anonymous(self) -> bool:
         return self.path_id is None and self.source is None
 
     def is_of(self, result: FitResult) -> bool:
+        if self.sheet not in (None, result.input.get("sheet")):
+            return False
         if self.path_id == result.input.path_id:
             return True
         # The path's hash changes when the whole working folder is moved; the relative path does not.
@@ -37,7 +40,7 @@ def damaged_result(path: Path, companions: list[Path]) -> Damaged | None:
         return None
     version = re.search(r'"format_version":\s*(\d{1,9})', text)
     was_result = int(version[1]) == FORMAT_VERSION if version else any(map(os.path.isfile, companions))
-    return Damaged(_text_of("path_id", text), _text_of("source", text)) if was_result else None
+    return Damaged(*(_text_of(key, text) for key in ("path_id", "source", "sheet"))) if was_result else None
 
 
 def _text_of(key: str, text: str) -> str | None:

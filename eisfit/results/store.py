@@ -6,13 +6,13 @@ import os
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from eisfit.errors import OutputError
 from eisfit.paths import canonical, identities
 from eisfit.results.damaged import Damaged, damaged_result
+from eisfit.results.origin import Origin
 from eisfit.results.points_file import parse_points
 from eisfit.results.result import FitResult, FittedPoints
 from eisfit.staging import claim, replace_together, staged, uninterrupted, writing
@@ -20,23 +20,11 @@ from eisfit.staging import claim, replace_together, staged, uninterrupted, writi
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
 COMPANIONS = (PARAMETERS, POINTS, PLOT)
 DRT_TABLES = (".drt.csv", ".drt-peaks.csv", ".drt-residuals.csv")  # which `eisfit drt` puts beside them
-LONGEST_STEM = 180  # bytes; most file systems allow a name 255
 
 
 def path_id(source: str) -> str:
     """Tells inputs apart without putting the user's folders into a result."""
     return hashlib.sha256(os.fsencode(canonical(source))).hexdigest()[:16]
-
-
-def candidate_names(result: FitResult, folder_name: str) -> Iterator[str]:
-    """The stem; then with the input's folder; then with a hash, so that no search gets long."""
-    stem = os.fsencode(result.name)[:LONGEST_STEM].decode(errors="ignore").lstrip(".") or "spectrum"
-    yield stem
-    if 0 < len(os.fsencode(folder_name)) <= 30:
-        yield f"{stem}-{folder_name}"
-    marked = f"{stem}-{result.input.path_id[:8]}"
-    yield marked
-    yield from (f"{marked}-{number}" for number in count(2))
 
 
 def read_result(path: Path) -> FitResult:
@@ -85,10 +73,20 @@ class ResultStore:
     def _path(self, name: str, ending: str = ".json") -> Path:
         return self.folder / f"{name}{ending}"
 
+    def origin_of(self, name: str) -> Origin | None:
+        with suppress(OutputError):
+            return Origin.of_result(read_result(self._path(name)))
+        return None
+
+    def files_of(self, name: str) -> list[Path]:
+        """Without any that is an input of this run."""
+        paths = (self._path(name, ending) for ending in (*COMPANIONS, ".json"))
+        return [path for path in paths if not identities(path) & self.inputs]
+
     def _same_input(self, stored: FitResult, result: FitResult) -> bool:
         """The same file, or the same name and bytes where the results have moved with the working folder."""
         old, new = stored.input, result.input
-        if old.sweep != new.sweep:
+        if not Origin.of_result(result).is_in_place_of(Origin.of_result(stored)):
             return False
         if old.path_id == new.path_id:
             return True
@@ -100,7 +98,8 @@ class ResultStore:
     ) -> Iterator[tuple[str, FitResult | Damaged | None]]:
         """The names that are free, or that hold this input's earlier result, with that result."""
         anonymous: list[tuple[str, Damaged]] = []
-        for name in candidate_names(result, folder_name):
+        origin = Origin.of_result(result)
+        for name in origin.candidate_names(result.name, folder_name, lambda name: self._path(name).exists()):
             paths = [self._path(name, ending) for ending in (".json", *COMPANIONS)]
             if self.inputs and any(identities(path) & self.inputs for path in paths):
                 continue
