@@ -28,7 +28,7 @@ class Superseded:
             self._unread = {file.removesuffix(ending) for file in os.listdir(folder) if file.endswith(ending)}
 
     def remove_for(self, name: str, origin: Origin) -> Iterator[tuple[str, str]]:
-        """Call it once the result `name` is stored. Gives a level and a message for each. Raises OutputError."""
+        """Once the result `name` is stored. Gives a level and a message for each. Raises OutputError."""
         stem = file_stem(result_name(origin.source))
         for other in [other for other in self._unread if other.startswith(stem)]:
             self._unread.remove(other)
