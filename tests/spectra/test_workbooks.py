@@ -40,6 +40,11 @@ def test_all_sheets_are_read_in_order_each_with_its_own_sweeps():
     assert 'Left out sheet "empty"' in warning.message
 
 
+def test_a_log_at_one_frequency_costs_no_other_sheet():
+    log = [HEADING, *((1000, real, imag) for _, real, imag in cells()[1:])]
+    assert [one.sheet for one in read_all(workbook(hfr=log, a=cells()), sheet="all")] == ["a"]
+
+
 def test_each_listed_sheet_must_hold_a_spectrum():
     assert [one.sheet for one in read_all(BOOK, sheet=["C", 2, "a"])] == ["c", "a"]
     with pytest.raises(SpectrumError, match='sheet "notes"'):

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice, first_few
 from eisfit.spectra.read.cells.grid import Grid, numeric_grid
@@ -179,6 +181,8 @@ def _read_tables(tables: list[Table], options: ReadOptions, vendor: str | None =
             failures.append((table, error))
     if not readings:
         raise max(failures, key=lambda failure: len(failure[0].rows))[1]
+    if all(not one.block.own_format and np.ptp(one.block.frequency_hz) == 0 for one in readings):
+        raise SpectrumError("all its rows have the same frequency. Choose the file of a frequency sweep.")
     notices = [_failure_notice(table, error) for table, error in failures if table.rows]
     if skipped := _skipped_tables(tables, wanted, vendor):
         notices.append(_skipped_notice(skipped, wanted[0]))

@@ -12,7 +12,6 @@ from eisfit.arrays import Complexes, Floats, Integers
 from eisfit.errors import SpectrumError
 from eisfit.notice import Notice
 from eisfit.spectra.read.checks.choice import Reading
-from eisfit.spectra.read.columns.block import Block
 from eisfit.spectra.read.formats import SheetReadings, find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
@@ -105,21 +104,10 @@ def _read(raw: bytes, source: str, options: ReadOptions) -> list[_Numbered]:
                 )
                 count += len(reading.sweeps)
             in_earlier_sheets += count
-            where = f'sheet "{origin.sheet}": ' if len(origin.sheets) > 1 else ""
-            if all(_is_one_frequency(reading.block) for reading in origin.readings):
-                raise SpectrumError(
-                    f"{where}all its rows have the same frequency. Choose the file of a frequency sweep."
-                )
             if options.sweep and options.sweep > count:
-                whose = "its" if where else "the file's"
-                raise SpectrumError(
-                    f"{where}data.sweep is {options.sweep}, but {whose} last sweep is {count}."
-                )
+                whole = f'in sheet "{origin.sheet}" the' if len(origin.sheets) > 1 else "the file's"
+                raise SpectrumError(f"data.sweep is {options.sweep}, but {whole} last sweep is {count}.")
     return parts
-
-
-def _is_one_frequency(block: Block) -> bool:
-    return not block.own_format and np.ptp(block.frequency_hz) == 0
 
 
 def _sweep_numbers(part: _Numbered) -> Integers:

@@ -33,7 +33,7 @@ def choose_sheets(sheets: list[Sheet], wanted: str | int | Sequence[str | int] |
 
 def _titled(sheets: list[Sheet], title: str) -> list[Sheet]:
     """The exact title first, as "day 1" and "day 1 " may both be there."""
-    alike = [sheet for sheet in sheets if sheet.title.strip().casefold() == title.casefold()]
+    alike = [sheet for sheet in sheets if sheet.title.casefold().split() == title.casefold().split()]
     return sorted(alike, key=lambda sheet: sheet.title != title)
 
 
