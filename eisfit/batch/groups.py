@@ -26,25 +26,39 @@ def find_column(name: str, columns: Sequence[str], table: str) -> str:
     raise ConfigError(f'--joint-by {name}: {table} has no such column beside "file". {mend}')
 
 
-def group_jobs(jobs: Iterable[Job], column: str, table: str, tell: Tell) -> list[JointJob]:
-    """One for each value of the column, in the order in which they first appear. Raises ConfigError."""
-    groups: dict[str | None, dict[int, Job]] = defaultdict(dict)
-    for place, job in enumerate(jobs):
-        # None gathers the files without a row, which fail on their own.
-        value = as_text(job.conditions[column]).strip() if column in job.conditions else None
-        groups[value][place] = job
-    if "" in groups:
-        files = first_few([job.source for job in groups[""].values()], 3)
-        raise ConfigError(
-            f'{table}: "{column}" is empty for {files}. Fill it in, as --joint-by groups the files by it.'
+def group_jobs(jobs: Iterable[Job], columns: Sequence[str], table: str, tell: Tell) -> list[JointJob]:
+    """One for each combination of the columns' values, in order of first appearance. Raises ConfigError."""
+    listed = list(jobs)
+    for column in columns:
+        _check_column(listed, column, table, tell)
+    groups: dict[tuple[str | None, ...], dict[int, Job]] = defaultdict(dict)
+    for place, job in enumerate(listed):
+        groups[tuple(_value(job, column) for column in columns)][place] = job
+    return [
+        JointJob(
+            members, ", ".join(f"{column} = {value}" for column, value in zip(columns, values, strict=True))
         )
-    for first, other in _equal_numbers(filter(None, groups)):
+        for values, members in groups.items()
+    ]
+
+
+def _value(job: Job, column: str) -> str | None:
+    """None gathers the files without a row, which fail on their own."""
+    return as_text(job.conditions[column]).strip() if column in job.conditions else None
+
+
+def _check_column(jobs: list[Job], column: str, table: str, tell: Tell) -> None:
+    if empty := [job.source for job in jobs if _value(job, column) == ""]:
+        raise ConfigError(
+            f'{table}: "{column}" is empty for {first_few(empty, 3)}. Fill it in, as --joint-by groups the '
+            "files by it."
+        )
+    for first, other in _equal_numbers(filter(None, dict.fromkeys(_value(job, column) for job in jobs))):
         tell(
             "warning",
             f'{table}: "{column}" holds both {first} and {other}, which are fitted apart. '
             "Write them alike to fit them together.",
         )
-    return [JointJob(members, f"{column} = {value}") for value, members in groups.items()]
 
 
 def _equal_numbers(values: Iterable[str]) -> list[tuple[str, str]]:

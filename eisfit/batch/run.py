@@ -35,7 +35,7 @@ class FitRequest:
     workers: int | None
     plot: bool
     joint: bool
-    joint_by: str | None  # a column of the conditions table
+    joint_by: Sequence[str]  # columns of the conditions table
     resume: bool
 
 
@@ -126,11 +126,13 @@ class FitRun:
         """None if each spectrum is fitted alone. A joint fit waits for the end of a stream of paths."""
         if self.request.joint:
             return [JointJob(dict(enumerate(self.jobs)))]
-        if self.request.joint_by is None or self._conditions is None:
+        if not self.request.joint_by or self._conditions is None:
             return None
         table = self._conditions.source
-        column = find_column(self.request.joint_by, self._conditions.columns, table)
-        return group_jobs(self.jobs, column, table, self._tell)
+        chosen = {find_column(name, self._conditions.columns, table) for name in self.request.joint_by}
+        # In the table's order, so that --resume does not depend on that of the options.
+        columns = [column for column in self._conditions.columns if column in chosen]
+        return group_jobs(self.jobs, columns, table, self._tell)
 
     def conclude(self) -> None:
         """Tell what was left over, skipped, written and failed, and write the summary."""

@@ -27,7 +27,12 @@ from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes [all cores, where that pays]."
 )
 @click.option("--joint", is_flag=True, help="Fit all spectra together, sharing fit.shared.")
-@click.option("--joint-by", metavar="COLUMN", help="One joint fit for each value of this conditions column.")
+@click.option(
+    "--joint-by",
+    metavar="COLUMN",
+    multiple=True,
+    help="One joint fit for each value of this conditions column. Repeatable.",
+)
 @click.option("--resume", is_flag=True, help="Skip what is done with the same input and config.")
 def fit(
     spectra: tuple[str, ...],
@@ -43,7 +48,7 @@ def fit(
     files_from: str | None,
     jobs: int | None,
     joint: bool,
-    joint_by: str | None,
+    joint_by: tuple[str, ...],
     resume: bool,
 ) -> None:
     """Fit the model to spectra.
@@ -58,9 +63,9 @@ def fit(
     if no_files and (out or plot or resume):
         raise click.UsageError("--out, --plot and --resume need result files. Leave out --no-files.")
     require_inputs(spectra, conditions, files_from)
-    if joint_by is not None and joint:
+    if joint_by and joint:
         raise click.UsageError("Give either --joint, for one fit of all spectra, or --joint-by.")
-    if joint_by is not None and not conditions:
+    if joint_by and not conditions:
         raise click.UsageError("--joint-by names a column of the conditions table. Give --conditions TABLE.")
     click.get_current_context().meta[CAN_RESUME] = not no_files
     from eisfit.batch.run import FitRequest, FitRun

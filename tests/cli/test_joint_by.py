@@ -47,6 +47,21 @@ def test_each_group_is_its_own_joint_fit_on_any_number_of_workers(run, table):
             )
 
 
+def test_several_columns_group_by_their_combinations(run, table):
+    files = table([(hours, current) for hours in (0, 500, 1000) for current in (200, 800)])
+    # No single column parts these three groups.
+    states = ["A,new", "A,new", "A,old", "A,old", "B,new", "B,new"]
+    lines = Path("t.csv").read_text().splitlines()
+    Path("t.csv").write_text("\n".join(map(",".join, zip(lines, ["cell,age", *states], strict=True))))
+    found = results(run(*TABLE, "--joint-by", "age", "--joint-by", "cell", "--format", "jsonl"))
+    assert [(result["source"], result["joint"]["spectra"]) for result in found] == [
+        (file, 2) for file in files
+    ]
+    slopes = [result["parameters"]["tafel_slope"]["value"] for result in found]
+    assert (slopes[::2], len(set(slopes))) == (slopes[1::2], 3)
+    assert "Skipped 6 of 6" in run(*TABLE, "--joint-by", "cell", "--joint-by", "age", "--resume").stderr
+
+
 def test_resume_fits_again_only_the_group_that_changed(run, table):
     files = table(INTERLEAVED)
     first = run(*BY_HOURS, "--format", "csv").stdout
