@@ -9,6 +9,7 @@ from eisfit.batch.drt_files import DrtFiles
 from eisfit.batch.gather import gather_jobs
 from eisfit.batch.job import Job, Tell, internal_error
 from eisfit.batch.overlaps import Overlaps
+from eisfit.batch.plot_file import PlotFile
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
 from eisfit.errors import EisfitError
@@ -35,6 +36,7 @@ class DrtRequest:
     fit_model: bool
     smoothing: float
     plot: bool
+    plot_file: Path | None
     verbose: bool
 
 
@@ -67,6 +69,8 @@ class DrtRun:
         self._jobs = gather_jobs(
             request.spectra, conditions, request.files_from, others, None, tell, config.read_options
         )
+        inputs = [*others, *(job.source for job in (self._jobs if isinstance(self._jobs, list) else []))]
+        self._plot = PlotFile[tuple[str, Drt]](request.plot_file, inputs) if request.plot_file else None
         self.table = PeakTable(self._parts(), conditions.columns if conditions else [])
         self._files = (
             DrtFiles(Path(request.folder), self.table, request.plot, tell) if request.folder else None
@@ -90,6 +94,8 @@ class DrtRun:
                 else:
                     self._overlaps.add(outcome.origin, job.conditions)
                     self._tell_notices(outcome.label, outcome.found.notices)
+                    if self._plot:
+                        self._plot.items.append((outcome.record["name"], outcome.found))
                 yield outcome
 
     def _saved(self, job: Job, outcome: DrtOutcome) -> DrtOutcome:
@@ -157,6 +163,10 @@ class DrtRun:
             )
         if self._files:
             self._files.conclude()
+        if self._plot:
+            from eisfit.output.plots.drt import drt_figure, series_figure
+
+            self._plot.write(lambda one: drt_figure(one[1], one[0]), series_figure, self._tell)
 
 
 def _outcome(job: Job, origin: Origin, name: str, found: Drt | str) -> DrtOutcome:

@@ -11,7 +11,7 @@ from eisfit.batch.row_doubts import RowDoubts
 from eisfit.config.settings import Config
 from eisfit.results.origin import Origin
 from eisfit.results.records import InputRecord
-from eisfit.results.result import FitResult, result_name
+from eisfit.results.result import FitResult, FittedPoints, result_name
 from eisfit.results.store import ResultStore, path_id
 from eisfit.version import __version__
 
@@ -64,6 +64,7 @@ class Plan:
     store: ResultStore | None
     plot: bool
     resume: bool
+    keep_points: bool = False  # in each outcome, for a plot of all
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Outcome:
     companions: dict[str, bytes] = field(default_factory=dict)  # by file ending
     resumed: bool = False
     config_at_fault: bool = False
+    points: FittedPoints | None = None  # only if the plan keeps them
     place: int = 0  # of its job in the input, if it comes of a JointJob
 
 

@@ -11,6 +11,7 @@ from eisfit.batch.conditions import Conditions
 from eisfit.batch.gather import gather_jobs
 from eisfit.batch.groups import find_column, group_jobs
 from eisfit.batch.job import JointJob, Outcome, Plan, Tell
+from eisfit.batch.plot_file import PlotFile
 from eisfit.batch.saver import Saver
 from eisfit.batch.schedule import run_jobs
 from eisfit.config.loading import with_overrides
@@ -34,6 +35,7 @@ class FitRequest:
     summary_file: str | None
     workers: int | None
     plot: bool
+    plot_file: Path | None
     joint: bool
     joint_by: Sequence[str]  # columns of the conditions table
     resume: bool
@@ -72,12 +74,20 @@ class FitRun:
         self.jobs = gather_jobs(
             request.spectra, conditions, request.files_from, not_spectra, store, tell, config.read_options
         )
+        listed = self.jobs if isinstance(self.jobs, list) else []
+        inputs = [*other_inputs, *(job.source for job in listed)]
         if summary:
-            listed = self.jobs if isinstance(self.jobs, list) else []
-            summary.require_distinct([*other_inputs, *(job.source for job in listed)])
+            summary.require_distinct(inputs)
+        self._plot = PlotFile[FitResult](request.plot_file, inputs) if request.plot_file else None
         self._joint_jobs = self._grouped()
         self.plan = Plan(
-            config.source, config.tree, request.conditions_file, store, request.plot, request.resume
+            config.source,
+            config.tree,
+            request.conditions_file,
+            store,
+            request.plot,
+            request.resume,
+            bool(self._plot),
         )
         self.saver = Saver(store, tell)
         self.reported = _reported(config, conditions)
@@ -113,14 +123,17 @@ class FitRun:
         watcher.show(result)
         if self._summary:
             self._summary.results.append(result)
+        if self._plot and result.points:
+            self._plot.items.append(result)
 
     def _saved(self, outcome: Outcome, watcher: Watcher) -> FitResult:
         watcher.check_stop()
         try:
-            return self.saver.save(outcome)
+            result = self.saver.save(outcome)
         except OutputError:
             watcher.show(outcome.result)
             raise
+        return replace(result, points=outcome.points) if outcome.points and result.status == "ok" else result
 
     def _grouped(self) -> list[JointJob] | None:
         """None if each spectrum is fitted alone. A joint fit waits for the end of a stream of paths."""
@@ -135,7 +148,7 @@ class FitRun:
         return group_jobs(self.jobs, columns, table, self._tell)
 
     def conclude(self) -> None:
-        """Tell what was left over, skipped, written and failed, and write the summary."""
+        """Tell what was left over, skipped, written and failed, and write the summary and the plot."""
         if (conditions := self._conditions) and (unused := conditions.unused_files):
             self._tell(
                 "warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}."
@@ -144,6 +157,10 @@ class FitRun:
         if self._summary and self.saver.config_faults < self.saver.total:
             self._summary.write()
             self._tell("note", f"The summary is {self._summary.path}.")
+        if self._plot:
+            from eisfit.output.plots.fit_overlay import overlay_figure
+
+            self._plot.write(FitResult.plot, overlay_figure, self._tell)
 
 
 def _reported(config: Config, conditions: Conditions | None) -> dict[str, Setting]:

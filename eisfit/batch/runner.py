@@ -78,7 +78,10 @@ def _resumed(plan: Plan, task: _Task) -> Outcome | None:
     if not (plan.resume and plan.store):
         return None
     stored = plan.store.finished(task.identity, task.job.folder_name, parameters_csv, with_plot=plan.plot)
-    return Outcome(stored, task.job.folder_name, resumed=True) if stored else None
+    if not stored:
+        return None
+    points = stored.points if plan.keep_points else None
+    return Outcome(replace(stored, points=None), task.job.folder_name, resumed=True, points=points)
 
 
 def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
@@ -101,7 +104,9 @@ def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
             from eisfit.output.plots.style import render
 
             companions[PLOT] = render(fit_figure(stored, result.points), "png")
-    return Outcome(stored, task.job.folder_name, companions)
+    return Outcome(
+        stored, task.job.folder_name, companions, points=result.points if plan.keep_points else None
+    )
 
 
 def run_job(plan: Plan, job: Work) -> Iterator[Outcome]:

@@ -1,12 +1,14 @@
 """eisfit drt"""
 
+from pathlib import Path
+
 import click
 
-from eisfit.cli.options import config_options, format_option, load, require_inputs
+from eisfit.cli.options import PlottingCommand, config_options, format_option, load, require_inputs
 from eisfit.cli.streams import INPUT_FAILED, emit, raise_if_stopped, tell
 
 
-@click.command()
+@click.command(cls=PlottingCommand)
 @click.argument("spectra", metavar="SPECTRUM...", nargs=-1, type=click.Path(readable=False))
 @config_options()
 @click.option(
@@ -14,7 +16,12 @@ from eisfit.cli.streams import INPUT_FAILED, emit, raise_if_stopped, tell
 )
 @click.option("--no-files", is_flag=True, help="Write no result files.")
 @format_option
-@click.option("--plot", is_flag=True, help="Also write NAME.drt.png, and a series in drt-series.png.")
+@click.option(
+    "--plot",
+    is_flag=True,
+    help="Also write NAME.drt.png and drt-series.png. "
+    "With FILE (.png, .svg or .pdf) after it: one plot of all, there.",
+)
 @click.option(
     "--smoothing",
     type=float,
@@ -35,6 +42,7 @@ def drt(
     no_files: bool,
     style: str,
     plot: bool,
+    plot_file: Path | None,
     smoothing: float,
     conditions: str | None,
     files_from: str | None,
@@ -69,6 +77,7 @@ def drt(
         fit_model=config_file is not None,
         smoothing=smoothing,
         plot=plot,
+        plot_file=plot_file,
         verbose=verbose,
     )
     run, console = DrtRun(load(config_file, assignments), request, tell), Console(highlight=False)

@@ -1,12 +1,14 @@
 """eisfit fit"""
 
+from pathlib import Path
+
 import click
 
-from eisfit.cli.options import config_options, format_option, load, require_inputs
+from eisfit.cli.options import PlottingCommand, config_options, format_option, load, require_inputs
 from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
 
 
-@click.command()
+@click.command(cls=PlottingCommand)
 @click.argument("spectra", metavar="SPECTRUM...", nargs=-1, type=click.Path(readable=False))
 @config_options(required=True)
 @click.option(
@@ -18,7 +20,11 @@ from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
     "--summary", type=click.Path(dir_okay=False), metavar="FILE", help="All values as .csv or .xlsx."
 )
 @click.option("--verbose", is_flag=True, help="Print each spectrum's own warnings and notes.")
-@click.option("--plot", is_flag=True, help="Also write NAME.png.")
+@click.option(
+    "--plot",
+    is_flag=True,
+    help="Also write NAME.png. With FILE (.png, .svg or .pdf) after it: one plot of all, there.",
+)
 @click.option("--conditions", type=click.Path(), metavar="TABLE", help="Settings and labels for each file.")
 @click.option(
     "--files-from", type=click.Path(), metavar="LIST", help="Paths, one a line; - takes them as they come."
@@ -44,6 +50,7 @@ def fit(
     summary: str | None,
     verbose: bool,
     plot: bool,
+    plot_file: Path | None,
     conditions: str | None,
     files_from: str | None,
     jobs: int | None,
@@ -79,6 +86,7 @@ def fit(
         summary_file=summary,
         workers=jobs,
         plot=plot,
+        plot_file=plot_file,
         joint=joint,
         joint_by=joint_by,
         resume=resume,

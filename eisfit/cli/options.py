@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,6 +13,9 @@ if TYPE_CHECKING:
     from eisfit.config.settings import Config
 
 Decorator = Callable[[Any], Any]
+_PLOT_FILE = "--plot-file"
+# More than can be written: those get the list of formats, and are not read as spectra.
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff", ".eps", ".emf", ".gif", ".bmp")
 
 
 class _HomePath(click.Path):
@@ -56,6 +60,27 @@ format_option = click.option(
     default="table",
     help="What goes to stdout.",
 )
+
+
+class PlottingCommand(click.Command):
+    """Its --plot is a flag, unless the name of a picture follows. That goes to the argument `plot_file`.
+
+    An optional value in click's own way would swallow the spectrum in `--plot spectrum.csv`.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        path = click.Path(dir_okay=False, path_type=Path)
+        self.params.append(click.Option([_PLOT_FILE], type=path, hidden=True))
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        args = list(args)
+        for index, word in enumerate(args[: args.index("--")] if "--" in args else args):
+            following = "".join(args[index + 1 : index + 2]).lower()
+            names_a_picture = following.endswith(_PICTURES) and not following.startswith("--")
+            if word.startswith("--plot=") or (word == "--plot" and names_a_picture):
+                args[index] = word.replace("--plot", _PLOT_FILE, 1)
+        return super().parse_args(ctx, args)
 
 
 def require_inputs(spectra: Sequence[str], conditions: str | None, files_from: str | None) -> None:

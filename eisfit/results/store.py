@@ -134,13 +134,14 @@ class ResultStore:
         if (old.sha256, old.settings_sha256) != (new.sha256, new.settings_sha256):
             return None
         with suppress(OSError, OutputError):
+            points = read_points(self._path(name))
             # The parameters are the first file to be replaced, so they show a replacement that was cut short.
             is_whole = (
                 self._path(name, PARAMETERS).read_bytes() == parameters_of(stored).encode()
-                and read_points(self._path(name)).used.sum() == stored.statistics.points
+                and points.used.sum() == stored.statistics.points
             )
             if is_whole and (not with_plot or self._path(name, PLOT).is_file()):
-                return stored
+                return replace(stored, points=points)
         return None
 
     def save(self, result: FitResult, folder_name: str, companions: dict[str, bytes]) -> Saved:

@@ -49,8 +49,6 @@ _PART_COLOURS = {  # Okabe and Ito's palette
 def plot_drt(found: Drt | Sequence[Drt]) -> Figure:
     """The figure of one distribution, or the overlay of several. Raises SpectrumError for mixed units."""
     drts = [found] if isinstance(found, Drt) else found
-    if len({one.unit for one in drts}) != 1:
-        raise SpectrumError("An overlay needs at least one distribution, and all in one unit. Set cell.area.")
     series = [
         (result_name(one.spectrum.source, one.spectrum.sweep, one.spectrum.sweep_count), one) for one in drts
     ]
@@ -88,6 +86,8 @@ def drt_figure(found: Drt, label: str) -> Figure:
 
 def series_figure(series: Sequence[tuple[str, Drt]]) -> Figure:
     """Labelled distributions in one unit, coloured in their order. A long legend lists only some."""
+    if len({found.unit for _, found in series}) != 1:
+        raise SpectrumError("An overlay needs at least one distribution, and all in one unit. Set cell.area.")
     unit, factor = resistance_unit(series[0][1])
     listed = np.unique(np.linspace(0, len(series) - 1, min(len(series), MOST_IN_LEGEND)).round().astype(int))
     names = [drawable(series[index][0], 40) for index in listed]
