@@ -72,6 +72,9 @@ def _read(frequency: Floats, z: Complexes, height: Floats, outward: float, quant
     crosses = height.min() <= 0.0
     nearest = int(np.argmax(height <= 0.0)) if crosses else len(z) - 1
     value, margin = real_at(0.0), quantile * _noise(z[: nearest + NOISE_POINTS // 2][-NOISE_POINTS:])
+    # A chord misses a smooth curve by up to an eighth of the second difference.
+    bends = np.abs(np.diff(z[max(nearest - 2, 0) : nearest + 2], 2))
+    margin = math.hypot(margin, bends.max(initial=0.0) / 8.0)
     gap = 0.0 if crosses else float(height[-1])
     if gap > min(OF_MODULUS * abs(z[-1]), OF_APEX * height[0]):
         remark = f"is not reached: the points end at {frequency[-1]:.3g} Hz, above the real axis"

@@ -83,6 +83,15 @@ def test_the_limits_cover_noisy_crossings():
     assert np.mean(covered, axis=0).min() > 0.9
 
 
+@pytest.mark.parametrize("per_decade", [4, 10, 25])
+def test_the_limits_allow_for_the_straight_line_between_points(per_decade):
+    truth = impedance(brentq(lambda f: impedance(f, cable=2e-5).imag, 100, 2e4), cable=2e-5).real
+    for shift in np.linspace(1.0, 1.6, 7):
+        frequency = shift * sweep(0.01, 1e4, per_decade)
+        high, _ = intercepts(frequency, impedance(frequency, cable=2e-5))
+        assert high.lower < truth < high.upper
+
+
 def test_a_fit_stores_its_readings():
     config = eisfit.load_config(Path(__file__).parents[2] / "configs/paper-uniform.toml")
     frequency = sweep(20.0, 1e4, 5)
