@@ -59,9 +59,9 @@ def test_every_path_may_begin_with_the_home_folder(run, lab, monkeypatch):
     inputs = ("~/b*.csv", "--files-from", "~/list.txt", "--conditions", "~/t.csv")
     for command in (
         ("init", "~/my.toml"),
-        ("simulate", "--config", "~/my.toml", "--frequencies", "~/b.csv", "--out", "~/made.csv"),
-        ("convert", "~/made.csv"),
         ("fit", *inputs, "--config", "~/my.toml", "--out", "~/results"),
+        ("simulate", "--config", "~/results/b.json", "--frequencies", "~/b.csv", "--out", "~/made.csv"),
+        ("convert", "~/made.csv"),
         ("report", "~/results", "--out", "~/page.html"),
     ):
         assert run(*command).exit_code == 0, command

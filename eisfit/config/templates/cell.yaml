@@ -15,16 +15,9 @@ operation:
   oxygen_fraction: 21 %       # of the dry gas
   stoichiometry: 4            # inf for a differential cell; or in its place: flow: 0.7 slpm
 
-# These are fitted, and need no start. `eisfit simulate` uses the values.
-# To fix one: hfr: { value: 39 mohm cm2, vary: false }
-parameters:
-  tafel_slope: 31 mV          # per e-fold; 70 mV/dec works too
-  double_layer_capacitance: 20 F/cm3
-  proton_conductivity: 16 mS/cm
-  ccl_oxygen_diffusivity: 9e-5 cm2/s
-  gdl_oxygen_diffusivity: 0.031 cm2/s
-  hfr: 39 mohm cm2
-  cable_inductance: 17 nH
+# A fit needs no start values. To fix a parameter:
+# parameters:
+#   hfr: { value: 39 mohm cm2, vary: false }
 
 data:
   # min_frequency: 0.1 Hz
