@@ -10,6 +10,9 @@ import matplotlib
 import numpy as np
 import pytest
 
+import eisfit
+from eisfit.output.plots.check import check_figure
+from eisfit.output.plots.drt import drt_figure
 from eisfit.output.plots.fit import fit_figure
 from eisfit.output.plots.spectra import spectra_figure
 from eisfit.output.plots.steady_state import steady_state_figure
@@ -208,3 +211,18 @@ def test_a_loop_lies_within_the_axes():
     model = arc() - 0.08 / (1.0 + 1j * FREQUENCY / 0.3)
     axes = fit_figure(RESULT, points_of(model)).axes[0]
     assert axes.get_ylim()[0] < -model.imag.max() < -0.03 and axes.get_title("right") == ""
+
+
+def test_a_point_that_lies_too_high_has_a_negative_residual_in_every_figure():
+    clean = 0.05 + 0.2 / (1.0 + 1j * FREQUENCY / 10.0)
+    measured = clean * (1.0 + 0.003 * np.random.default_rng(0).normal(size=61))
+    measured[10] *= 1.01
+    spectrum, used = eisfit.Spectrum(FREQUENCY, measured), np.ones(61, bool)
+    figures = (
+        fit_figure(RESULT, FittedPoints(FREQUENCY, measured, clean, used, ~used)),
+        check_figure([("a", eisfit.check(spectrum))]),
+        drt_figure(eisfit.drt(spectrum), "a"),
+    )
+    for figure in figures:
+        (real,) = (line for axes in figure.axes for line in axes.lines if line.get_label() == "real")
+        assert dict(real.get_xydata())[FREQUENCY[10]] < -0.2

@@ -17,7 +17,7 @@ from eisfit.output.plots.views import by_frequency, fit_view
 from eisfit.results.result import FittedPoints
 from eisfit.spectra.check.kramers_kronig import DataCheck
 
-RESIDUAL = "(data − curve) / |Z| (%)"
+RESIDUAL = "(curve − data) / |Z| (%)"
 SUMMARY_LETTERS, TEXT_ROW = 110, 0.14  # across the figure; inches
 COLUMNS, TILE_HEIGHT, TILE_GAP = 3, 0.95, 0.62  # of the overview; inches
 _SHADES = {"drift": (VERMILION, "drift or distortion"), "noisy": (PURPLE, "noisy")}
@@ -104,8 +104,9 @@ def _overview(checks: Sequence[tuple[str, DataCheck]]) -> Figure:
 
 
 def _draw_findings(axes: Axes, found: DataCheck) -> None:
+    # The check's own residual is data − curve; every plot shows the model minus the data.
     draw_residuals(
-        axes, found.spectrum.frequency_hz, found.residual, _scattered(found), "wild or noisy point"
+        axes, found.spectrum.frequency_hz, -found.residual, _scattered(found), "wild or noisy point"
     )
     for suspect in found.ranges:
         if suspect.kind in _SHADES:

@@ -10,13 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font
 
+from eisfit.output.plots.colours import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION
 from eisfit.output.safe_text import printable
+
+__all__ = ["BLACK", "BLUE", "GREEN", "GREY", "PURPLE", "VERMILION", "WIDTH"]
+__all__ += ["NotebookFigure", "drawable", "house_style", "panel", "render"]
 
 WIDTH = 7.2  # inches: two columns of a journal
 SCREEN_DPI = 110
-# From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
-BLACK, GREY = "#000000", "#8C8C8C"
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8.0,
