@@ -60,10 +60,10 @@ def test_a_result_shows_as_a_small_table():
     assert [" ".join(line.split()) for line in repr(result).splitlines()] == [
         "FitResult <b>: 0.4 A/cm2, 61 points, rms residual 0.4 %",
         "Do not use this fit: the model does not follow the data [poor-fit].",
+        "hfr 50.0 mohm cm2 45.0 to 55.0",
         "tafel_slope_per_decade 92.1 mV/decade 82.9 to 101.3",
         "capacitance 25.0 mF/cm2 22.5 to 27.5",
         "ccl_oxygen_diffusivity 2e-4 cm2/s 4e-5 to 3.6e-4 undetermined",
-        "hfr 50.0 mohm cm2 45.0 to 55.0",
         "warnings: poor-fit",
     ]
     page = result._repr_html_()

@@ -66,6 +66,7 @@ class Printer:
         if isinstance(error, OSError | SystemExit):  # stdout is gone, which rich answers by exiting
             return
         if self._rows:
+            self._rows.print_states()
             self._rows.print_footnotes()
         _say([*self._held, *self._digest.messages()])
         if self._digest.is_abridged:
@@ -104,7 +105,7 @@ class Printer:
         if self._rows:
             self._rows.print_row(result)
         elif result.status == "ok":
-            print_fit(self._console, result)
+            print_fit(self._console, result, verbose=self.verbose)
 
     def _start_table(self, first: FitResult) -> None:
         from eisfit.output.batch_table import BatchTable
@@ -116,7 +117,7 @@ class Printer:
             for heading in self.run.condition_columns
         }
         width = self._console.width if self._console.is_terminal or "COLUMNS" in os.environ else None
-        self._rows = BatchTable(self._console, self.run.reported, names, conditions, width)
+        self._rows = BatchTable(self._console, self.run.reported, first, names, conditions, width)
         self._rows.print_heading()
 
 

@@ -13,42 +13,52 @@ from eisfit.config.table_columns import key_and_unit
 from eisfit.output.display import condition_text, display_unit, is_term, significant, words_of
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import MARKS, RESTATED, Row, rows_of
-from eisfit.output.terminal import for_console, glossary
+from eisfit.output.states import states_of
+from eisfit.output.terminal import for_console, glossary, marks_legend
 from eisfit.physics.derived import UNITS
 from eisfit.results.operating import CURRENT_DENSITY, current_density
 from eisfit.results.result import FitResult
 
-SHORT_NAMES = (
-    ("tafel_slope_per_decade", "Tafel"),
-    ("proton_resistance", "R_H+"),
-    ("gdl_oxygen_resistance", "O2_gdl"),
-    ("ccl_oxygen_resistance", "O2_ccl"),
-    ("tafel_slope", "b"),
-    ("double_layer_capacitance", "C_dl"),
-    ("capacitance", "C"),
-    ("proton_conductivity", "sigma"),
-    ("ccl_oxygen_diffusivity", "D_ox"),
-    ("gdl_oxygen_diffusivity", "D_gdl"),
-    ("hfr", "HFR"),
-    ("cable_inductance", "L"),
-    ("channel_depth", "h"),
-    ("stoichiometry", "lambda"),
-    ("relative_humidity", "RH"),
-    ("operation.", ""),
-)
+# Headings are words in two lines, so that they need no legend. The others are made from their names.
+TITLES = {
+    "tafel_slope_per_decade": "Tafel|slope",
+    "capacitance": "capac-|itance",
+    "proton_resistance": "proton|res.",
+    "gdl_oxygen_resistance": "GDL O2|res.",
+    "ccl_oxygen_resistance": "CCL O2|res.",
+    "oxygen_resistance": "all O2|res.",
+    "real_axis_intercept": "inter-|cept",
+    "low_frequency_resistance": "low-f.|res.",
+    "dc_tafel_slope_per_decade": "DC Tafel|slope",
+    "kinetic_current_density": "kinetic|current",
+    "loss_transport": "transp.|loss",
+    "loss_proton_transport": "proton|loss",
+    "loss_ccl_oxygen_transport": "CCL O2|loss",
+    "tafel_slope": "Tafel|e-fold",
+    "double_layer_capacitance": "capac-|itance",
+    "proton_conductivity": "proton|cond.",
+    "ccl_oxygen_diffusivity": "CCL O2|diff.",
+    "gdl_oxygen_diffusivity": "GDL O2|diff.",
+    "cable_inductance": "cable|induct.",
+    "stoichiometry": "stoich.",
+}
 UNUSABLE = "x"
-_MEANINGS = {"?": "undetermined", "!": "at a bound", UNUSABLE: "do not use this fit"}
 VALUE_WIDTH, EXPONENT_WIDTH = 6, 8  # with the mark: as in "0.31?" and "8.53e-5?"
-SHORTEST_NAME, LEAST_NAME_WIDTH, WIDEST_CONDITION = 12, 18, 20
+WIDEST_CONDITION = 20
+NAME_SHARE, SHORTEST_NAME = 0.35, 12  # of the width; letters
 # In a narrow terminal, columns are kept in this order.
-ALWAYS, FIRST_CONDITION, HEADLINE, CONDITION, OTHER_PARAMETER, RESTATED_PARAMETER, CONSTANT = range(7)
+ALWAYS, FIRST_CONDITION, HEADLINE, CONDITION, OTHER_VALUE, RESTATED_PARAMETER, CONSTANT = range(7)
+_HEADLINE = (
+    *("hfr", "tafel_slope_per_decade", "capacitance", "proton_resistance", "gdl_oxygen_resistance"),
+    *("loss_transport", "ccl_oxygen_resistance"),
+)
 Rows = Mapping[str, Row]
 
 
 @dataclass(frozen=True)
 class _Column:
     name: str
-    title: str
+    title: tuple[str, str]
     unit: str
     least_width: int
     rank: int
@@ -57,61 +67,67 @@ class _Column:
 
     @property
     def width(self) -> int:
-        return max(cell_len(self.title), len(self.unit), self.least_width)
+        return max(*map(cell_len, self.title), len(self.unit), self.least_width)
 
 
 class BatchTable:
     """`names` and `conditions` are those of the jobs, as far as they are known beforehand.
 
-    With a `width`, names are shortened and the least important columns left out to keep within it.
+    The `first` result shows which losses and further derived values the run has. With a `width`, names are
+    shortened and the least important columns left out to keep within it.
     """
 
     def __init__(
         self,
         console: Console,
         settings: Mapping[str, Setting],
+        first: FitResult,
         names: Sequence[str],
         conditions: Mapping[str, Sequence[str]],
         width: int | None,
     ) -> None:
         self._console, self._marks, self._is_limited = console, set[str](), width is not None
+        self._joint: list[FitResult] = []
         columns = [
             *_condition_columns(conditions),
-            _Column("current density", "j", self._unit("A/cm2"), 5, ALWAYS, _current),
-            _Column("rms residual", "rms", "%", 5, ALWAYS, _misfit),
-            *self._value_columns(settings),
+            _Column("current density", ("", "j"), self._unit("A/cm2"), 5, ALWAYS, _current),
+            _Column("rms residual", ("", "rms"), "%", 4, ALWAYS, _misfit),
+            *self._value_columns(settings, first),
         ]
-        self._common = _common_beginning(names) if len(set(names)) > 1 else ""
-        longest = max(4, *map(cell_len, map(printable, names)))
-        own_part = min(longest, longest - len(self._common) + 1)
-        self._columns = columns if width is None else _that_fit(columns, width, own_part)
+        names = list(map(printable, names))
+        longest = max(4, *map(cell_len, names))
+        self._columns = columns if width is None else _that_fit(columns, width, longest)
         self._has_left_out = len(self._columns) < len(columns)
         room = longest if width is None else width - sum(column.width + 1 for column in self._columns)
         self._name_width = max(min(longest, room), 4)
+        self._head = _best_head(names, self._name_width)
 
     def _unit(self, unit: str) -> str:
         return for_console(self._console, unit.replace("/decade", "/dec"))
 
-    def _value_columns(self, settings: Mapping[str, Setting]) -> Iterator[_Column]:
+    def _value_columns(self, settings: Mapping[str, Setting], first: FitResult) -> Iterator[_Column]:
         free = {name: setting for name, setting in settings.items() if setting.vary and not is_term(name)}
-        derived = {
-            name: unit for name, unit in UNITS.items() if name not in RESTATED or RESTATED[name] in free
-        }
-        restated = {RESTATED.get(name) for name in derived}
-        ranks = {name: RESTATED_PARAMETER if name in restated else OTHER_PARAMETER for name in free}
-        ranks |= dict.fromkeys([*derived, "hfr"], HEADLINE)
-        units = derived | {name: setting.quantity.unit for name, setting in free.items()}
-        for name in sorted(units, key=lambda name: (ranks[name] != HEADLINE, name != "hfr")):
+        units = {name: UNITS[name] for name, parameter in RESTATED.items() if parameter in free}
+        for row in rows_of(first):
+            if row.kind in ("derived", "losses") and row.key not in RESTATED:
+                units[row.key] = row.entry.unit
+        units |= {name: setting.quantity.unit for name, setting in free.items()}
+        for name in [
+            *(name for name in _HEADLINE if name in units),
+            *(n for n in units if n not in _HEADLINE),
+        ]:
             unit = self._unit(display_unit(name, units[name])[0])
             width = EXPONENT_WIDTH if unit.startswith("cm") else VALUE_WIDTH
-            yield _Column(name, _short(name), unit, width, ranks[name], partial(self._value, name, width))
+            other = RESTATED_PARAMETER if name in RESTATED.values() else OTHER_VALUE
+            rank = HEADLINE if name in _HEADLINE else other
+            yield _Column(name, _title(name), unit, width, rank, partial(self._value, name, width))
 
     def _value(self, name: str, width: int, result: FitResult, rows: Rows) -> str:
         if not (row := rows.get(name)) or row.entry.value is None:
             return ""
         mark = MARKS.get(row.problem, " ") if result.usable else UNUSABLE
         self._marks.add(mark)
-        value = display_unit(name, row.entry.unit)[1] * row.entry.value
+        value = display_unit(row.name, row.entry.unit)[1] * row.entry.value
         texts = [row.shown.value, *(significant(value, digits) for digits in (3, 2, 1))]
         return next((text for text in texts if len(text) < width), texts[-1]) + mark
 
@@ -123,41 +139,49 @@ class BatchTable:
         self._console.print(Text(line.rstrip(), style=style), soft_wrap=True)
 
     def print_heading(self) -> None:
-        self._line("name", [column.title for column in self._columns], "bold")
+        self._line("", [column.title[0] for column in self._columns], "bold")
+        self._line("name", [column.title[1] for column in self._columns], "bold")
         self._line("", [column.unit for column in self._columns], "bold")
 
     def print_row(self, result: FitResult) -> None:
-        rows = {row.name: row for row in rows_of(result) if row.kind != "resistances"}
+        self._print_values(result)
+        if result.cell_values:
+            self._joint.append(result)
+
+    def _print_values(self, result: FitResult) -> None:
+        rows = {row.key: row for row in rows_of(result)}
         is_ok = result.status == "ok"
         cells = [column.text(result, rows) for column in self._columns if is_ok or not column.is_fitted]
-        self._line(
-            self._fitting(result.name), cells + ["failed"] * (not is_ok), "" if result.usable else "red"
-        )
+        name = printable(result.name)
+        if self._is_limited:
+            dots = "…" if self._console.encoding.startswith("utf") else "~"
+            name = _shortened(name, self._name_width, self._head, dots)
+        self._line(name, cells + ["failed"] * (not is_ok), "" if result.usable else "red")
 
-    def _fitting(self, name: str) -> str:
-        """What all names begin with goes first, and then the middle."""
-        width, text = self._name_width, printable(name)
-        if not self._is_limited or len(text) <= width:
-            return text
-        dots = "…" if self._console.encoding.startswith("utf") else "~"
-        common = len(printable(self._common)) if name.startswith(self._common) else 0
-        own = text[min(common, len(text) - width + 1) :]
-        text = dots + own if common else text
-        half = (width - 1) // 2
-        return text if len(text) <= width else f"{text[: width - 1 - half]}{dots}{text[-half:]}"
+    def print_states(self) -> None:
+        """A line for each joint fit that has given the cell's values."""
+        if not (states := states_of(self._joint)):
+            return
+        shown = {column.name for column in self._columns}
+        rows = sorted(rows_of(states[0].result), key=lambda row: row.key != "hfr")
+        own = states[0].at_highest_current(row for row in rows if row.key in shown)
+        text = "The cell's values, with the worst rms" + f"; {own} at the highest current" * bool(own)
+        self._console.print(Text(f"\n{text}:", "bold"), soft_wrap=not self._is_limited)
+        for state in states:
+            self._print_values(state.result)
 
     def print_footnotes(self) -> None:
-        marks = [f"{mark} {meaning}" for mark, meaning in _MEANINGS.items() if mark in self._marks]
-        values = [column for column in self._columns if column.is_fitted]
-        titles = [f"{one.title}: {words_of(one.name)}" for one in values if one.title != words_of(one.name)]
-        lines = [
-            "; ".join(marks) + "." * bool(marks),
-            f"{'; '.join(titles)}; {glossary([column.name for column in values])}".removesuffix("; "),
-            "A wider window shows more columns. " * self._has_left_out
-            + "--summary FILE writes all values with their intervals.",
+        marks = [
+            marks_legend(list(self._marks)),
+            f"{UNUSABLE} do not use this fit" * (UNUSABLE in self._marks),
         ]
-        text = Text("\n" + "\n".join(filter(None, lines)), "dim")
-        self._console.print(text, soft_wrap=not self._is_limited)
+        legend = "; ".join(filter(None, marks))
+        more = "A wider window shows more; " * self._has_left_out + "--summary FILE has the intervals."
+        lines = [
+            f"{legend}. {more}" if legend else more,
+            glossary([c.name for c in self._columns if c.is_fitted]),
+        ]
+        self._console.print(Text("\n".join(filter(None, lines)), "dim"), soft_wrap=not self._is_limited)
 
 
 def _condition_columns(conditions: Mapping[str, Sequence[str]]) -> Iterator[_Column]:
@@ -171,7 +195,8 @@ def _condition_columns(conditions: Mapping[str, Sequence[str]]) -> Iterator[_Col
         says_nothing_new = len(set(cells)) == 1 or key == "operation.current"
         own_rank = CONSTANT if says_nothing_new else rank
         name = printable(heading)
-        yield _Column(name, _short(name), "", width, own_rank, partial(_condition, heading), is_fitted=False)
+        title = ("", name.removeprefix("operation.").replace("relative_humidity", "RH"))
+        yield _Column(name, title, "", width, own_rank, partial(_condition, heading), is_fitted=False)
         rank = rank if says_nothing_new else CONDITION
 
 
@@ -179,8 +204,9 @@ def _that_fit(columns: list[_Column], width: int, name_width: int) -> list[_Colu
     """A long name gives way to the headline, and to nothing else."""
     kept, used = [], 0
     for column in sorted(columns, key=lambda column: column.rank):
-        for_name = min(name_width, LEAST_NAME_WIDTH) if column.rank <= HEADLINE else name_width
-        if used + column.width + 1 <= width - max(for_name, SHORTEST_NAME) or column.rank == ALWAYS:
+        share = max(round(NAME_SHARE * width), SHORTEST_NAME)
+        for_name = min(name_width, share) if column.rank <= HEADLINE else name_width
+        if used + column.width + 1 <= width - for_name or column.rank == ALWAYS:
             kept.append(column)
             used += column.width + 1
     return [column for column in columns if column in kept]
@@ -201,16 +227,24 @@ def _misfit(result: FitResult, _: Rows) -> str:
     return "?" if rms is None else f"{100.0 * rms:.{2 if rms < 0.1 else 0}f}"
 
 
-def _common_beginning(names: Sequence[str]) -> str:
-    first, last = min(names), max(names)
-    return first[: next((i for i, letter in enumerate(first) if letter != last[i]), len(first))]
+def _shortened(name: str, width: int, head: int, dots: str) -> str:
+    return name if len(name) <= width else name[:head] + dots + name[len(name) - (width - 1 - head) :]
+
+
+def _best_head(names: Sequence[str], width: int) -> int:
+    """How many letters of their start long names keep: at least a quarter, and so that most stay distinct."""
+    heads = sorted(range(width // 4, width), key=lambda head: abs(head - width // 2))
+    return max(heads, key=lambda head: len({_shortened(name, width, head, "") for name in names}))
 
 
 def _padding(text: str, width: int) -> str:
     return " " * (width - cell_len(text))
 
 
-def _short(name: str) -> str:
-    for long, short in SHORT_NAMES:
-        name = name.replace(long, short)
-    return name
+def _title(name: str) -> tuple[str, str]:
+    if name in TITLES:
+        above, _, below = TITLES[name].rpartition("|")
+    else:
+        words = words_of(f"{name.removeprefix('loss_')}_loss" if name.startswith("loss_") else name)
+        above, _, below = words.rpartition(" ")
+    return above, below

@@ -12,9 +12,11 @@ from eisfit.results.result import FitResult, ParameterResult
 
 _HARMLESS_DEFAULTS = ("exchange_current_density",)
 _SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"), ("degC", "°C"))
-_SPELLINGS = {"ccl": "CCL", "gdl": "GDL", "hfr": "HFR", "tafel": "Tafel"}
-# For what is not in the table of quantities: the resistances and the derived quantities.
+_SPELLINGS = {"ccl": "CCL", "dc": "DC", "gdl": "GDL", "hfr": "HFR", "tafel": "Tafel"}
+_HYPHENATED = re.compile(r"\b(real|low) (axis|frequency)\b")
+# For what is not in the table of quantities: the resistances, the losses and the derived quantities.
 _USUAL_UNITS = {"ohm cm2": ("mohm cm2", 1e3), "V": ("mV", 1e3), "F/cm2": ("mF/cm2", 1e3)}
+_OWN_UNITS = {"kinetic_current_density": ("mA/cm2", 1e3)}
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,10 @@ class Shown:
 
 def display_unit(name: str, unit: str) -> tuple[str, float]:
     """The unit that people use for any value of a result, in ASCII, and the factor to it."""
-    if (quantity := QUANTITIES.get(name)) and quantity.shown_in:
+    # A loss has the name of the resistance that makes it, and another unit.
+    if (quantity := QUANTITIES.get(name)) and quantity.shown_in and quantity.unit == unit:
         return quantity.shown_in
-    usual, factor = _USUAL_UNITS.get(unit, (unit, 1.0))
+    usual, factor = _OWN_UNITS.get(name) or _USUAL_UNITS.get(unit, (unit, 1.0))
     return usual + "/decade" * name.endswith("_per_decade"), factor
 
 
@@ -51,7 +54,7 @@ def is_term(name: str) -> bool:
 
 def words_of(name: str) -> str:
     """As in "CCL oxygen diffusivity"."""
-    return " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
+    return _HYPHENATED.sub(r"\1-\2", " ".join(_SPELLINGS.get(word, word) for word in name.split("_")))
 
 
 def condition_text(cell: str | float | None) -> str:
@@ -95,7 +98,8 @@ def show(name: str, entry: ParameterResult) -> Shown:
         None if number is None else factor * number for number in (entry.value, entry.lower, entry.upper)
     )
     if value is None:
-        return Shown("", "", "", unit)
+        low, high = ("" if end is None else significant(end, 3) for end in (lower, upper))
+        return Shown("", low, high, unit)
     arm = min((abs(end - value) for end in (lower, upper) if end is not None and end != value), default=0.0)
     spans_decades = bool(lower and upper and upper > 5.0 * lower > 0.0)
     if not arm or spans_decades or entry.status == "undetermined":

@@ -24,8 +24,8 @@ def _warnings(result: FitResult) -> str:
 
 
 def _cells(row: Row) -> list[str]:
-    shown, fixed = row.shown, "fixed" * (row.entry.status == "fixed")
-    return list(map(printable, [row.name, shown.value, shown.unit, shown.interval, row.problem or fixed]))
+    shown = row.shown
+    return list(map(printable, [row.name, shown.value, shown.unit, shown.interval, row.standing]))
 
 
 def as_text(result: FitResult) -> str:
@@ -41,15 +41,15 @@ def as_text(result: FitResult) -> str:
 
 
 def as_html(result: FitResult) -> str:
-    """The derived quantities and the parameters. The other sections and the warnings unfold."""
+    """The derived quantities, losses and parameters. The other sections and the warnings unfold."""
     tables = {kind: _html_rows(result, TITLES[kind], rows) for kind, rows in sections_of(result).items()}
-    main = "".join(tables.pop(kind, "") for kind in ("derived", "parameters"))
+    main = "".join(tables.pop(kind, "") for kind in ("derived", "losses", "parameters"))
     parts = [f"<b>{escape(_caption(result))}</b>"]
     if reason := objection(result):
         parts.append(f'<p style="color:#c00"><b>{escape(reason)}</b></p>')
     parts += [f"<table>{main}</table>"] if main else []
     if tables:
-        titles = ", ".join(TITLES[kind].lower() for kind in tables)
+        titles = ", ".join(TITLES[kind] for kind in tables)
         parts.append(
             f"<details><summary>{titles}</summary><table>{''.join(tables.values())}</table></details>"
         )

@@ -8,13 +8,15 @@ from eisfit.config.quantities import QUANTITIES
 from eisfit.output.display import Shown, is_term, show
 from eisfit.results.result import FitResult, ParameterResult
 
-Kind = Literal["derived", "parameters", "resistances", "terms"]
+Kind = Literal["derived", "losses", "parameters", "resistances", "terms"]
 TITLES: dict[Kind, str] = {
     "derived": "In engineers' units",
+    "losses": "Voltage losses",
     "parameters": "Parameters",
-    "resistances": "Low-frequency resistance",
+    "resistances": "DC resistance",
     "terms": "Extra terms",
 }
+PREFIXES = {"resistances": "resistance_", "losses": "loss_"}  # their parts are named after the processes
 ABOUT_TERMS = "The extra terms are fitted to protect the other values, and are often only loosely known."
 MARKS = {"undetermined": "?", "at-bound": "!"}
 # The parameters that a derived quantity says again in other units.
@@ -35,13 +37,26 @@ class Row:
     is_excused: bool  # fitted only to protect the other values, so no fault if it is undetermined
 
     @property
+    def key(self) -> str:
+        """Its name among all the values of a result."""
+        return PREFIXES.get(self.kind, "") + self.name
+
+    @property
     def shown(self) -> Shown:
         return show(self.name, self.entry)
 
     @property
     def problem(self) -> str:
-        """The status, if it is one to warn of."""
-        return self.entry.status if self.entry.status in MARKS and not self.is_excused else ""
+        """The status of a value, if it is one to warn of."""
+        is_fault = self.entry.status in MARKS and not self.is_excused and self.entry.value is not None
+        return self.entry.status if is_fault else ""
+
+    @property
+    def standing(self) -> str:
+        """What a table says beside the numbers. Only a reading from the points can lack a value."""
+        if self.entry.value is None:
+            return "not reached"
+        return "fixed" if self.entry.status == "fixed" else self.problem
 
     @property
     def from_data(self) -> str:
@@ -53,12 +68,13 @@ def rows_of(result: FitResult) -> Iterator[Row]:
     """In the order of TITLES, without what is off or has no effect."""
     for kind, table in (
         ("derived", result.derived),
+        ("losses", result.losses),
         ("parameters", {name: one for name, one in result.parameters.items() if not is_term(name)}),
         ("resistances", result.resistances),
         ("terms", {name: one for name, one in result.parameters.items() if is_term(name)}),
     ):
         for name, entry in table.items():
-            if entry.value is not None and not _is_off(name, entry):
+            if (entry.value is not None or entry.status == "undetermined") and not _is_off(name, entry):
                 yield Row(kind, name, entry, is_excused(result, name))  # type: ignore[arg-type]
 
 
@@ -71,13 +87,22 @@ def sections_of(result: FitResult) -> dict[Kind, list[Row]]:
 
 
 def headline(result: FitResult) -> list[Row]:
-    """What is compared with other methods: the derived quantities, and the parameters they leave out."""
+    """What is compared with other methods: the HFR, the derived quantities, and the other parameters."""
     restated = {RESTATED.get(name) for name in result.derived}
-    return [
+    rows = [
         row
         for row in rows_of(result)
         if row.kind == "derived" or (row.kind == "parameters" and row.name not in restated)
     ]
+    return sorted(rows, key=lambda row: row.name != "hfr")
+
+
+def engineers_rows(result: FitResult) -> list[Row]:
+    """The headline without the rig's parameters, and the losses."""
+    own = [
+        row for row in headline(result) if row.kind == "derived" or row.name in ("hfr", *RESTATED.values())
+    ]
+    return own + [row for row in rows_of(result) if row.kind == "losses"]
 
 
 def is_excused(result: FitResult, name: str) -> bool:

@@ -1,15 +1,17 @@
-"""A row for each result with all its numbers, for a spreadsheet or for pandas."""
+"""For a spreadsheet or for pandas: a row for each result, or a short one for each state."""
 
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from eisfit.output.column_order import INTERVAL_ENDINGS, edition, unique
 from eisfit.output.display import condition_text, display_unit
 from eisfit.output.messages import objection
-from eisfit.output.sections import MARKS, TITLES, Row, rows_of
-from eisfit.output.tables import INTERVAL_ENDINGS, csv_lines
+from eisfit.output.sections import MARKS, TITLES, Row, engineers_rows, rows_of
+from eisfit.output.states import State, states_of
+from eisfit.output.tables import csv_lines
 from eisfit.results.operating import current_density
 from eisfit.results.result import FitResult
 
@@ -36,36 +38,97 @@ class SummaryColumn:
 
 def summary_columns(results: Sequence[FitResult], *, bare_units: bool = False) -> list[SummaryColumn]:
     """In the units that people use, unless `bare_units` asks for those of NAME.json."""
-    rows = [{_column_name(row): row for row in rows_of(result)} for result in results]
-    misfits = [result.statistics.rms_relative_residual for result in results]
-    first = [
-        SummaryColumn("name", "", [result.name for result in results]),
-        SummaryColumn("status", "", [result.status for result in results]),
-        SummaryColumn("usable", "", [result.usable for result in results]),
-    ]
+    rows = [{row.key: row for row in rows_of(result)} for result in results]
+    examples = sorted(
+        _examples(rows), key=lambda row: (max(edition(row.key), 1), list(TITLES).index(row.kind))
+    )
+    values = {row.key: _value_columns(row, results, rows, bare_units) for row in examples}
+    first = _identity_columns(results)
     rest = [
-        SummaryColumn(
-            "current_density", "A/cm2", _scaled(map(current_density, results), None if bare_units else 1)
-        ),
+        _current_column("current_density", results, bare_units),
         SummaryColumn("points", "", [result.statistics.points for result in results]),
-        SummaryColumn(
-            "rms_relative_residual", "" if bare_units else "%", _scaled(misfits, None if bare_units else 100)
-        ),
-        *_value_columns(results, rows, bare_units),
+        _misfit_column("rms_relative_residual", results, bare_units),
+        *(column for key, own in values.items() if edition(key) <= 1 for column in own),
+        *_verdict_columns(results, rows),
+        SummaryColumn("source", "", [result.source for result in results]),
+    ]
+    columns = [*first, *_condition_columns(results, _headings(results), [*first, *rest]), *rest]
+    for key, own in values.items():
+        if edition(key) > 1:
+            stem = unique(key, _taken(columns), "parameter_", [*INTERVAL_ENDINGS, f" ({own[0].unit})"])
+            columns += [replace(one, name=stem + one.name.removeprefix(key)) for one in own]
+    return columns
+
+
+def state_columns(results: Sequence[FitResult]) -> list[SummaryColumn]:
+    """The engineers' values and the losses, with a row for each state."""
+    states = states_of(results)
+    combined = [state.result for state in states]
+    rows = [{row.key: row for row in engineers_rows(result)} for result in combined]
+    examples = sorted(_examples(rows), key=lambda row: (row.key != "hfr", row.kind == "losses"))
+    first = _identity_columns(combined)
+    rest = [
+        SummaryColumn("spectra", "", [len(state.members) for state in states]),
+        _current_column("highest_current_density", combined, False),
+        *(column for row in examples for column in _value_columns(row, combined, rows, False)),
+        _misfit_column("worst_rms_residual", combined, False),
+        SummaryColumn("at_highest_current", "", list(map(_of_one_spectrum, states))),
+        *_verdict_columns(combined, rows),
+    ]
+    # What differs within a state, as the current does, says nothing about it.
+    headings = [
+        heading
+        for heading in _headings(results)
+        if all(
+            heading in state.result.conditions or heading not in results[state.members[0]].conditions
+            for state in states
+        )
+    ]
+    return [*first, *_condition_columns(combined, headings, [*first, *rest]), *rest]
+
+
+def _of_one_spectrum(state: State) -> str:
+    return state.at_highest_current(engineers_rows(state.result)) if len(state.members) > 1 else ""
+
+
+def _examples(rows: list[dict[str, Row]]) -> Iterable[Row]:
+    """One for each value that any result has."""
+    return {key: row for own in rows for key, row in own.items()}.values()
+
+
+def _headings(results: Sequence[FitResult]) -> list[str]:
+    return list(dict.fromkeys(heading for result in results for heading in result.conditions))
+
+
+def _taken(columns: list[SummaryColumn]) -> set[str]:
+    return {text for column in columns for text in (column.name, column.heading)}
+
+
+def _identity_columns(results: Sequence[FitResult]) -> list[SummaryColumn]:
+    return [
+        SummaryColumn(name, "", [getattr(result, name) for result in results])
+        for name in ("name", "status", "usable")
+    ]
+
+
+def _current_column(name: str, results: Sequence[FitResult], bare_units: bool) -> SummaryColumn:
+    return SummaryColumn(name, "A/cm2", _scaled(map(current_density, results), None if bare_units else 1))
+
+
+def _misfit_column(name: str, results: Sequence[FitResult], bare_units: bool) -> SummaryColumn:
+    misfits = [result.statistics.rms_relative_residual for result in results]
+    return SummaryColumn(name, "" if bare_units else "%", _scaled(misfits, None if bare_units else 100))
+
+
+def _verdict_columns(results: Sequence[FitResult], rows: list[dict[str, Row]]) -> list[SummaryColumn]:
+    return [
         *(
             SummaryColumn(status.replace("-", "_"), "", [_with_problem(own, status) for own in rows])
             for status in MARKS
         ),
         SummaryColumn("warnings", "", [" ".join(dict.fromkeys(w.code for w in r.warnings)) for r in results]),
         SummaryColumn("message", "", [result.message or objection(result) for result in results]),
-        SummaryColumn("source", "", [result.source for result in results]),
     ]
-    taken = {text for column in (*first, *rest) for text in (column.name, column.heading)}
-    return [*first, *_condition_columns(results, taken), *rest]
-
-
-def _column_name(row: Row) -> str:
-    return f"resistance_{row.name}" if row.kind == "resistances" else row.name
 
 
 def _with_problem(rows: dict[str, Row], status: str) -> str:
@@ -83,31 +146,32 @@ def _scaled(values: Iterable[float | None], factor: float | None) -> list[object
 
 
 def _value_columns(
-    results: Sequence[FitResult], rows: list[dict[str, Row]], bare_units: bool
+    example: Row, results: Sequence[FitResult], rows: list[dict[str, Row]], bare_units: bool
+) -> list[SummaryColumn]:
+    """A value and its two limits."""
+    unit, factor = (
+        (example.entry.unit, None) if bare_units else display_unit(example.name, example.entry.unit)
+    )
+    found = [own.get(example.key) for own in rows]
+    doubtful = frozenset(i for i, row in enumerate(found) if row and (row.problem or not results[i].usable))
+    parts = (
+        [getattr(row.entry, part) if row else None for row in found] for part in ("value", "lower", "upper")
+    )
+    return [
+        SummaryColumn(example.key + ending, unit, _scaled(values, factor), doubtful)
+        for ending, values in zip(INTERVAL_ENDINGS, parts, strict=True)
+    ]
+
+
+def _condition_columns(
+    results: Sequence[FitResult], headings: list[str], others: list[SummaryColumn]
 ) -> Iterable[SummaryColumn]:
-    examples = {name: row for own in rows for name, row in own.items()}
-    for name, example in sorted(examples.items(), key=lambda item: list(TITLES).index(item[1].kind)):
-        unit, factor = (
-            (example.entry.unit, None) if bare_units else display_unit(example.name, example.entry.unit)
-        )
-        found = [own.get(name) for own in rows]
-        doubtful = frozenset(
-            i for i, row in enumerate(found) if row and (row.problem or not results[i].usable)
-        )
-        for ending, part in zip(INTERVAL_ENDINGS, ("value", "lower", "upper"), strict=True):
-            values = (getattr(row.entry, part) if row else None for row in found)
-            yield SummaryColumn(name + ending, unit, _scaled(values, factor), doubtful)
-
-
-def _condition_columns(results: Sequence[FitResult], taken: set[str]) -> Iterable[SummaryColumn]:
-    for heading in dict.fromkeys(heading for result in results for heading in result.conditions):
+    taken = _taken(others)
+    for heading in headings:
         texts = [condition_text(result.conditions.get(heading, "")) for result in results]
         are_numbers = all(_PLAIN_NUMBER.fullmatch(text) for text in texts if text)
         cells: list[object] = [(_number(text) if are_numbers else text) if text else None for text in texts]
-        name = heading
-        while name in taken:
-            name = f"condition_{name}"
-        taken.add(name)
+        taken.add(name := unique(heading, taken, "condition_"))
         yield SummaryColumn(name, "", cells)
 
 

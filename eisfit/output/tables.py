@@ -2,14 +2,16 @@
 
 import csv
 import io
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eisfit.output.column_order import INTERVAL_ENDINGS, edition, unique
 from eisfit.output.safe_text import spreadsheet_text
-from eisfit.output.sections import is_excused
+from eisfit.output.sections import PREFIXES, is_excused
+from eisfit.physics.derived import UNITS
+from eisfit.results.intercepts import INTERCEPTS
 from eisfit.results.result import FitResult, ParameterResult
 
 if TYPE_CHECKING:
@@ -18,23 +20,16 @@ if TYPE_CHECKING:
 SUMMARY_COLUMNS = ("name", "source", "status", "message", "points", "rms_relative_residual")
 CLOSING_COLUMNS = ("undetermined", "at_bound", "warnings")
 PARAMETER_COLUMNS = ("value", "unit", "stderr", "lower", "upper", "status", "reason", "from_data")
-INTERVAL_ENDINGS = ("", "_lower", "_upper")
-# The quantities of release 0.1.0. Scripts may count on the places of their columns, so never add to these.
-FIRST_QUANTITIES = frozenset(
-    {
-        *("area", "ccl_thickness", "gdl_thickness", "channel_depth", "exchange_current_density"),
-        *("current_density", "current", "temperature", "pressure", "relative_humidity", "oxygen_fraction"),
-        *("stoichiometry", "tafel_slope", "double_layer_capacitance", "proton_conductivity"),
-        *(
-            "ccl_oxygen_diffusivity",
-            "gdl_oxygen_diffusivity",
-            "hfr",
-            "cable_inductance",
-            "double_layer_exponent",
-        ),
-    }
+LOSSES = (
+    "hfr",
+    "anode",
+    "proton_transport",
+    "ccl_oxygen_transport",
+    "gdl",
+    "channel",
+    "transport",
+    "kinetic",
 )
-_PROFILE_PART = re.compile(r"_(ratio|factor_\d+)$")
 
 
 def _cell(value: object) -> object:
@@ -50,12 +45,17 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
+def _entries(result: FitResult) -> Iterator[tuple[str, str, ParameterResult]]:
+    """Each with its table, and its name among all values."""
+    for table in ("parameters", "resistances", "derived", "losses"):
+        for name, entry in getattr(result, table).items():
+            yield table, PREFIXES.get(table, "") + name, entry
+
+
 def parameters_csv(result: FitResult) -> str:
-    tables = {"": result.parameters, "resistance_": result.resistances, "derived_": result.derived}
     rows = [
-        (prefix + name, *(getattr(entry, column) for column in PARAMETER_COLUMNS))
-        for prefix, table in tables.items()
-        for name, entry in table.items()
+        ("derived_" * (table == "derived") + name, *(getattr(entry, column) for column in PARAMETER_COLUMNS))
+        for table, name, entry in sorted(_entries(result), key=lambda item: max(edition(item[1]), 1))
     ]
     return csv_lines([("name", *PARAMETER_COLUMNS), *rows])
 
@@ -76,31 +76,31 @@ def steady_state_csv(state: "OperatingState") -> str:
 
 
 class SummaryTable:
-    """One row per spectrum. Its columns are fixed beforehand, so that rows can go out as they come.
-
-    The columns of the first release keep their names and places. All later ones follow `warnings`.
-    """
+    """One row per spectrum. Its columns are fixed beforehand, so that rows can go out as they come."""
 
     def __init__(self, parameters: Iterable[str], conditions: Iterable[str]) -> None:
         names, self.conditions = list(parameters), list(conditions)
-        self._first = [name for name in names if _PROFILE_PART.sub("", name) in FIRST_QUANTITIES]
-        self._later = [name for name in names if name not in self._first]
-        self.heading = [*SUMMARY_COLUMNS, *(name + end for name in self._first for end in INTERVAL_ENDINGS)]
+        self._first, self._second, later = ([n for n in names if min(edition(n), 2) == e] for e in range(3))
+        losses = (PREFIXES["losses"] + name for name in LOSSES)
+        self._later = sorted(dict.fromkeys([*later, *UNITS, *INTERCEPTS, *losses]), key=edition)
+        self.heading = list(SUMMARY_COLUMNS)
+        self._add_values(self._first)
         for name in self.conditions:
-            while name in self.heading or name in CLOSING_COLUMNS:
-                name = f"condition_{name}"
-            self.heading.append(name)
+            self.heading.append(unique(name, [*self.heading, *CLOSING_COLUMNS], "condition_"))
         self.heading += CLOSING_COLUMNS
-        for name in self._later:
-            while any(name + end in self.heading for end in INTERVAL_ENDINGS):
-                name = f"parameter_{name}"
-            self.heading += [name + end for end in INTERVAL_ENDINGS]
+        self._add_values(self._second)
         self._operating = [] if "current_density" in self.heading else ["current_density"]
         self.heading += self._operating
+        self._add_values(self._later)
+
+    def _add_values(self, names: list[str]) -> None:
+        for name in names:
+            stem = unique(name, self.heading, "parameter_", INTERVAL_ENDINGS)
+            self.heading += [stem + ending for ending in INTERVAL_ENDINGS]
 
     def row(self, result: FitResult) -> list[object]:
-        found, statistics = result.parameters, result.statistics
-        physical = {name: entry for name, entry in found.items() if not is_excused(result, name)}
+        found, statistics = {name: entry for _, name, entry in _entries(result)}, result.statistics
+        physical = {name: entry for name, entry in result.parameters.items() if not is_excused(result, name)}
         return [
             *(result.name, result.source, result.status, result.message),
             *(statistics.points, statistics.rms_relative_residual),
@@ -111,8 +111,9 @@ class SummaryTable:
                 for status in ("undetermined", "at-bound")
             ),
             " ".join(dict.fromkeys(warning.code for warning in result.warnings)),
-            *_with_intervals(found, self._later),
+            *_with_intervals(found, self._second),
             *(result.operating_point.get(name) for name in self._operating),
+            *_with_intervals(found, self._later),
         ]
 
 

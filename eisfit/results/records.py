@@ -112,6 +112,8 @@ class JointVerdict(Record):
         p_value: The chance of so large a rise of χ² if the shared quantities are truly equal.
         worse_than_separate: That chance is too small to believe.
         differs_most: The shared quantity on which the spectra disagree most, where that is known.
+        pooled: The quantities whose value in each spectrum lies about the cell's.
+        cell: The cell's values by name, as NAME.json has them. `FitResult.cell_values` has them typed.
     """
 
     spectra: int
@@ -121,6 +123,8 @@ class JointVerdict(Record):
     p_value: float
     worse_than_separate: bool
     differs_most: str | None = None
+    pooled: list[str] | None = None
+    cell: dict[str, Any] | None = None
 
 
 class InputRecord(Record):
@@ -131,6 +135,7 @@ class InputRecord(Record):
         sweep, sweeps: Which sweep of the file it is, counted from 1, and how many the file holds.
         path_id: A hash of the file's path, which tells inputs of one name apart. Set by `eisfit fit`.
         settings_sha256: A hash of the config and the conditions, for `--resume`. Set by `eisfit fit`.
+        row: Its place among the rows of the conditions table, counted from 1, where that is known.
     """
 
     sha256: str | None = None
@@ -138,3 +143,4 @@ class InputRecord(Record):
     sweeps: int = 1
     path_id: str = ""
     settings_sha256: str | None = None
+    row: int | None = None

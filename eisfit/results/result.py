@@ -123,6 +123,11 @@ class FitResult:
         """The fit succeeded, and no warning says that all its values are meaningless."""
         return self.status == "ok" and not any(notice.code in NOT_TO_BE_USED for notice in self.warnings)
 
+    @property
+    def cell_values(self) -> dict[str, ParameterResult]:
+        """Of a joint fit: the parameters and derived quantities of the cell as a whole. Else empty."""
+        return _cell_values(self.joint or {})
+
     # For notebooks. The next four import when they are called, as the layers that do the work build on this.
 
     def plot(self) -> "Figure":
@@ -157,12 +162,11 @@ class FitResult:
         return self.points
 
     def to_frame(self) -> "pandas.DataFrame":
-        """The parameters, one row each."""
+        """The parameters, and then the losses as loss_NAME, one row each."""
         import pandas
 
-        return pandas.DataFrame.from_dict(
-            {name: vars(one) for name, one in self.parameters.items()}, orient="index"
-        )
+        entries = self.parameters | {f"loss_{name}": one for name, one in self.losses.items()}
+        return pandas.DataFrame.from_dict({name: vars(one) for name, one in entries.items()}, orient="index")
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON data: None stands for what is not finite."""
@@ -219,7 +223,12 @@ def _typed_fields(stored: Mapping[str, Any]) -> dict[str, Any]:
         typed[key] = {name: _parameter(entry) for name, entry in stored.get(key, {}).items()}
     typed["warnings"] = tuple(_notice(one, "warning") for one in stored["warnings"])
     typed["notes"] = tuple(_notice(one, "note") for one in stored.get("notes", ()))
+    _cell_values(stored.get("joint", {}))  # so that damage shows now
     return typed
+
+
+def _cell_values(joint: Mapping[str, Any]) -> dict[str, ParameterResult]:
+    return {name: _parameter(_plain(entry)) for name, entry in (joint.get("cell") or {}).items()}
 
 
 def _notice(entry: Mapping[str, Any], level: Literal["warning", "note"]) -> Notice:

@@ -27,7 +27,9 @@ def test_result_files_and_terminal_table(run):
     assert (sum(squares) / 61) ** 0.5 == pytest.approx(
         result["statistics"]["rms_relative_residual"], rel=1e-4
     )
-    assert all(unit in done.stdout for unit in ("mV", "mS/cm", "mΩ·cm²", "nH"))
+    assert all(unit in done.stdout for unit in ("mV", "mF/cm²", "mΩ·cm²", "nH"))
+    assert len(done.stdout.splitlines()) <= 24
+    assert "mS/cm" in run(*FIT, "a.csv", "--verbose").stdout
 
 
 def test_the_same_input_gives_the_same_bytes(run):
@@ -122,7 +124,7 @@ def test_a_narrow_ascii_console(run, lab):
         cli, [*FIT, "a.csv"], env={"COLUMNS": "44"}, catch_exceptions=False
     )
     assert "mohm cm2" in done.stdout
-    assert "ccl_oxygen_diffusivity" in done.stdout
+    assert "ccl_oxygen_resistance" in done.stdout
     assert max(map(len, done.stdout.splitlines())) <= 44
 
 

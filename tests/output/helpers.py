@@ -1,6 +1,7 @@
 """Results whose numbers are made up here, so that a display can be tested without a fit."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,6 +42,32 @@ def made_up(name="a", *codes, **fields):
         "warnings": tuple(Notice(code, f"Text of {code} in {name}.") for code in codes),
     }
     return FitResult(name, f"data/{name}.csv", **content | fields)
+
+
+LOSSES = {
+    name: entry(volts, "V")
+    for name, volts in [
+        *[("hfr", 0.02), ("anode", 0.002), ("proton_transport", 0.01), ("ccl_oxygen_transport", 0.015)],
+        *[("gdl", 0.012), ("channel", 0.008), ("transport", 0.045), ("kinetic", 0.45)],
+    ]
+}
+
+
+def made_up_state(hours, slope_per_decade):
+    """A joint fit at three currents. The HFR is 60 − 10 j mΩ·cm², and its loss j times that."""
+    cell = {"tafel_slope_per_decade": vars(entry(slope_per_decade, "V"))}
+    results = []
+    for current in (0.2, 1.0, 0.5):
+        hfr = 0.06 - 0.01 * current
+        result = made_up(
+            f"run_{1000 * current:04.0f}mA_{hours}h",
+            joint={"spectra": 3, "shared": [], "pooled": ["tafel_slope"], "cell": cell},
+            losses=LOSSES | {"hfr": entry(current * hfr, "V")},
+            operating_point={"current_density": current},
+            conditions={"hours": str(hours), "step": f"{current:g}"},
+        )
+        results.append(replace(result, parameters=result.parameters | {"hfr": entry(hfr, OHM)}))
+    return results
 
 
 HOSTILE = '</script><!--<img src=x onerror="alert(1)">&{{7*7}}'

@@ -60,7 +60,7 @@ def test_users_text_is_never_markup(tmp_path):
 
 def test_the_page_refers_to_nothing_outside(tmp_path):
     store(tmp_path, "a", with_points=True)
-    assert not re.search(r"https?:|src=|@import|url\(|href=(?!\"data:)", build_report(tmp_path, None)[0])
+    assert not re.search(r"https?:|src=|@import|url\((?!#)|href=(?!\"data:)", build_report(tmp_path, None)[0])
 
 
 def test_unreadable_results_are_listed_and_other_json_is_passed_over(tmp_path):
@@ -96,6 +96,8 @@ def test_an_empty_folder_and_an_unknown_column_are_refused(tmp_path):
     ("heading", "cells", "title", "places"),
     [
         ("hours", ["48", 1000.0, "", "n/a", "-5"], "hours", [48, 1000, None, None, -5]),
+        ("hours", ["1,250.5", "980", "12,000"], "hours", [1250.5, 980, 12000]),
+        ("age", ["1.250,5 h", "0,5 h"], "age (h)", [1250.5, 0.5]),
         ("age", ["30 min", "2 h", "1 d"], "age (h)", [0.5, 2, 24]),
         ("load", ["2 bar", "50 kPa"], "load (bar)", [2, 0.5]),
         ("load", ["450 mA/cm2", "0.7 A/cm²"], "load (A/cm²)", [0.45, 0.7]),
@@ -115,6 +117,18 @@ def test_a_column_is_brought_to_one_unit(tmp_path, heading, cells, title, places
 def test_cells_that_share_no_scale_are_labels(tmp_path, cells):
     column = column_of(tmp_path, "load", cells)
     assert (column["is_numeric"], column["places"], column["texts"]) == (False, [0, 1], cells)
+
+
+def test_dates_are_in_the_order_of_time(tmp_path):
+    column = column_of(tmp_path, "date", ["07.02.2024", "25.01.2024", "01.03.2024"])
+    assert (column["places"], column["remark"]) == ([1, 0, 2], "")
+
+
+def test_dates_that_can_be_read_two_ways_keep_the_tables_order_and_the_page_says_so(tmp_path):
+    for name, row, date in (("a", 2, "01/03/2024"), ("b", 1, "02/01/2024")):
+        store(tmp_path, name, conditions={"date": date}, input={"row": row})
+    column = data_of(build_report(tmp_path, "date")[0])["columns"][0]
+    assert column["places"] == [1, 0] and "keep the order of the conditions table" in column["remark"]
 
 
 def test_fixed_settings_that_differ_are_columns(tmp_path):

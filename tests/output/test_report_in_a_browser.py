@@ -1,16 +1,18 @@
 """What the report's scripts do, in Chromium. .ci/run installs it where it can."""
 
+import html
 import json
 import os
 import re
 import shutil
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
 from eisfit.output.report import build_report
-from tests.output.helpers import HOSTILE, made_up, slope, store
+from tests.output.helpers import HOSTILE, made_up, made_up_state, slope, store
 
 BROWSER = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not BROWSER, reason="Chromium is not on the PATH")
@@ -34,7 +36,7 @@ def probed(folder, probe, against="hours"):
     command = [BROWSER, *flags, f"--user-data-dir={folder / 'profile'}", page.as_uri()]
     run = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
     assert ":CONSOLE" not in run.stderr
-    return json.loads(re.search(r"<body>(\{.*\})", run.stdout)[1])
+    return json.loads(html.unescape(re.search(r"<body>(\{.*\})", run.stdout)[1]))
 
 
 PROBE = """<script>
@@ -122,6 +124,54 @@ def test_a_series_opens_on_its_plots_and_its_table_fits_a_laptop(tmp_path):
     assert seen["terms"] == ["Relaxation resistance", "Anode resistance"]
     assert seen["saved"] == ["text/csv", len(seen["csv"].encode()), f"{tmp_path.name}.csv"]
     assert seen["csv"].count("\n") == 32 and "capacitance (mF/cm2)" in seen["csv"]
+
+
+FILTER_PROBE = """<script>
+const all = (selector) => [...document.querySelectorAll(selector)];
+const marks = (figure) => [...figure.querySelectorAll(":scope > svg svg path:not([fill=none])")]
+  .map((path) => path.getAttribute("d").split("M").length - 1).reduce((a, b) => a + b, 0);
+const counts = () => ({
+  trends: all("#trend-charts figure").slice(0, 2).map(marks),
+  bars: all("#stacks svg svg path").at(-1).getAttribute("d").split("M").length - 1,
+  rows: all("#overview tbody tr:not([hidden])").length,
+  states: all("#states tbody tr")
+    .map((row) => [...row.cells].slice(1, 4).map((cell) => cell.firstChild.data)),
+});
+const set = (control, value, event) => (control.value = value, control.dispatchEvent(new Event(event)));
+const seen = { everything: counts() };
+set(all("#filters label").find((one) => one.textContent.startsWith("Current")).lastChild, "0.5", "change");
+seen.oneCurrent = counts();
+all("#with-fits")[0].click();
+seen.points = (all("#overlay figure > svg")[0].innerHTML.match(/h5v5|a3 3 0 1 0 6/g)).length;
+download = (name, text) => (seen.files ??= []).push([name, text]);
+for (const button of all("figure > button")) button.click();
+seen.figures = all("figure").length;
+set(all("#filter")[0], "_500h|absent", "input");
+seen.oneFit = [counts().rows, all("#fit h2")[0].textContent];
+set(all("#filter")[0], "absent", "input");
+seen.nothing = all("#trends figure").length;
+document.body.textContent = JSON.stringify(seen);
+</script>"""
+
+
+def test_the_filter_acts_on_the_plots_and_each_chart_saves_as_svg(tmp_path):
+    for result in made_up_state(0, 0.07) + made_up_state(500, 0.08):
+        fields = result.to_dict() | {"statistics": {"model": "extended", "rms_relative_residual": 0.007}}
+        store(tmp_path, with_points=True, **fields | {"conditions": {"hours": result.conditions["hours"]}})
+    seen = probed(tmp_path, FILTER_PROBE)
+    states = [["0", "50.0", "70.0"], ["500", "50.0", "80.0"]]
+    # The HFR is each spectrum's, and the Tafel slope the cell's.
+    assert seen["everything"] == {"trends": [6, 2], "bars": 6, "rows": 6, "states": states}
+    assert seen["oneCurrent"] == {"trends": [2, 2], "bars": 2, "rows": 2, "states": states}
+    assert (seen["points"], seen["oneFit"], seen["nothing"]) == (2 * 61, [1, "run_0500mA_500h"], 0)
+    assert len(seen["files"]) == seen["figures"] > 10
+    for _, text in seen["files"]:
+        root = ElementTree.fromstring(text)
+        assert root.tag == "{http://www.w3.org/2000/svg}svg" and root.get("width").endswith("mm")
+        assert not re.search("transparent|hsl|NaN|class=", text)
+    name, overlay = seen["files"][0]
+    assert name == "Spectra and their fits, Current density 0.5 A/cm².svg"
+    assert {"hours:", "0", "500", "Re Z (Ω·cm²)"} < set(ElementTree.fromstring(overlay).itertext())
 
 
 DRT_PROBE = """<script>

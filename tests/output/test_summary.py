@@ -1,13 +1,16 @@
 """The table of all values, as CSV, as a workbook and in pandas."""
 
 import csv
+import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
 
 import eisfit
 from eisfit.output.summary_file import SummaryFile
-from tests.output.helpers import made_up
+from eisfit.output.workbook import workbook
+from tests.output.helpers import LOSSES, entry, made_up, made_up_state
 
 RESULTS = [
     made_up("=1+1", conditions={"hours": "48", "serial": "007", "status": "näß"}),
@@ -45,7 +48,7 @@ def test_the_csv_has_units_and_opens_in_excel(tmp_path):
 
 
 def test_the_workbook_keeps_numbers_as_numbers_and_text_as_text(tmp_path):
-    heading, good, poor, _ = openpyxl.load_workbook(written(tmp_path / "s.XLSX")).active.rows
+    heading, good, poor, _ = openpyxl.load_workbook(written(tmp_path / "s.XLSX"))["summary"].rows
     good, poor = (dict(zip((cell.value for cell in heading), row, strict=True)) for row in (good, poor))
     assert (good["name"].value, good["name"].data_type) == ("=1+1", "s")
     assert [good[key].value for key in ("hours", "serial", "hfr (mohm cm2)")] == [48, "007", 50]
@@ -59,3 +62,52 @@ def test_the_frame_has_a_row_for_each_result_in_bare_units():
     assert (frame["tafel_slope"][0], frame["resistance_total_upper"][0]) == pytest.approx((0.04, 0.1375))
     assert frame.attrs["units"]["capacitance"] == "F/cm2" and frame["hfr"].isna()[2]
     assert len(eisfit.to_frame([])) == 0
+
+
+def test_new_values_follow_all_released_columns_and_rename_none():
+    before = made_up(conditions={"cell_voltage": "0.71"})
+    result = replace(
+        before,
+        losses=LOSSES,
+        derived={"cell_voltage": entry(0.7, "V")} | before.derived,
+        parameters={"film_resistance": entry(0.1, "s/cm")} | before.parameters,
+    )
+    old, new = eisfit.to_frame([before]), eisfit.to_frame([result])
+    assert old.columns[-1] == "source" and list(new.columns[: len(old.columns)]) == list(old.columns)
+    assert [new[name][0] for name in ("cell_voltage", "parameter_cell_voltage", "loss_gdl")] == [
+        0.71,
+        0.7,
+        0.012,
+    ]
+
+
+def test_the_workbook_opens_on_a_row_for_each_state():
+    first, second = made_up_state(0, 0.07), made_up_state(500, 0.08)
+    second[0] = replace(second[0], warnings=(eisfit.Notice("poor-fit", "Misses."),))
+    mixed = [result for pair in zip(first, second, strict=True) for result in pair]
+    book = openpyxl.load_workbook(io.BytesIO(workbook([*mixed, *RESULTS])))
+    assert (book.sheetnames, book.active.title, book["summary"].max_row) == (
+        ["summary", "states"],
+        "states",
+        10,
+    )
+    heading, *rows = book.active.values
+    fresh, aged, single, _, failed = (dict(zip(heading, row, strict=True)) for row in rows)
+    expected = {
+        "hours": 0,
+        "spectra": 3,
+        "highest_current_density (A/cm2)": 1,
+        "hfr (mohm cm2)": 50,
+        "tafel_slope_per_decade (mV/decade)": 70,
+        "tafel_slope_per_decade_upper (mV/decade)": 77,
+        "loss_hfr (mV)": 50,
+        "at_highest_current": "HFR, capacitance, CCL oxygen diffusivity, losses",
+    }
+    assert {key: fresh[key] for key in expected} == expected and "step" not in heading
+    assert (fresh["usable"], aged["usable"], aged["tafel_slope_per_decade (mV/decade)"]) == (True, False, 80)
+    assert (
+        single["spectra"],
+        single["tafel_slope_per_decade (mV/decade)"],
+        single["at_highest_current"],
+    ) == (1, 92.1, None)
+    assert failed["message"] == "No numbers." and not any("relaxation" in name for name in heading)

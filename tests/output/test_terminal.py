@@ -13,12 +13,12 @@ from eisfit.output.display import notable_defaults
 from eisfit.output.messages import Digest
 from eisfit.output.tables import SummaryTable
 from eisfit.output.terminal import print_fit
-from tests.output.helpers import entry, made_up
+from tests.output.helpers import LOSSES, OHM, entry, made_up, made_up_state
 
 
-def printed(result):
+def printed(result, verbose=False):
     console = Console(file=io.StringIO(), width=80)
-    print_fit(console, result)
+    print_fit(console, result, verbose=verbose)
     return [" ".join(line.split()) for line in console.file.getvalue().splitlines()]
 
 
@@ -26,25 +26,52 @@ def batch(results, width):
     console = Console(file=io.StringIO(), width=width or 80)
     hours = {"hours": [one.conditions["hours"] for one in results]}
     names = [one.name for one in results]
-    table = BatchTable(console, eisfit.load_config(FIRST_CELL).reported, names, hours, width)
+    table = BatchTable(console, eisfit.load_config(FIRST_CELL).reported, results[0], names, hours, width)
     table.print_heading()
     for result in results:
         table.print_row(result)
+    table.print_states()
     table.print_footnotes()
     return console.file.getvalue().splitlines()
 
 
 def test_a_fit_shows_its_current_engineers_units_and_the_share_from_data():
-    lines = printed(made_up())
-    assert "Fitted at current density 0.4 A/cm²." in lines
+    lines = printed(made_up(), verbose=True)
+    assert "Fitted at current density 0.4 A/cm²; 61 points, rms residual 0.4 %." in lines
     assert "tafel_slope_per_decade 92.1 mV/decade 82.9 to 101.3" in lines
     assert "capacitance 25.0 mF/cm² 22.5 to 27.5" in lines
     assert "ccl_oxygen_diffusivity 2e-4 cm²/s 4e-5 to 3.6e-4 25 % undetermined" in lines
     assert "relaxation -30.0 mΩ·cm² -33.0 to -27.0" in lines
 
 
+def test_a_fit_with_its_losses_fills_one_screen_and_says_each_value_once():
+    names = ("proton_resistance", "real_axis_intercept", "low_frequency_resistance")
+    derived = made_up().derived | {name: entry(0.07, OHM) for name in names}
+    derived |= {f"{part}oxygen_resistance": entry(1.2, "s/cm") for part in ("gdl_", "ccl_", "")}
+    derived |= {"dc_tafel_slope_per_decade": entry(0.07, "V"), "cell_voltage": entry(0.7, "V")}
+    lines = printed(
+        made_up(derived=derived | {"kinetic_current_density": entry(0.03, "A/cm2")}, losses=LOSSES)
+    )
+    assert len(lines) <= 24
+    assert (
+        "hfr 20.0 18.0 to 22.0 gdl 12.0 10.8 to 13.2" in lines
+        and "Voltage losses in mV, with intervals" in lines
+    )
+    assert "kinetic_current_density 30.0 mA/cm² 27.0 to 33.0" in lines
+    assert not {"tafel_slope", "ccl_oxygen_diffusivity", "relaxation_resistance"} & set(
+        " ".join(lines).split()
+    )
+    assert " ".join(printed(made_up())).count("45.0 to 55.0") == 1  # the HFR, though it is a resistance too
+
+
+def test_a_reading_that_is_not_reached_shows_its_limit_and_no_value():
+    open_arc = eisfit.ParameterResult(None, OHM, None, 0.483, None, "undetermined")
+    lines = printed(made_up(derived={"low_frequency_resistance": open_arc}))
+    assert "low_frequency_resistance mΩ·cm² above 483 not reached" in lines
+
+
 def test_terms_stand_apart_are_no_problem_and_are_hidden_when_off():
-    lines = printed(made_up())
+    lines = printed(made_up(), verbose=True)
     start = lines.index("Extra terms value unit 95 % interval")
     assert [line.partition(" ")[0] for line in lines[start + 1 : start + 4]] == [
         "relaxation_resistance",
@@ -83,14 +110,30 @@ def test_a_batch_has_a_line_for_each_fit_within_the_width(width):
     ]
     results[2] = replace(results[2], status="failed")
     lines = batch(results, width)
-    titles, _, good, poor, failed = (line.split() for line in lines[:5])
+    above, titles, _, good, poor, failed = (line.split() for line in lines[:6])
     assert width is None or max(map(len, lines)) <= width
-    assert titles[:7] == ["name", "hours", "j", "rms", "HFR", "Tafel", "C"]
-    assert ("D_ox" in titles) == (width is None or "2e-4?" in good)
+    assert titles[:7] == ["name", "hours", "j", "rms", "HFR", "slope", "itance"] and above[0] == "Tafel"
+    assert ("2e-4?" in good) == (width is None or above.count("CCL") == 2)
+    assert good[0].startswith("a_long_") and len(lines[6:]) <= 3  # the legend
     assert good[0].endswith("names_1") and good[1:7] == ["100", "0.4", "0.40", "50.0", "92.1", "25.0"]
     assert poor[4:7] == ["50.0x", "92.1x", "25.0x"] and "x do not use this fit" in "".join(lines)
     assert failed[1:] == ["300", "failed"]
     assert "relaxation" not in "".join(lines)
+
+
+def test_long_names_keep_their_start_and_what_tells_them_apart():
+    names = [f"stack_7_block_{n}_after_the_polarisation_curve_in_wet_air" for n in "abc"]
+    rows = batch([made_up(name, conditions={"hours": "0"}) for name in names], 80)[3:6]
+    assert [row[:15] for row in rows] == [name[:15] for name in names]
+
+
+def test_a_batch_ends_with_the_cells_values_of_each_joint_fit():
+    lines = [" ".join(line.split()) for line in batch(made_up_state(0, 0.07) + made_up_state(500, 0.08), 120)]
+    start = lines.index(
+        "The cell's values, with the worst rms; HFR, capacitance, losses at the highest current:"
+    )
+    assert lines[start + 1].startswith("run_*00mA_0h 0 1 0.40 50.0 70.0 25.0 45.0")
+    assert lines[start + 2].startswith("run_*00mA_500h 500 1 0.40 50.0 80.0 25.0 45.0")
 
 
 def test_a_batch_gets_each_code_once_with_its_count_its_spectra_and_its_advice():

@@ -12,6 +12,7 @@ import pytest
 from eisfit import FitResult, Notice, OutputError, ParameterResult
 from eisfit.output.tables import SummaryTable, parameters_csv
 from eisfit.results.records import InputRecord, JointVerdict, Statistics
+from tests.output.helpers import LOSSES, entry, made_up
 
 STORED = Path(__file__).parents[1] / "fixtures/results-v1"
 
@@ -43,8 +44,8 @@ def test_a_record_is_a_dict_with_attributes():
 def test_nothing_of_a_stored_result_is_lost(name):
     content = stored(name) | {"version": "0.0.7", "added_later": {"a": [1]}, "points": 3}
     content["statistics"]["added_later"] = 2
-    for entry in content["parameters"].values():
-        entry["added_later"] = 3
+    for parameter in content["parameters"].values():
+        parameter["added_later"] = 3
     assert holds(FitResult.from_dict(content).to_dict(), content)
 
 
@@ -66,6 +67,7 @@ def test_a_stored_result_comes_back_typed():
         {"warnings": ["text"]},
         {"profiles": [1]},
         {"input": "text"},
+        {"joint": {"cell": {"hfr": {"value": "high"}}}},
     ],
 )
 def test_a_damaged_result_is_refused(change):
@@ -97,18 +99,38 @@ def test_later_quantities_follow_all_the_first_columns():
         "a", "a.csv", parameters=found, conditions={"hours": 5.0}, operating_point={"current_density": 0.4}
     )
     table = SummaryTable(names, ["hours"])
-    assert list(zip(table.heading, table.row(result), strict=True))[6:] == [
+    assert list(zip(table.heading, table.row(result), strict=True))[6:23] == [
         *[("hfr", 0), ("hfr_lower", -0.5), ("hfr_upper", 0.5)],
         *[(names[2], 2), (f"{names[2]}_lower", 1.5), (f"{names[2]}_upper", 2.5)],
         *[("hours", 5.0), ("undetermined", ""), ("at_bound", ""), ("warnings", "")],
         *[(names[1], 1), (f"{names[1]}_lower", 0.5), (f"{names[1]}_upper", 1.5)],
-        *[(names[3], None), (f"{names[3]}_lower", None), (f"{names[3]}_upper", None)],
         ("current_density", 0.4),
+        *[(f"tafel_slope_per_decade{end}", None) for end in ("", "_lower", "_upper")],
     ]
+    assert names[3] in table.heading[23:]
+
+
+def test_losses_are_in_the_tables_for_scripts_after_all_that_was_there():
+    before = made_up()
+    result = replace(
+        before, losses=LOSSES, parameters={"film_resistance": entry(0.1, "s/cm")} | before.parameters
+    )
+    assert parameters_csv(result).startswith(parameters_csv(before))
+    assert "\nloss_gdl,0.012,V," in parameters_csv(result)
+    table = SummaryTable(result.parameters, [])
+    row = dict(zip(table.heading, table.row(result), strict=True))
+    assert (row["hfr"], row["loss_hfr"], row["film_resistance"], row["capacitance"]) == (
+        0.05,
+        0.02,
+        0.1,
+        0.025,
+    )
+    assert table.heading.index("film_resistance") > table.heading.index("current_density")
+    assert result.to_frame()["value"]["loss_transport"] == 0.045
 
 
 def test_a_later_column_never_takes_the_name_of_a_condition():
-    assert SummaryTable(["anode_resistance"], ["anode_resistance", "current_density"]).heading[6:] == [
+    assert SummaryTable(["anode_resistance"], ["anode_resistance", "current_density"]).heading[6:14] == [
         *["anode_resistance", "current_density", "undetermined", "at_bound", "warnings"],
         *[f"parameter_anode_resistance{end}" for end in ("", "_lower", "_upper")],
     ]

@@ -55,5 +55,6 @@ class ValueTables:
 
 def _cells(row: Row) -> tuple[str, str, str]:
     shown, unit = row.shown, labels.shown_unit(row.name, row.entry.unit)[0]
-    interval = "fixed" if row.entry.status == "fixed" else shown.interval
-    return labels.title_of(row.name), f"{shown.value}{MARKS.get(row.problem, '')} {unit}", interval
+    value = f"{shown.value}{MARKS.get(row.problem, '')} {unit}" if shown.value else row.standing
+    interval = shown.interval if shown.value or not shown.interval else f"{shown.interval} {unit}"
+    return labels.title_of(row.name), value, "fixed" if row.entry.status == "fixed" else interval

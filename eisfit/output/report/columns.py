@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from eisfit.config.quantities import Quantity
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.config.units import COMMON_UNITS, parse_quantity
 from eisfit.errors import ConfigError
-from eisfit.ordering import natural_order
+from eisfit.ordering import column_numbers, column_order, natural_order, split_measure
 from eisfit.output.display import condition_text, with_symbols
 from eisfit.output.plots.labels import shown_unit, title_of, with_unit
 from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, Settings
@@ -17,9 +18,10 @@ from eisfit.results.result import FitResult
 
 MOST_GROUPS = 7  # that the page colours by without being asked
 MOST_PROMINENT = 4  # that the table shows beside the values
-_AGE = re.compile(r"\b(hours?|h|time|age|days?|cycles?)\b", re.I)  # what a series most often runs along
+MOST_MENUS, MOST_IN_MENU = 6, 60  # of the filter
+_AGE = re.compile(r"\b(hours?|h|time|date|age|days?|cycles?)\b", re.I)  # what a series most often runs along
 _FAMILIES = COMMON_UNITS | {"h": {"s": 1.0 / 3600.0, "min": 1.0 / 60.0, "d": 24.0}}
-_MEASURE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*((?:[^\W\d_]|[%°]).*)?")
+Rows = Sequence[int | None]  # each result's row in the conditions table, where it is known
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,10 @@ def typed_conditions(result: FitResult) -> dict[str, str]:
     return {heading: condition_text(cell) for heading, cell in result.conditions.items()}
 
 
-def find_columns(conditions: list[dict[str, str]], settings: list[Settings]) -> list[Column]:
+def find_columns(conditions: list[dict[str, str]], settings: list[Settings], rows: Rows) -> list[Column]:
     headings = dict.fromkeys(heading for row in conditions for heading in row)
     columns = [
-        _condition_column(heading, [row.get(heading, "") for row in conditions], settings)
+        _condition_column(heading, [row.get(heading, "") for row in conditions], settings, rows)
         for heading in headings
     ]
     applied = {key_and_unit(heading)[0] for heading in headings}
@@ -57,25 +59,39 @@ def find_columns(conditions: list[dict[str, str]], settings: list[Settings]) -> 
         if key not in applied and (differs or key == CURRENT_DENSITY):
             texts = [f"{row[key]:g}" if key in row else "" for row in settings]
             blank = [""] * len(settings)
-            columns.append(_condition_column(key, blank if key in QUANTITY_OF_KEY else texts, settings))
+            columns.append(_condition_column(key, blank if key in QUANTITY_OF_KEY else texts, settings, rows))
     return columns
 
 
-def _condition_column(heading: str, texts: list[str], settings: list[Settings]) -> Column:
+def _condition_column(heading: str, texts: list[str], settings: list[Settings], rows: Rows) -> Column:
     if quantity := QUANTITY_OF_KEY.get(key_and_unit(heading)[0]):
         return _quantity_column(heading, quantity, texts, settings)
-    matches = [_MEASURE.fullmatch(text) for text in texts]
-    measures = [match for match in matches if match]
     # A few words such as "n/a" are gaps, but other text with digits, such as a date, is a label.
-    others = [text for text, match in zip(texts, matches, strict=True) if text and not match]
-    if len(measures) <= len(others) or any(re.search(r"\d", text) for text in others):
-        return label_column(heading, texts)
-    if not (common := _common_unit({match[2] or "" for match in measures})):
+    measures = [text for text in texts if re.search(r"\d", text)]
+    readings = column_numbers(measures)
+    # Of "1.250" the usual reading holds, but "1,250" is as often one number as the other.
+    is_unclear = len(readings) > 1 and any("," in text for text in measures)
+    if not readings or is_unclear or 2 * len(measures) <= sum(map(bool, texts)):
+        return _ordered_column(heading, texts, rows)
+    if not (common := _common_unit({split_measure(text)[1] for text in measures})):
         remark = f"The cells of {heading} are not all in one unit, so they are shown as labels, not to scale."
-        return label_column(heading, texts, remark)
-    unit, factors = common
-    places = [_place(float(match[1]) * factors[match[2] or ""]) if match else None for match in matches]
-    return Column(heading, heading, with_unit(heading, with_symbols(unit)), texts, places, True)
+        return label_column(heading, texts, remark=remark)
+    (unit, factors), numbers = common, readings[0]
+    places = [_place(numbers[t] * factors[split_measure(t)[1]]) if t in numbers else None for t in texts]
+    remark = f"The points in {heading} are read as decimal points." * bool(column_order(measures).doubt)
+    return Column(heading, heading, with_unit(heading, with_symbols(unit)), texts, places, True, remark)
+
+
+def _ordered_column(heading: str, texts: list[str], rows: Rows) -> Column:
+    is_known = None not in rows
+    by_row = sorted(range(len(texts)), key=lambda index: rows[index] or 0) if is_known else range(len(texts))
+    order = column_order(texts[index] for index in by_row)
+    kept = "the order of the conditions table" if is_known else "the order of the results' names"
+    remark = order.doubt and (
+        f"The cells of {heading} do not tell {order.doubt}, so they keep {kept}. "
+        "Write dates as 2024-01-31, and numbers without thousands separators."
+    )
+    return label_column(heading, texts, order.cells, remark)
 
 
 def _common_unit(units: set[str]) -> tuple[str, dict[str, float]] | None:
@@ -111,8 +127,8 @@ def _place(value: float) -> float | None:
     return float(f"{value:.12g}") if math.isfinite(value) else None
 
 
-def label_column(heading: str, texts: list[str], remark: str = "") -> Column:
-    ordered = sorted(set(texts) - {""}, key=natural_order)
+def label_column(heading: str, texts: list[str], ordered: Sequence[str] = (), remark: str = "") -> Column:
+    ordered = ordered or sorted(set(texts) - {""}, key=natural_order)
     ranks = {text: float(rank) for rank, text in enumerate(ordered)}
     return Column(heading, heading, heading, texts, [ranks.get(text) for text in texts], False, remark)
 
@@ -142,6 +158,12 @@ def prominent(columns: list[Column], x: int, group: int | None) -> list[int]:
         return not is_wanted, columns[index].distinct < 2
 
     return sorted(range(len(columns)), key=rank)[:MOST_PROMINENT]
+
+
+def filters(columns: list[Column]) -> list[int]:
+    """The indices of those that get a menu of their values: settings first, then those with few values."""
+    able = [i for i, one in enumerate(columns) if 1 < one.distinct <= MOST_IN_MENU]
+    return sorted(sorted(able, key=lambda i: (not columns[i].is_setting, columns[i].distinct))[:MOST_MENUS])
 
 
 def _index_of(against: str, keys: list[str]) -> int:

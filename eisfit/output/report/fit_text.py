@@ -6,7 +6,8 @@ from eisfit.output.conditions import describe_conditions
 from eisfit.output.display import fit_facts, is_term, notable_defaults, with_symbols
 from eisfit.output.messages import objection
 from eisfit.output.plots.labels import shown_unit, title_of
-from eisfit.output.sections import MARKS, Row, headline, rows_of
+from eisfit.output.sections import MARKS, PREFIXES, Row, engineers_rows, headline, rows_of
+from eisfit.output.states import State
 from eisfit.results.operating import current_density
 from eisfit.results.records import JointVerdict
 from eisfit.results.result import FitResult
@@ -32,7 +33,7 @@ class Entry(NamedTuple):
     interval: str
     from_data: str
     remark: str
-    value: float
+    value: float | None  # None for a reading that the points do not reach
     lower: float | None
     upper: float | None
 
@@ -56,13 +57,17 @@ class Headings:
 def _entry(row: Row, headings: Headings, shared: list[str]) -> Entry:
     entry, shown, factor = row.entry, row.shown, shown_unit(row.name, row.entry.unit)[1]
     is_loose = entry.status in MARKS and row.is_excused
-    remarks = ["" if is_loose else entry.reason, "shared" if row.name in shared else ""]
-    lower, upper = (None if end is None else _short(factor * end) for end in (entry.lower, entry.upper))
+    is_shared = row.name in shared and row.kind not in PREFIXES
+    remarks = ["" if is_loose else entry.reason, "shared" * is_shared]
+    value, lower, upper = (
+        None if number is None else _short(factor * number)
+        for number in (entry.value, entry.lower, entry.upper)
+    )
     return Entry(
         headings.index(row),
-        LOOSE if is_loose else str(entry.status),
+        row.standing if value is None else LOOSE if is_loose else str(entry.status),
         *(shown.value, shown.interval, row.from_data, "; ".join(filter(None, remarks))),
-        *(_short(factor * (entry.value or 0.0)), lower, upper),
+        *(value, lower, upper),
     )
 
 
@@ -71,13 +76,35 @@ def _short(number: float) -> float:
 
 
 def _joint_verdict(joint: JointVerdict) -> str:
-    verdict = "significantly worse" if joint.worse_than_separate else "not significantly worse"
-    names_culprit = joint.worse_than_separate and joint.differs_most
-    return (
-        f"One of {joint.spectra} spectra fitted jointly, sharing {', '.join(joint.shared)}. That fits "
-        f"{verdict} than separate fits (χ² {joint.chi_square:.0f} against "
-        f"{joint.separate_chi_square:.0f}, p = {joint.p_value:.2g})."
-    ) + (f" The spectra differ most in {joint.differs_most}." if names_culprit else "")
+    count = joint["spectra"] if isinstance(joint["spectra"], int) else len(joint["spectra"])
+    sentences: list[object] = [
+        f"One of {count} spectra fitted jointly.",
+        joint.shared and f"They share {', '.join(joint.shared)}.",
+        joint.pooled and f"Each has its own value, about the cell's, of {', '.join(joint.pooled)}.",
+    ]
+    if joint.get("p_value") is not None:
+        verdict = "significantly worse" if joint.worse_than_separate else "not significantly worse"
+        sentences += [
+            f"That fits {verdict} than separate fits (χ² {joint.chi_square:.0f} against "
+            f"{joint.separate_chi_square:.0f}, p = {joint.p_value:.2g}).",
+            joint.worse_than_separate
+            and joint.differs_most
+            and f"The spectra differ most in {joint.differs_most}.",
+        ]
+    return " ".join(sentence for sentence in sentences if isinstance(sentence, str))
+
+
+def describe_state(state: State, headings: Headings) -> dict[str, Any]:
+    """Of a joint fit that has given the cell's values. `listed` is its row in the table of states."""
+    listed = engineers_rows(state.result)
+    return {
+        "name": state.result.name,
+        "members": state.members,
+        "usable": state.result.usable,
+        "entries": [_entry(row, headings, []) for row in rows_of(state.result) if state.is_of_cell(row)],
+        "listed": [_entry(row, headings, []) for row in listed],
+        "atHighestCurrent": state.at_highest_current(listed),
+    }
 
 
 def _alternatives(result: FitResult) -> list[list[str]]:

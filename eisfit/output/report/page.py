@@ -10,14 +10,16 @@ import jinja2
 from eisfit.errors import ConfigError, OutputError
 from eisfit.output.messages import Digest
 from eisfit.output.plots import labels
+from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
 from eisfit.output.report.drt_view import drt_views
 from eisfit.output.report.fit_plots import profile_plots, spectrum_plots
-from eisfit.output.report.fit_text import Headings, conditions_in_words, describe_fit
+from eisfit.output.report.fit_text import Headings, conditions_in_words, describe_fit, describe_state
 from eisfit.output.report.reading import printable_result
 from eisfit.output.report.views import find_views
 from eisfit.output.safe_text import printable
-from eisfit.output.sections import ABOUT_TERMS, TITLES
+from eisfit.output.sections import ABOUT_TERMS, PREFIXES, TITLES
+from eisfit.output.states import states_of
 from eisfit.output.summary import summary_csv
 from eisfit.results.loading import matching_points, result_paths
 from eisfit.results.operating import Settings, fixed_settings
@@ -28,6 +30,9 @@ SCRIPTS = (
     "dom",
     "scales",
     "chart",
+    "export",
+    "filter",
+    "states",
     "fit_plots",
     "fit",
     "groups",
@@ -63,9 +68,12 @@ def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) 
     stored, fits = [result.stored for result in results], [result.fit for result in results]
     for fit, view in zip(fits, drt_views(stored, most_drts), strict=True):
         fit["drt"] = view
-    found = columns.find_columns([r.conditions for r in results], [r.settings for r in results])
+    found = columns.find_columns(
+        [r.conditions for r in results], [r.settings for r in results], [one.input.row for one in stored]
+    )
     choices = [*found, columns.label_column("name", [fit["name"] for fit in fits])]
     x, group = columns.first_choice(choices, against)
+    states = [describe_state(state, headings) for state in states_of(stored) if state.result.cell_values]
     views = find_views(headings, [entry for fit in fits for entry in fit["entries"]])
     words = {name.lower(): text for name, text in vars(labels).items() if name.isupper() and name[0] != "_"}
     data = {"fits": fits, "columns": list(map(asdict, choices)), "x": x, "group": group, "labels": words}
@@ -74,6 +82,9 @@ def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) 
         "views": views,
         "sections": list(TITLES.items()),
         "aboutTerms": ABOUT_TERMS,
+        "states": states,
+        "filters": columns.filters(found),
+        "partColours": {name: process_colour(name) for name in _parts(headings, fits)},
     }
     digest = Digest()
     for result in stored:
@@ -96,6 +107,12 @@ def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) 
         script="\n".join(_asset(f"{name}.js") for name in SCRIPTS),
     )
     return page, problems
+
+
+def _parts(headings: Headings, fits: list[dict[str, Any]]) -> list[str]:
+    """Every process that the page may draw."""
+    of_drts = (part[0] for fit in fits for part in (fit["drt"] or {}).get("parts", ()))
+    return [*(one.name for one in headings.all if one.kind in PREFIXES), *of_drts]
 
 
 def _read_all(folder: Path, headings: Headings) -> tuple[list[_Result], list[str]]:

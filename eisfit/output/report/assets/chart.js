@@ -14,23 +14,27 @@ const SHAPES = {
   diamond: "m0-4l4 4-4 4-4-4z",
   triangle: "m0-5l5 8h-10z",
   cross: "m-4-4l8 8m0-8l-8 8",
+  wedge: "m0 4l4-7h-8z",
   plus: "m-3 0h6m-3-3v6",
   dash: "m-5 0h10",
   cap: "m-2.5 0h5",
 };
 
-function markerPath(places, { shape, colour, solid }) {
+function markerPath(places, { shape, colour, solid, thin }) {
   const d = places.map((place) => `M${place}${SHAPES[shape]}`).join("");
-  return svg("path", { d, stroke: colour, fill: solid ? colour : "none", "stroke-width": 1.2 });
+  return svg("path", { d, stroke: colour, fill: solid ? colour : "none", "stroke-width": thin ? 0.7 : 1.2 });
 }
 
-function legend(items) {
-  const key = (look) =>
-    look.shape
-      ? markerPath(["10,7"], look)
-      : svg("path", { d: "M0,7h16", stroke: look.colour, "stroke-width": 2, "stroke-dasharray": look.dashes ?? "none" });
-  const item = ([name, look]) => html("span", {}, svg("svg", { width: 20, height: 14 }, key(look)), name);
-  return html("p", { class: "legend" }, items.map(item));
+// A look with both a shape and a line is for data with their fit.
+function keyMark(look) {
+  const line = { d: "M0,7h17", stroke: look.colour, "stroke-width": look.shape ? 1.2 : 2, "stroke-dasharray": look.dashes ?? "none" };
+  return [(!look.shape || look.withLine) && svg("path", line), look.shape && markerPath(["9,7"], look)];
+}
+
+// A key is { title, items }, where each item is a name and a look.
+function legend(...keys) {
+  const item = (title) => ([name, look]) => html("span", {}, svg("svg", { width: 20, height: 14 }, keyMark(look)), title ? shortText(name) : name);
+  return html("p", { class: "legend" }, keys.map(({ title, items }) => [title && html("b", {}, title), items.map(item(title))]));
 }
 
 // The end is kept, as that is where names differ.
@@ -49,7 +53,8 @@ class Chart {
 
   // `width` and `height` are those of the plot area.
   constructor(title, x, y, width, height) {
-    Object.assign(this, { x, y, width, height });
+    // `keys`, `subject` and `captions` go into the saved file, which has no page around it to explain it.
+    Object.assign(this, { x, y, width, height, keys: [], subject: filterInWords, captions: [] });
     const longest = Math.max(0, ...(x.names ?? []).filter(Boolean).map((name) => shortText(name).length));
     const below = 38 + 5 * Math.max(longest - 1, 0); // names are slanted
     const [across, down] = [Chart.LEFT + width + 20, Chart.TOP + height + below];
@@ -76,7 +81,7 @@ class Chart {
     );
     const size = { width: across, height: down, viewBox: `0 0 ${across} ${down}` };
     this.picture = svg("svg", { ...size, role: "img", "aria-label": title }, this.frame);
-    this.figure = html("figure", {}, this.picture);
+    this.figure = html("figure", {}, this.picture, saveButton(this, title));
   }
 
   across(x) { return shareOf(this.x, x) * this.width; }
@@ -115,7 +120,7 @@ class Chart {
   // `spots` have an x, a y and the index of their fit. `describe` gives the lines of a spot's tooltip.
   letPointerPick(spots, describe, select) {
     const tip = svg("title");
-    this.frame.prepend(tip, svg("rect", { width: this.width, height: this.height, fill: "transparent" }));
+    this.frame.prepend(tip, svg("rect", { width: this.width, height: this.height, fill: "transparent", "data-pointer": "" }));
     const nearest = (event) => {
       const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.frame.getScreenCTM().inverse());
       const distance = (spot) => Math.hypot(this.across(spot.x) - x, this.down(spot.y) - y);
@@ -132,7 +137,13 @@ class Chart {
     });
   }
 
+  addLegend(...keys) {
+    this.keys.push(...keys);
+    this.figure.append(legend(...keys));
+  }
+
   caption(text) {
+    this.captions.push(text);
     this.figure.append(html("figcaption", {}, text));
   }
 }

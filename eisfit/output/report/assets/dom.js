@@ -24,8 +24,8 @@ function counted(count, noun) {
 }
 
 // With the fields of Entry and Heading in fit_text.py. Without a kind, all of them.
-function entriesOf(fit, wanted) {
-  const entries = fit.entries.map(([heading, status, text, interval, fromData, remark, value, lower, upper]) => {
+function entriesOf({ entries: packed }, wanted) {
+  const entries = packed.map(([heading, status, text, interval, fromData, remark, value, lower, upper]) => {
     const [kind, name, title, unit] = report.headings[heading];
     return { heading, kind, name, title, unit, status, text, interval, fromData, remark, value, lower, upper };
   });
@@ -34,4 +34,10 @@ function entriesOf(fit, wanted) {
 
 function isUsable(fit) {
   return !fit.failure && !fit.objection;
+}
+
+function download(name, text, type) {
+  const link = html("a", { download: name.replace(/[\\/:*?"<>|]+/g, " ") });
+  link.href = URL.createObjectURL(new Blob([text], { type }));
+  link.click();
 }

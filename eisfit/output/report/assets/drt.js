@@ -33,8 +33,8 @@ function distributionChart(drt) {
   drt.summits.forEach((hertz, rank) => {
     chart.area.append(svg("text", { x: chart.across(hertz), y: 12, "text-anchor": "middle", "font-weight": "bold" }, `${rank + 1}`));
   });
-  chart.figure.append(legend([["data, with its 95 % band", data], ["model", model], ["not measured", { shape: "square", colour: "#ddd", solid: true }]]));
-  return chart.figure;
+  chart.addLegend({ items: [["data, with its 95 % band", data], ["model", model], ["not measured", { shape: "square", colour: "#ddd", solid: true }]] });
+  return chart;
 }
 
 // Stacked upwards where positive, and downwards where negative.
@@ -49,19 +49,20 @@ function partsChart(drt) {
     return [name, outlines];
   });
   const chart = drtChart("Parts of the model's distribution", drt, reached);
-  for (const [name, outlines] of layers) chart.areas(outlines, partColour(name), 1);
-  chart.figure.append(partLegend(drt.parts));
-  return chart.figure;
+  for (const [name, outlines] of layers) chart.areas(outlines, report.partColours[name], 1);
+  chart.addLegend(partKey(drt.parts));
+  return chart;
 }
 
-function drtView(drt) {
+function drtView(fit) {
+  const { drt } = fit;
   if (drt.missing) return html("p", { class: "note" }, drt.missing);
   const rows = drt.peaks.map((cells, rank) => textRow([`${rank + 1}`, ...cells]));
   const heading = ["Peak", "Frequency", drt.unit, "±", "Made by"];
   const caution =
     "One process can make several peaks. The channel's part is only approximate, and the shares are no surer than the fitted resistances.";
   return [
-    html("div", { class: "charts" }, distributionChart(drt), partsChart(drt)),
+    chartRow(fit, [distributionChart(drt), partsChart(drt)]),
     titledTable("Peaks", { class: "peaks" }, heading, rows) ?? html("p", {}, "No peak stands out of the noise."),
     drt.notices.map(([level, ...notice]) => noticeLine(level, notice)),
     html("p", { class: "quiet" }, caution),

@@ -47,23 +47,24 @@ function noticeLine(level, [code, message]) {
   return html("p", { class: level }, html("b", {}, `${level}, ${code}: `), message);
 }
 
-function fitDetails(fit) {
+function fitDetails(fit, state) {
   if (fit.failure) return html("p", { class: "failure" }, html("b", {}, "failed: "), fit.failure);
   const noPlots = `No plots: ${fit.name}.spectrum.csv is missing or cannot be used.`;
   return [
     fit.objection && html("p", { class: "failure" }, html("b", {}, fit.objection)),
     fit.warnings.map((notice) => noticeLine("warning", notice)),
-    fit.spectrum ? spectrumPlots(fit.spectrum) : html("p", { class: "note" }, noPlots),
-    html("div", { class: "charts" }, fit.profiles.map((profile) => profilePlot(profile, fit.level))),
+    fit.spectrum ? spectrumPlots(fit) : html("p", { class: "note" }, noPlots),
+    chartRow(fit, fit.profiles.map((profile) => profilePlot(profile, fit.level))),
     html(
       "div", { class: "tables" },
       report.sections.map((section) => entryTable(fit, section)),
+      state && entryTable({ ...fit, entries: state.entries }, ["", "The cell's values, from the joint fit"]),
       correlationTable(fit.correlations),
       alternativeTable(fit.alternatives),
     ),
     entriesOf(fit).some(({ fromData }) => fromData) &&
       html("p", { class: "quiet" }, "From data: how much the spectrum narrowed what was known before. A value in brackets is undetermined."),
-    fit.drt && html("div", { id: "drt" }, html("h3", {}, "Relaxation times"), drtView(fit.drt)),
+    fit.drt && html("div", { id: "drt" }, html("h3", {}, "Relaxation times"), drtView(fit)),
     fit.joint && [html("h3", {}, "Joint fit"), html("p", {}, fit.joint)],
     (fit.notes.length || fit.defaults) && html("h3", {}, "Notes"),
     fit.notes.map((notice) => noticeLine("note", notice)),
@@ -76,6 +77,6 @@ function showFit(index) {
   const labels = report.columns.slice(0, -1).filter((column) => column.texts[index] && !column.is_setting);
   const facts = [fit.facts, ...labels.map((column) => `${column.key} = ${column.texts[index]}`)];
   const conditions = fit.conditions.map(([name, text]) => [html("b", {}, `${name}: `), `${text}. `]);
-  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit)];
+  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit, stateOf(index))];
   document.getElementById("fit").replaceChildren(html("div", {}, parts));
 }

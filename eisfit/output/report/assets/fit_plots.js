@@ -16,6 +16,11 @@ function ofKind(spectrum, points, kind) {
   return points.filter((_, index) => spectrum.kinds[index] === kind);
 }
 
+function chartRow({ name, objection }, charts) {
+  for (const chart of charts) Object.assign(chart, { subject: name, captions: [...chart.captions, objection] });
+  return html("div", { class: "charts" }, charts.map((chart) => chart.figure));
+}
+
 function tellHidden(chart, count) {
   if (count) chart.caption(`${counted(count, "point")} beyond the axes`);
 }
@@ -39,8 +44,9 @@ function markDecades(chart, decades) {
     taken.push([x, y]);
     chart.markers([point], { shape: "diamond", colour: COLOURS.black, solid: true });
     const side = x < chart.width / 2 ? { x: x + 9 } : { x: x - 9, "text-anchor": "end" };
-    const halo = { stroke: "#fff", "stroke-width": 3, "paint-order": "stroke" };
-    chart.area.append(svg("text", { ...side, ...halo, y: Math.min(y + 13, chart.height - 3) }, name));
+    const place = { ...side, y: Math.min(y + 13, chart.height - 3) };
+    // The halo is a text of its own, as not every program knows paint-order.
+    chart.area.append(svg("text", { ...place, fill: "#fff", stroke: "#fff", "stroke-width": 3 }, name), svg("text", place, name));
   }
 }
 
@@ -64,7 +70,7 @@ function nyquistChart(title, spectrum, limits, width, height) {
 
 function residualChart(spectrum, frequency) {
   const up = { label: report.labels.residual, limits: spectrum.limits.residual };
-  const chart = new Chart("Residuals", frequency, up, 350, 200);
+  const chart = new Chart("Residuals", frequency, up, 344, 200);
   chart.zeroLine();
   const parts = spectrum.residual.map((part) => part.map((value, i) => [spectrum.frequency[i], value ?? NaN]));
   parts.forEach((points, part) => {
@@ -78,14 +84,15 @@ function residualChart(spectrum, frequency) {
   return chart;
 }
 
-function spectrumPlots(spectrum) {
+function spectrumPlots(fit) {
+  const { spectrum } = fit;
   const { limits, kinds } = spectrum;
   const frequency = axisAround(report.labels.frequency, spectrum.frequency, true);
-  const [whole, hidden] = nyquistChart("Nyquist plot", spectrum, limits.whole, 720, 290);
+  const [whole, hidden] = nyquistChart("Nyquist plot", spectrum, limits.whole, 690, 290);
   tellHidden(whole, hidden);
   const [detail] = nyquistChart("High-frequency end", spectrum, limits.detail, 350, 290);
   const bode = (title, up, valueOf) => {
-    const chart = new Chart(title, frequency, up, 350, 200);
+    const chart = new Chart(title, frequency, up, 344, 200);
     tellHidden(chart, drawSpectrum(chart, spectrum, (hertz, real, imag) => [hertz, valueOf(real, imag)]));
     return chart;
   };
@@ -97,8 +104,10 @@ function spectrumPlots(spectrum) {
   ];
   const keys = Object.keys(POINT_KINDS).filter((kind) => kinds.includes(kind)).map((kind) => POINT_KINDS[kind]);
   const beyond = /^u(.*u)?$/.test(kinds) ? [] : [["fit, extrapolated", EXTRAPOLATED]];
-  const row = (charts) => html("div", { class: "charts" }, charts.map((chart) => chart.figure));
-  return [legend([...keys, ["fit", FITTED], ...beyond, ...RESIDUAL_PARTS]), row([whole, detail]), row(below)];
+  const curves = { items: [...keys, ["fit", FITTED], ...beyond] };
+  for (const chart of [whole, detail, ...below]) chart.keys = [curves];
+  below.at(-1).keys = [{ items: [...RESIDUAL_PARTS, ...keys.slice(1)] }];
+  return [legend(curves, { items: RESIDUAL_PARTS }), chartRow(fit, [whole, detail]), chartRow(fit, below)];
 }
 
 function profilePlot(profile, level) {
@@ -108,5 +117,5 @@ function profilePlot(profile, level) {
   chart.areas([[...along(profile.lower), ...along(profile.upper).reverse()]], COLOURS.blue);
   chart.lines([along(profile.value)], { colour: COLOURS.blue });
   chart.caption(`Shaded: the ${level} confidence band`);
-  return chart.figure;
+  return chart;
 }

@@ -3,8 +3,11 @@
 const MOST_IN_LEGEND = 12;
 
 // Lightness carries the order, so the ramp needs no colour vision.
+// In hexadecimal, as some programs that open a saved chart know no other form.
 function ramp(share) {
-  return `hsl(${285 - 245 * share}, 80%, ${20 + 30 * share}%)`;
+  const context = document.createElement("canvas").getContext("2d");
+  context.fillStyle = `hsl(${285 - 245 * share}, 80%, ${20 + 30 * share}%)`;
+  return context.fillStyle;
 }
 
 function placeText(column, place) {
@@ -14,7 +17,7 @@ function placeText(column, place) {
 // Returns the groups as { name, colour, has(index of a fit) }. With `asRamp`, a few numbers get shades too.
 function groupsOf(column, asRamp = false) {
   if (!column) return [{ colour: COLOURS.blue, has: () => true }];
-  const fitted = column.places.filter((_, index) => !report.fits[index].failure);
+  const fitted = column.places.filter((_, index) => shown[index] && !report.fits[index].failure);
   const places = [...new Set(fitted)].filter((place) => place !== null).sort((a, b) => a - b);
   const palette = Object.values(COLOURS);
   const isShaded = places.length > (asRamp && column.is_numeric ? 2 : palette.length);
@@ -27,10 +30,9 @@ function groupsOf(column, asRamp = false) {
   return fitted.includes(null) ? [...groups, rest] : groups;
 }
 
-function groupLegend(column, groups) {
+function groupKey(column, groups, lookOf = () => ({ shape: "square", solid: true })) {
   const stride = Math.ceil(groups.length / MOST_IN_LEGEND);
-  const listed = groups.filter((_, rank) => rank % stride === 0 || rank === groups.length - 1);
-  const keys = legend(listed.map(({ name, colour }) => [shortText(name), { shape: "square", colour, solid: true }]));
-  keys.prepend(html("b", {}, `${column.title}${stride > 1 ? ", some of the shades" : ""}:`));
-  return keys;
+  const items = groups.map(({ name, colour }, rank) => [name, { ...lookOf(rank), colour }]);
+  const title = `${column.title}${stride > 1 ? ", some of the shades" : ""}:`;
+  return { title, items: items.filter((_, rank) => rank % stride === 0 || rank === groups.length - 1) };
 }

@@ -1,32 +1,44 @@
-// The measured spectra of a series in one Nyquist plot.
+// The measured spectra of a series in one Nyquist plot, with or without their fits.
 
 const MOST_WITH_DOTS = 12; // spectra
+const NARROWEST = 320; // pixels, for the title and the legend
+const DATA_SHAPES = ["circle", "square", "diamond", "wedge"]; // so that neighbours differ in grey print too
 
-function showOverlay(column, select) {
-  const curves = report.fits.flatMap(({ spectrum }, index) => {
-    if (!spectrum) return [];
-    const [real, imag] = spectrum.measured;
-    const points = real.map((value, i) => [value, -imag[i]]);
-    return [{ index, points: points.filter((_, i) => real[i] !== null && spectrum.kinds[i] !== "o") }];
-  });
-  if (!curves.length) return;
+function curveOf({ measured, model, kinds, decades }, index) {
+  const points = ([real, imag], kept) => real.map((value, i) => [value, -imag[i]]).filter(([x], i) => x !== null && kept.includes(kinds[i]));
+  return { index, points: points(measured, "uw"), fitted: points(model, "u"), decades };
+}
+
+function showOverlay(column, withFits, select) {
+  const holder = document.getElementById("overlay");
+  const curves = report.fits.flatMap(({ spectrum }, index) => (spectrum && shown[index] ? [curveOf(spectrum, index)] : []));
+  if (!curves.length) return holder.replaceChildren();
   // A spectrum in the wrong unit, or one under H2/N2, would shrink all the others to a dot.
   const fits = curves.map(({ index }) => report.fits[index]);
   const preferred = (some, test) => (some.some(test) ? some.filter(test) : some);
   const framed = preferred(preferred(fits, isUsable), (fit) => !fit.blocking);
   const boxes = framed.map(({ spectrum, blocking }) => spectrum.limits[blocking ? "detail" : "whole"]);
   const span = (axis) => [Math.min(...boxes.map((box) => box[axis][0])), Math.max(...boxes.map((box) => box[axis][1]))];
-  const title = framed[0].blocking ? "Measured spectra, high-frequency end" : "Measured spectra";
-  const chart = equalAxesChart(title, [span(0), span(1)], ...WIDE_CHART);
+  const title = (withFits ? "Spectra and their fits" : "Measured spectra") + (framed[0].blocking ? ", high-frequency end" : "");
+  const [[left, right], [bottom, top], [widest, height]] = [span(0), span(1), WIDE_CHART];
+  const width = Math.round(Math.min(Math.max((height * (right - left)) / (top - bottom), NARROWEST), widest)); // no empty paper in print
+  const chart = equalAxesChart(title, [span(0), span(1)], width, height);
   const groups = groupsOf(column, true);
-  for (const { colour, has } of groups) {
-    const series = curves.filter(({ index }) => has(index)).map(({ points }) => points);
-    chart.lines(series, { colour, width: 1.1 });
-    if (curves.length <= MOST_WITH_DOTS) chart.markers(series.flat(), { shape: "dot", colour, solid: true });
-  }
+  const dataLook = (rank) => ({ shape: DATA_SHAPES[rank % DATA_SHAPES.length], withLine: true, thin: true });
+  groups.forEach(({ colour, has }, rank) => {
+    const own = curves.filter(({ index }) => has(index));
+    const measured = own.map(({ points }) => points);
+    chart.lines(withFits ? own.map(({ fitted }) => fitted) : measured, { colour, width: 1.1 });
+    if (withFits) chart.markers(measured.flat(), { ...dataLook(rank), colour });
+    else if (curves.length <= MOST_WITH_DOTS) chart.markers(measured.flat(), { shape: "dot", colour, solid: true });
+  });
+  const reach = ({ decades }) => Math.max(...decades.map(([, real]) => real));
+  if (withFits) markDecades(chart, curves.reduce((a, b) => (reach(b) > reach(a) ? b : a)).decades);
   const spots = curves.flatMap(({ index, points }) => points.map(([x, y]) => ({ index, x, y })));
   chart.letPointerPick(spots, ({ index }) => [report.fits[index].name], select);
-  chart.figure.append(groupLegend(column, groups));
+  chart.addLegend(groupKey(column, groups, withFits ? dataLook : undefined));
+  const unusable = fits.filter((fit) => fit.objection).length;
+  if (withFits) chart.caption(`Symbols: data. Lines: fits${unusable ? `, of which ${unusable} should not be used` : ""}`);
   if (framed.length < fits.length) chart.caption(`The axes ignore ${counted(fits.length - framed.length, "fit")} under H2/N2 or not to be used`);
-  document.getElementById("overlay").replaceChildren(chart.figure);
+  holder.replaceChildren(chart.figure);
 }

@@ -1,20 +1,9 @@
 // The parts of each fit's resistance as a stacked bar. A negative part, as of a loop, hangs below zero.
 
-const PART_COLOURS = {
-  hfr: GREY, charge_transfer: COLOURS.blue, proton_transport: COLOURS.orange, ccl_oxygen_transport: COLOURS.green,
-  gdl: COLOURS.sky, channel: COLOURS.purple, anode: "#F0E442", relaxation: COLOURS.vermilion, cable: COLOURS.black,
-};
-const SPARE_COLOURS = ["#882255", "#999933", "#332288", "#44AA99"]; // from Tol's palette, for any other part
 const [BAR_WIDTH, UNDETERMINED_WIDTH] = [0.84, 0.46]; // of the distance between bars
 
-// The same in every plot of the page.
-function partColour(part) {
-  const others = report.headings.filter(([kind, name]) => kind === "resistances" && !(name in PART_COLOURS));
-  return PART_COLOURS[part] ?? SPARE_COLOURS.at(others.findIndex(([, name]) => name === part) % SPARE_COLOURS.length);
-}
-
-function partLegend(parts, ...more) {
-  return legend([...parts.map(([name, title]) => [title, { shape: "square", colour: partColour(name), solid: true }]), ...more]);
+function partKey(parts, ...more) {
+  return { items: [...parts.map(([name, title]) => [title, { shape: "square", colour: report.partColours[name], solid: true }]), ...more] };
 }
 
 // From left to right: by group, with a gap between, and within each by the column.
@@ -23,7 +12,7 @@ function barsOf(column, groups) {
   for (const group of groups) {
     const own = report.fits
       .map((fit, index) => ({ fit, index, group, entries: entriesOf(fit, "resistances") }))
-      .filter(({ fit, index, entries }) => isUsable(fit) && entries.length && group.has(index) && column.places[index] !== null)
+      .filter(({ fit, index, entries }) => shown[index] && isUsable(fit) && entries.length && group.has(index) && column.places[index] !== null)
       .sort((a, b) => column.places[a.index] - column.places[b.index]);
     const start = bars.length ? bars.at(-1).x + 2 : 0;
     bars.push(...own.map((bar, rank) => ({ ...bar, x: start + rank })));
@@ -61,14 +50,14 @@ function showStacks(column, groupColumn, select) {
   const label = column.title + (groupColumn ? `, grouped by ${groupColumn.title}` : "");
   const across = { label, limits: [-0.7, names.length - 0.3], names, noGrid: true };
   const up = axisAround(blocks[0].unit, [0, ...blocks.map(({ to }) => (groupColumn && to > 0 ? 1.06 * to : to))]);
-  const chart = new Chart("Low-frequency resistance", across, up, ...WIDE_CHART);
+  const chart = new Chart("DC resistance", across, up, ...WIDE_CHART);
   const parts = [...new Map(blocks.map(({ name, title }) => [name, title]))];
   const sides = (x, width = BAR_WIDTH) => [x - width / 2, x + width / 2];
   const outline = ({ x, from, to, status }) => {
     const [left, right] = sides(x, status === "undetermined" ? UNDETERMINED_WIDTH : BAR_WIDTH);
     return [[left, from], [left, to], [right, to], [right, from]];
   };
-  for (const [name] of parts) chart.areas(blocks.filter((block) => block.name === name).map(outline), partColour(name), 1);
+  for (const [name] of parts) chart.areas(blocks.filter((block) => block.name === name).map(outline), report.partColours[name], 1);
   const totals = bars.flatMap(({ x, entries }) =>
     entries.filter(({ name }) => name === "total").map(({ value }) => sides(x).map((side) => [side, value])),
   );
@@ -76,8 +65,11 @@ function showStacks(column, groupColumn, select) {
   chart.lines(totals, { colour: COLOURS.black, width: 2 });
   if (groupColumn) nameGroups(chart, bars, groups);
   chart.letPointerPick(blocks, (block) => [block.title, ...entryTip(block)], select);
-  const keys = partLegend(parts, ["Total", { shape: "dash", colour: COLOURS.black }]);
-  if (blocks.some(({ status }) => status === "undetermined")) keys.append(html("span", { class: "quiet" }, "Narrow: undetermined"));
-  chart.figure.append(keys);
+  chart.addLegend(partKey(parts, ["Total", { shape: "dash", colour: COLOURS.black }]));
+  const narrow = "Narrow: undetermined";
+  if (blocks.some(({ status }) => status === "undetermined")) {
+    chart.figure.lastChild.append(html("span", { class: "quiet" }, narrow)); // a line of its own would cost room
+    chart.captions.push(narrow);
+  }
   holder.replaceChildren(chart.figure);
 }

@@ -1,4 +1,4 @@
-// Sorting, filtering, selecting and saving the table of all fits.
+// Sorting, selecting and saving the table of all fits.
 
 const overview = document.getElementById("overview");
 const rows = [...overview.tBodies[0].rows]; // in the order of report.fits
@@ -13,14 +13,6 @@ function sortBy(heading) {
   overview.tBodies[0].replaceChildren(...keyed.map(([, row]) => row));
 }
 
-function filterBy(text) {
-  const words = text.toLowerCase().split(/\s+/);
-  for (const row of rows) {
-    const content = row.textContent.toLowerCase();
-    row.hidden = !words.every((word) => content.includes(word));
-  }
-}
-
 function selectFit(index) {
   rows.forEach((row, other) => row.classList.toggle("selected", other === index));
   showFit(index);
@@ -33,9 +25,7 @@ function showView(kind, rule) {
 }
 
 function saveTable() {
-  const link = html("a", { download: `${document.querySelector("h1").textContent}.csv` });
-  link.href = URL.createObjectURL(new Blob([report.csv], { type: "text/csv" }));
-  link.click();
+  download(`${document.querySelector("h1").textContent}.csv`, report.csv, "text/csv");
 }
 
 function startTable(select) {
@@ -43,7 +33,6 @@ function startTable(select) {
   const rule = document.head.appendChild(html("style"));
   for (const heading of overview.tHead.rows[0].cells) heading.addEventListener("click", () => sortBy(heading));
   rows.forEach((row, index) => row.addEventListener("click", () => select(index)));
-  on("filter", "input", ({ value }) => filterBy(value));
   on("view", "change", ({ value }) => showView(value, rule));
   on("intervals", "change", ({ checked }) => overview.classList.toggle("with-intervals", checked));
   on("save", "click", saveTable);

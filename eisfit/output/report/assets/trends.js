@@ -7,31 +7,42 @@ const STATUS_MARKERS = {
   fixed: { shape: "dash" },
 };
 const LOOSE_MARKER = { shape: "circle" }; // an extra term that is not known well, as is usual
+const CELL_COLOUR = "#333333"; // for a value that belongs to no one group
+const TITLE_ENDINGS = { losses: " loss" };
 const SHIFT = 4; // pixels between the colours at one place
 const LEAST_SPAN = 0.1; // of the value, so that a change of a per cent does not look like a trend
 const CROWDED = 80; // fits; beyond it the bars are drawn faint, or they would hide the points
 const TREND_CHART = [234, 128]; // pixels; four fit side by side on a laptop
 
-// By heading, the entries of all fits that may be used, each with the index of its fit.
-function allSeries() {
+// By heading, the entries of the fits that are shown and may be used, each with the indices of its fits.
+// With `ofCell`, a joint fit whose spectra have one place in the column gives the cell's value for theirs.
+function allSeries(column, ofCell) {
   const series = report.headings.map(() => []);
+  const replaced = report.fits.map(() => []);
+  for (const state of ofCell ? report.states : []) {
+    const members = state.members.filter((index) => shown[index]);
+    if (!state.usable || !members.length || commonPlace(state, column) === null) continue;
+    for (const entry of entriesOf(state)) {
+      series[entry.heading].push({ ...entry, index: members[0], members, state });
+      for (const index of members) replaced[index].push(entry.heading);
+    }
+  }
   report.fits.forEach((fit, index) => {
-    if (isUsable(fit)) for (const entry of entriesOf(fit)) series[entry.heading].push({ ...entry, index });
+    const entries = shown[index] && isUsable(fit) ? entriesOf(fit) : [];
+    for (const entry of entries) if (!replaced[index].includes(entry.heading)) series[entry.heading].push({ ...entry, index });
   });
   return series;
 }
 
 function misfitSeries() {
   const entry = { title: "rms residual", unit: "%", status: "determined", remark: "", lower: null, upper: null };
-  return report.fits.flatMap(({ rms }, index) => (rms === null ? [] : [{ ...entry, index, value: rms, text: numberText(rms, 3) }]));
+  return report.fits.flatMap(({ rms }, index) => (rms === null || !shown[index] ? [] : [{ ...entry, index, value: rms, text: numberText(rms, 3) }]));
 }
 
 function columnAxis(column) {
-  const places = column.places.filter((place) => place !== null);
+  const places = [...new Set(shownPlaces(column))].sort((a, b) => a - b);
   if (column.is_numeric) return axisAround(column.title, places);
-  const names = [];
-  column.places.forEach((place, index) => place !== null && (names[place] = column.texts[index]));
-  return { label: column.title, limits: [-0.5, names.length - 0.5], names };
+  return { label: column.title, limits: [-0.5, places.length - 0.5], names: places.map((place) => placeText(column, place)), places };
 }
 
 // An undetermined value can be anything, so it has a say in the limits only if both its ends are known,
@@ -50,7 +61,7 @@ function valueAxis(entries) {
 
 function drawGroup(chart, entries, colour, mayJoin) {
   const point = (entry) => [entry.x, entry.value];
-  const isCrowded = report.fits.length > CROWDED;
+  const isCrowded = shown.filter(Boolean).length > CROWDED;
   const ordered = [...entries].sort((a, b) => a.x - b.x);
   if (mayJoin && new Set(entries.map((entry) => entry.x)).size === entries.length) {
     const steps = ordered.slice(1).map((entry, index) => [ordered[index], entry]);
@@ -73,27 +84,36 @@ function drawGroup(chart, entries, colour, mayJoin) {
 
 function entryTip(entry) {
   const status = ["determined", "loose"].includes(entry.status) ? "" : entry.status;
-  return [report.fits[entry.index].name, `${entry.text} ${entry.unit}`, entry.interval, status];
+  return [(entry.state ?? report.fits[entry.index]).name, `${entry.text} ${entry.unit}`, entry.interval, status];
 }
 
 // Whether the bars of a few groups would cover each other at a few common places.
 function needsShift(column, groups) {
-  const placesIn = (has) => new Set(column.places.filter((place, index) => place !== null && has(index))).size;
+  const placesIn = (has) => new Set(column.places.filter((place, index) => place !== null && shown[index] && has(index))).size;
   const all = placesIn(() => true);
   return groups.length <= 5 && all <= 20 && groups.reduce((sum, { has }) => sum + placesIn(has), 0) > all;
 }
 
-function trendChart(series, column, groups, select) {
-  const entries = series.map((entry) => ({ ...entry, x: column.places[entry.index], y: entry.value }))
-    .filter(({ x }) => x !== null);
-  if (!entries.length) return null;
-  const chart = new Chart(entries[0].title, columnAxis(column), valueAxis(entries), ...TREND_CHART);
+function trendChart(series, column, groupColumn, groups, select) {
+  const placed = series.filter(({ index }) => column.places[index] !== null);
+  if (!placed.some(({ value }) => value !== null)) return null;
+  const across = columnAxis(column);
+  const xOf = (index) => across.places?.indexOf(column.places[index]) ?? column.places[index];
+  const entries = placed.filter(({ value }) => value !== null).map((entry) => ({ ...entry, x: xOf(entry.index), y: entry.value }));
+  const { kind, title } = entries[0];
+  const chart = new Chart(title + (TITLE_ENDINGS[kind] ?? ""), across, valueAxis(entries), ...TREND_CHART);
   const shift = needsShift(column, groups) ? (SHIFT * (chart.x.limits[1] - chart.x.limits[0])) / chart.width : 0;
+  const isIn = (has, entry) => (entry.members ?? [entry.index]).every(has);
   groups.forEach(({ colour, has }, rank) => {
-    const members = entries.filter((entry) => has(entry.index));
+    const members = entries.filter((entry) => isIn(has, entry));
     for (const entry of members) entry.x += shift * (rank - (groups.length - 1) / 2);
     drawGroup(chart, members, colour, column.is_numeric);
   });
+  const ofSeveral = entries.filter((entry) => !groups.some(({ has }) => isIn(has, entry)));
+  drawGroup(chart, ofSeveral, CELL_COLOUR, column.is_numeric);
+  const statuses = statusKey((status) => entries.some((entry) => entry.status === status && status !== "determined"));
+  chart.keys = groups.length > 1 && ofSeveral.length < entries.length ? [groupKey(groupColumn, groups), statuses] : [statuses];
+  if (entries.some(({ interval }) => interval)) chart.captions.push(`Bars: ${intervalLevels()} intervals`);
   chart.letPointerPick(entries, entryTip, select);
   const counts = [
     ["undetermined", (entry) => entry.status === "undetermined"],
@@ -101,24 +121,32 @@ function trendChart(series, column, groups, select) {
     ["at a bound", (entry) => entry.status === "at-bound"],
     ["shared in a joint fit", (entry) => entry.remark.endsWith("shared")],
   ].map(([words, test]) => [entries.filter(test).length, words]);
-  chart.caption(counts.filter(([count]) => count).map((pair) => pair.join(" ")).join(", "));
+  counts.push([placed.length - entries.length, "not reached"]);
+  const whose = entries.some(({ state }) => state) ? ["The cell's values"] : [];
+  chart.caption([...whose, ...counts.filter(([count]) => count).map((pair) => pair.join(" "))].join(", "));
   return chart.figure;
 }
 
+function intervalLevels() {
+  return [...new Set(report.fits.map((fit) => fit.level).filter(Boolean))].join(" or ");
+}
+
+function statusKey(isWanted) {
+  return { items: Object.entries(STATUS_MARKERS).filter(([name]) => isWanted(name)).map(([name, look]) => [name, { ...look, colour: CELL_COLOUR }]) };
+}
+
 function trendLegend(column, groupColumn, groups) {
-  const levels = [...new Set(report.fits.map((fit) => fit.level).filter(Boolean))].join(" or ");
-  const keys = legend(Object.entries(STATUS_MARKERS).map(([name, look]) => [name, { ...look, colour: "#333" }]));
-  if (groupColumn) keys.prepend(...groupLegend(groupColumn, groups).childNodes);
+  const keys = legend(...(groupColumn ? [groupKey(groupColumn, groups)] : []), statusKey(() => true));
   const apart = needsShift(column, groups) ? ", set slightly apart" : "";
-  keys.append(html("span", { class: "quiet" }, `Bars: ${levels} intervals${apart}. Click a point to see its fit.`));
+  keys.append(html("span", { class: "quiet" }, `Bars: ${intervalLevels()} intervals${apart}. Click a point to see its fit.`));
   return keys;
 }
 
 // The first view is open. The others are drawn when they are unfolded, and stay open when the columns change.
-function showTrends(column, groupColumn, select) {
+function showTrends(column, groupColumn, ofCell, select) {
   const holder = document.getElementById("trend-charts");
-  const [groups, series] = [groupsOf(groupColumn), allSeries()];
-  const charts = (all) => html("div", { class: "charts" }, all.map((one) => trendChart(one, column, groups, select)));
+  const [groups, series] = [groupsOf(groupColumn), allSeries(column, ofCell)];
+  const charts = (all) => html("div", { class: "charts" }, all.map((one) => trendChart(one, column, groupColumn, groups, select)));
   const wasOpen = [...holder.querySelectorAll("details")].map(({ open }) => open);
   const folded = ([kind, title, headings], rank) => {
     const details = html("details", wasOpen[rank] ? { open: "" } : {}, html("summary", {}, `${title}: trends`));
@@ -128,12 +156,12 @@ function showTrends(column, groupColumn, select) {
     return details;
   };
   const leftOut = (test, why) => {
-    const count = report.fits.filter((fit, index) => !fit.failure && test(fit, index)).length;
+    const count = report.fits.filter((fit, index) => shown[index] && !fit.failure && test(fit, index)).length;
     return count && html("p", { class: "warning" }, `Left out: ${counted(count, "fit")} ${why}.`);
   };
   const [first, ...others] = report.views;
   const parts = [
-    column.remark && html("p", { class: "warning" }, column.remark),
+    [...new Set([column.remark, groupColumn?.remark])].map((remark) => remark && html("p", { class: "warning" }, remark)),
     leftOut((_, index) => column.places[index] === null, `with no ${column.key} to plot`),
     leftOut((fit) => fit.objection, "that should not be used"),
     trendLegend(column, groupColumn, groups),

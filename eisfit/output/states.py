@@ -1,0 +1,79 @@
+"""A state of a cell is the spectra of one joint fit, or a single fit. This gives each one set of values."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import Any
+
+from eisfit.output.display import condition_text, words_of
+from eisfit.output.sections import Row
+from eisfit.results.operating import current_density
+from eisfit.results.records import Statistics
+from eisfit.results.result import FitResult
+
+
+@dataclass(frozen=True)
+class State:
+    """`result` has the cell's values where the fit gives them, and else those at the highest current.
+
+    It has the conditions that are common to the members, their worst misfit, and all their warnings.
+    """
+
+    members: list[int]  # places among the results
+    result: FitResult
+
+    def is_of_cell(self, row: Row) -> bool:
+        return row.kind not in ("resistances", "losses") and row.name in self.result.cell_values
+
+    def at_highest_current(self, rows: Iterable[Row]) -> str:
+        """Those of these rows that are one spectrum's, in words: "HFR, losses"."""
+        own = (row for row in rows if not self.is_of_cell(row))
+        return ", ".join(dict.fromkeys("losses" if r.kind == "losses" else words_of(r.name) for r in own))
+
+
+def states_of(results: Sequence[FitResult]) -> list[State]:
+    """In the order in which they first come."""
+    groups: dict[object, list[int]] = {}
+    for index, result in enumerate(results):
+        # The results of one joint fit, and no others, agree in these to the last digit.
+        common = result.joint and (result.joint.cell or result.joint)
+        key = json.dumps(common, sort_keys=True, default=repr) if common else index
+        groups.setdefault(key, []).append(index)
+    return [State(members, _combined([results[i] for i in members])) for members in groups.values()]
+
+
+def _combined(members: list[FitResult]) -> FitResult:
+    top = max(members, key=lambda one: current_density(one) or 0.0)
+    if not top.joint:
+        return top
+    cell = top.cell_values
+    parameters = {name: cell[name] for one in members for name in one.parameters if name in cell}
+    misfits = [rms for one in members if (rms := one.statistics.rms_relative_residual) is not None]
+    statistics: dict[str, Any] = top.statistics | {"rms_relative_residual": max(misfits, default=None)}
+    return replace(
+        top,
+        name=_pattern([one.name for one in members]),
+        parameters=top.parameters | parameters,
+        derived=top.derived | {name: entry for name, entry in cell.items() if name not in parameters},
+        statistics=Statistics(**statistics),
+        warnings=tuple(notice for one in members for notice in one.warnings),
+        conditions={
+            heading: typed
+            for heading, typed in top.conditions.items()
+            if all(condition_text(one.conditions.get(heading)) == condition_text(typed) for one in members)
+        },
+    )
+
+
+def _pattern(names: list[str]) -> str:
+    """With a star for the part in which they differ."""
+    start = _common_start(names)
+    end = _common_start([name[len(start) :][::-1] for name in names])[::-1]
+    return names[0] if len(set(names)) == 1 else f"{start}*{end}"
+
+
+def _common_start(texts: list[str]) -> str:
+    return "".join(
+        same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    )

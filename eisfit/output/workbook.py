@@ -1,0 +1,63 @@
+"""The summary as an Excel workbook."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import openpyxl
+from openpyxl.styles import Alignment, Font, PatternFill
+
+from eisfit.output.column_order import INTERVAL_ENDINGS
+from eisfit.output.safe_text import printable
+from eisfit.output.summary import SummaryColumn, state_columns, summary_columns
+from eisfit.results.result import FitResult
+
+DOUBTFUL_FILL = "FFF1D0"  # as in the report
+WIDEST_COLUMN, NARROWEST_COLUMN = 50, 11  # letters
+HEADING_HEIGHT = 78  # points: five lines
+
+
+def workbook(results: Sequence[FitResult]) -> bytes:
+    """It opens on the short sheet. The long one comes first, as that is what a script reads by default."""
+    book = openpyxl.Workbook()
+    long, short = book.active, book.create_sheet("states")
+    long.title = "summary"
+    _fill(long, summary_columns(results))
+    columns = state_columns(results)
+    _fill(short, columns)
+    _make_compact(short, columns)
+    book.active = short
+    long.sheet_view.tabSelected = False  # Excel would else edit both sheets as a group
+    short.sheet_view.tabSelected = True
+    target = io.BytesIO()
+    book.save(target)
+    return target.getvalue()
+
+
+def _fill(sheet: Any, columns: list[SummaryColumn]) -> None:
+    fill = PatternFill("solid", start_color=DOUBTFUL_FILL)
+    sheet.freeze_panes = "B2"
+    for number, column in enumerate(columns, 1):
+        for row, value in enumerate([column.heading, *column.cells], 1):
+            cell = sheet.cell(row, number, (printable(value) or None) if isinstance(value, str) else value)
+            if value and isinstance(value, str):
+                cell.data_type = "s"  # openpyxl would take "=1+1" for a formula
+            if row - 2 in column.doubtful:
+                cell.fill = fill
+        head = sheet.cell(1, number)
+        head.font, head.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
+        longest = max([len(column.name), *(len(value) for value in column.cells if isinstance(value, str))])
+        sheet.column_dimensions[head.column_letter].width = min(longest + 2, WIDEST_COLUMN)
+    sheet.auto_filter.ref = sheet.dimensions
+
+
+def _make_compact(sheet: Any, columns: list[SummaryColumn]) -> None:
+    """Narrow columns of numbers under tall headings, with the limits in grey so that the values stand out."""
+    sheet.row_dimensions[1].height = HEADING_HEIGHT
+    for column, cells in zip(columns, sheet.iter_cols(), strict=True):
+        if not column.unit:
+            continue
+        sheet.column_dimensions[cells[0].column_letter].width = NARROWEST_COLUMN
+        if column.name.endswith(INTERVAL_ENDINGS[1:]):
+            for cell in cells:
+                cell.font = Font(color="707070")
