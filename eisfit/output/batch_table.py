@@ -13,7 +13,7 @@ from eisfit.config.table_columns import key_and_unit
 from eisfit.output.display import condition_text, display_unit, is_term, significant, words_of
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import MARKS, RESTATED, Row, rows_of
-from eisfit.output.states import states_of
+from eisfit.output.states import common_start, states_of
 from eisfit.output.terminal import for_console, glossary, marks_legend
 from eisfit.physics.derived import UNITS
 from eisfit.results.operating import CURRENT_DENSITY, current_density
@@ -45,12 +45,13 @@ TITLES = {
 UNUSABLE = "x"
 VALUE_WIDTH, EXPONENT_WIDTH = 6, 8  # with the mark: as in "0.31?" and "8.53e-5?"
 WIDEST_CONDITION = 20
-NAME_SHARE, SHORTEST_NAME = 0.35, 12  # of the width; letters
+NAME_SHARE = 0.35  # of the width, which long names may take from the headline
+KEPT_START = 7  # letters
 # In a narrow terminal, columns are kept in this order.
 ALWAYS, FIRST_CONDITION, HEADLINE, CONDITION, OTHER_VALUE, RESTATED_PARAMETER, CONSTANT = range(7)
 _HEADLINE = (
     *("hfr", "tafel_slope_per_decade", "capacitance", "proton_resistance", "gdl_oxygen_resistance"),
-    *("loss_transport", "ccl_oxygen_resistance"),
+    *("ccl_oxygen_resistance", "loss_transport"),
 )
 Rows = Mapping[str, Row]
 
@@ -96,7 +97,7 @@ class BatchTable:
         ]
         names = list(map(printable, names))
         longest = max(4, *map(cell_len, names))
-        self._columns = columns if width is None else _that_fit(columns, width, longest)
+        self._columns = columns if width is None else _that_fit(columns, width, names)
         self._has_left_out = len(self._columns) < len(columns)
         room = longest if width is None else width - sum(column.width + 1 for column in self._columns)
         self._name_width = max(min(longest, room), 4)
@@ -128,7 +129,7 @@ class BatchTable:
         mark = MARKS.get(row.problem, " ") if result.usable else UNUSABLE
         self._marks.add(mark)
         value = display_unit(row.name, row.entry.unit)[1] * row.entry.value
-        texts = [row.shown.value, *(significant(value, digits) for digits in (3, 2, 1))]
+        texts = [row.shown.value, *(significant(value, digits) for digits in (4, 3, 2, 1))]
         return next((text for text in texts if len(text) < width), texts[-1]) + mark
 
     def _line(self, first: str, cells: Sequence[str], style: str) -> None:
@@ -200,12 +201,13 @@ def _condition_columns(conditions: Mapping[str, Sequence[str]]) -> Iterator[_Col
         rank = rank if says_nothing_new else CONDITION
 
 
-def _that_fit(columns: list[_Column], width: int, name_width: int) -> list[_Column]:
-    """A long name gives way to the headline, and to nothing else."""
+def _that_fit(columns: list[_Column], width: int, names: list[str]) -> list[_Column]:
+    """Names give way only to the headline: by what they all begin with, and if they are very long."""
+    longest, common = max(4, *map(cell_len, names)), common_start(names) if len(set(names)) > 1 else ""
+    least = min(longest - max(len(common) - KEPT_START - 1, 0), round(NAME_SHARE * width))
     kept, used = [], 0
     for column in sorted(columns, key=lambda column: column.rank):
-        share = max(round(NAME_SHARE * width), SHORTEST_NAME)
-        for_name = min(name_width, share) if column.rank <= HEADLINE else name_width
+        for_name = least if column.rank <= HEADLINE else longest
         if used + column.width + 1 <= width - for_name or column.rank == ALWAYS:
             kept.append(column)
             used += column.width + 1
@@ -232,9 +234,13 @@ def _shortened(name: str, width: int, head: int, dots: str) -> str:
 
 
 def _best_head(names: Sequence[str], width: int) -> int:
-    """How many letters of their start long names keep: at least a quarter, and so that most stay distinct."""
-    heads = sorted(range(width // 4, width), key=lambda head: abs(head - width // 2))
-    return max(heads, key=lambda head: len({_shortened(name, width, head, "") for name in names}))
+    """How many letters of their start long names keep, so that they stay distinct and lose least."""
+
+    def merit(head: int) -> tuple[int, int, int]:
+        lost = {name[head : len(name) - (width - 1 - head)] for name in names if len(name) > width}
+        return len({_shortened(name, width, head, "") for name in names}), -len(lost), -abs(head - width // 2)
+
+    return max(range(min(KEPT_START, width // 2), width), key=merit)
 
 
 def _padding(text: str, width: int) -> str:

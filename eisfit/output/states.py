@@ -68,12 +68,12 @@ def _combined(members: list[FitResult]) -> FitResult:
 
 def _pattern(names: list[str]) -> str:
     """With a star for the part in which they differ."""
-    start = _common_start(names)
-    end = _common_start([name[len(start) :][::-1] for name in names])[::-1]
+    start = common_start(names)
+    end = common_start([name[len(start) :][::-1] for name in names])[::-1]
     return names[0] if len(set(names)) == 1 else f"{start}*{end}"
 
 
-def _common_start(texts: list[str]) -> str:
+def common_start(texts: list[str]) -> str:
     return "".join(
         same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
     )
