@@ -27,7 +27,10 @@ def test_the_shipped_cells_are_the_papers(name):
 def test_configs_as_people_save_them(tmp_path, template, saved_as, encoding, line_end):
     text = (TEMPLATES / template).read_text().replace("degC", "°C").replace(" um", " µm")
     (tmp_path / saved_as).write_bytes(text.replace("\n", line_end).encode(encoding))
-    assert eisfit.load_config(tmp_path / saved_as).cell == FITTED.cell._replace(area=25.0)
+    fitted = {
+        f"parameters.{name}": value for name, value in reference_tree("paper-fitted")["parameters"].items()
+    }
+    assert eisfit.load_config(tmp_path / saved_as, fitted).cell == FITTED.cell._replace(area=25.0)
 
 
 def test_yaml_numbers_are_read_as_written(tmp_path):
