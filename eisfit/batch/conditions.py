@@ -148,6 +148,7 @@ class Conditions:
             self.overrides(row),
             {name: row[name] for name in self.columns},
             doubts=self._doubts(row),
+            row=index + 1,
             is_one_of_sheets=any(self._part(other)[0] != sheet for other in of_file),
         )
 

@@ -27,6 +27,7 @@ class Job:
     raw: bytes | None = None  # standard input, which a worker cannot read
     doubts: RowDoubts = field(default_factory=RowDoubts)
     is_one_of_sheets: bool = False  # other rows of the conditions table take other sheets of its file
+    row: int | None = None  # of the conditions table, counted from 1
 
     def result_name(self, origin: Origin, config: Config) -> str:
         return origin.name(with_sheet=self.is_one_of_sheets or config.read_options.takes_several_sheets)
@@ -91,7 +92,7 @@ def failure(
 ) -> Outcome:
     """`identity` is the name and input of a sweep, where the file was read that far."""
     identity = identity or FitResult(
-        result_name(job.source), job.source, input=InputRecord(path_id=job.path_id)
+        result_name(job.source), job.source, input=InputRecord(path_id=job.path_id, row=job.row)
     )
     result = replace(identity, status="failed", message=message.replace("\n", " "), conditions=job.conditions)
     return Outcome(result, job.folder_name, config_at_fault=config_at_fault)

@@ -38,6 +38,7 @@ class _Task:
             sweep=origin.sweep,
             sweeps=origin.sweeps,
             path_id=self.job.path_id,
+            row=self.job.row,
             settings_sha256=self.settings_sha256,
             **origin.sheet_keys,
         )

@@ -1,19 +1,15 @@
 """The file of `eisfit fit --summary`, as CSV or as an Excel workbook."""
 
-import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from eisfit.errors import ConfigError
 from eisfit.output.atomic import require_distinct, write_atomically
 from eisfit.output.overwriting import is_earlier_output, require_replaceable
-from eisfit.output.safe_text import printable
-from eisfit.output.summary import summary_columns, summary_csv
+from eisfit.output.summary import summary_csv
 from eisfit.results.result import FitResult
 
 ENDINGS = (".csv", ".xlsx")
-DOUBTFUL_FILL = "FFF1D0"  # as in the report
-WIDEST_COLUMN = 50  # letters
 
 
 class SummaryFile:
@@ -47,29 +43,8 @@ class SummaryFile:
         write_atomically(self.path, self._content())
 
     def _content(self) -> bytes:
-        is_text = self.path.suffix.lower() == ".csv"
-        return summary_csv(self.results).encode() if is_text else _workbook(self.results)
+        if self.path.suffix.lower() == ".csv":
+            return summary_csv(self.results).encode()
+        from eisfit.output.workbook import workbook  # loads openpyxl
 
-
-def _workbook(results: Sequence[FitResult]) -> bytes:
-    import openpyxl
-    from openpyxl.styles import Alignment, Font, PatternFill
-
-    book = openpyxl.Workbook()
-    sheet, fill = book.active, PatternFill("solid", start_color=DOUBTFUL_FILL)
-    sheet.title, sheet.freeze_panes = "summary", "B2"
-    for number, column in enumerate(summary_columns(results), 1):
-        for row, value in enumerate([column.heading, *column.cells], 1):
-            cell = sheet.cell(row, number, (printable(value) or None) if isinstance(value, str) else value)
-            if value and isinstance(value, str):
-                cell.data_type = "s"  # openpyxl would take "=1+1" for a formula
-            if row - 2 in column.doubtful:
-                cell.fill = fill
-        head = sheet.cell(1, number)
-        head.font, head.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
-        longest = max([len(column.name), *(len(value) for value in column.cells if isinstance(value, str))])
-        sheet.column_dimensions[head.column_letter].width = min(longest + 2, WIDEST_COLUMN)
-    sheet.auto_filter.ref = sheet.dimensions
-    target = io.BytesIO()
-    book.save(target)
-    return target.getvalue()
+        return workbook(self.results)

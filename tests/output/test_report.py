@@ -198,3 +198,10 @@ def test_relaxation_times_go_to_a_few_fits_spread_over_a_long_series(tmp_path):
     step = math.log(views[0]["frequency"][0] / views[0]["frequency"][10]) / 10
     (area,) = (step * sum(gamma) for name, _, gamma in views[0]["parts"] if name == "charge_transfer")
     assert area == pytest.approx(1e3 * stored["charge_transfer"]["value"], rel=0.1)
+
+
+def test_a_fit_keeps_the_order_of_its_table_for_the_report(run):
+    shutil.copy("a.csv", "b.csv")
+    Path("t.csv").write_text("file,date\nb.csv,02/01/2024\na.csv,01/03/2024\n")
+    run("fit", "--conditions", "t.csv", "--config", "cell.toml", "--set", "fit.model=paper")
+    assert data_of(build_report(Path("eisfit-results"), "date", 0)[0])["columns"][0]["places"] == [1, 0]

@@ -1,7 +1,6 @@
 """The table of all values, as CSV, as a workbook and in pandas."""
 
 import csv
-import io
 from dataclasses import replace
 
 import openpyxl
@@ -9,7 +8,6 @@ import pytest
 
 import eisfit
 from eisfit.output.summary_file import SummaryFile
-from eisfit.output.workbook import workbook
 from tests.output.helpers import LOSSES, entry, made_up, made_up_state
 
 RESULTS = [
@@ -19,9 +17,9 @@ RESULTS = [
 ]
 
 
-def written(path):
+def written(path, results=RESULTS):
     summary = SummaryFile(path)
-    summary.results += RESULTS
+    summary.results += results
     summary.write()
     assert summary.is_earlier_one
     return path
@@ -81,11 +79,11 @@ def test_new_values_follow_all_released_columns_and_rename_none():
     ]
 
 
-def test_the_workbook_opens_on_a_row_for_each_state():
+def test_the_workbook_opens_on_a_row_for_each_state(tmp_path):
     first, second = made_up_state(0, 0.07), made_up_state(500, 0.08)
     second[0] = replace(second[0], warnings=(eisfit.Notice("poor-fit", "Misses."),))
     mixed = [result for pair in zip(first, second, strict=True) for result in pair]
-    book = openpyxl.load_workbook(io.BytesIO(workbook([*mixed, *RESULTS])))
+    book = openpyxl.load_workbook(written(tmp_path / "s.xlsx", [*mixed, *RESULTS]))
     assert (book.sheetnames, book.active.title, book["summary"].max_row) == (
         ["summary", "states"],
         "states",

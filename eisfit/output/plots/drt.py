@@ -14,14 +14,13 @@ from eisfit.errors import SpectrumError
 from eisfit.notice import hertz, percent
 from eisfit.output.drt_text import SMALLEST_SHARE, part_name, resistance_unit
 from eisfit.output.plots import panels
+from eisfit.output.plots.colours import process_colour
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT
 from eisfit.output.plots.residuals import draw_residuals
 from eisfit.output.plots.spectra import DASHES, LEGEND_LETTERS, LEGEND_ROW
 from eisfit.output.plots.style import (
     BLUE,
-    GREEN,
     GREY,
-    PURPLE,
     VERMILION,
     WIDTH,
     drawable,
@@ -35,15 +34,6 @@ TOP, GAMMA_HEIGHT, PARTS_HEIGHT = 0.55, 2.3, 1.7  # inches
 MOST_IN_LEGEND = 36
 LABEL_REACH = 3  # grid points; a label centred nearer to the edge would cross it
 BLOCKING_DECADES = 4  # the capacitor's tail dwarfs the rest, so γ is then drawn on a log scale
-_PART_COLOURS = {  # Okabe and Ito's palette
-    "charge_transfer": BLUE,
-    "proton_transport": "#E69F00",
-    "ccl_oxygen_transport": GREEN,
-    "gdl": "#56B4E9",
-    "channel": PURPLE,
-    "anode": VERMILION,
-    "relaxation": "#F0E442",
-}
 
 
 def plot_drt(found: Drt | Sequence[Drt]) -> Figure:
@@ -126,7 +116,7 @@ def _draw_parts(axes: Axes, model: Drt, factor: float) -> None:
             if matters or np.abs(gamma).max() > 0.01 * np.abs(model.gamma).max()
             else None
         )
-        look: dict[str, Any] = {"color": _PART_COLOURS.get(part, GREY), "linewidth": 0}
+        look: dict[str, Any] = {"color": process_colour(part), "linewidth": 0}
         rise, fall = factor * gamma.clip(min=0.0), factor * gamma.clip(max=0.0)
         axes.fill_between(model.frequency_hz, above, above + rise, label=label, **look)
         axes.fill_between(model.frequency_hz, below, below + fall, **look)
