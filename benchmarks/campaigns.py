@@ -13,6 +13,8 @@ FOLDERS = {
     "fraunhofer": "data/fraunhofer/cell.toml",
     "zbt-ageing": "data/zbt-ageing/cell.toml",
     "h2n2": "data/h2n2/cell.toml",
+    "fraunhofer-series": "data/fraunhofer-series/cell.toml",
+    "imperfect-series": "cases/imperfect-series/cell.toml",
     "imperfect-cells": "cases/imperfect-cells/cell.toml",
 }
 

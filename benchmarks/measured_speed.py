@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
+from eisfit.fitting.objective.spectrum import SpectrumBlock
 
 import eisfit
 from benchmarks.campaigns import Case, campaign, grouped
@@ -13,7 +14,6 @@ from benchmarks.imperfect import imperfect_cells
 from benchmarks.synthetic import FREQUENCIES, reference_tree, synthetic_spectrum, without_starts
 from benchmarks.timing import duration, interleaved, report
 from eisfit.fitting.measurement import prepare
-from eisfit.fitting.objective.spectrum import SpectrumBlock
 from eisfit.fitting.search.starts import Starts
 
 CIRCUIT = "L0-R0-p(R1,CPE1)-p(R2,CPE2)"

@@ -37,7 +37,12 @@ class Score:
 
     def __init__(self, cases: Sequence[Case], results: Results, name: str) -> None:
         truth = np.array([float(case.labels[f"true_{name}"]) for case in cases])
-        found = [result.parameters[name] for result in results]
+        found = [
+            (result.parameters | result.derived | result.losses)[name]
+            if name != "hfr"
+            else result.parameters[name]
+            for result in results
+        ]
         lower, upper = np.transpose([ends(one) for one in found])
         held, determined = (
             (lower <= truth) & (truth <= upper),

@@ -12,7 +12,7 @@ from eisfit.results.result import FitResult
 from eisfit.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
-    from eisfit.fitting.search.locate import Located
+    from eisfit.fitting.search.multistart import Search
 
 
 @cache
@@ -33,7 +33,7 @@ def compile_if_cold() -> None:
 
     if is_cold():
         _load_libraries()
-        import_module("eisfit.physics.kernel.entry")
+        import_module("eisfit.fitting.kernel.profile")
 
 
 def single(spectrum: Spectrum, config: Config) -> FitResult:
@@ -44,16 +44,16 @@ def single(spectrum: Spectrum, config: Config) -> FitResult:
     return fit_measurement(measurement)
 
 
-def member(spectrum: Spectrum, config: Config) -> "Located":
+def member(spectrum: Spectrum, config: Config) -> "Search":
     """A spectrum fitted alone, as the start of a joint fit."""
     measurement = prepare(spectrum, config)
     _load_libraries()
     from eisfit.fitting.search.locate import locate
 
-    return locate(measurement)
+    return locate(measurement, for_joint_fit=True)
 
 
-def joint(members: Sequence["Located"]) -> list[FitResult]:
+def joint(members: Sequence["Search"]) -> list[FitResult]:
     from eisfit.fitting.fit import join
 
     return join(members)

@@ -97,8 +97,11 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
     fit = document.fit
     if fit.intervals is None:
         fit = fit.model_copy(update={"intervals": DEFAULT_INTERVALS[fit.model]})
-    if fit.shared is not None:
-        fit = fit.model_copy(update={"shared": _shared_names(fit.shared, settings)})
+    for key in ("shared", "separate"):
+        if (names := getattr(fit, key)) is not None:
+            fit = fit.model_copy(update={key: _known_names(key, names, settings)})
+    if both := [name for name in fit.shared or () if name in (fit.separate or ())]:
+        raise ValueError(f"fit.shared and fit.separate both name {both[0]}. Take it out of one.")
     method = Method(**dict(document.model))
     config = Config(
         source,
@@ -170,13 +173,13 @@ def _with_terms(settings: dict[str, Setting], entries: Mapping[str, Any], model:
     return settings
 
 
-def _shared_names(given: tuple[str, ...], settings: Mapping[str, Setting]) -> tuple[str, ...]:
+def _known_names(key: str, given: tuple[str, ...], settings: Mapping[str, Setting]) -> tuple[str, ...]:
     by_key = {setting.quantity.key: name for name, setting in settings.items()}
     names = tuple(dict.fromkeys(by_key.get(name, name) for name in given))
     for name in names:
         if name not in settings:
             mend = suggestion(name, by_key, shown=by_key) or 'name parameters, as in ["tafel_slope"].'
-            raise ValueError(f'fit.shared holds the unknown name "{name}"; {mend}')
+            raise ValueError(f'fit.{key} holds the unknown name "{name}"; {mend}')
     return names
 
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
-from eisfit.config.quantity import ANY, Caution, Prior, Quantity
-from eisfit.physics import shortcuts
+from eisfit.config import advice
+from eisfit.config.quantity import ANY, SEPARATE, Caution, Prior, Quantity
 from eisfit.physics.cell import GRADED
-from eisfit.physics.film import film_effect
+from eisfit.physics.gas import oxygen_diffusivity
 
 __all__ = ["FREQUENCY", "POSITION", "QUANTITIES", "Quantity", "profile_quantity"]
 
@@ -20,8 +21,9 @@ def _tafel_slope(cell: Mapping[str, float]) -> float:
 
 
 def _gdl_diffusivity(cell: Mapping[str, float]) -> float:
-    """Oxygen in air by Fuller's scaling, of which a compressed, moist GDL leaves about a seventh."""
-    return 0.2 * (cell["temperature"] / 293.0) ** 1.75 / cell["pressure"] / 7.0
+    """A compressed, moist GDL leaves about a seventh of the gas's."""
+    gas = ("temperature", "pressure", "relative_humidity", "oxygen_fraction")
+    return oxygen_diffusivity(*(cell[name] for name in gas)) / 7.0
 
 
 def _ccl_diffusivity(cell: Mapping[str, float]) -> float:
@@ -34,7 +36,7 @@ def _relaxation(cell: Mapping[str, float]) -> float:
     return 0.2 * _tafel_slope(cell) / cell["current_density"] if cell["current_density"] else 0.02
 
 
-_SEVERAL_CURRENTS = "It takes more currents in one joint fit"
+_OWN: dict[str, Any] = {"spread": SEPARATE, "shared_in_paper": False}
 _THICKNESS_FREE = Caution(
     GRADED,
     "thickness-free",
@@ -48,83 +50,94 @@ _TABLE = (
     Quantity("cell.area", "cm2", '"25 cm2"', (1e-2, 1e4), default=1.0, bare=(1e-2, 1e5), oxygen_gain=1,
              plausible=(0.05, 2000.0)),
     Quantity("cell.ccl_thickness", "cm", '"10 um"', (2e-5, 2e-2), default=10e-4, bare=(2e-5, 0.05),
-             plausible=(1e-4, 50e-4), shown_in=("um", 1e4), power_law=True, caution=_THICKNESS_FREE),
+             plausible=(1e-4, 50e-4), shown_in=("um", 1e4), caution=_THICKNESS_FREE),
     Quantity("cell.gdl_thickness", "cm", '"235 um"', (1e-3, 0.2), default=235e-4, bare=(1e-3, 0.5),
-             plausible=(50e-4, 600e-4), needs_oxygen=True, shown_in=("um", 1e4), power_law=True,
-             oxygen_gain=-1),
+             plausible=(50e-4, 600e-4), needs_oxygen=True, shown_in=("um", 1e4), oxygen_gain=-1),
     Quantity("cell.channel_depth", "cm", '"1 mm"', (1e-3, 2.0), default=0.1, bare=(1e-3, 2.0),
-             plausible=(0.01, 0.5), needs_oxygen=True, shown_in=("mm", 10.0), power_law=True, suspect=True,
+             plausible=(0.01, 0.5), needs_oxygen=True, shown_in=("mm", 10.0), suspect=True,
              prior=Prior(0.07, 0.7, prefers_stated=True), of_the_rig=True,
              advice="Fix it at the drawing's value"),
     Quantity("cell.exchange_current_density", "A/cm3", '"1e-4 A/cm3"', (1e-12, 1e3), default=1e-4,
-             needs_oxygen=True, power_law=True, advice="Leave it fixed"),
+             needs_oxygen=True, advice="Leave it fixed"),
     Quantity("operation.current_density", "A/cm2", '"400 mA/cm2"', (1e-4, 20.0), may_be_zero=True,
-             bare=(0.0, 20.0), plausible=(1e-3, 6.0), needs_oxygen=True, shared="never", oxygen_gain=-1),
+             bare=(0.0, 20.0), plausible=(1e-3, 6.0), needs_oxygen=True, **_OWN, oxygen_gain=-1),
     Quantity("operation.current", "A", '"10 A"', (1e-5, 1e4), may_be_zero=True, needs_oxygen=True,
-             shared="never", oxygen_gain=-1),
+             **_OWN, oxygen_gain=-1),
     Quantity("operation.temperature", "K", '"80 degC"', (250.0, 480.0), largest=640.0, bare=(200.0, 640.0),
-             plausible=(233.15, 473.15), needs_oxygen=True, shared="never", oxygen_gain=-1, scatter=0.05),
+             plausible=(233.15, 473.15), needs_oxygen=True, **_OWN, oxygen_gain=-1, scatter=0.05),
     Quantity("operation.pressure", "bar", '"1.5 bar"', (0.2, 30.0), bare=(0.05, 50.0), needs_oxygen=True,
-             plausible=(0.7, 5.0), shared="never", oxygen_gain=1),
+             plausible=(0.7, 5.0), **_OWN, oxygen_gain=1),
     Quantity("operation.relative_humidity", "", '"50 %"', (0.0, 1.0), may_be_zero=True, largest=1.0,
-             plausible=(0.02, 1.0), needs_oxygen=True, shown_in=("%", 100.0), shared="never", oxygen_gain=-1),
+             plausible=(0.02, 1.0), needs_oxygen=True, shown_in=("%", 100.0), **_OWN, oxygen_gain=-1),
     Quantity("operation.oxygen_fraction", "", '"21 %"', (0.005, 1.0), default=0.21, largest=1.0,
-             plausible=(0.004, 1.0), needs_oxygen=True, shown_in=("%", 100.0), shared="never", oxygen_gain=1),
+             plausible=(0.004, 1.0), needs_oxygen=True, shown_in=("%", 100.0), **_OWN, oxygen_gain=1),
     Quantity("operation.stoichiometry", "", "3", (1.02, 1000.0), largest=math.inf, needs_oxygen=True,
-             shared="never", oxygen_gain=1, suspect=True, prior=Prior(3.0, 0.4, prefers_stated=True),
+             **_OWN, oxygen_gain=1, suspect=True, prior=Prior(3.0, 0.4, prefers_stated=True),
              of_the_rig=True, advice="Fix it at the flow meter's value"),
 
     # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
              bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
-             power_law=True, shortcut=shortcuts.TAFEL_SLOPE, scatter=0.0, prior=Prior(_tafel_slope, 0.3),
-             overstated=film_effect, acts_as=1,
-             advice=f"{_SEVERAL_CURRENTS}, one of them at 0.1 A/cm2 or less"),
+             scatter=0.0, prior=Prior(_tafel_slope, 0.3), spread=0.05,
+             acts_as=1,
+             advice=advice.for_kinetics),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
-             bare=(0.0, 1e5), plausible=(2.0, 300.0), power_law=True, scatter=0.3, prior=Prior(30.0, 0.9),
-             advice="Add a spectrum at a low current or under H2/N2 (--joint)"),
+             bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=Prior(30.0, 0.9), spread=0.1,
+             advice=advice.for_capacitance),
     Quantity("parameters.proton_conductivity", "S/cm", '"16 mS/cm"', (1e-5, 10.0), fitted=True,
-             bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), power_law=True, scatter=0.3,
-             shared="paper", fades=True, acts_as=-1, prior=Prior(0.012, 1.0),
-             advice="Measure up to 10 kHz with short, twisted cables, or under H2/N2"),
+             bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), scatter=0.3,
+             spread=0.25, fades=True, acts_as=-1, prior=Prior(0.012, 1.0),
+             advice=advice.for_protons),
     Quantity("parameters.ccl_oxygen_diffusivity", "cm2/s", '"1e-4 cm2/s"', (1e-8, 1.0), fitted=True,
-             plausible=(3e-6, 0.05), needs_oxygen=True, power_law=True, fades=True, acts_as=-1,
-             prior=Prior(_ccl_diffusivity, 1.3), advice=f"{_SEVERAL_CURRENTS}, one of them high"),
+             plausible=(3e-6, 0.05), needs_oxygen=True, fades=True, acts_as=-1,
+             prior=Prior(_ccl_diffusivity, 1.3), spread=0.25, least_current=0.2, advice=advice.for_oxygen),
     Quantity("parameters.gdl_oxygen_diffusivity", "cm2/s", '"0.02 cm2/s"', (1e-4, 10.0), fitted=True,
-             plausible=(1e-3, 0.3), needs_oxygen=True, power_law=True, fades=True, acts_as=-1, oxygen_gain=1,
-             prior=Prior(_gdl_diffusivity, 0.7), advice=f"{_SEVERAL_CURRENTS}, one of them high"),
+             plausible=(1e-3, 0.3), needs_oxygen=True, fades=True, acts_as=-1, oxygen_gain=1,
+             prior=Prior(_gdl_diffusivity, 0.7), spread=0.15, follows_conditions=True,
+             advice=advice.for_oxygen),
     Quantity("parameters.hfr", "ohm cm2", '"39 mohm cm2"', (0.0, 100.0), default=0.0, fitted=True,
-             may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=MILLIOHM, shared="never",
-             advice="Measure up to a higher frequency"),
+             may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=MILLIOHM, spread=0.1,
+             shared_in_paper=False, advice=advice.for_series),
     Quantity("parameters.cable_inductance", "H", '"17 nH"', (0.0, 1e-3), default=0.0, fitted=True,
              may_be_zero=True, bare=(0.0, 1e-3), plausible=(0.0, 1e-5), shown_in=("nH", 1e9),
-             shared="extended", of_the_rig=True, advice="Measure up to a higher frequency"),
+             shared_in_paper=False, of_the_rig=True, advice=advice.for_series),
 
     # The terms.
     Quantity("parameters.double_layer_exponent", "", "0.9", (0.5, 1.0), default=1.0, largest=1.0,
-             plausible=(0.7, 1.0), felt_in=ANY, power_law=True, scatter=0.05, suspect=True,
-             shortcut=shortcuts.DOUBLE_LAYER_EXPONENT, prior=Prior(0.93, 0.08)),
+             plausible=(0.7, 1.0), felt_in=ANY, scatter=0.05, suspect=True,
+             prior=Prior(0.93, 0.08)),
     Quantity("parameters.relaxation_resistance", "ohm cm2", '"20 mohm cm2"', (0.0, 100.0), default=0.0,
              may_be_zero=True, may_be_negative=True, bare=(-5.0, 5.0), shown_in=MILLIOHM, felt_in=(0.0, 20.0),
-             felt_under_load_only=True, shared="never", acts_as=1, negligible=3e-3,
+             felt_under_load_only=True, **_OWN, acts_as=1, negligible=3e-3,
              prior=Prior(_relaxation, 1.3)),
     Quantity("parameters.relaxation_time", "s", '"0.5 s"', (1e-3, 1e3), belongs_to="relaxation_resistance",
-             felt_in=ANY, shared="never", prior=Prior(0.5, 1.5)),
+             felt_in=ANY, **_OWN, prior=Prior(0.5, 1.5)),
     Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
              may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
-             acts_as=1, negligible=1e-3, prior=Prior(4e-3, 1.1)),
+             acts_as=1, negligible=1e-3, prior=Prior(4e-3, 1.1), spread=0.3),
     Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
              shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2e-4, 1.5)),
     Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
              belongs_to="cable_inductance", felt_in=(500.0, math.inf), scatter=0.05, prior=Prior(0.97, 0.05)),
     Quantity("parameters.leak_conductance", "S/cm2", '"2 mS/cm2"', (0.0, 100.0), default=0.0,
              may_be_zero=True, shown_in=("mS/cm2", 1e3), needs_blocking=True, felt_in=(0.0, 100.0),
-             shared="never", acts_as=1, negligible=1e-4, prior=Prior(2e-3, 2.0)),
+             **_OWN, acts_as=1, negligible=1e-4, prior=Prior(2e-3, 2.0)),
+    Quantity("parameters.film_resistance", "s/cm", '"0.1 s/cm"', (0.0, 100.0), default=0.0, may_be_zero=True,
+             needs_oxygen=True, felt_in=ANY, acts_as=1, negligible=5e-3, oxygen_gain=-1,
+             prior=Prior(0.1, 1.2), spread=0.25),
+    Quantity("parameters.wet_zone_thickness", "", '"3 %"', (0.0, 1.0), default=0.0, may_be_zero=True,
+             largest=1.0, shown_in=("%", 100.0), felt_in=ANY, yields_to="proton_conductivity", acts_as=1,
+             negligible=5e-3, prior=Prior(0.03, 1.0)),
+    Quantity("parameters.conductivity_grading", "", "0.5", (1e-3, 1e3), default=1.0, largest=1e6,
+             felt_in=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.2), scatter=2.0),
+    Quantity("parameters.cable_time_constant", "s", '"1 us"', (0.0, 1e-3), default=0.0, may_be_zero=True,
+             bare=(0.0, 1e-2), shown_in=("us", 1e6), belongs_to="cable_inductance", felt_in=(500.0, math.inf),
+             acts_as=1, negligible=1e-7, prior=Prior(1e-6, 1.5)),
     # A fit may pass 1: a porosity then makes up for a layer that is thicker than stated.
     Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
-             needs_oxygen=True, felt_in=(0.0, 200.0), power_law=True, scatter=0.2, prior=Prior(0.75, 0.25)),
+             needs_oxygen=True, felt_in=(0.0, 200.0), scatter=0.2, prior=Prior(0.75, 0.25)),
     Quantity("cell.ccl_porosity", "", "0.5", (0.02, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
-             needs_oxygen=True, felt_in=ANY, power_law=True, scatter=0.4, prior=Prior(0.6, 0.45)),
+             needs_oxygen=True, felt_in=ANY, scatter=0.4, prior=Prior(0.6, 0.45)),
 )
 # fmt: on
 QUANTITIES = {quantity.name: quantity for quantity in _TABLE}

@@ -3,13 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
-
-from eisfit.physics.cell import Cell
-from eisfit.physics.shortcuts import Shortcut
+from typing import NamedTuple
 
 Range = tuple[float, float]
 ANY: Range = (0.0, math.inf)
+SHARED, SEPARATE = 0.0, math.inf  # the ends of `Quantity.spread`
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,13 @@ class Doubt(NamedTuple):
 
     def absolute(self, value: float) -> float:
         return self.size * abs(value) if self.relative else self.size
+
+
+class Measured(NamedTuple):
+    """What a fit had to go by, for advice on what else to measure."""
+
+    currents: list[float]  # A/cm², rising; 0 is H2/N2
+    highest_hz: float
 
 
 @dataclass(frozen=True)
@@ -63,32 +68,42 @@ class Quantity:
     needs_oxygen: bool = False  # has no effect at zero current
     needs_blocking: bool = False  # has no effect under load
     belongs_to: str | None = None  # has no effect while this other quantity is fixed at 0
+    yields_to: str | None = None  # is off where the config has a profile of this parameter
     fitted: bool = False  # varies unless the config says otherwise
     # A term is a departure from the paper's model, off at its default. The extended model frees it if the
     # spectrum reaches into this band of frequencies, in Hz.
     felt_in: Range | None = None
     felt_under_load_only: bool = False
-    shared: Literal["always", "never", "paper", "extended"] = "always"  # by default, in a joint fit
+
+    # In a joint fit.
+    spread: float = SHARED  # of its logarithm between the spectra of one cell, about the cell's value
+    follows_conditions: bool = False  # the cell's value carries over to a spectrum as the prior's median does
+    shared_in_paper: bool = (
+        True  # the paper's model has no pooling: it shares a quantity or leaves it separate
+    )
 
     # Fitting it.
     prior: Prior | None = None
     negligible: float = 0.0  # above 0: fitted as ln(1 + value / negligible), which can reach a value of 0
-    power_law: bool = False  # shortcut: each number that the kernel gets goes with a fixed power of it
-    shortcut: Shortcut | None = None  # for its slope; without one it is a difference
-    # By how much, in its logarithm, a process that the model lacks and no spectrum shows may raise it.
-    overstated: Callable[[Cell], float] | None = None
     acts_as: int = 0  # +1 or −1: Z is nearly linear in this power of it, which straightens a descent
     of_the_rig: bool = False  # nobody quotes it, so like a term it is not worth a profile beside priors
     fades: bool = False  # stops acting as it grows, so that the data may set no upper limit
     oxygen_gain: int = 0  # +1 or −1: the way in which it raises the limiting current
     scatter: float = 1.0  # half-width of its logarithm in the random starts
     suspect: bool = False  # worth trying free when it is fixed and the misfit is systematic
-    advice: str = "Fix it at a known value, or share it in a joint fit"  # for when it is undetermined
+    least_current: float = 0.0  # A/cm²; below it, what looks like its effect is that of something else
+    # For when it is undetermined.
+    advice: str | Callable[[Measured], str] = "Fix it at a known value, or give its uncertainty"
     caution: Caution | None = None
 
     @property
     def term(self) -> bool:
         return self.felt_in is not None
+
+    @property
+    def is_quoted(self) -> bool:
+        """One of the values for whose sake a fit is made."""
+        return self.fitted and not self.of_the_rig
 
     @property
     def logarithmic(self) -> bool:

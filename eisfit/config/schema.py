@@ -159,6 +159,7 @@ class FitSection(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     outliers: bool = True
     shared: Annotated[tuple[str, ...] | None, BeforeValidator(_parse_names)] = None
+    separate: Annotated[tuple[str, ...] | None, BeforeValidator(_parse_names)] = None
     stored_joint: Count | None = None  # the spectra of the joint fit whose result is this config
 
 

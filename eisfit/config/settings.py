@@ -16,6 +16,7 @@ from eisfit.errors import ConfigError
 from eisfit.physics import series
 from eisfit.physics.cell import GRADED, Cell, Method
 from eisfit.physics.profiles import UNIFORM
+from eisfit.physics.vector import SLOT, factor_slots
 from eisfit.spectra.read.options import ReadOptions
 
 _CELL_VALUES = itemgetter(*Cell._fields[:-2])
@@ -74,6 +75,8 @@ class Config:
             return "has no effect under load"
         if quantity.belongs_to and self.settings[quantity.belongs_to].is_off:
             return f"has no effect without {quantity.belongs_to}"
+        if quantity.yields_to in self.profiles:
+            return f"is off, as {quantity.yields_to} has a profile"
         return None
 
     def with_settings(self, changed: Mapping[str, Setting]) -> "Config":
@@ -126,7 +129,16 @@ class Config:
         profiles = (
             self.profiles[name].build(values) if name in self.profiles else UNIFORM for name in GRADED
         )
-        return Cell._make((*_CELL_VALUES(values), elements, tuple(profiles)))
+        off = {name: one.default for name, one in QUANTITIES.items() if one.yields_to in self.profiles}
+        return Cell._make((*_CELL_VALUES({**values, **off}), elements, tuple(profiles)))
+
+    def slot(self, name: str) -> int:
+        """Where a setting's value lies in the cell's row of numbers."""
+        for graded, profile in self.profiles.items():
+            if name in profile.names:
+                slots = factor_slots(self.build_cell(self.values), GRADED.index(graded))
+                return slots[profile.names.index(name) - len(profile.names)]
+        return SLOT[name]
 
     @cached_property
     def cell(self) -> Cell:

@@ -1,4 +1,6 @@
-"""From a spectrum and a config to a result. `fit` runs these in order:
+"""From spectra and their configs to results. `fit` runs these in order:
 
-measurement → objective → search → joint (for several spectra) → uncertainty → advice → summary
+measurement → posterior → search → intervals → advice → summary
+
+`kernel` is the compiled part: whatever a fit repeats. docs/fitting.md states the statistics.
 """

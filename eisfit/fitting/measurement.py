@@ -24,12 +24,16 @@ class Measurement:
     frequency_hz: Floats
     impedance: Complexes
     weights: Floats  # (2, points): of the real and the imaginary residual
-    in_window: Mask
+    in_window: Mask  # without the repeats of a row
     notices: tuple[Notice, ...]
 
     @property
     def label(self) -> str:
         return _label(self.spectrum)
+
+    @property
+    def fingerprint(self) -> bytes:
+        return self.frequency_hz.tobytes() + self.impedance.tobytes()
 
     @property
     def scaled_by_area(self) -> float | None:
@@ -59,8 +63,12 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
     order = np.lexsort((impedance.imag, impedance.real, frequency))
     scale = config.values["area"] / config.count if spectrum.unit == "ohm" else 1.0
     frequency, impedance = frequency[order], scale * impedance[order]
-    in_window = config.in_window(frequency)
+    repeats = np.append(False, (np.diff(frequency) == 0.0) & (np.diff(impedance) == 0.0))[: len(frequency)]
+    in_window = config.in_window(frequency) & ~repeats
     config, notices = reconcile_current(spectrum, config, impedance[in_window])
+    if repeats.any():
+        message = f"{repeats.sum()} rows repeat others exactly. They are no new evidence, and count once."
+        notices.append(Notice("repeated-data", message))
     config.require_current()
     config.require_values(fitting=True)
     _require_points(label, config, frequency, in_window)

@@ -1,105 +1,140 @@
-"""Put together the result of one spectrum, whether it was fitted alone or jointly."""
+"""Put together the result of each spectrum, whether it was fitted alone or jointly."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from eisfit.arrays import rms
+from eisfit.arrays import Complexes, rms
+from eisfit.errors import NoSteadyStateError
 from eisfit.fitting.advice import values
 from eisfit.fitting.advice.misfit import misfit_notices
 from eisfit.fitting.advice.search import search_notices
-from eisfit.fitting.search.locate import Located, model_at_all_points
-from eisfit.fitting.uncertainty.assess import Assessment
-from eisfit.fitting.uncertainty.comparison import information_criteria
-from eisfit.fitting.uncertainty.derived import Propagation
-from eisfit.fitting.uncertainty.verdicts import parameter_results
+from eisfit.fitting.intervals import derived
+from eisfit.fitting.intervals.parameters import parameter_results
+from eisfit.fitting.intervals.region import Region
+from eisfit.fitting.intervals.support import against_uniform, information_criteria
+from eisfit.fitting.intervals.view import View
+from eisfit.fitting.search.multistart import Search
 from eisfit.notice import Notice
+from eisfit.physics.cell import GRADED
 from eisfit.results.intercepts import intercept_results
 from eisfit.results.records import Alternative, InputRecord, Statistics
 from eisfit.results.result import FitResult, FittedPoints, result_name
 
 
-def summarise(
-    located: Located,
-    found: Assessment,
-    converged: bool,
-    more_notices: Iterable[Notice],
-    *,
-    is_alone: bool = True,
-) -> FitResult:
-    block, findings, measurement = found.block, found.findings, found.block.measurement
-    config, spectrum, names = block.config, measurement.spectrum, block.coordinates.names
-    statistics, model = _statistics(located, found), model_at_all_points(block, found.x) + located.correction
-    parameters = parameter_results(found)
-    propagation = Propagation(found, parameters)
-    wild = measurement.in_window & ~block.used
-    alternatives = tuple(
-        Alternative(
-            rms_relative_residual=rms(block.relative_residual(rival.x)),
-            differs_in=rival.differs_in,
-            within_intervals=rival.within_intervals,
-            parameters=dict(zip(names, block.coordinates.values(rival.x), strict=True)),
-        )
-        for rival in findings.rivals
+def summarise(region: Region, search: Search, converged: bool, notices: Sequence[Notice]) -> list[FitResult]:
+    support = {graded: found for graded in GRADED if (found := against_uniform(region, graded))}
+    views = (View(region, block) for block in range(len(region.posterior.spectra)))
+    return [
+        _result(view, search, support, [*notices, *search_notices(view, search, converged)]) for view in views
+    ]
+
+
+def cell_results(region: Region) -> dict[str, dict[str, Any]]:
+    """The cell's values of what a joint fit shares or pools, and what follows from those."""
+    view, cell = View(region, region.frame.layout.reference, of_the_cell=True), region.frame.layout.cell
+    parameters = parameter_results(view)
+    common = {name: one for name, one in parameters.items() if name in cell}
+    return {
+        name: vars(one) for name, one in (common | derived.derived(view, parameters, only_from=cell)).items()
+    }
+
+
+def _result(view: View, search: Search, support: dict[str, Any], notices: list[Notice]) -> FitResult:
+    region, config, used, measurement = (
+        view.region,
+        view.config,
+        view.spectrum.used,
+        view.spectrum.measurement,
     )
+    spectrum, model, wild = (
+        measurement.spectrum,
+        view.spectrum.impedance(view.values),
+        measurement.in_window & ~used,
+    )
+    parameters, alternatives = parameter_results(view), _alternatives(view)
+    profiles = {
+        name: derived.profile(view, name, one)
+        for name, one in support.items()
+        if name in config.relevant and name in config.profiles
+    }
     notices = [
         *measurement.notices,
-        *more_notices,
-        *misfit_notices(found, is_alone=is_alone),
-        *search_notices(found, located.search, converged, measurement.frequency_hz[wild]),
-        *(values.alternative_notice(config, alternative) for alternative in alternatives),
-        *values.parameter_notices(found, parameters),
-        *values.profile_notices(found),
+        *notices,
+        *misfit_notices(view, model[used]),
+        *values.alternative_notices(config, alternatives),
+        *values.parameter_notices(view, parameters),
+        *values.profile_notices(config, profiles),
     ]
-    file_order = np.argsort(measurement.order)
-    columns: tuple[Any, ...] = (measurement.frequency_hz, measurement.impedance, model, block.used, wild)
+    file_order, known = np.argsort(measurement.order), region.known[view.indices]
+    columns: tuple[Any, ...] = (measurement.frequency_hz, measurement.impedance, model, used, wild)
     points = FittedPoints(*(column[file_order] for column in columns))
     readings = intercept_results(points, config.fit.confidence, under_load=not config.is_blocking)
+    correlations = np.where(np.outer(known, known), view.correlations.round(6), np.array(None)).tolist()
     return FitResult(
         name=result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
         source=spectrum.source,
         parameters=parameters,
-        statistics=statistics,
+        statistics=_statistics(view, search, model[used]),
         warnings=tuple(notice for notice in notices if notice.level == "warning"),
         notes=tuple(notice for notice in notices if notice.level == "note"),
-        resistances=propagation.resistances(),
+        resistances=derived.resistances(view, parameters),
         correlations={
-            name: {other: None if math.isnan(r) else r for other, r in zip(names, row, strict=True)}
-            for name, row in zip(names, found.uncertainty.correlations().round(6).tolist(), strict=True)
+            name: dict(zip(view.names, row, strict=True))
+            for name, row in zip(view.names, correlations, strict=True)
         },
         outliers=tuple(measurement.frequency_hz[wild].tolist()),
         alternatives=alternatives,
-        profiles={graded: propagation.profile(graded) for graded in findings.support},
+        profiles=profiles,
         input=InputRecord(sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count),
         defaults=config.defaults(fitting=True),
         config=config.resolved(),
         points=points,
-        derived=propagation.derived() | readings,
-        operating_point=config.operating_point(block.values(found.x)),
+        derived=derived.derived(view, parameters) | readings,
+        operating_point=config.operating_point(config.values | view.values),
     )
 
 
-def _statistics(located: Located, found: Assessment) -> Statistics:
-    block, names = found.block, found.block.coordinates.names
-    residual, misfit = block.residual(found.x), rms(block.relative_residual(found.x))
-    assert residual is not None, "a minimum has a steady state"
-    cost = float(residual @ residual)
-    aic, bic = information_criteria(cost, len(residual), len(names))
+def _alternatives(view: View) -> tuple[Alternative, ...]:
+    """The rival minima that differ in a quantity that is quoted: all in the region, or else the nearest."""
+    found, spectrum = list[Alternative](), view.spectrum
+    for rival in view.region.rivals:
+        names = [n for n, k in view.index.items() if rival.outside[k] and not values.is_protective(view, n)]
+        if names and (rival.is_within or not found):
+            with suppress(NoSteadyStateError):
+                own = view.values_at(rival.x)
+                misfit = rms(spectrum.impedance(own)[spectrum.used] / spectrum.data - 1.0)
+                found.append(
+                    Alternative(
+                        rms_relative_residual=misfit,
+                        differs_in=names,
+                        within_intervals=rival.is_within,
+                        parameters=own,
+                    )
+                )
+    return tuple(found)
+
+
+def _statistics(view: View, search: Search, model: Complexes) -> Statistics:
+    region, spectrum, noise = view.region, view.spectrum, view.region.posterior.noises[view.block]
+    residual = (model - spectrum.data).view(float) * spectrum.weights * spectrum.weight_unit
+    aic, bic = information_criteria(cost := float(residual @ residual), len(residual), len(view.names))
     return Statistics(
-        points=len(block.omega),
-        rms_relative_residual=misfit,
-        free_parameters=len(names),
+        points=len(model),
+        rms_relative_residual=rms(model / spectrum.data - 1.0),
+        free_parameters=len(view.names),
         chi_square=cost,
         aic=aic,
         bic=bic,
-        confidence=block.config.fit.confidence,
-        intervals=found.findings.method,
-        residual_correlation=found.noise.correlation,
-        interval_widening=dict(zip(names, found.uncertainty.widening.round(4).tolist(), strict=True)),
-        starts=located.search.starts,
-        starts_agreeing=located.search.agreeing,
-        model=block.config.fit.model,
-        noise=misfit * math.sqrt(len(block.omega) * found.noise.white_variance / cost) if cost else None,
+        confidence=view.config.fit.confidence,
+        intervals=region.method,
+        residual_correlation=region.correlations[view.block],
+        interval_widening=dict(zip(view.names, region.widening[view.indices].round(4).tolist(), strict=True)),
+        starts=search.starts,
+        starts_agreeing=search.agreeing,
+        model=view.config.fit.model,
+        noise=noise.white,
+        smooth_misfit=None if region.posterior.is_plain else noise.smooth,
     )

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from eisfit.config.quantities import QUANTITIES
 from eisfit.notice import Notice
 from eisfit.output.display import notable_defaults
 from eisfit.output.sections import is_excused
@@ -14,7 +13,6 @@ from eisfit.results.result import NOT_TO_BE_USED, FitResult
 
 REMEMBERED_MESSAGES = 1000  # so that an endless stream of files needs no more memory
 NAMED_SPECTRA = 3
-_GENERAL_ADVICE = "Fix it at a known value, or share it in a joint fit"  # for a profile's numbers
 # A notice carries its own advice, except for these.
 _ADVICE = {
     "systematic-residuals": "Look at the residuals, with --plot or eisfit report.",
@@ -76,11 +74,18 @@ class _Group:
     names: list[str] = field(default_factory=list)  # of all spectra concerned
     texts: set[str] = field(default_factory=set)
     subjects: Counter[str] = field(default_factory=Counter)  # in how many spectra each parameter is meant
+    advice: dict[str, str] = field(default_factory=dict)  # the first for each undetermined parameter
 
     def add(self, result: FitResult, notices: list[Notice]) -> None:
         self.names.append(result.name)
         self.texts.update(notice.message for notice in notices)
         words = {word for notice in notices for word in re.findall(r"\w+", notice.message)}
+        for notice in notices if self.first.code == "undetermined" else ():
+            # After its opening, the message has a sentence of parameters and one of advice in turn.
+            sentences = notice.message.split(": ", 1)[-1].rstrip(".").split(". ")
+            for whats, advice in zip(sentences[::2], sentences[1::2], strict=False):
+                for what in whats.split(", and "):
+                    self.advice.setdefault(what.split()[0], advice)
         # A reason may name a second parameter, so where the code is a status, that decides.
         status = self.first.code if self.first.code in ("undetermined", "at-bound") else None
         self.subjects.update(
@@ -117,8 +122,7 @@ class _Group:
     def _mends(self) -> Iterator[str]:
         by_advice: dict[str, list[str]] = {}
         for name, _ in self.subjects.most_common():
-            advice = QUANTITIES[name].advice if name in QUANTITIES else _GENERAL_ADVICE
-            by_advice.setdefault(advice, []).append(name)
+            by_advice.setdefault(self.advice.get(name, "Fix it if you know it"), []).append(name)
         return (f"- {self._counted(names)}: {advice}." for advice, names in by_advice.items())
 
 

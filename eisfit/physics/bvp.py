@@ -10,14 +10,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid, solve_bvp
+from scipy.integrate import cumulative_trapezoid, quad, solve_bvp
 from scipy.interpolate import BarycentricInterpolator
 
 from eisfit.arrays import Complexes, Floats
 from eisfit.errors import ConfigError
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.matrix_model import SteadyState, steady_state_at
-from eisfit.physics.profiles import common_breaks
+from eisfit.physics.profiles import WET_FLOOR, common_breaks
 
 TOLERANCE = 1e-5  # of solve_bvp's residual; the error of Z is far smaller
 MOST_NODES = 50_000
@@ -42,6 +42,19 @@ class _Layer:
             cell.double_layer_capacitance * cell.tafel_slope * cell.ccl_thickness,
             self.charge * cell.ccl_oxygen_diffusivity / cell.ccl_thickness or 1.0,
         )
+        self.film = cell.film_resistance / self.charge if self.charge else 0.0
+        edges = [edge for n in (1.0, 3.0, 6.0) if 0.0 < (edge := n * cell.wet_zone_thickness) < 1.0]
+        self.mean_resistivity = quad(self.resistivity, 0.0, 1.0, points=edges or None)[0]
+
+    def resistivity(self, x: Any) -> Any:
+        """The shape that the wet zone and the grading give it."""
+        zone = self.cell.wet_zone_thickness
+        wet = 1.0 + WET_FLOOR - np.exp(-((x / zone) ** 2)) if zone else 1.0
+        return wet / self.cell.conductivity_grading**x
+
+    def rate_constant(self, u: Floats) -> Floats:
+        """R / c: the reaction and the film in series."""
+        return 1.0 / (np.exp(-np.clip(u, -700.0, 100.0)) + self.film)
 
     def place(self, t: Floats) -> Floats:
         return self.starts + self.widths * np.clip(t, 1e-12, 1.0 - 1e-12)
@@ -49,13 +62,14 @@ class _Layer:
     def properties(self, t: Floats) -> list[Floats]:
         """S, Q and P."""
         x = self.place(t)
-        return [scale * profile(x) for scale, profile in zip(self.scales, self.cell.profiles, strict=True)]
+        proton, *others = (scale * one(x) for scale, one in zip(self.scales, self.cell.profiles, strict=True))
+        return [proton * self.mean_resistivity / self.resistivity(x), *others]
 
     def first_nodes(self, x: Floats, u: Floats) -> Floats:
         """The mesh x, and a node every oxygen penetration depth: collocation does not damp stiff modes."""
         fine = np.union1d(x, np.linspace(0.0, 1.0, 400))
         oxygen = self.scales[2] * self.cell.profiles[2](fine)
-        constant = np.exp(np.minimum(np.interp(fine, x, u), 100.0))
+        constant = self.rate_constant(np.interp(fine, x, u))
         depths = cumulative_trapezoid(np.sqrt(constant / oxygen), fine, initial=0.0)
         even = np.interp(np.linspace(0.0, depths[-1], min(int(depths[-1]), MOST_NODES // 10)), depths, fine)
         inside = np.clip((np.concatenate([x, even]) - self.starts) / self.widths, 0.0, 1.0)
@@ -104,7 +118,7 @@ class _Segment:
         self.nodes = layer.first_nodes(guess.x[index], guess.u[0, index])
         x = layer.place(self.nodes).ravel()
         u = np.interp(x, guess.x[index], guess.u[0, index])
-        constant, oxygen = np.exp(np.minimum(u, 100.0)), layer.properties(self.nodes)[2].ravel()
+        constant, oxygen = layer.rate_constant(u), layer.properties(self.nodes)[2].ravel()
         endless = np.sqrt(oxygen * constant)  # the uptake of an endless layer
         depths = np.diff(cumulative_trapezoid(np.sqrt(constant / oxygen), x, initial=0.0))
         uptake = np.zeros_like(x)
@@ -125,7 +139,8 @@ class _Segment:
 
         def slopes(t: Floats, u: Floats, drop: Floats, log_c: Floats, uptake: Floats) -> list[Floats]:
             proton, _, oxygen = self.layer.properties(t)
-            return [drop / proton, np.exp(u + log_c), uptake / oxygen, np.exp(u) - uptake**2 / oxygen]
+            constant = self.layer.rate_constant(u)
+            return [drop / proton, constant * np.exp(log_c), uptake / oxygen, constant - uptake**2 / oxygen]
 
         def ends(first: Floats, last: Floats) -> list[float]:
             supply = last[2] + np.log1p(last[3] / self.gdl_limit)
@@ -144,7 +159,8 @@ class _Segment:
         def slopes(t: Floats, u: Complexes, drop: Complexes, c: Complexes, flux: Complexes) -> list[Any]:
             proton, capacitance, oxygen = self.layer.properties(t)
             steady_u, _, log_c, _ = self.state(t)
-            rate = np.exp(steady_u) * c + np.exp(steady_u + log_c) * u
+            constant = self.layer.rate_constant(steady_u)
+            rate = constant * (c + (1.0 - self.layer.film * constant) * np.exp(log_c) * u)
             return [
                 drop / proton,
                 rate + (charging * capacitance + leak) * u,

@@ -1,20 +1,17 @@
 """Everything the impedance depends on."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from eisfit.errors import NoSteadyStateError
+from eisfit.physics import supply
 from eisfit.physics.gas import FARADAY, oxygen_concentration
 from eisfit.physics.profiles import UNIFORM, Profile
 
-# Closer to the limiting current than this, the oxygen that is left is lost in rounding.
-LIMIT_MARGIN = 1e-6
-
 
 class Cell(NamedTuple):
-    """A named tuple because a fit builds thousands, and a frozen dataclass is slow to build."""
+    """Its numbers lie in the order of `physics.vector`."""
 
     area: float  # cm²
     cell_count: float
@@ -37,6 +34,9 @@ class Cell(NamedTuple):
     gdl_porosity: float
     ccl_porosity: float
     leak_conductance: float  # S/cm², at zero current
+    film_resistance: float  # s/cm
+    wet_zone_thickness: float  # in units of the layer's
+    conductivity_grading: float  # at the GDL over that at the membrane, apart from the wet zone
     series: Mapping[str, float]  # the quantities of `series.ELEMENTS`, by name
     profiles: tuple[Profile, ...] = (UNIFORM, UNIFORM, UNIFORM)  # in the order of GRADED
 
@@ -52,13 +52,11 @@ class Cell(NamedTuple):
 
     @property
     def channel_span(self) -> float:
-        """ln(inlet / outlet oxygen)."""
-        return -math.log1p(-1.0 / self.stoichiometry)
+        return supply.channel_span(self.stoichiometry)
 
     @property
     def inlet_excess(self) -> float:
-        """Inlet current over mean current, where the local current follows the channel's oxygen."""
-        return 1.0 if math.isinf(self.stoichiometry) else self.stoichiometry * self.channel_span
+        return supply.inlet_excess(self.stoichiometry)
 
     @property
     def proton_drop(self) -> float:
@@ -67,11 +65,13 @@ class Cell(NamedTuple):
 
     @property
     def limiting_current_density(self) -> float:
-        """The most that GDL and channel can supply together at this stoichiometry, in A/cm²."""
-        if self.stoichiometry <= 1.0:
+        """The most that channel, GDL and film can supply, in A/cm². With a film and a profile of the
+        layer's diffusivity, an upper bound."""
+        if self.stoichiometry <= 1.0 or (charge := self.oxygen_charge) <= 0.0:
             return 0.0
-        gdl_limit = max(self.oxygen_charge, 0.0) * self.gdl_oxygen_diffusivity / self.gdl_thickness
-        return gdl_limit / self.inlet_excess
+        gdl = charge * self.gdl_oxygen_diffusivity / self.gdl_thickness
+        layer = charge * self.ccl_oxygen_diffusivity * max(self.profiles[2].factors) / self.ccl_thickness
+        return supply.inlet_limit(gdl, layer, self.film_resistance / charge) / self.inlet_excess
 
 
 GRADED = ("proton_conductivity", "double_layer_capacitance", "ccl_oxygen_diffusivity")
@@ -93,10 +93,11 @@ def require_steady_state(cell: Cell) -> None:
     if cell.current_density == 0.0:
         return
     limit = cell.limiting_current_density
-    if cell.current_density < limit * (1.0 - LIMIT_MARGIN):
+    if cell.current_density < limit * (1.0 - supply.LIMIT_MARGIN):
         return
     raise NoSteadyStateError(
         f"operation.current_density = {cell.current_density:g} A/cm2 has no steady state: the limiting "
         f"current is {limit:.4g} A/cm2. Lower the current, or raise gdl_oxygen_diffusivity "
         f"({cell.gdl_oxygen_diffusivity:g} cm2/s), the stoichiometry or the pressure."
+        + (" Or lower film_resistance." if cell.film_resistance else "")
     )

@@ -1,12 +1,12 @@
-"""Oxygen in the humid gas at the channel inlet."""
+"""Oxygen in the humid gas at the channel inlet. The kernel compiles these formulas too."""
 
 import math
-from functools import lru_cache
 
 FARADAY = 96485.33212  # C/mol
 GAS_CONSTANT = 83.14462618  # bar cm³/(mol K)
 CRITICAL_TEMPERATURE = 647.096  # K, water
 CRITICAL_PRESSURE = 220.64  # bar, water
+UNOPPOSED = 0.15  # about oxygen's share of humid air, whose diffusivity is then Fuller's
 
 
 def saturation_pressure(temperature: float) -> float:
@@ -23,10 +23,23 @@ def saturation_pressure(temperature: float) -> float:
     return CRITICAL_PRESSURE * math.exp(CRITICAL_TEMPERATURE / temperature * series)
 
 
-@lru_cache(maxsize=16)  # a fit asks for the same gas thousands of times
 def oxygen_concentration(
     temperature: float, pressure: float, relative_humidity: float, oxygen_fraction: float
 ) -> float:
     """c_ref in mol/cm³; not positive where the vapour leaves no room for dry gas."""
     dry_pressure = pressure - relative_humidity * saturation_pressure(temperature)
     return oxygen_fraction * dry_pressure / (GAS_CONSTANT * temperature)
+
+
+def oxygen_diffusivity(
+    temperature: float, pressure: float, relative_humidity: float, oxygen_fraction: float
+) -> float:
+    """With which a sink draws oxygen through the gas, in cm²/s.
+
+    That in air follows Fuller, Schettler and Giddings (1966). Only the other gases stand in its way, as the
+    oxygen that is used up draws the rest after it (Stefan's flow). UNOPPOSED is the part that stays in pure
+    oxygen, from the walls of fine pores.
+    """
+    vapour = relative_humidity * saturation_pressure(temperature) / pressure
+    others = 1.0 - oxygen_fraction * max(1.0 - vapour, 0.0)
+    return 0.2 * (temperature / 293.0) ** 1.75 / (pressure * (UNOPPOSED + others))

@@ -1,10 +1,10 @@
-"""Cells that might explain a spectrum: read off it, twins of one that does, and random ones.
+"""Cells that might explain a spectrum: read off it, rivals of one that does, and random ones.
 
 Each guess is a few values by name. `fitting.search.starts` makes starts of them.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
@@ -19,15 +19,18 @@ Guess = dict[str, float]
 OXYGEN_SPLITS = ((1.0, 0.3), (4.0, 0.08), (0.25, 0.65))
 LEAST_CAPACITANCE = 8.0  # F/cm³
 TOP_BAND = 20.0  # ratio of frequencies at the top of a spectrum over which the protons' line is straight
+# What looks like a small capacitance may be a wet zone's, with the rest behind a large resistance.
+_DRY = {"proton_conductivity": 2e-3, "wet_zone_thickness": 0.07, "double_layer_capacitance": 40.0}
+BEHIND_A_ZONE = (_DRY, _DRY | {"conductivity_grading": 20.0})
 USUAL_SLOPES = (0.025, 0.06)  # V
 
 # A layer that runs short of oxygen, or of protons, doubles its apparent Tafel slope, and so can pass for
-# one that does not. A twin is (factors on the Tafel slope, capacitance and conductivity; the layer's load).
+# one that does not. A rival is (factors on the Tafel slope, capacitance and conductivity; the layer's load).
 FLOODED, AERATED = (0.5, 1.0, 1.5, 8.0), (1.8, 1.0, 0.7, 0.7)
-PROTON_TWINS = [(1.0, 3.0, 0.33, 0.4), (0.5, 2.0, 0.5, 3.0), (1.0, 0.33, 3.0, 2.0), (1.0, 1.0, 1.0, 25.0)]
+PROTON_RIVALS = [(1.0, 3.0, 0.33, 0.4), (0.5, 2.0, 0.5, 3.0), (1.0, 0.33, 3.0, 2.0), (1.0, 1.0, 1.0, 25.0)]
 FLOODED_LOAD = 3.0
 # A small oxygen loss can be taken for a slightly larger Tafel slope, and drop out of the fit.
-FAINT_TWINS = [(0.97, 1.0, 1.0, 0.1), (0.8, 1.0, 1.0, 0.7), (0.8, 1.0, 1.0, 3.0)]
+FAINT_RIVALS = [(0.97, 1.0, 1.0, 0.1), (0.8, 1.0, 1.0, 0.7), (0.8, 1.0, 1.0, 3.0)]
 FAINT_LAYER_LOAD, FAINT_GDL_LOAD = 0.05, 0.03
 STEEP_DROP = 1.0  # ohmic drop through the layer, in Tafel slopes
 STEEPEST_START = 1.0  # V, the same drop: a spectrum that suggests more is in the wrong unit
@@ -93,20 +96,19 @@ def _oxygen(cell: Cell, layer_load: float, gdl_load: float) -> Guess:
     }
 
 
-def oxygen_splits(cell: Cell) -> list[Guess]:
-    return [_oxygen(cell, *split) for split in OXYGEN_SPLITS] if cell.current_density else [{}]
+def readings(cell: Cell, free: Container[str]) -> list[Guess]:
+    """Ways to read the spectrum from which `cell` was read off."""
+    splits = [_oxygen(cell, *split) for split in OXYGEN_SPLITS] if cell.current_density else [{}]
+    if "wet_zone_thickness" not in free:
+        return splits
+    return [splits[0], *(splits[0] | one for one in BEHIND_A_ZONE)]
 
 
 def has_oxygen_to_spare(cell: Cell) -> bool:
     return cell.current_density == 0.0 or cell.current_density < NEAR_LIMIT * cell.limiting_current_density
 
 
-def is_rugged(cell: Cell) -> bool:
-    """Where protons limit the layer there are many minima, and starts that agree prove little."""
-    return cell.proton_drop > STEEP_DROP
-
-
-def twins(cell: Cell) -> Iterator[Guess]:
+def rivals(cell: Cell, free: Container[str]) -> Iterator[Guess]:
     """Other ways to nearly the same spectrum."""
     if not cell.current_density:
         return
@@ -115,9 +117,9 @@ def twins(cell: Cell) -> Iterator[Guess]:
     load = _oxygen(cell, 1.0, gdl_load)["ccl_oxygen_diffusivity"] / cell.ccl_oxygen_diffusivity
     changes = [FLOODED if load < FLOODED_LOAD else AERATED]
     if load < FAINT_LAYER_LOAD or supplied < FAINT_GDL_LOAD:
-        changes += FAINT_TWINS
-    if is_rugged(cell):
-        changes += PROTON_TWINS
+        changes += FAINT_RIVALS
+    if cell.proton_drop > STEEP_DROP:
+        changes += PROTON_RIVALS
     for slope, capacitance, conductivity, layer_load in changes:
         yield _oxygen(cell, layer_load, gdl_load) | {
             "tafel_slope": slope * cell.tafel_slope,

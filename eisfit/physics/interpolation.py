@@ -6,28 +6,31 @@ from functools import lru_cache
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.arrays import Floats
 from eisfit.physics.kernel.lanes import LANES
 
 DEGREE = 5  # of the spline
 SPARSE, DENSE = 2.9, 4.5  # nodes per decade, at least
 SPARSE_ERROR = 7e-4  # of |Z|, about; the dense nodes' is that of the default mesh
+NO_SPREAD = np.empty((0, 0))
 
 
-def thinned(omega: Floats, error: float) -> tuple[Floats, Complexes | None]:
+def thinned(omega: Floats, error: float) -> tuple[Floats, Floats]:
     """Nodes that fill whole blocks of the kernel, and the (nodes, points) matrix that spreads values at them.
 
-    `error` is the share of |Z| that may be lost. Where nothing would be saved, `omega` itself and None.
+    `error` is the share of |Z| that may be lost. Where nothing would be saved, `omega` itself and no rows.
     """
-    return _thinned(omega.tobytes(), SPARSE if error >= SPARSE_ERROR else DENSE) if error else (omega, None)
+    return (
+        _thinned(omega.tobytes(), SPARSE if error >= SPARSE_ERROR else DENSE) if error else (omega, NO_SPREAD)
+    )
 
 
 @lru_cache(maxsize=8)  # the spectra of a series have the same frequencies
-def _thinned(raw: bytes, per_decade: float) -> tuple[Floats, Complexes | None]:
+def _thinned(raw: bytes, per_decade: float) -> tuple[Floats, Floats]:
     omega = np.frombuffer(raw).copy()
     place = np.log10(omega)
     count = LANES * math.ceil((1.0 + per_decade * np.ptp(place)) / LANES)
     if count >= len(omega):
-        return omega, None
+        return omega, NO_SPREAD
     nodes = np.linspace(place.min(), place.max(), count)
-    return 10.0**nodes, make_interp_spline(nodes, np.eye(count), DEGREE)(place).T.astype(complex, order="C")
+    return 10.0**nodes, make_interp_spline(nodes, np.eye(count), DEGREE)(place).T.copy()

@@ -1,66 +1,80 @@
 """The impedance and the low-frequency resistance, split by switching the processes on one after another."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import TypeVar
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from eisfit.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell, Method
-from eisfit.physics.matrix_model import cathode_impedance, find_steady_state, pack, restate
+from eisfit.physics.kernel.model import cathodes_of
+from eisfit.physics.matrix_model import cathode_impedance, compiled_model, find_steady_state
 from eisfit.physics.series import ELEMENTS, values_of
+from eisfit.physics.vector import SLOT, as_vector
 
 CATHODE_PARTS = ("charge_transfer", "proton_transport", "ccl_oxygen_transport", "gdl", "channel")
 FREE_DIFFUSION = 1e6  # cm²/s: as good as no resistance
 FREE_CONDUCTION = 1e6  # S/cm: likewise
 LEVEL = 1e-5  # of the knee's frequency: where Re Z of a blocking layer has levelled off
 _SERIES = {element.part: element for element in ELEMENTS if element.part}
-_NOT_AT_DC = frozenset(
-    (
-        "series",
-        "channel_depth",
-        "double_layer_capacitance",
-        "double_layer_exponent",
-        "gdl_porosity",
-        "ccl_porosity",
-        "leak_conductance",
-    )
+_NO_CHANNEL = {"stoichiometry": math.inf}
+_NO_GDL = _NO_CHANNEL | {"gdl_oxygen_diffusivity": FREE_DIFFUSION}
+# What leaves a cell with all of CATHODE_PARTS up to the second, up to the third, and so on.
+STAGES: tuple[dict[str, Any], ...] = (
+    _NO_GDL | {"ccl_oxygen_diffusivity": FREE_DIFFUSION, "film_resistance": 0.0},
+    _NO_GDL,
+    _NO_CHANNEL,
+    {},
 )
 Part = TypeVar("Part")
-_DC = np.zeros(1)
 
 
-def _stages(cell: Cell) -> list[Cell]:
-    """The cell with all of CATHODE_PARTS up to the second, up to the third, and so on."""
-    no_channel = cell._replace(stoichiometry=math.inf)
-    no_gdl = no_channel._replace(gdl_oxygen_diffusivity=FREE_DIFFUSION)
-    return [no_gdl._replace(ccl_oxygen_diffusivity=FREE_DIFFUSION), no_gdl, no_channel, cell]
+def at_stage(
+    cell: Cell, method: Method, rows: Floats, nudged: int, stage: Mapping[str, Any], omega: float = 0.0
+) -> tuple[Floats, Floats]:
+    """Re Z of the cathode and u at the membrane, for cells like `cell` with the values of `stage`.
 
-
-def _on_one_mesh(cells: Sequence[Cell], method: Method, omega: Floats) -> Complexes:
-    state = find_steady_state(cells[0], method)
-    if len(cells) > 1:
-        state = restate(np.array([pack(cell) for cell in cells]), method, state)
-    return cathode_impedance(state, method, omega)
-
-
-def split_resistance(cell: Cell, method: Method, variants: Sequence[Cell] = ()) -> list[dict[str, float]]:
-    """The parts of Z(0) in Ω·cm², for the cell and then for each of its `variants`.
-
-    Those differ from it slightly, and are solved on its mesh so that the differences give derivatives.
+    `rows` has a cell's numbers (`physics.vector`) in each; `kernel.model.cathodes_of` explains `nudged`.
     """
-    cells = [cell, *variants]
-    keys = [_what_resists(one) for one in cells]
-    distinct = dict(zip(keys, cells, strict=True)) | {keys[0]: cell}
-    cathodes = dict(zip(distinct, _split_cathode(list(distinct.values()), method), strict=True))
-    return [
-        _in_order(
-            {name: element.resistance(values) + 0.0 for name, element in _SERIES.items()}, cathodes[key]
-        )
-        for key, values in zip(keys, map(values_of, cells), strict=True)
-    ]
+    rows = rows.copy()
+    rows[:, [SLOT[name] for name in stage]] = list(stage.values())
+    z, u = cathodes_of(compiled_model(cell._replace(**stage), method, np.array([omega])), rows, nudged)
+    return z[:, 0].real, u
+
+
+def current_densities(rows: Floats) -> Floats:
+    total = rows[:, SLOT["current"]]
+    return np.where(total > 0.0, total / rows[:, SLOT["area"]], rows[:, SLOT["current_density"]])
+
+
+def series_resistances(rows: Floats) -> dict[str, Floats]:
+    """Each element's share of Z(0)."""
+    return {
+        name: np.array([one.formula(0.0, own) for own in rows[:, [SLOT[q] for q in one.quantities]].tolist()])
+        for name, one in _SERIES.items()
+    }
+
+
+def split_resistances(cell: Cell, method: Method, rows: Floats, nudged: int = 0) -> dict[str, Floats]:
+    """The parts of Z(0) in Ω·cm², for each of `rows` as in `at_stage`."""
+    if cell.current_density == 0.0:
+        # Z(0) is that of the leak or infinite, but Re Z of an ideal double layer levels off before,
+        # at l_t / 3σ if uniform.
+        ideal = {"double_layer_exponent": 1.0, "leak_conductance": 0.0}
+        knee = cell.proton_conductivity / (cell.double_layer_capacitance * cell.ccl_thickness**2)
+        cathode = {"proton_transport": at_stage(cell, method, rows, nudged, ideal, LEVEL * knee)[0]}
+    else:
+        totals = [rows[:, SLOT["tafel_slope"]] / current_densities(rows)]
+        totals += [at_stage(cell, method, rows, nudged, stage)[0] for stage in STAGES]
+        cathode = dict(zip(CATHODE_PARTS, np.diff(totals, axis=0, prepend=0.0), strict=True))
+    return _in_order(series_resistances(rows), cathode)
+
+
+def split_resistance(cell: Cell, method: Method) -> dict[str, float]:
+    return {
+        name: float(one[0]) for name, one in split_resistances(cell, method, as_vector(cell)[None]).items()
+    }
 
 
 def part_names() -> list[str]:
@@ -73,39 +87,14 @@ def _in_order(series: dict[str, Part], cathode: dict[str, Part]) -> dict[str, Pa
     return dict([next(iter(series.items()))]) | cathode | series
 
 
-def _what_resists(cell: Cell) -> tuple[object, ...]:
-    """Cells that agree in this have the same cathode at zero frequency: they differ in what they store."""
-    return tuple(value for name, value in zip(cell._fields, cell, strict=True) if name not in _NOT_AT_DC)
-
-
-def _split_cathode(cells: list[Cell], method: Method) -> list[dict[str, float]]:
-    cell = cells[0]
-    if cell.current_density == 0.0:
-        # Z(0) is that of the leak or infinite, but Re Z of an ideal double layer levels off before,
-        # at l_t / 3σ if uniform.
-        ideal = [one._replace(double_layer_exponent=1.0, leak_conductance=0.0) for one in cells]
-        knee = cell.proton_conductivity / (cell.double_layer_capacitance * cell.ccl_thickness**2)
-        levels = _on_one_mesh(ideal, method, np.array([LEVEL * knee]))[:, 0].real
-        return [{"proton_transport": level} for level in levels.tolist()]
-    stages = zip(*map(_stages, cells), strict=True)
-    totals = [[one.tafel_slope / one.current_density for one in cells]]
-    totals += [_on_one_mesh(stage, method, _DC)[:, 0].real.tolist() for stage in stages]
-    return [
-        dict(zip(CATHODE_PARTS, (after - before for before, after in pairwise((0.0, *own))), strict=True))
-        for own in zip(*totals, strict=True)
-    ]
-
-
 def split_impedance(cell: Cell, method: Method, frequency_hz: Floats) -> dict[str, Complexes]:
     """The same parts at any frequency. They sum to Z without the cable.
 
     At zero current `charge_transfer` is the double layer with its leak.
     """
     omega = 2.0 * math.pi * np.asarray(frequency_hz, float)
-    stages = _stages(cell) if cell.current_density else [cell]
+    stages = [cell._replace(**stage) for stage in STAGES] if cell.current_density else [cell]
     stages.insert(0, stages[0]._replace(proton_conductivity=FREE_CONDUCTION))
-    totals = [_on_one_mesh([stage], method, omega)[0] for stage in stages]
-    series = {
-        name: element.impedance(1j * omega, values_of(cell)) + 0j * omega for name, element in _SERIES.items()
-    }
+    totals = [cathode_impedance(find_steady_state(stage, method), method, omega)[0] for stage in stages]
+    series = {name: element.impedance(1j * omega, values_of(cell)) for name, element in _SERIES.items()}
     return _in_order(series, dict(zip(CATHODE_PARTS, np.diff(totals, axis=0, prepend=0.0), strict=False)))

@@ -7,7 +7,7 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.gas import FARADAY
-from eisfit.physics.kernel.layout import LARGEST_U
+from eisfit.physics.kernel.layout import FILM, LARGEST_U
 from eisfit.physics.matrix_model import find_steady_state
 
 CELLS, SEGMENTS = 100, 18  # for smooth curves
@@ -39,6 +39,7 @@ def operating_state(cell: Cell, method: Method) -> OperatingState:
     knots = np.concatenate([[0.0], positions, [1.0]])
     slopes = np.concatenate([stretch[:1], stretch, stretch[-1:]])
     z = np.cumsum(np.diff(knots) * (slopes[1:] + slopes[:-1]) / 2.0)
+    bare = np.exp(np.minimum(u, groups[LARGEST_U]))
     return OperatingState(
         z=z[:-1] / z[-1] * float(weights @ stretch),
         current_density=currents,
@@ -46,5 +47,5 @@ def operating_state(cell: Cell, method: Method) -> OperatingState:
         x=state.x,
         overpotential=cell.tafel_slope * (u - np.log(cell.exchange_current_density * cell.ccl_thickness)),
         oxygen=inlet_oxygen * c,
-        reaction_rate=c * np.exp(np.minimum(u, groups[LARGEST_U])) / cell.ccl_thickness,
+        reaction_rate=c * bare / (1.0 + groups[FILM] * bare) / cell.ccl_thickness,
     )

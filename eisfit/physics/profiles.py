@@ -10,40 +10,62 @@ import numpy as np
 
 from eisfit.arrays import Floats
 
+WET_FLOOR = 0.01  # the resistivity at the membrane over that behind the wet zone
+
+
+def between(left: float, right: float, t: float, geometric: bool) -> float:
+    return left * (right / left) ** t if geometric else left + (right - left) * t
+
+
+def wet_deficit(zone: float, rate: float, start: float, stop: float) -> float:
+    """∫ exp(rate · x − (x/zone)²) dx."""
+    shift = 0.5 * rate * zone
+    area = math.erf(stop / zone - shift) - math.erf(start / zone - shift)
+    return 0.5 * math.sqrt(math.pi) * zone * math.exp(shift * shift) * area
+
+
+def mean_resistivity(zone: float, grading: float) -> float:
+    """The mean through the layer of (1 + WET_FLOOR − exp(−(x/zone)²)) / gradingˣ, or without a zone, of
+    1 / gradingˣ."""
+    rate = -math.log(grading)
+    mean = math.expm1(rate) / rate if rate else 1.0
+    return (1.0 + WET_FLOOR) * mean - wet_deficit(zone, rate, 0.0, 1.0) if zone > 0.0 else mean
+
 
 @dataclass(frozen=True)
 class Profile:
-    """A piecewise function: piece i runs from ends[i][0] at breaks[i] to ends[i][1] at breaks[i + 1]."""
+    """A piecewise function. Piece i runs from breaks[i] to breaks[i + 1], between the factors pairs[i]."""
 
     breaks: tuple[float, ...] = (0.0, 1.0)
-    ends: tuple[tuple[float, float], ...] = ((1.0, 1.0),)
+    factors: tuple[float, ...] = (1.0,)
+    pairs: tuple[tuple[int, int], ...] = ((0, 0),)
     geometric: bool = False  # pieces are exponentials, not straight lines
 
     @classmethod
     def exponential(cls, ratio: float) -> "Profile":
-        return cls(ends=((1.0, ratio),), geometric=True)
+        return cls(factors=(1.0, ratio), pairs=((0, 1),), geometric=True)
 
     @classmethod
     def linear(cls, ratio: float) -> "Profile":
-        return cls(ends=((1.0, ratio),))
+        return cls(factors=(1.0, ratio), pairs=((0, 1),))
 
     @classmethod
     def layers(cls, edges: tuple[float, ...], factors: tuple[float, ...]) -> "Profile":
-        return cls((0.0, *edges, 1.0), tuple((factor, factor) for factor in factors))
+        return cls((0.0, *edges, 1.0), factors, tuple((i, i) for i in range(len(factors))))
 
     @classmethod
     def table(cls, x: tuple[float, ...], factors: tuple[float, ...]) -> "Profile":
-        return cls(x, tuple(pairwise(factors)))
+        return cls(x, factors, tuple(pairwise(range(len(factors)))))
 
-    def over(self, start: float, stop: float) -> tuple[float, float]:
-        """The factor at both ends of a stretch that lies within one piece."""
+    @property
+    def ends(self) -> list[tuple[float, float]]:
+        return [(self.factors[left], self.factors[right]) for left, right in self.pairs]
+
+    def locate(self, start: float, stop: float) -> tuple[tuple[int, int], float, float]:
+        """The pair of the piece that holds a stretch, and how far along the piece both its ends lie."""
         piece = bisect_right(self.breaks, 0.5 * (start + stop)) - 1
-        left, right = self.ends[piece]
         origin, width = self.breaks[piece], self.breaks[piece + 1] - self.breaks[piece]
-        t0, t1 = (start - origin) / width, (stop - origin) / width
-        if self.geometric:
-            return left * (right / left) ** t0, left * (right / left) ** t1
-        return left + (right - left) * t0, left + (right - left) * t1
+        return self.pairs[piece], (start - origin) / width, (stop - origin) / width
 
     def mean(self, power: Literal[1, -1]) -> float:
         """Of the factor, or of its reciprocal, through the layer."""
@@ -64,7 +86,7 @@ class Profile:
         piece = np.clip(np.searchsorted(breaks, x, side="right") - 1, 0, len(self.ends) - 1)
         left, right = np.asarray(self.ends).T[:, piece]
         t = (x - breaks[piece]) / np.diff(breaks)[piece]
-        return left * (right / left) ** t if self.geometric else left + (right - left) * t
+        return between(left, right, t, self.geometric)  # type: ignore[return-value]
 
 
 UNIFORM = Profile()

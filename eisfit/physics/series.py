@@ -1,11 +1,11 @@
-"""The elements in series with the cathode. Each gives its Z, its slopes, its share of Z(0) and its start.
+"""The elements in series with the cathode. Each gives its Z, and may suggest its start.
 
 To add one, write its class, list it in ELEMENTS, and give its quantities their rows in config/quantities.py.
 Impedances are in Ω·cm² per cell, as functions of s = iω.
 """
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +15,6 @@ from eisfit.physics.cell import Cell
 
 Values = Mapping[str, float]
 CABLE_OMEGA = 2.0 * math.pi * 1e3  # rad/s at which a lossy cable has the reactance of an ideal one
-_LOG_I_OVER_OMEGA = complex(-math.log(CABLE_OMEGA), 0.5 * math.pi)
-_DC = np.zeros(1, complex)
-DIFFERENCE = 1e-5  # relative step of the default slopes
 
 
 class Glance(NamedTuple):
@@ -32,33 +29,29 @@ class Glance(NamedTuple):
 
 
 class Element:
-    """`quantities` are the names of the values that it depends on. Only `impedance` has to be written."""
+    """It is off while the first of its `quantities` is 0. Only `formula` has to be written."""
 
     part: str | None = None  # its name among the resistances, if it has one
     quantities: tuple[str, ...] = ()
 
-    def impedance(self, s: Complexes, values: Values) -> Complexes | complex:
-        """At each s; one number if it is the same at all."""
+    @staticmethod
+    def formula(s: Any, own: Any) -> Any:
+        """Z for the values of `quantities`. Plain arithmetic: the kernel compiles it for one s at a time."""
         raise NotImplementedError
 
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
-        """∂Z/∂value for each of `quantities`. By central differences, unless an element knows better."""
-        slopes = []
-        for name in self.quantities:
-            step = DIFFERENCE * (abs(values[name]) or 1.0)
-            above, below = (self.impedance(s, {**values, name: values[name] + d}) for d in (step, -step))
-            slopes.append((above - below) / (2.0 * step))
-        return slopes
+    def impedance(self, s: Any, values: Values) -> Any:
+        own = [values[name] for name in self.quantities]
+        return self.formula(s, own) if own[0] else 0.0 * s
 
     def resistance(self, values: Values) -> float:
         """Its share of Z(0)."""
-        return np.asarray(self.impedance(_DC, values)).item().real
+        return float(self.impedance(0j, values).real) + 0.0
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:
         """Start values that the spectrum suggests. The rest start at their prior's median."""
         return {}
 
-    def twins(self, values: Values) -> list[dict[str, float]]:
+    def rivals(self, values: Values) -> list[dict[str, float]]:
         """Changes to a minimum that may lead to another one with nearly the same spectrum."""
         return []
 
@@ -73,38 +66,27 @@ class Ohmic(Element):
     part = "hfr"
     quantities = ("hfr",)
 
-    def impedance(self, s: Complexes, values: Values) -> Complexes | complex:
-        return complex(values["hfr"])
-
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
-        return (1.0,)
+    @staticmethod
+    def formula(s: Any, own: Any) -> Any:
+        return own[0] + 0.0 * s
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:
         return {"hfr": glance.intercept}
 
     def sizes(self, glance: Glance, values: Values) -> dict[str, float]:
-        return {"hfr": float(np.sort(glance.modulus)[len(glance.modulus) // 4])}
+        return {"hfr": float(np.min(glance.modulus))}
 
 
 class Cable(Element):
-    """L ω₀ (s/ω₀)ᵃ. The inductance belongs to the whole device; a < 1 stands for eddy and skin losses."""
+    """L ω₀ (s/ω₀)ᵃ / (1 + sτ), with L that of the whole device. a < 1 is a skin loss, and τ an eddy loss."""
 
-    quantities = ("cable_inductance", "cable_exponent", "area")
+    quantities = ("cable_inductance", "cable_exponent", "cable_time_constant", "area", "cell_count")
 
     @staticmethod
-    def _impedance(s: Complexes, values: Values, inductance: float) -> Complexes:
-        size, exponent = inductance * values["area"] / values["cell_count"], values["cable_exponent"]
-        if exponent == 1.0:
-            return complex(size) * s
-        return (size * CABLE_OMEGA ** (1.0 - exponent) * 1j**exponent) * s.imag**exponent
-
-    def impedance(self, s: Complexes, values: Values) -> Complexes:
-        return self._impedance(s, values, values["cable_inductance"])
-
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
-        per_henry = self._impedance(s, values, 1.0)
-        z = complex(values["cable_inductance"]) * per_henry
-        return per_henry, z * (np.log(s.imag) + _LOG_I_OVER_OMEGA), z * complex(1.0 / values["area"])
+    def formula(s: Any, own: Any) -> Any:
+        inductance, exponent, time, area, count = own
+        shape = s if exponent == 1.0 else CABLE_OMEGA * (s / CABLE_OMEGA) ** exponent
+        return inductance * area / count * shape / (1.0 + s * time)
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:
         return {"cable_inductance": glance.reactance * values["cell_count"] / values["area"]}
@@ -114,34 +96,19 @@ class Cable(Element):
         return {"cable_inductance": reactance * values["cell_count"] / values["area"]}
 
 
-class Arc(Element):
-    """± R / (1 + sτ), for the quantities R and τ in this order."""
-
-    sign = 1.0
-
-    def impedance(self, s: Complexes, values: Values) -> Complexes:
-        resistance, time = self.quantities
-        rate = 1.0 / values[time]
-        return complex(self.sign * values[resistance] * rate) / (s + complex(rate))
-
-    def resistance(self, values: Values) -> float:
-        return self.sign * values[self.quantities[0]]
-
-    def slopes(self, s: Complexes, values: Values) -> Sequence[Complexes | complex]:
-        resistance, time = self.quantities
-        rate = 1.0 / values[time]
-        shape = complex(self.sign * rate) / (s + complex(rate))
-        return shape, complex(-self.sign * values[resistance]) * s * shape * shape
-
-
-class Anode(Arc):
+class Anode(Element):
     """Hydrogen oxidation beside the anode's double layer."""
 
     part = "anode"
     quantities = ("anode_resistance", "anode_time_constant")
     FAST, SLOW, TYPICAL = 3e-5, 8e-4, 5e-3  # s, s and Ω·cm²
 
-    def twins(self, values: Values) -> list[dict[str, float]]:
+    @staticmethod
+    def formula(s: Any, own: Any) -> Any:
+        resistance, time = own
+        return resistance / (1.0 + s * time)
+
+    def rivals(self, values: Values) -> list[dict[str, float]]:
         """A small arc can hide at either end of the protons' line."""
         time = self.FAST if values["anode_time_constant"] ** 2 > self.FAST * self.SLOW else self.SLOW
         return [
@@ -149,12 +116,16 @@ class Anode(Arc):
         ]
 
 
-class Relaxation(Arc):
+class Relaxation(Element):
     """A slow change of the oxide or of hydration that lowers the resistance: the inductive loop."""
 
     part = "relaxation"
     quantities = ("relaxation_resistance", "relaxation_time")
-    sign = -1.0
+
+    @staticmethod
+    def formula(s: Any, own: Any) -> Any:
+        resistance, time = own
+        return -resistance / (1.0 + s * time)
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:
         # A sweep seldom passes the top of the loop, where half of it has been traced.
@@ -168,11 +139,6 @@ NAMES = tuple(name for element in ELEMENTS for name in element.quantities if nam
 
 def values_of(cell: Cell) -> Values:
     return {**cell.series, "area": cell.area, "cell_count": cell.cell_count}
-
-
-def elements_on(values: Values, free: Container[str] = ()) -> list[Element]:
-    """An element is off while its first quantity is 0 and not among those that are `free` to change."""
-    return [one for one in ELEMENTS if values[one.quantities[0]] or one.quantities[0] in free]
 
 
 def with_series(cathode: Complexes, values: Values, s: Any) -> Complexes:

@@ -44,7 +44,8 @@ class Statistics(Record):
         interval_widening: By parameter, the factor that allows for that correlation.
         starts, starts_agreeing: Starts of the search, and those that ended in the best minimum.
         model: The `fit.model` that was fitted.
-        noise: The estimated noise of the measurement.
+        noise: The estimated white noise of each part, as a share of |Z|.
+        smooth_misfit: Likewise, the size of the smooth errors in the extended model's likelihood.
     """
 
     points: int | None = None
@@ -61,6 +62,7 @@ class Statistics(Record):
     starts_agreeing: int | None = None
     model: str = "paper"
     noise: float | None = None
+    smooth_misfit: float | None = None
 
 
 class Alternative(Record):

@@ -3,7 +3,9 @@ import numpy as np
 import eisfit
 from benchmarks.synthetic import FREQUENCIES, noisy, reference_tree, without_starts
 from eisfit.fitting.measurement import prepare
-from eisfit.fitting.objective.spectrum import SpectrumBlock
+from eisfit.fitting.posterior.likelihood import Noise
+from eisfit.fitting.posterior.posterior import Posterior
+from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
 PAPER = {"fit.model": "paper"}
 TREE = reference_tree("paper-fitted") | {"fit": {"model": "paper"}}
@@ -20,9 +22,12 @@ def fitted(spectrum, settings=None):
     return eisfit.fit(spectrum, without_starts(TREE, settings))
 
 
-def block_of(spectrum, config):
+def posterior_of(spectrum, config, values):
+    """On the exact model and with unit noise, and the coordinates of `values`."""
     measurement = prepare(spectrum, config)
-    return SpectrumBlock(measurement, measurement.in_window)
+    posterior = Posterior.of([FittedSpectrum(measurement, measurement.in_window).changed(noise=Noise(1.0))])
+    x = posterior.place([config.values | values])
+    return posterior.modelled(x, 0.0), x
 
 
 def messages(result):

@@ -5,10 +5,9 @@ from scipy.optimize import least_squares
 
 import eisfit
 from benchmarks.synthetic import FREQUENCIES, without_starts
-from eisfit.fitting.objective.ensemble import Ensemble
-from eisfit.fitting.search.descent import descend
-from eisfit.fitting.search.starts import make_feasible
-from tests.fitting.helpers import TREE, TRUTH, block_of, messages, spectrum_of
+from eisfit.fitting.search.descent import explore
+from eisfit.fitting.search.starts import feasible
+from tests.fitting.helpers import TREE, TRUTH, messages, posterior_of, spectrum_of
 
 CATHODE, SERIES = list(TRUTH)[:5], list(TRUTH)[5:]
 
@@ -101,15 +100,16 @@ def test_a_fixed_quantity_cannot_be_shared():
         eisfit.fit_joint(*series([0.2, 0.4], {"fit.shared": ["channel_depth"]}))
 
 
-def test_a_spectrums_own_quantities_make_up_for_a_shared_value_without_a_steady_state():
-    truth = {"parameters.gdl_oxygen_diffusivity": 0.0035}
-    spectrum, config = spectrum_of(truth), without_starts(TREE, {"operation.pressure.vary": True})
-    block = block_of(spectrum, config)
-    index = block.coordinates.names.index("gdl_oxygen_diffusivity")
-    x = block.coordinates.places(config.values | TRUTH | {"gdl_oxygen_diffusivity": 0.002})
-    assert block.residual(x) is None
-    refitted = descend(Ensemble.of_one(block).objective, make_feasible(block, x, [index]), 0.01, [index])
-    assert block.values(refitted.x)["pressure"] > 1.5
+def test_stated_conditions_make_up_for_a_value_that_has_no_steady_state_within_its_bounds():
+    spectrum = spectrum_of({"parameters.gdl_oxygen_diffusivity": 0.0035})
+    config = without_starts(
+        TREE, {"operation.pressure.vary": True, "parameters.gdl_oxygen_diffusivity.max": 0.002}
+    )
+    posterior, x = posterior_of(spectrum, config, TRUTH)
+    assert posterior.at(x).cost == np.inf
+    refitted, _ = explore(posterior, feasible(posterior, x), 0.01)
+    assert refitted.cost < np.inf
+    assert posterior.values(refitted.x, 0)["pressure"] > 1.5
 
 
 def test_a_shared_quantity_without_effect_does_not_hide_a_disagreement():

@@ -140,6 +140,7 @@ def test_a_batch_gets_each_code_once_with_its_count_its_spectra_and_its_advice()
     digest = Digest()
     for number in range(6):
         text = f"ccl_oxygen_diffusivity spans {number}; it trades off against tafel_slope, anode_resistance."
+        text = f"Quote these only with their intervals: {text} It takes more currents."
         result = made_up(f"s{number}", *["poor-fit"] * (number < 4), *["outliers"] * (number == 5))
         digest.add(replace(result, warnings=(*result.warnings, eisfit.Notice("undetermined", text))))
     lone, undetermined, poor = digest.messages()

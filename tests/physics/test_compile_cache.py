@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -7,18 +8,36 @@ from pathlib import Path
 import pytest
 
 import eisfit
-from eisfit.physics.kernel.cache import KERNEL_FOLDER, NUMBA_PATH_LENGTH, source_hash
+from eisfit.physics.kernel.cache import NUMBA_PATH_LENGTH, PACKAGE, SOURCES, source_hash
 from tests.cli.helpers import FIT, copies, workers_of
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder the Linux way")
 
 
 def test_a_change_in_any_kernel_file_changes_the_cache(tmp_path):
-    copy = shutil.copytree(KERNEL_FOLDER, tmp_path / "kernel", ignore=shutil.ignore_patterns("__pycache__"))
-    assert source_hash(copy) == source_hash(KERNEL_FOLDER)
-    with open(copy / "matrices.py", "a", encoding="utf-8") as file:
-        file.write("# changed\n")
-    assert source_hash(copy) != source_hash(KERNEL_FOLDER)
+    copy = shutil.copytree(PACKAGE, tmp_path / "eisfit", ignore=shutil.ignore_patterns("__pycache__"))
+    hashes = {source_hash(PACKAGE)}
+    assert source_hash(copy) in hashes
+    for name in ("physics/kernel/matrices.py", "physics/series.py", "fitting/kernel/step.py"):
+        with open(copy / name, "a", encoding="utf-8") as file:
+            file.write("# changed\n")
+        hashes.add(source_hash(copy))
+    assert len(hashes) == 4
+
+
+def test_the_hash_covers_all_that_compiled_code_imports():
+    hashed = {path for pattern in SOURCES for path in PACKAGE.glob(pattern)}
+    for path in hashed:
+        for module, names in re.findall(r"^from eisfit\.([\w.]+) import (.*)", path.read_text("utf-8"), re.M):
+            source = PACKAGE.joinpath(*module.split("."))
+            files = (
+                [source / name for name in re.findall(r"(?:^|, )(\w+)", names)]
+                if source.is_dir()
+                else [source]
+            )
+            assert all(
+                file.with_suffix(".py") in hashed or file.name in ("arrays", "errors") for file in files
+            ), path
 
 
 def install(folder, cache):
@@ -36,7 +55,7 @@ def ask(expression, env):
 
 @linux_only
 def test_cold_start_of_two_processes_from_an_unwritable_install(lab):
-    """One test for all that needs a cold start, as each takes 20 s."""
+    """One test for all that needs a cold start, as each takes most of a minute."""
     env = install(lab / "site", lab / "cache")
     (lab / "site/eisfit/physics/kernel/__pycache__").touch()  # a file in the folder's place stops root too
     files = ["a.csv", *copies("b.csv")]

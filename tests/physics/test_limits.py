@@ -142,12 +142,12 @@ def test_exponent_under_load_is_a_constant_phase_element():
 
 def test_resistances_add_up_and_have_their_small_current_limits():
     config = cell({"operation.current_density": 2e-3, "parameters.hfr": 0.05})
-    parts = split_resistance(config.cell, config.method)[0]
+    parts = split_resistance(config.cell, config.method)
     charge = 4 * FARADAY * 5.4563e-6
     assert sum(parts.values()) == pytest.approx(dc(config), rel=1e-9)
     assert (parts["hfr"], parts["charge_transfer"]) == pytest.approx((0.05, 15.0))
     assert parts["proton_transport"] == pytest.approx(1e-3 / (3 * 0.005), rel=0.01)
     assert parts["ccl_oxygen_transport"] == pytest.approx(0.03 * 1e-3 / (3 * charge * 1e-4), rel=0.02)
     assert parts["gdl"] == pytest.approx(0.03 * 0.0235 / (charge * 0.02), rel=0.02)
-    line = split_resistance(blocking().cell, config.method)[0]
+    line = split_resistance(blocking().cell, config.method)
     assert line["proton_transport"] == pytest.approx(1e-3 / (3 * 0.016), rel=1e-5)

@@ -79,7 +79,7 @@ def test_a_leaky_layer_is_the_transmission_line():
 
 def test_the_parts_sum_to_the_impedance():
     config = cell(POROUS | SERIES | {"parameters.cable_inductance": 0})
-    (parts,) = split_resistance(config.cell, config.method)
+    parts = split_resistance(config.cell, config.method)
     assert (parts["anode"], parts["relaxation"]) == pytest.approx((0.006, -0.03))
     assert sum(parts.values()) == pytest.approx(eisfit.simulate(config, 0.0).real, rel=1e-9)
     whole = sum(split_impedance(config.cell, config.method, FREQUENCIES).values())

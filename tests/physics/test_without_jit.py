@@ -15,9 +15,9 @@ ROOT = Path(__file__).parents[2]
 SCRIPT = """
 import inspect, json, sys
 import eisfit
-from eisfit.physics.kernel import entry
+from eisfit.physics.kernel import spectrum
 
-assert inspect.isfunction(entry.sweep_frequencies)
+assert inspect.isfunction(spectrum.sweep) and not hasattr(spectrum.sweep, '__wrapped__')
 for path, settings, frequency in json.load(sys.stdin):
     impedance = eisfit.simulate(eisfit.load_config(path, settings), frequency)
     print(json.dumps([impedance.real.tolist(), impedance.imag.tolist()]))

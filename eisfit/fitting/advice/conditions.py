@@ -1,7 +1,5 @@
 """Whether the config's conditions can be those of the spectrum."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from eisfit.arrays import Complexes, Floats
@@ -119,25 +117,3 @@ def _probable_slip(spectrum: Spectrum, config: Config, impedance: Complexes, *, 
     if in_ohm and current and ohmic < USUAL_OHMIC[0]:
         return f"{scale_keys} is probably wrong, unless the ohmic resistance was subtracted"
     return ""
-
-
-def stored_joint_notices(configs: Sequence[Config]) -> list[Notice]:
-    """For the result of a joint fit that is used as a config. It holds one spectrum's conditions."""
-    config = configs[0]
-    if not config.fit.stored_joint:
-        return []
-    if len(configs) == 1:
-        consequence = (
-            "This spectrum was fitted alone, at that current, so its values differ from the stored ones"
-        )
-    elif len({one.conditions["current_density"] for one in configs}) == 1:
-        consequence = "All spectra were fitted at that current"
-    else:
-        return []
-    message = (
-        f"{config.source} is one result of a joint fit of {config.fit.stored_joint} spectra, and holds "
-        f"the conditions of that one only; {config.conditions['current_density']:.3g} A/cm2 was used. "
-        f"{consequence}. To repeat the joint fit, "
-        "give all its spectra with --joint and its conditions table."
-    )
-    return [Notice("joint-config", message)]

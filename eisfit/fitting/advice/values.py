@@ -1,30 +1,47 @@
 """Warnings and notes about the values that were found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from eisfit.config.quantity import Measured
 from eisfit.config.settings import Config
-from eisfit.fitting.uncertainty.assess import Assessment
+from eisfit.fitting.intervals.parameters import is_out_of_place
+from eisfit.fitting.intervals.view import View
 from eisfit.notice import Notice
-from eisfit.results.records import Alternative
+from eisfit.results.records import Alternative, ProfileResult
 from eisfit.results.result import ParameterResult
 
 FIGHTS_PRIOR = 2.0  # the prior's residual: it puts one value in 20 further out
 
 
-def parameter_notices(found: Assessment, parameters: Mapping[str, ParameterResult]) -> list[Notice]:
-    coordinates, notices = found.block.coordinates, []
+def is_protective(view: View, name: str) -> bool:
+    """Free to protect the parameters, and not for its own sake."""
+    setting = view.config.settings[name]
+    is_incidental = setting.quantity.term or (setting.uncertainty is not None and not setting.quantity.fitted)
+    return is_incidental and view.prior(name) is not None
+
+
+def _measured(view: View) -> Measured:
+    spectra = view.region.posterior.spectra
+    currents = sorted({one.config.conditions["current_density"] for one in spectra})
+    return Measured(currents, float(view.spectrum.measurement.frequency_hz[view.spectrum.used][-1]))
+
+
+def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> list[Notice]:
+    notices, measured, large = [], _measured(view), []
     undetermined: dict[str, list[str]] = {}  # by the advice for them
-    for index, (name, setting) in enumerate(zip(coordinates.names, coordinates.settings, strict=True)):
-        quantity, result, belief = setting.quantity, parameters[name], found.beliefs.get(index)
-        if (caution := quantity.caution) and not belief and set(caution.others) <= set(coordinates.names):
+    for name, index in view.index.items():
+        coordinate, result, prior = view.region.coordinates[index], parameters[name], view.prior(name)
+        quantity, protective = coordinate.setting.quantity, is_protective(view, name)
+        if (caution := quantity.caution) and not prior and set(caution.others) <= set(view.names):
             notices.append(Notice(caution.code, caution.message))
-        # These are free to protect the parameters, and not for their own sake.
-        protective = bool(belief) and (
-            quantity.term or (setting.uncertainty is not None and not quantity.fitted)
-        )
         value, text, (low, high) = result.value or 0.0, quantity.text, quantity.plausible
         if result.status == "undetermined" and not protective:
-            undetermined.setdefault(quantity.advice, []).append(f"{name} {result.reason}")
+            advice = quantity.advice if isinstance(quantity.advice, str) else quantity.advice(measured)
+            undetermined.setdefault(advice, []).append(f"{name} {result.reason}")
+        if prior and is_out_of_place(view, name):
+            large.append(
+                f"{name} is {text(value, 2)}, where {text(coordinate.value(prior.centre), 2)} is usual"
+            )
         if result.status == "at-bound":
             # No cable, no HFR and an ideal double layer are proper values, not a fit held back.
             if value not in (0.0, quantity.largest):
@@ -32,14 +49,14 @@ def parameter_notices(found: Assessment, parameters: Mapping[str, ParameterResul
             elif not protective:
                 notices.append(Notice("at-bound", f"{name} {result.reason}.", "note"))
         if (
-            belief
-            and abs(belief.residual(found.x[index])) > FIGHTS_PRIOR
-            and (setting.uncertainty or not quantity.term)
+            prior
+            and abs(prior.residual(view.region.x[index])) > FIGHTS_PRIOR
+            and (prior.is_stated or not quantity.term)
         ):
-            expected = "the value that the config states" if setting.uncertainty else "what is typical"
+            expected = "the value that the config states" if prior.is_stated else "what is typical"
             message = (
                 f"The data put {name} at {text(value, 2)}, far from {expected}, "
-                f"{text(coordinates.value(index, belief.centre), 2)}. That may be real, or make up for "
+                f"{text(coordinate.value(prior.centre), 2)}. That may be real, or make up for "
                 "a wrong area, current or thickness. Check those."
             )
             notices.append(Notice("prior-conflict", message))
@@ -49,13 +66,26 @@ def parameter_notices(found: Assessment, parameters: Mapping[str, ParameterResul
                 "Check the area, the current, the thicknesses and the unit of the data."
             )
             notices.append(Notice("implausible-value", message))
+    if large:
+        message = (
+            f"{'; '.join(large)}. Such a term stands in for something that the model lacks, as in a dry or "
+            "ionomer-poor layer. Do not read it by its name, and trust the layer's values less."
+        )
+        notices.append(Notice("large-term", message))
+    if "cable_inductance" in view.index and view.config.settings["area"].given is None:
+        message = "Without cell.area the inductance is per area, in nH cm2. Give the area to have it in nH."
+        notices.append(Notice("inductance-per-area", message, "note"))
     if undetermined:
         sentences = " ".join(f"{', and '.join(whats)}. {advice}." for advice, whats in undetermined.items())
         notices.append(Notice("undetermined", f"Quote these only with their intervals: {sentences}"))
     return notices
 
 
-def alternative_notice(config: Config, alternative: Alternative) -> Notice:
+def alternative_notices(config: Config, alternatives: Sequence[Alternative]) -> list[Notice]:
+    return [_alternative_notice(config, one) for one in alternatives]
+
+
+def _alternative_notice(config: Config, alternative: Alternative) -> Notice:
     values = ", ".join(
         f"{name} = {config.settings[name].quantity.text(alternative.parameters[name])}"
         for name in alternative.differs_in
@@ -69,14 +99,14 @@ def alternative_notice(config: Config, alternative: Alternative) -> Notice:
             f"rule it out: {values}. The intervals do not include it."
         )
     # In the extended model most spectra have such neighbours, and the intervals say what needs saying.
-    is_usual = alternative.within_intervals and config.fit.model == "extended"
+    is_usual = config.fit.model == "extended"
     message += " More currents in a joint fit can tell them apart."
     return Notice("alternative-solution", message, "note" if is_usual else "warning")
 
 
-def profile_notices(found: Assessment) -> list[Notice]:
+def profile_notices(config: Config, profiles: Mapping[str, ProfileResult]) -> list[Notice]:
     notices = []
-    for graded, support in found.findings.support.items():
+    for graded, support in profiles.items():
         evidence = f"over a uniform layer (p = {support.p_value:.2g}, BIC {support.delta_bic:+.1f})."
         if support.supported:
             notices.append(
@@ -86,7 +116,7 @@ def profile_notices(found: Assessment) -> list[Notice]:
             notices.append(
                 Notice("profile-not-supported", f"The data do not support the {graded} profile {evidence}")
             )
-    for graded in found.block.config.held_first_factors:
+    for graded in config.held_first_factors:
         message = f"The first factor of the {graded} profile stays fixed, as {graded} itself sets the level."
         notices.append(Notice("factor-fixed", message, "note"))
     return notices

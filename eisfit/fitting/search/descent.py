@@ -1,127 +1,94 @@
-"""Levenberg–Marquardt within bounds, for the many quick descents of a search and of the intervals.
-
-It works on the normal equations, so a block costs the same however many others there are. lmfit's set-up
-alone would take as long as one of these descents.
-"""
+"""Descents on a posterior, and lists of the minima that they end in."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.fitting.objective.blocks import Objective, Point, Tangent
-from eisfit.physics.kernel.entry import bent_step, bounded_step
+from eisfit.fitting.kernel import descent as kernel
+from eisfit.fitting.posterior.posterior import Posterior, Solution
 
-# The damping is in proportion to χ² (Fan and Yuan), by these factors from afar and from nearby.
-FAR, NEAR = 0.03, 1e-4
-LEAST_DAMPING = 1e-3  # holds a coordinate that has no effect; a prior 30 wide in x would pull as much
-LONGEST_STEP = 1.2  # in any x; the linear model means nothing beyond
-GOOD, POOR = 0.6, 0.2  # the gain that a step achieves over the one predicted
-STALLED = 0.3  # of the tolerance: two steps that gain less end a descent
-STIFF = 10.0  # with the excess of χ², a correction's damping: it leaves the weak directions alone
-WORTH = 0.4  # the share of that excess which a correction must promise to remove
-MOST_STEPS = 60
-MOST_RETREATS = 12  # each shortens the step about four times
+TOLERANCE = 0.04  # of χ²: a fifth of a standard error
+MODEL_ERROR = 0.3  # of the noise: an error so small and smooth moves the values, and hardly χ²
+SAME_NOISE = 0.07  # in the logarithm: the standard error of a noise level from 100 residuals
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    x: Floats
-    cost: float  # χ²; inf where the start had no steady state
-    converged: bool = True
-    tangent: Tangent | None = None  # at x
-
-
-class Stepper:
-    """Steps that stay within the bounds, and leave the coordinates `held` alone."""
-
-    def __init__(self, objective: Objective, held: Sequence[int] = ()) -> None:
-        self.objective = objective
-        self.lower, self.upper = objective.coordinates.lower, objective.coordinates.upper
-        self.movable = np.ones(len(self.lower), bool)
-        for index in held:
-            self.movable[index] = False
-
-    def clip(self, x: Floats) -> Floats:
-        return np.minimum(np.maximum(x, self.lower), self.upper)
-
-    def step(
-        self, x: Floats, gradient: Floats, hessian: Floats, damping: float
-    ) -> tuple[Floats, float, float]:
-        """The new x, the fall of χ² that the quadratic model predicts, and the longest move."""
-        return bounded_step(x, gradient, hessian, damping, self.lower, self.upper, self.movable)
-
-    def bent(self, x: Floats, new: Floats) -> Floats:
-        """The step from x to `new`, straight in the powers of the values in which Z is nearly linear.
-
-        Losses add up, so a valley where two trade places is straight in resistances, not in their logarithms.
-        """
-        return bent_step(x, new, self.objective.coordinates.powers, self.lower, self.upper)
-
-    def corrected(self, point: Point, near: Tangent, aim: float) -> Point:
-        """Where a valley has bent away, a step with the Jacobian from `near` leads back to its floor.
-
-        That costs far less than a new Jacobian. `aim` is the χ² that was hoped for.
-        """
-        if (excess := point.cost - aim) <= 0.0:
-            return point
-        gradient = self.objective.pull(near.jacobians, point)
-        x, gain, _ = self.step(point.x, gradient, near.hessian, excess + STIFF)
-        other = self.objective.at(x) if gain > WORTH * excess else None
-        return other if other is not None and other.cost < point.cost else point
-
-
-def descend(
-    objective: Objective,
-    start: Floats | Point,
-    tolerance: float,
-    held: Sequence[int] = (),
+def explore(
+    posterior: Posterior,
+    start: Floats,
+    tolerance: float = TOLERANCE,
     *,
-    damping: float = NEAR,
-    most_steps: int = MOST_STEPS,
-    is_done: Callable[[Tangent, Floats, float], bool] | None = None,
-) -> Solution:
-    """Go downhill until less than `tolerance` of χ² is left to gain.
+    held: Sequence[int] = (),
+    damping: float = kernel.NEAR,
+    steps: int = kernel.MOST_STEPS,
+    known: Sequence[Solution] = (),
+    ceiling: float = math.inf,
+) -> tuple[Solution, int]:
+    """Where a descent ends, and how. `kernel.descend_from` explains the arguments."""
+    mask = np.zeros(len(start), bool)
+    mask[list(held)] = True
+    minima = np.array([np.append(one.x, one.cost) for one in known]).reshape(-1, len(start) + 1)
+    spectra, problem = posterior.compiled
+    if held:  # they may be held beyond a bound
+        problem = problem._replace(
+            lower=np.minimum(start, problem.lower), upper=np.maximum(start, problem.upper)
+        )
+    x, cost, residuals, jacobians, ending = kernel.descend(
+        spectra, problem, start, mask, tolerance, damping, steps, minima, ceiling
+    )
+    return Solution(x, cost, residuals, jacobians), ending
 
-    `is_done` may end it earlier. It sees each point, with the end and the predicted gain of a whole step.
-    """
-    stepper = Stepper(objective, held)
-    point = start if isinstance(start, Point) else objective.at(stepper.clip(start))
-    if point is None:
-        return Solution(np.asarray(start), math.inf)
-    tangent, stalled = objective.tangent(point), 0
-    for _ in range(most_steps):
-        # With this damping, a gain that needs a step beyond 1 is not counted on.
-        aim, left, _ = stepper.step(point.x, tangent.gradient, tangent.hessian, tolerance + LEAST_DAMPING)
-        if 0.0 <= left < tolerance or stalled == 2 or (is_done and is_done(tangent, aim, left)):
+
+def descend(posterior: Posterior, start: Floats, tolerance: float = TOLERANCE) -> Solution:
+    return explore(posterior, start, tolerance)[0]
+
+
+def distinct(posterior: Posterior, solutions: Iterable[Solution]) -> list[Solution]:
+    """Those with a steady state by rising cost, and of those in one place only the lowest."""
+    kept: list[Solution] = []
+    for one in sorted(solutions, key=lambda one: one.cost):
+        is_new = all((np.abs(one.x - other.x) > posterior.frame.radii).any() for other in kept)
+        kept += [one] if is_new and one.cost < math.inf else []
+    return kept
+
+
+def noise_change(before: Posterior, after: Posterior) -> float:
+    """In the logarithm. The smooth misfit's size counts a third, as it is known that much less well."""
+    return max(
+        max(abs(math.log(new.white / old.white)), abs(math.log(new.smooth / old.smooth)) / 3.0)
+        for old, new in zip(before.noises, after.noises, strict=True)
+    )
+
+
+def settled(
+    posterior: Posterior, minima: list[Solution], tolerance: float
+) -> tuple[Posterior, list[Solution]]:
+    """Estimate the noise at the first minimum and descend again in turn, until that changes nothing."""
+    first, best = posterior, minima[0]
+    for _ in range(4):
+        if noise_change(posterior, reweighted := posterior.reweighted(best)) < SAME_NOISE:
             break
-        better, damping = _improve(stepper, tangent, damping, tolerance)
-        if better is None:
-            break
-        stalled = stalled + 1 if point.cost - better.cost < STALLED * tolerance else 0
-        point, tangent = better, objective.tangent(better)
-    else:
-        return Solution(point.x, point.cost, False, tangent)
-    return Solution(point.x, point.cost, True, tangent)
+        posterior, best = reweighted, descend(reweighted, best.x, tolerance)
+    if posterior is first:
+        return posterior, minima
+    return posterior, distinct(
+        posterior, [best, *(descend(posterior, one.x, tolerance) for one in minima[1:])]
+    )
 
 
-def _improve(
-    stepper: Stepper, tangent: Tangent, damping: float, tolerance: float
-) -> tuple[Point | None, float]:
-    """A lower point, if there is one, and the damping for the next step."""
-    point, _, gradient, hessian = tangent
-    for _ in range(MOST_RETREATS):
-        strength = damping * point.cost + LEAST_DAMPING
-        x, predicted, longest = stepper.step(point.x, gradient, hessian, strength)
-        if predicted > 0.0 and longest <= LONGEST_STEP:
-            trial = stepper.objective.at(stepper.bent(point.x, x))
-            trial = trial and stepper.corrected(trial, tangent, point.cost - GOOD * predicted)
-            if trial is not None and trial.cost < point.cost:
-                ratio = (point.cost - trial.cost) / predicted
-                return trial, damping * (0.25 if ratio > GOOD else 3.0 if ratio < POOR else 1.0)
-            if predicted < STALLED * tolerance:
-                break
-        damping = 4.0 * max(damping, NEAR)
-    return None, damping
+def refined(posterior: Posterior, minima: list[Solution]) -> tuple[Posterior, list[Solution]]:
+    """The same minima on a model that is exact at the first, with the noise that it shows."""
+    x = minima[0].x
+    if not posterior.is_plain:
+        posterior = posterior.modelled(x, MODEL_ERROR).exact_at(x)
+        return settled(
+            posterior, distinct(posterior, [descend(posterior, one.x) for one in minima]), TOLERANCE
+        )
+    # Without priors the digits are not idle, and a new weight costs nothing, as it moves no minimum.
+    posterior = posterior.modelled(x, 0.0)
+    posterior, minima = settled(
+        posterior, distinct(posterior, [descend(posterior, one.x) for one in minima]), TOLERANCE
+    )
+    posterior = posterior.reweighted(minima[0])
+    return posterior, [posterior.at(one.x) for one in minima]

@@ -1,189 +1,63 @@
-"""Scout from several starts, on a rough model, until enough agree on the best minimum."""
+"""Descents from one start after another, until another competitive minimum is unlikely.
+
+After n starts have found w minima, the share of all starts that would find a new one is expected to be
+w (w + 1) / n (n − 1) (Boender and Rinnooy Kan, Mathematical Programming 37, 1987). The search stops when
+that is below UNSEEN / fit.starts.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from eisfit.arrays import Floats
-from eisfit.fitting.objective.blocks import Tangent
-from eisfit.fitting.objective.ensemble import Ensemble
-from eisfit.fitting.search.descent import FAR, Solution, descend
-from eisfit.fitting.search.starts import Starts, users_start
-from eisfit.physics.guesses import is_rugged
+from eisfit.fitting.kernel.descent import FAR, HOPELESS
+from eisfit.fitting.posterior.posterior import Posterior, Solution
+from eisfit.fitting.search.descent import MODEL_ERROR, distinct, explore, settled
+from eisfit.fitting.search.starts import Starts
 
-COARSENESS = 1.7  # of the mesh, at least: about eight times the usual error
-TOLERANCE = 0.5  # of χ², whose unit is the residuals' variance
+UNSEEN = 8.0  # a fifth, for the default of 40 starts
+ROUGH_TOLERANCE = 0.5  # of χ²
 SAME_COST = 1.0  # likewise
-SAME_PLACE = 0.35  # of x: a descent that aims this near a known minimum would end there
-HOPELESS = 4.0  # a descent is given up once this many times its predicted gain would not let it compete
-MOST_REWEIGHTINGS = 4  # the third seldom changes anything
+COMPETITIVE = 15.0  # the χ² above the best within which a minimum is kept
 
 
-class Effort(NamedTuple):
-    """How long to search. docs/validation.md says how often a much longer search finds other values."""
-
-    designed: int | None  # of the starts that are read off the spectrum; None for all
-    # Descents that must reach the best minimum: usually, if it misses the data, and among many minima.
-    quorum: int
-    misfit_quorum: int
-    rugged_quorum: int
-    # The χ² above the best within which a minimum is followed up: usually, and if the best misses the data.
-    margin: float
-    misfit_margin: float
-    coarseness: float  # of the scouts' mesh, at least
-
-
-WITHOUT_PRIORS = Effort(None, 2, 6, 12, 25.0, 200.0, COARSENESS)
-# Priors remove the far minima, and against them the weights already discount a systematic misfit.
-WITH_PRIORS = Effort(2, 1, 1, 2, 15.0, 15.0, 1.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Search:
-    ensemble: Ensemble  # weighted by the noise at the best minimum
-    minima: list[Solution]  # the best first
+class Search(NamedTuple):
+    posterior: Posterior  # with the noise at the best minimum
+    minima: list[Solution]  # the best first; none if no start had a steady state
     starts: int
-    agreeing: int
-    quorum: int = 0  # how many should have agreed
-    is_accurate: bool = False  # the model on which the minima were found is off by much less than the noise
-
-    @property
-    def best(self) -> Solution:
-        return self.minima[0]
+    agreeing: int  # descents that ended as low as the best
+    is_complete: bool = True  # it ended by the rule, and not for want of starts
 
 
-def distinct(solutions: Sequence[Solution]) -> list[Solution]:
-    """By rising cost, and of those in one place only the lowest."""
-    kept: list[Solution] = []
-    for solution in sorted(solutions, key=lambda one: one.cost):
-        if all(np.abs(solution.x - other.x).max(initial=0.0) > SAME_PLACE for other in kept):
-            kept.append(solution)
-    return kept
+def _margin(posterior: Posterior, best: Solution) -> float:
+    """Plain least squares takes a smooth misfit for many independent errors, and so overrates its χ²."""
+    return max(COMPETITIVE, 1.5 * best.cost * posterior.is_plain)
 
 
-def settle(
-    ensemble: Ensemble, found: Solution, refit: Callable[[Ensemble, Floats], Solution]
-) -> tuple[Ensemble, Solution, bool]:
-    """Estimate the noise and descend in turn, until the weights stand. Also, whether the fit misses."""
-    for _ in range(MOST_REWEIGHTINGS):
-        assert found.tangent is not None
-        noises = ensemble.noises(found.tangent)
-        if (reweighted := ensemble.weighted_by(noises)) is ensemble:
-            break
-        ensemble, found = reweighted, refit(reweighted, found.x)
-    return ensemble, found, any(noise.correlation for noise in noises)
-
-
-def _refit(ensemble: Ensemble, x: Floats) -> Solution:
-    return descend(ensemble.objective, x, TOLERANCE)
-
-
-class _Scouts:
-    def __init__(self, ensemble: Ensemble) -> None:
-        self.effort = WITH_PRIORS if ensemble.config.fit.model == "extended" else WITHOUT_PRIORS
-        self.ensemble = ensemble.rough(self.effort.coarseness)
-        self.minima: list[Solution] = []  # the best first
-        self.arrivals: list[int] = []  # how many descents ended in each
-        self.misses = False  # whether the best has systematic residuals, as a false minimum does
-
-    def _known(self, tangent: Tangent, aim: Floats) -> int | None:
-        for index, minimum in enumerate(self.minima):
-            if tangent.point.cost > minimum.cost - TOLERANCE and np.abs(aim - minimum.x).max() < SAME_PLACE:
-                return index
-        return None
-
-    def scout(self, start: Floats) -> None:
-        known = None
-
-        def has_arrived(tangent: Tangent, aim: Floats, gain: float) -> bool:
-            nonlocal known
-            known = self._known(tangent, aim)
-            cost = tangent.point.cost
-            if not self.minima:  # the noise is not known yet
-                return gain < TOLERANCE * cost / len(tangent.point.residuals[0])
-            return known is not None or cost - HOPELESS * gain > self.minima[0].cost + self.margin
-
-        objective = self.ensemble.objective
-        if (point := objective.at(start)) is None:
-            return
-        end = descend(objective, point, TOLERANCE, damping=FAR, is_done=has_arrived)
-        if known is not None:
-            self.arrivals[known] += 1
-        elif self.minima and end.cost > self.minima[0].cost - SAME_COST:
-            self._keep([*self.minima, end], [*self.arrivals, 1])
-        else:
-            self._lead_with(end)
-
-    def _lead_with(self, end: Solution) -> None:
-        before, (self.ensemble, end, self.misses) = self.ensemble, settle(self.ensemble, end, _refit)
-        others = self.minima
-        if self.ensemble is not before:
-            self.ensemble = self.ensemble.rough(self.effort.coarseness)  # as rough as the new weights allow
-            end = _refit(self.ensemble, end.x)
-            others = [_refit(self.ensemble, other.x) for other in others]
-        self._keep([end, *others], [1, *self.arrivals])
-
-    def _keep(self, minima: list[Solution], arrivals: list[int]) -> None:
-        ranked = sorted(zip(minima, arrivals, strict=True), key=lambda pair: pair[0].cost)
-        self.minima, self.arrivals = [pair[0] for pair in ranked], [pair[1] for pair in ranked]
-
-    @property
-    def margin(self) -> float:
-        return self.effort.misfit_margin if self.misses else self.effort.margin
-
-    @property
-    def agreeing(self) -> int:
-        pairs = zip(self.minima, self.arrivals, strict=True)
-        return sum(count for minimum, count in pairs if minimum.cost < self.minima[0].cost + SAME_COST)
-
-
-def search(ensemble: Ensemble, earlier: Sequence[Floats] = (), *, only: bool = False) -> Search:
-    """For an ensemble of one. `earlier` are starts to try first, or the `only` ones.
-
-    The minima are those of the rough model.
-    """
-    ((block, _, _),) = ensemble.members
-    scouts, starts = _Scouts(ensemble), Starts(block)
-
-    effort = scouts.effort
-
-    def quorum() -> int:
-        if is_rugged(block.cell(scouts.minima[0].x)):
-            return effort.rugged_quorum
-        return effort.misfit_quorum if scouts.misses else effort.quorum
-
-    def candidates() -> Iterator[Floats]:
-        yield from earlier
-        if only and scouts.minima:
-            return
-        yield from islice(starts.designed(), effort.designed and effort.designed + bool(users_start(block)))
-        twinned, random = None, starts.random()  # the minimum whose twins were tried last
-        while True:
-            if not scouts.minima:
-                yield next(random)
-            elif twinned is None or (twinned is not scouts.minima[0] and _is_beaten(twinned, scouts)):
-                twinned = scouts.minima[0]
-                yield from starts.twins(twinned.x)
-            elif scouts.agreeing < quorum():
-                yield next(random)
-            else:
-                return
-
-    tried = []
-    for start in islice(candidates(), ensemble.config.fit.starts if len(ensemble.coordinates) else 1):
-        tried.append(start)
-        scouts.scout(start)
-    weighted = scouts.ensemble.with_blocks(lambda _: block)
-    if not scouts.minima:
-        return Search(weighted, [Solution(tried[0], math.inf)], len(tried), 0)
-    accurate = bool(ensemble.beliefs) and scouts.ensemble.members[0].is_accurate
-    competing = [end for end in distinct(scouts.minima) if end.cost < scouts.minima[0].cost + scouts.margin]
-    return Search(weighted, competing, len(tried), scouts.agreeing, quorum(), accurate)
-
-
-def _is_beaten(earlier_leader: Solution, scouts: _Scouts) -> bool:
-    return earlier_leader not in scouts.minima or scouts.minima[0].cost < earlier_leader.cost - SAME_COST
+def search(starts: Starts, first: Iterable[Floats], most: int, *, estimates_noise: bool = True) -> Search:
+    """Tries the starts `first`, then the rivals of each new best minimum, then random ones; `most` in all."""
+    posterior, waiting, random = starts.posterior, deque(first), starts.random()
+    posterior = posterior.modelled(waiting[0], MODEL_ERROR)
+    minima, agreeing, rivalled = list[Solution](), 0, False
+    for tried in range(1, most + 1):
+        if not waiting and minima and not rivalled:
+            waiting, rivalled = deque(starts.rivals(minima[0].x)), True
+        least = minima[0].cost if minima else math.inf
+        ceiling = least + _margin(posterior, minima[0]) if minima else math.inf
+        start = waiting.popleft() if waiting else next(random)
+        end, ending = explore(posterior, start, ROUGH_TOLERANCE, damping=FAR, known=minima, ceiling=ceiling)
+        cost = minima[ending].cost if ending >= 0 else end.cost
+        if ending < 0 and ending != HOPELESS:
+            minima = distinct(posterior, [*minima, end])
+        if cost < least - SAME_COST:
+            agreeing, rivalled = 0, False
+            if estimates_noise:
+                posterior, minima = settled(posterior, minima, ROUGH_TOLERANCE)
+        agreeing += cost < least + SAME_COST
+        minima = [one for one in minima if one.cost < minima[0].cost + _margin(posterior, minima[0])]
+        found = len(minima)
+        is_unlikely = found * (found + 1) * posterior.config.fit.starts < UNSEEN * tried * (tried - 1)
+        if minima and (not len(start) or (is_unlikely and rivalled and not waiting)):
+            return Search(posterior, minima, tried, agreeing)
+    return Search(posterior, minima, most, agreeing, is_complete=False)

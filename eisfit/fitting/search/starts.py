@@ -1,81 +1,103 @@
-"""Starts for the descent: the physics' guesses, as coordinates at which the cell has a steady state."""
+"""Starts for the descent: the physics' guesses, as coordinates at which every cell has a steady state."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.fitting.objective.spectrum import SpectrumBlock
+from eisfit.fitting.posterior.posterior import Posterior
+from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.physics import guesses
 from eisfit.physics.series import ELEMENTS
 
-OXYGEN_STEP = 0.3  # of x, towards more oxygen
+Values = Mapping[str, float]
 
 
-def make_feasible(block: SpectrumBlock, x: Floats, held: Collection[int] = ()) -> Floats:
-    """Move x inside its bounds, and towards more oxygen until the cell can carry its current.
+def feasible(posterior: Posterior, x: Floats) -> Floats:
+    """Inside the bounds, and moved towards more oxygen until every spectrum's cell can carry its current.
 
-    Quantities that are fitted by default move first, as the user's stated values are better known.
+    What is fitted by default moves first, as the user's stated values are better known.
     """
-    coordinates = block.coordinates
-    x = np.clip(x, coordinates.lower, coordinates.upper)
-    for index, quantity in sorted(enumerate(coordinates.quantities), key=lambda pair: not pair[1].fitted):
-        if not quantity.oxygen_gain or index in held:
-            continue
-        end = coordinates.upper[index] if quantity.oxygen_gain > 0 else coordinates.lower[index]
-        while x[index] != end and not guesses.has_oxygen_to_spare(block.cell(x)):
-            x[index] = (
-                end if abs(end - x[index]) < OXYGEN_STEP else x[index] + OXYGEN_STEP * quantity.oxygen_gain
-            )
+    coordinates = posterior.frame.coordinates
+    x = coordinates.clip(x)
+    for i, spectrum in enumerate(posterior.spectra):
+        for is_stated in (False, True):
+            while not guesses.has_oxygen_to_spare(spectrum.cell(posterior.values(x, i))):
+                step = np.zeros(len(x))
+                for index in posterior.frame.indices[i]:
+                    quantity = coordinates[index].setting.quantity
+                    step[index] = 0.3 * quantity.oxygen_gain * (is_stated or quantity.fitted or quantity.term)
+                if np.array_equal(x, x := coordinates.clip(x + step)):
+                    break
     return x
 
 
-def users_start(block: SpectrumBlock) -> dict[str, float]:
+def users_start(spectrum: FittedSpectrum) -> dict[str, float]:
     """The starts in the config, for the parameters that would otherwise be read off."""
+    settings = {name: one.setting for name, one in spectrum.free.items()}
     return {
-        setting.quantity.name: setting.given
-        for setting in block.coordinates.settings
-        if setting.given is not None and (setting.quantity.fitted or setting.quantity.term)
+        n: s.given
+        for n, s in settings.items()
+        if s.given is not None and (s.quantity.fitted or s.quantity.term)
     }
 
 
-class Starts:
-    def __init__(self, block: SpectrumBlock) -> None:
-        self.block, config = block, block.config
-        stated = config.values | {
-            setting.quantity.name: setting.quantity.prior.centre(config.conditions)
-            for setting in block.coordinates.settings
-            if setting.quantity.prior
-            and setting.given is None
-            and (setting.value is None or setting.quantity.term)
-        }
-        self.base = stated | guesses.read_off(block.glance, block.data, config.build_cell(stated))
-        for element in ELEMENTS:
-            self.base |= element.start(block.glance, stated)
-        self.cell = config.build_cell(self.base)
+def read_off(spectrum: FittedSpectrum) -> dict[str, float]:
+    """All values. Terms start at their prior's median."""
+    config, settings = spectrum.config, (one.setting for one in spectrum.free.values())
+    stated = config.values | {
+        one.quantity.name: one.quantity.prior.centre(config.conditions)
+        for one in settings
+        if one.quantity.prior and one.given is None and (one.value is None or one.quantity.term)
+    }
+    found = guesses.read_off(spectrum.glance, spectrum.data, config.build_cell(stated))
+    for element in ELEMENTS:
+        found |= element.start(spectrum.glance, stated)
+    return stated | {name: value for name, value in found.items() if name in spectrum.free}
 
-    def _place(self, values: Mapping[str, float]) -> Floats:
-        return make_feasible(self.block, self.block.coordinates.places(values))
+
+class Starts:
+    """Guesses are made for the spectrum at the highest current. The others move with it."""
+
+    def __init__(self, posterior: Posterior, own: Sequence[Values] | None = None) -> None:
+        """`own` has values for each spectrum. Without them, they are read off."""
+        self.posterior, spectra = posterior, posterior.spectra
+        self.lead = max(range(len(spectra)), key=lambda i: spectra[i].config.conditions["current_density"])
+        self.spectrum, self.base = spectra[self.lead], posterior.place(own or list(map(read_off, spectra)))
+        self.cell = self.spectrum.cell(posterior.values(self.base, self.lead))
+
+    def moved(self, x: Floats, guess: Values, spectrum: int | None = None) -> Floats:
+        """With these values in the spectrum, and the same change in all coordinates of each name."""
+        coordinates, x = self.posterior.frame.coordinates, x.copy()
+        for name, index in self.posterior.frame.layout.indices[
+            self.lead if spectrum is None else spectrum
+        ].items():
+            if name in guess:
+                x[coordinates.names == name] += coordinates[index].place(guess[name]) - x[index]
+        return feasible(self.posterior, x)
 
     def designed(self) -> Iterator[Floats]:
-        """The user's start if there is one, then those read off the spectrum."""
-        splits = guesses.oxygen_splits(self.cell)
-        if own := users_start(self.block):
-            yield self._place(self.base | splits[0] | own)
-        for split in splits:
-            yield self._place(self.base | split)
+        """The user's start if there is one, then the readings of the spectrum."""
+        readings = guesses.readings(self.cell, self.spectrum.free)
+        if own := users_start(self.spectrum):
+            yield self.moved(self.base, readings[0] | own)
+        for reading in readings:
+            yield self.moved(self.base, reading)
 
-    def twins(self, x: Floats) -> Iterator[Floats]:
-        values = self.block.values(x)
-        of_elements = (twin for element in ELEMENTS for twin in element.twins(values))
-        for twin in (*guesses.twins(self.block.cell(x)), *of_elements):
-            if not set(twin).isdisjoint(self.block.coordinates.names):
-                yield self._place(values | twin)
+    def rivals(self, x: Floats) -> Iterator[Floats]:
+        """Towards other ways of making nearly the same spectrum as at x."""
+        values = self.spectrum.config.values | self.posterior.values(x, self.lead)
+        of_elements = (guess for element in ELEMENTS for guess in element.rivals(values))
+        for guess in (*guesses.rivals(self.spectrum.cell(values), self.spectrum.free), *of_elements):
+            if not guess.keys().isdisjoint(self.spectrum.free):
+                yield self.moved(x, guess)
 
     def random(self) -> Iterator[Floats]:
         """Seeded, and without end."""
-        coordinates, random = self.block.coordinates, np.random.default_rng(self.block.config.fit.seed)
-        scatter = np.where(coordinates.linear, 0.0, [quantity.scatter for quantity in coordinates.quantities])
+        random = np.random.default_rng(self.posterior.config.fit.seed)
         while True:
-            x = coordinates.places(self.base | guesses.at_random(self.cell, random))
-            yield make_feasible(self.block, x + scatter * random.uniform(-1.0, 1.0, len(x)))
+            guess = self.posterior.values(self.base, self.lead) | guesses.at_random(self.cell, random)
+            for name, one in self.spectrum.free.items():
+                scatter = 0.0 if one.linear else one.setting.quantity.scatter * random.uniform(-1.0, 1.0)
+                guess[name] = one.value(one.place(guess[name]) + scatter)
+            yield self.moved(self.base, guess)

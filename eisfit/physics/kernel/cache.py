@@ -14,14 +14,24 @@ from importlib.metadata import version
 from pathlib import Path
 
 KERNEL_FOLDER = Path(__file__).parent
+PACKAGE = KERNEL_FOLDER.parents[1]
+# All that compiled code holds or imports, from the package's folder.
+SOURCES = (
+    *(f"physics/{name}.py" for name in ("cell", "gas", "profiles", "series", "supply", "vector")),
+    *("physics/kernel/*.py", "fitting/kernel/*.py"),
+)
 # Characters that Numba adds below the cache folder: a subfolder, a file and a temporary ending.
 # Windows allows a path 260, of which a Python from the Microsoft Store can take 170 for the package.
 NUMBA_PATH_LENGTH = 110
 
 
-def source_hash(folder: Path) -> str:
+def _sources(package: Path) -> list[Path]:
+    return [path for pattern in SOURCES for path in sorted(package.glob(pattern))]
+
+
+def source_hash(package: Path) -> str:
     digest = hashlib.sha256(version("numba").encode())
-    for path in sorted(folder.glob("*.py")):
+    for path in _sources(package):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -38,7 +48,7 @@ def _cache_homes() -> Iterator[Path]:
 @cache
 def cache_folder() -> Path | None:
     """The first place that takes a file with a path as long as Numba's, or None."""
-    name = f"eisfit-{source_hash(KERNEL_FOLDER)}"
+    name = f"eisfit-{source_hash(PACKAGE)}"
     for home in _cache_homes():
         try:
             (home / name).mkdir(parents=True, exist_ok=True)
@@ -54,7 +64,7 @@ def cache_folder() -> Path | None:
 
 def _marker(folder: Path) -> Path:
     """Named after what else makes Numba compile anew: the install, the Python and the files' times."""
-    times = [path.stat().st_mtime_ns for path in sorted(KERNEL_FOLDER.glob("*.py"))]
+    times = [path.stat().st_mtime_ns for path in _sources(PACKAGE)]
     digest = hashlib.sha256(ascii((KERNEL_FOLDER, sys.implementation.cache_tag, times)).encode())
     return folder / f"filled-{digest.hexdigest()[:16]}"
 

@@ -20,7 +20,10 @@ from eisfit.physics.kernel.layout import (
     OXYGEN,
     PROTON,
     across_element,
+    mean_and_rise,
+    past_film,
     rate_constant,
+    resistivity,
 )
 from eisfit.physics.kernel.matrices import (
     add,
@@ -39,26 +42,21 @@ Y, S, P, Z = 0, 4, 6, 8
 MU, HALF_GAP, DELTA, COTH = 9, 10, 11, 12
 WORK_ROWS = 14
 
-# A cell's coefficients, each integrated over its width.
+# A cell's coefficients, each integrated over its width. RATE is ∂R/∂u, and RATE_CONSTANT ∂R/∂c.
 PROTON_RESISTANCE, OXYGEN_RESISTANCE, CHARGE, RATE, RATE_CONSTANT, STORAGE, LEAKAGE = range(7)
 DEAD_CELL = 1e3  # (width / oxygen penetration depth)²; a cell is opaque long before this
 
 
 @inlined
-def _split(cells: Floats, k: int, e: int, column: int, width: float, f: tuple[float, float, float]) -> None:
+def _split(cells: Floats, k: int, e: int, column: int, width: float, f: tuple[float, float]) -> None:
     """Give an element's two cells the constants that keep the mean and the first moment of f.
 
     This makes the paper's frozen coefficients a method of fourth order at no extra cost.
     """
-    mean = (f[0] + 4.0 * f[1] + f[2]) / 6.0
-    tilt = max(-0.99 * mean, min((f[2] - f[0]) / 3.0, 0.99 * mean))
+    mean, rise = f
+    tilt = max(-0.99 * mean, min(rise / 3.0, 0.99 * mean))
     cells[k, 2 * e, column] = 0.5 * width * (mean - tilt)
     cells[k, 2 * e + 1, column] = 0.5 * width * (mean + tilt)
-
-
-@inlined
-def _reciprocals(f: tuple[float, float, float]) -> tuple[float, float, float]:
-    return 1.0 / f[0], 1.0 / f[1], 1.0 / f[2]
 
 
 @compiled
@@ -74,14 +72,17 @@ def freeze_cells(
             start, stop = x[k, i], x[k, i + 2]
             width = stop - start
             constants = (constants[2], rate_constant(groups, u[k, i + 1]), rate_constant(groups, u[k, i + 2]))
-            rates = (constants[0] * c[k, i], constants[1] * c[k, i + 1], constants[2] * c[k, i + 2])
-            proton = _reciprocals(across_element(pieces, piece, PROTON, start, stop))
-            oxygen = _reciprocals(across_element(pieces, piece, OXYGEN, start, stop))
-            _split(cells, k, e, PROTON_RESISTANCE, width, proton)
-            _split(cells, k, e, OXYGEN_RESISTANCE, width, oxygen)
-            _split(cells, k, e, CHARGE, width, across_element(pieces, piece, CAPACITANCE, start, stop))
-            _split(cells, k, e, RATE, width, rates)
-            _split(cells, k, e, RATE_CONSTANT, width, constants)
+            rates = (
+                constants[0] * past_film(groups, constants[0]) * c[k, i],
+                constants[1] * past_film(groups, constants[1]) * c[k, i + 1],
+                constants[2] * past_film(groups, constants[2]) * c[k, i + 2],
+            )
+            charge = across_element(pieces, piece, CAPACITANCE, start, stop)
+            _split(cells, k, e, PROTON_RESISTANCE, width, resistivity(pieces, piece, PROTON, start, stop))
+            _split(cells, k, e, OXYGEN_RESISTANCE, width, resistivity(pieces, piece, OXYGEN, start, stop))
+            _split(cells, k, e, CHARGE, width, mean_and_rise(charge))
+            _split(cells, k, e, RATE, width, mean_and_rise(rates))
+            _split(cells, k, e, RATE_CONSTANT, width, mean_and_rise(constants))
             for n in (i, i + 1):
                 opaque = DEAD_CELL / cells[k, n, OXYGEN_RESISTANCE]
                 if cells[k, n, RATE_CONSTANT] > opaque:

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from eisfit.arrays import Floats, Integers
-from eisfit.physics.kernel.jit import compiled
-from eisfit.physics.kernel.layout import FLOW, GDL_LIMIT, OXYGEN, PROTON, START, STOP, property_at
+from eisfit.physics.kernel.jit import ROW, TABLE, compiled, unit
+from eisfit.physics.kernel.layout import FILM, FLOW, GDL_LIMIT, OXYGEN, PROTON, START, STOP, property_at
 
 SLICES = 8  # per piece, for integrals over a profile
 
@@ -39,7 +39,7 @@ def _reach(pieces: Floats, allowed: float) -> tuple[float, float, float]:
     return 0.0, oxygen, proton
 
 
-@compiled
+@unit(ROW, TABLE, ROW, from_python=False)
 def first_guess(groups: Floats, pieces: Floats, channel: Floats) -> tuple[Floats, Integers, Floats]:
     """Returns the mesh, each element's piece, and u. `channel` is c_h in each segment."""
     segments = len(channel)
@@ -55,7 +55,8 @@ def first_guess(groups: Floats, pieces: Floats, channel: Floats) -> tuple[Floats
         width[k] = max(depth / (1.0 + 0.5 * current * proton), 1e-11)
         rate = (beta[k] ** 2 + (current * proton) ** 2) / (2.0 * proton * depth)
         used = min(current * oxygen / surface, 1.0)
-        level[k] = math.log(rate / (surface * (1.0 - used + used * width[k] / depth)))
+        constant = rate / (surface * (1.0 - used + used * width[k] / depth))
+        level[k] = math.log(constant / max(1.0 - groups[FILM] * constant, 0.5))
 
     # Elements grow geometrically with their distance from the front.
     counts = np.empty(len(pieces), np.int64)

@@ -1,15 +1,18 @@
-"""Numba's settings, and the loading or compiling of the functions that Python calls."""
+"""Numba's settings, and the loading or compiling of the kernel's units."""
 
 import logging
 import pickle
 import shutil
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import binding
+from numba import types
+from numba.core import cgutils, event
+from numba.core.typing.templates import ConcreteTemplate, infer_global
+from numba.extending import lower_builtin, register_jitable
 
 from eisfit.physics.kernel.cache import cache_folder
 
@@ -19,6 +22,10 @@ IS_COMPILED = not _numba_config.DISABLE_JIT
 # NaN and infinity keep their meaning: the Newton solver detects failure by them.
 SETTINGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
 INTERNAL = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **SETTINGS}
+
+REAL, INTEGER, FLAG = types.float64, types.int64, types.boolean
+ROW, TABLE, STACK = REAL[::1], REAL[:, ::1], REAL[:, :, ::1]
+INDICES, FLAGS, COMPLEX_ROW = INTEGER[::1], FLAG[::1], types.complex128[::1]
 
 
 def compiled(function: Function) -> Function:
@@ -34,10 +41,21 @@ def compiled(function: Function) -> Function:
 inlined = compiled  # marks a formula inside a loop that has to vectorise, which no call may interrupt
 
 
+def also_compiled(*functions: Callable[..., Any]) -> None:
+    """Lets compiled code call these plain formulas, whose modules need not import Numba."""
+    for function in functions:
+        register_jitable(forceinline=True, **SETTINGS)(function)
+
+
+def record(kind: Any, *fields: Any) -> Any:
+    """The Numba type of a NamedTuple."""
+    return types.BaseTuple.from_types(fields, kind)
+
+
 @cache
 def _announce() -> None:
     if cache_folder():
-        message = "Compiling the model. This happens once and takes up to half a minute."
+        message = "Compiling the model. This happens once and takes up to a minute."
     else:
         message = "Compiling the model. Set NUMBA_CACHE_DIR to a writable folder to have it happen once."
     logging.getLogger("eisfit").warning(message)
@@ -51,14 +69,12 @@ class _Announcer(event.Listener):
         pass
 
 
-def entry_point(function: Function, signature: tuple[Any, ...]) -> Function:
-    """Load a function that Python calls from the cache, or compile it."""
-    if not IS_COMPILED:
-        return function
+def _load(function: Callable[..., Any], signature: tuple[Any, ...], from_python: bool) -> Any:
     folder, users_folder = cache_folder(), _numba_config.CACHE_DIR
+    settings: dict[str, Any] = SETTINGS | {"no_cfunc_wrapper": True, "no_cpython_wrapper": not from_python}
     _numba_config.CACHE_DIR = str(folder)
     try:
-        dispatcher = numba.njit(cache=folder is not None, **SETTINGS)(function)
+        dispatcher = numba.njit(cache=folder is not None, **settings)(function)
     finally:
         _numba_config.CACHE_DIR = users_folder
     with event.install_listener("numba:compile", _Announcer()):
@@ -67,12 +83,44 @@ def entry_point(function: Function, signature: tuple[Any, ...]) -> Function:
         except (OSError, EOFError, pickle.UnpicklingError):
             # A full disk or a damaged cache costs time, never the result.
             if not dispatcher.signatures:
-                _discard(folder)
-                dispatcher = numba.njit(signature, **SETTINGS)(function)
+                if folder:
+                    shutil.rmtree(folder, ignore_errors=True)
+                dispatcher = numba.njit(signature, **settings)(function)
     dispatcher.disable_compile()
-    return cast(Function, dispatcher)
+    return dispatcher
 
 
-def _discard(folder: Path | None) -> None:
-    if folder:
-        shutil.rmtree(folder, ignore_errors=True)
+def unit(*signature: Any, from_python: bool = True) -> Callable[[Function], Function]:
+    """A function that is compiled once, or loaded from the cache, when its module is imported.
+
+    Other compiled code calls it through a symbol, as in a shared library. Numba would otherwise copy it
+    into each caller and optimise it again there, which multiplies the time of the first run.
+    """
+
+    def define(function: Function) -> Function:
+        if not IS_COMPILED:
+            return function
+        dispatcher = _load(function, signature, from_python)
+        (built,) = dispatcher.overloads.values()
+        symbol, returned = f"{function.__module__}.{function.__name__}", built.signature.return_type
+        binding.add_symbol(symbol, built.library.get_pointer_to_function(built.fndesc.llvm_func_name))
+
+        @wraps(function)
+        def call(*arguments: Any) -> Any:
+            return dispatcher(*arguments)
+
+        template = type(symbol, (ConcreteTemplate,), {"key": call, "cases": [returned(*signature)]})
+        infer_global(call, types.Function(template))
+
+        @lower_builtin(call, *signature)
+        def _(context: Any, builder: Any, __: Any, arguments: Any) -> Any:
+            kind = context.call_conv.get_function_type(returned, signature)
+            callee = cgutils.get_or_insert_function(builder.module, kind, symbol)
+            status, result = context.call_conv.call_function(builder, callee, returned, signature, arguments)
+            with cgutils.if_unlikely(builder, status.is_error):
+                context.call_conv.return_status_propagate(builder, status)
+            return result
+
+        return cast(Function, call)
+
+    return define

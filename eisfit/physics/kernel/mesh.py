@@ -10,8 +10,20 @@ import math
 import numpy as np
 
 from eisfit.arrays import Floats, Integers
-from eisfit.physics.kernel.jit import compiled, inlined
-from eisfit.physics.kernel.layout import CAPACITANCE, FLOW, OXYGEN, PROTON, property_at, rate_constant
+from eisfit.physics.kernel.jit import INDICES, ROW, TABLE, compiled, inlined, unit
+from eisfit.physics.kernel.layout import (
+    CAPACITANCE,
+    FASTEST,
+    FILM,
+    FLOW,
+    GDL_LIMIT,
+    OXYGEN,
+    PROTON,
+    WET_ZONE,
+    property_at,
+    rate_constant,
+)
+from eisfit.physics.supply import inlet_limit
 
 SMALLEST_SHARE = 0.02  # of an element's amount, against rounding in a sliver
 MOST_ELEMENTS = 200.0  # unless the user asks for more; no physical cell comes near it
@@ -20,6 +32,9 @@ THINNEST = 1e-12  # element; x cannot tell finer ones apart next to the GDL
 PROFILE_WEIGHT = 1.3
 MEMBRANE_WEIGHT = 5.5
 WIDTH_WEIGHT = 0.3
+WET_WEIGHT = 2.2
+WET_START, WET_END = 0.05, 2.5  # in thicknesses of the zone: elements grow in proportion to x between them
+FILM_POWER, FULLEST = 0.8, 0.998  # for the share of the limiting current, behind a film
 NARROW_PEAK = 10.0  # the reaction's highest rate over its mean
 
 
@@ -50,10 +65,23 @@ def _grading(pieces: Floats, piece: int, start: float, stop: float) -> float:
     return PROFILE_WEIGHT * max(line, oxygen) + MEMBRANE_WEIGHT * near_membrane
 
 
-@compiled
+@inlined
+def _wet_amount(zone: float, finest: float, x: float) -> float:
+    return WET_WEIGHT * math.asinh(x / (finest * math.sqrt(1.0 + (x / (WET_END * zone)) ** 2)))
+
+
+@unit(ROW, TABLE, TABLE, INDICES, TABLE, TABLE, from_python=False)
 def monitor(groups: Floats, pieces: Floats, x: Floats, piece_of: Integers, u: Floats, c: Floats) -> Floats:
     """The running amount at every point."""
     amount, rate, constant = np.empty(x.shape), np.empty(x.shape[1]), np.empty(x.shape[1])
+    tighter, zone = 1.0, pieces[0, WET_ZONE]
+    if groups[FILM] > 0.0:
+        # The mesh then enters the limiting current, and its error grows in Z as that is approached.
+        limit = inlet_limit(groups[GDL_LIMIT], pieces[-1, OXYGEN + 1], groups[FILM])
+        tighter = (1.0 - min(groups[FLOW] / limit, FULLEST)) ** -FILM_POWER
+    # Nothing much finer than the depth that the fastest signal reaches needs resolving.
+    depth = math.sqrt(pieces[0, PROTON] / (pieces[0, CAPACITANCE] * groups[FASTEST] + groups[FLOW]))
+    finest = max(WET_START * zone, 0.5 * depth)
     for k in range(len(x)):
         peak = 1e-300
         for i in range(x.shape[1]):
@@ -78,7 +106,9 @@ def monitor(groups: Floats, pieces: Floats, x: Floats, piece_of: Integers, u: Fl
                 min(constant[i], constant[i + 1]) / oxygen + peak * activity**2 / proton
             )
             grading = _grading(pieces, piece, start, stop)
-            change = math.sqrt(rate_change**2 + potential_change**2 + depths + grading**2)
+            wet = _wet_amount(zone, finest, stop) - _wet_amount(zone, finest, start) if zone > 0.0 else 0.0
+            steady = (rate_change**2 + potential_change**2 + depths) * tighter
+            change = math.sqrt(steady + grading**2 + wet**2)
             change = min(change + WIDTH_WEIGHT * (stop - start), (stop - start) / THINNEST)
             amount[k, i + 1] = amount[k, i] + change
     return amount
@@ -125,7 +155,7 @@ def _parabola(x: Floats, u: Floats, k: int, e: int, place: float) -> float:
     return max(min(edge, middle), min(value, max(edge, middle)))
 
 
-@compiled
+@unit(TABLE, INDICES, TABLE, TABLE, ROW, from_python=False)
 def remesh(
     x: Floats, piece_of: Integers, u: Floats, amount: Floats, wanted: Floats
 ) -> tuple[Floats, Integers, Floats]:

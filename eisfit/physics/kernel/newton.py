@@ -11,21 +11,23 @@ import math
 import numpy as np
 
 from eisfit.arrays import Floats, Integers
-from eisfit.physics.kernel.jit import compiled, inlined
+from eisfit.physics.kernel.jit import INDICES, INTEGER, REAL, ROW, TABLE, compiled, inlined, unit
 from eisfit.physics.kernel.layout import (
     FLOW,
     GDL_LIMIT,
     LARGEST_U,
     OXYGEN,
     PROTON,
-    across_element,
+    past_film,
     rate_constant,
+    resistivity,
 )
 from eisfit.physics.kernel.matrices import Matrix, add, inverse, product
 
 FIRST_HALF, SECOND_HALF, ACROSS = 0, 1, 2
 LARGEST_STEP = 2.0  # in u, where there is oxygen
 TRACE_OXYGEN = 1e-3  # of the concentration at the GDL; below it u may take any step
+LEAST_PAST_FILM = 1e-12  # keeps a slope where rounding would leave none
 
 
 @compiled
@@ -35,10 +37,9 @@ def _conductances(pieces: Floats, column: int, x: Floats, piece_of: Integers) ->
     for k in range(len(x)):
         for e in range(len(piece_of)):
             start, stop = x[k, 2 * e], x[k, 2 * e + 2]
-            first, middle, last = across_element(pieces, piece_of[e], column, start, stop)
+            level, rise = resistivity(pieces, piece_of[e], column, start, stop)
             # The integrals of a parabola over both halves, kept positive on a mesh that is too coarse.
-            mean = (stop - start) * (1.0 / first + 4.0 / middle + 1.0 / last) / 12.0
-            tilt = (stop - start) * (1.0 / first - 1.0 / last) / 8.0
+            mean, tilt = (stop - start) * level / 2.0, -(stop - start) * rise / 8.0
             tilt = max(-0.9 * mean, min(tilt, 0.9 * mean))
             links[k, e, FIRST_HALF] = 4.0 / (3.0 * (mean + tilt))
             links[k, e, SECOND_HALF] = 4.0 / (3.0 * (mean - tilt))
@@ -67,7 +68,7 @@ def _across(links: Floats, k: int, e: int, middle_sink: float) -> tuple[float, f
 
 @compiled
 def _solve_oxygen(links: Floats, sink: Floats, supply: float, gdl: float, c: Floats, k: int) -> float:
-    """Fill c[k] for the sinks w·eᵘ and the channel concentration `supply`. Returns the current."""
+    """Fill c[k] for the sinks w·K and the channel concentration `supply`. Returns the current."""
     elements = links.shape[1]
     uptake = 0.0  # flux over concentration, looking towards the membrane
     for e in range(elements):
@@ -87,9 +88,9 @@ def _solve_oxygen(links: Floats, sink: Floats, supply: float, gdl: float, c: Flo
 
 
 @inlined
-def _reaction(sink: Floats, c: Floats, k: int, i: int) -> Matrix:
+def _reaction(sink: Floats, past: Floats, c: Floats, k: int, i: int) -> Matrix:
     """∂(w R)/∂(u, c), which enters both equations."""
-    rate = sink[k, i] * c[k, i]
+    rate = sink[k, i] * past[k, i] * c[k, i]
     return rate, sink[k, i], rate, sink[k, i]
 
 
@@ -113,6 +114,7 @@ def _linear_step(
     proton: Floats,
     oxygen: Floats,
     sink: Floats,
+    past: Floats,
     u: Floats,
     c: Floats,
     current: float,
@@ -134,21 +136,22 @@ def _linear_step(
         second = _diagonal(proton, oxygen, k, e, SECOND_HALF)
         oxygen_across, slope = _across(oxygen, k, e, sink[k, i + 1])
         across = (proton[k, e, ACROSS], 0.0, 0.0, oxygen_across)
-        pull = slope * (c[k, i + 2] - c[k, i])
+        pull = slope * past[k, i + 1] * (c[k, i + 2] - c[k, i])
         # How each edge's balance depends on the midpoint.
         to_first, to_second = (first[0], 0.0, pull, first[3]), (second[0], 0.0, -pull, second[3])
         first_flow = first[0] * (u[k, i] - u[k, i + 1])
         second_flow = second[0] * (u[k, i + 1] - u[k, i + 2])
         across_flow = across[0] * (u[k, i] - u[k, i + 2])
-        at_edge, at_middle = _reaction(sink, c, k, i), _reaction(sink, c, k, i + 1)
+        at_edge, at_middle = _reaction(sink, past, c, k, i), _reaction(sink, past, c, k, i + 1)
+        edge_rate, middle_rate = sink[k, i] * c[k, i], sink[k, i + 1] * c[k, i + 1]
 
         middle = inverse(add(add(first, second), at_middle))
         from_first, from_second = product(middle, first), product(middle, second)
-        middle_offset = product(middle, (first_flow - second_flow - at_middle[0], 0.0, 0.0, 0.0))
+        middle_offset = product(middle, (first_flow - second_flow - middle_rate, 0.0, 0.0, 0.0))
         leak = product(middle, at_middle)
 
         behind = add(add(behind, at_edge), add(product(to_first, leak), (0.0, 0.0, -pull, 0.0)))
-        source = add(source, (-first_flow - across_flow - at_edge[0], 0.0, 0.0, 0.0))
+        source = add(source, (-first_flow - across_flow - edge_rate, 0.0, 0.0, 0.0))
         source = add(source, product(to_first, middle_offset))
         forward = add(product(to_first, from_second), across)
         edge = inverse(add(behind, forward))
@@ -163,9 +166,9 @@ def _linear_step(
         source = add(product(passed, source), product(to_second, middle_offset))
         source = add(source, (second_flow + across_flow, 0.0, 0.0, 0.0))
 
-    at_edge = _reaction(sink, c, k, 2 * elements)
+    at_edge, edge_rate = _reaction(sink, past, c, k, 2 * elements), sink[k, -1] * c[k, -1]
     closed = add(add(behind, at_edge), (0.0, 0.0, 0.0, gdl))
-    right = product(inverse(closed), add(source, (-at_edge[0], 0.0, 0.0, 0.0)))
+    right = product(inverse(closed), add(source, (-edge_rate, 0.0, 0.0, 0.0)))
     steps[k, 2 * elements, 0], steps[k, 2 * elements, 1] = right[0], right[1]
     for e in range(elements - 1, -1, -1):
         left = add(product(_load(table, e, 0), right), _load(table, e, 1))
@@ -206,7 +209,7 @@ def _take_step(target: float, largest: float, steps: Floats, u: Floats, c: Float
     return size
 
 
-@compiled
+@unit(ROW, TABLE, ROW, ROW, TABLE, INDICES, TABLE, REAL, INTEGER, from_python=False)
 def iterate(
     groups: Floats,
     pieces: Floats,
@@ -223,17 +226,19 @@ def iterate(
     proton, oxygen = _conductances(pieces, PROTON, x, piece_of), _conductances(pieces, OXYGEN, x, piece_of)
     c, sink, steps = np.empty(x.shape), np.empty(x.shape), np.empty((segments, points, 2))
     currents, shares, table = np.empty(segments), np.empty(segments), np.empty((len(piece_of), 5, 4))
-    gdl, size = groups[GDL_LIMIT], math.inf
+    past, gdl, size = np.empty(x.shape), groups[GDL_LIMIT], math.inf
     for count in range(most_steps + 1):
         for k in range(segments):
             for i in range(points):
-                sink[k, i] = _simpson_weight(x, k, i) * rate_constant(groups, u[k, i])
+                constant = rate_constant(groups, u[k, i])
+                sink[k, i] = _simpson_weight(x, k, i) * constant
+                past[k, i] = max(past_film(groups, constant), LEAST_PAST_FILM)
             currents[k] = _solve_oxygen(oxygen, sink, channel[k], gdl, c, k)
             shares[k] = weights[k] * channel[k]
         if size < tolerance or count == most_steps:
             break
         for k in range(segments):
-            _linear_step(proton, oxygen, sink, u, c, currents[k], gdl, k, table, steps)
+            _linear_step(proton, oxygen, sink, past, u, c, currents[k], gdl, k, table, steps)
         target = _common_overpotential(groups[FLOW], shares, currents, u, steps)
         size = 0.0
         for k in range(segments):

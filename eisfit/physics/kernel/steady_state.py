@@ -6,8 +6,19 @@ import numpy as np
 
 from eisfit.arrays import Floats, Integers
 from eisfit.physics.kernel.first_guess import first_guess
-from eisfit.physics.kernel.jit import compiled
-from eisfit.physics.kernel.layout import FLOW, GDL_LIMIT, OXYGEN, PROTON, SPAN, START, STOP, pieces_of
+from eisfit.physics.kernel.jit import INDICES, INTEGER, REAL, ROW, TABLE, compiled, unit
+from eisfit.physics.kernel.layout import (
+    FILM,
+    FLOW,
+    GDL_LIMIT,
+    OXYGEN,
+    PROTON,
+    SPAN,
+    START,
+    STOP,
+    WET_ZONE,
+    pieces_of,
+)
 from eisfit.physics.kernel.mesh import monitor, plan, remesh, strain
 from eisfit.physics.kernel.newton import iterate
 
@@ -98,13 +109,15 @@ def _solve_one(
 def _same_steady_state(one: Floats, other: Floats) -> bool:
     """Whether two packed cells differ only in what they store, which a steady state does not feel."""
     same = one[FLOW] == other[FLOW] and one[SPAN] == other[SPAN] and one[GDL_LIMIT] == other[GDL_LIMIT]
+    same = same and one[FILM] == other[FILM]
     mine, theirs = pieces_of(one), pieces_of(other)
     for piece in range(len(mine)):
-        for column in (PROTON, PROTON + 1, OXYGEN, OXYGEN + 1):
+        for column in (PROTON, PROTON + 1, OXYGEN, OXYGEN + 1, WET_ZONE):
             same = same and mine[piece, column] == theirs[piece, column]
     return same
 
 
+@unit(TABLE, ROW, ROW, REAL, INTEGER, INTEGER, TABLE, INDICES, TABLE)
 def solve(
     packed: Floats,
     positions: Floats,

@@ -1,0 +1,1 @@
+"""From the minima of a posterior to intervals, and from those to values with their status."""

@@ -1,0 +1,72 @@
+"""One spectrum's free quantities within a region, or the cell's."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from eisfit.arrays import Floats
+from eisfit.fitting.intervals.region import Limits, Region
+from eisfit.fitting.kernel.problem import STEP
+from eisfit.fitting.posterior.priors import Prior
+
+
+class View:
+    def __init__(self, region: Region, block: int, *, of_the_cell: bool = False) -> None:
+        """The cell's values are at the conditions of the spectrum `block`, with its values of the rest."""
+        frame, layout = region.frame, region.frame.layout
+        self.region, self.block, self.spectrum = region, block, region.posterior.spectra[block]
+        own = layout.indices[block]
+        self.index = {name: layout.cell.get(name, k) if of_the_cell else k for name, k in own.items()}
+        self.names, self.indices = list(own), np.array(list(self.index.values()), np.int64)
+        self.columns = frame.columns(self.indices, block)
+        self.config, self.values = self.spectrum.config, self.values_at(region.x)
+        self.cell = self.spectrum.cell(self.values)
+
+    def values_at(self, x: Floats) -> dict[str, float]:
+        return {name: self.region.coordinates[k].value(x[k]) for name, k in self.index.items()}
+
+    def prior(self, name: str) -> Prior | None:
+        """Its own, or the cell's at this spectrum's conditions."""
+        frame, k = self.region.frame, self.index[name]
+        if k not in frame.layout.shifts:
+            return frame.prior_on.get(k)
+        prior = frame.prior_on.get(frame.layout.cell[name])
+        return prior and prior._replace(centre=prior.centre + frame.layout.shifts[k])
+
+    @cached_property
+    def points(self) -> Floats:
+        """Its coordinates: at the best minimum, then with each nudged by STEP, then at the anchors."""
+        x, size = self.region.x[self.indices], len(self.indices)
+        anchors = np.reshape(
+            [anchor[self.indices] for anchor in self.region.anchors], (len(self.region.anchors), size)
+        )
+        return np.concatenate([x[None], x + STEP * np.eye(size), anchors])
+
+    @cached_property
+    def free_values(self) -> Floats:
+        """Of the free quantities, at `points`."""
+        return self.region.coordinates.values(self.points, self.indices)
+
+    def tabulate(self, function: Callable[..., object]) -> list[object]:
+        """A function of the cell, at `points`."""
+        rows = (dict(zip(self.names, row, strict=True)) for row in self.free_values.tolist())
+        return [function(self.spectrum.cell(values)) for values in rows]
+
+    def gradients(self, table: Floats) -> Floats:
+        """(functions, local coordinates), from their values at `points`. Rounding counts as no slope."""
+        slopes = np.nan_to_num(table[1 : len(self.names) + 1] - table[0]).T / STEP
+        gradients = np.zeros((table.shape[1], self.region.frame.local.shape[1]))
+        gradients[:, self.columns] = slopes * (
+            np.abs(slopes) > 1e-6 * np.abs(slopes).max(axis=1, initial=0.0)[:, None]
+        )
+        return gradients
+
+    def limits(self, table: Floats) -> Limits:
+        """Of functions, from their values at `points`, in the shape (points, functions)."""
+        return self.region.limits(self.block, table[0], self.gradients(table), table[len(self.names) + 1 :])
+
+    @cached_property
+    def correlations(self) -> Floats:
+        root = self.region.root[self.block][:, self.columns] / self.region.errors[self.indices]
+        return np.clip(root.T @ root, -1.0, 1.0)

@@ -1,1 +1,0 @@
-"""From the minima of separate spectra to those of all together, and whether sharing is justified."""

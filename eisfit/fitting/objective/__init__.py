@@ -1,1 +1,0 @@
-"""What is minimised: blocks of residuals over common coordinates, each weighted by its noise."""

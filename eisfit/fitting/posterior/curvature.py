@@ -1,0 +1,71 @@
+"""Laplace's approximation at a minimum: the covariance is the inverse of the Gauss–Newton Hessian.
+
+Only its part for each block's local coordinates is formed, by Schur complements, so the time is linear.
+"""
+
+import numpy as np
+
+from eisfit.arrays import Floats, Mask
+
+RIDGE = 1e-12  # of the diagonal. A direction that has no effect then gets a huge variance, and not an error
+
+
+def _transposed(stack: Floats) -> Floats:
+    return stack.swapaxes(-1, -2)
+
+
+class Curvature:
+    """`jacobians` is (blocks, local coordinates, residuals), of which the first `shared` are common."""
+
+    def __init__(self, jacobians: Floats, shared: int) -> None:
+        self.shared, self.hessian = shared, jacobians @ _transposed(jacobians)
+        own, (blocks, size, _) = np.s_[shared:], self.hessian.shape
+        self.diagonal = np.einsum("bii->bi", self.hessian).copy()
+        self.diagonal[:, :shared] = self.diagonal[:, :shared].sum(axis=0)
+        # Below that, a column is the rounding of a difference quotient.
+        self.effective: Mask = self.diagonal > 1e-12
+        ridge = np.where(self.effective, RIDGE * self.diagonal, 1.0)
+        ridge[:, :shared] /= blocks
+        hessian = self.hessian * (self.effective[:, None] & self.effective[..., None])
+        hessian[:, range(size), range(size)] += ridge
+        # How a block's local coordinates follow the shared ones, and what it then says about those.
+        own_root = self._inverse_root(hessian[:, own, own])
+        regression = -_transposed(own_root) @ (own_root @ hessian[:, own, :shared])
+        self.follow = np.concatenate([np.tile(np.eye(shared), (blocks, 1, 1)), regression], axis=1)
+        self.information = hessian[:, :shared] @ self.follow
+        self.shared_root = self._inverse_root(self.information.sum(axis=0))
+        # The covariance of a block's local coordinates is rootᵀ root.
+        self.root = np.zeros_like(hessian)
+        self.root[:, :shared], self.root[:, own, own] = self.shared_root @ _transposed(self.follow), own_root
+
+    @staticmethod
+    def _inverse_root(matrices: Floats) -> Floats:
+        scale = np.abs(np.einsum("...ii->...i", matrices))[..., None, :] ** -0.5
+        values, vectors = np.linalg.eigh(matrices * scale * _transposed(scale))
+        return _transposed(vectors) * scale / np.sqrt(np.maximum(values, RIDGE))[..., None]
+
+    def rest(self, block: int) -> Floats:
+        """What the other blocks say about the shared coordinates, as a Hessian."""
+        return self.information.sum(axis=0) - self.information[block]
+
+    def leverages(self, jacobians: Floats) -> Floats:
+        """By block, the number of parameters that these columns of its Jacobian determine."""
+        return ((self.root @ jacobians) ** 2).sum(axis=(1, 2))
+
+    def loadings(self, gradients: Floats) -> Floats:
+        """From functions' gradients (functions, blocks, local), rows whose products are covariances."""
+        spread = np.einsum("bij,fbj->fbi", self.root, gradients)
+        own = spread[..., self.shared :].reshape(len(gradients), -1)
+        return np.concatenate([spread[..., : self.shared].sum(axis=1), own], axis=1)
+
+    def with_errors(self, pulls: Floats) -> Floats:
+        """`root` with more rows, for errors that the weights leave out: Huber's sandwich (1967).
+
+        Each column of `pulls`, (blocks, local, errors), is Jᵀ times one such error.
+        """
+        covariance, shared = _transposed(self.root) @ self.root, self.shared
+        on_shared = _transposed(self.follow) @ pulls
+        squares = on_shared @ _transposed(on_shared)
+        values, vectors = np.linalg.eigh(squares.sum(axis=0) - squares)
+        from_others = covariance[..., :shared] @ (vectors * np.sqrt(np.maximum(values, 0.0))[:, None])
+        return np.concatenate([self.root, _transposed(covariance @ pulls), _transposed(from_others)], axis=1)

@@ -1,0 +1,121 @@
+"""The errors of a spectrum: white noise, and a smooth misfit for whatever the model lacks.
+
+In shares of |Z|, the real and the imaginary part each have the covariance
+
+    white² I + smooth² (1 + d) exp(−d),      d = √3 · (distance in decades) / ℓ.
+
+That Matérn kernel is a model discrepancy as in Kennedy and O'Hagan (J. R. Statist. Soc. B 63, 2001).
+The two sizes come from the data by restricted maximum likelihood (Harville, J. Am. Statist. Assoc. 72, 1977).
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats
+
+LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
+FINEST = 2.0  # waves per decade; finer ones hold under 0.5 % of the misfit's variance
+MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
+# A fit absorbs most of a smooth misfit, so its size has a prior: scaled inverse χ² with these two numbers.
+USUAL_MISFIT, MISFIT_DEGREES = 1.5e-3, 2.0
+# The weights excuse no more than this, or a fit could leave its data and call the gap misfit.
+LARGEST_MISFIT = 4e-3
+
+
+class Noise(NamedTuple):
+    white: float
+    smooth: float = USUAL_MISFIT
+    degrees: float = math.inf  # of freedom that the fit leaves for estimating `white`
+    smooth_degrees: float = math.inf  # and for `smooth`
+
+
+def first_noise(data: Complexes, weights: Floats) -> Noise:
+    """Before any fit: from the median fourth difference, which a smooth curve hardly enters."""
+    jitter = np.abs(np.diff(data, 4)) * weights[4:-4:2]
+    # A fourth difference has 70 times the variance, and the median of |complex noise|² is 2 ln 2 variances.
+    white = float(np.median(jitter)) / math.sqrt(140.0 * math.log(2.0)) if len(jitter) else 0.0
+    return Noise(max(white, MODEL_ACCURACY))
+
+
+def smooth_features(omega: Floats, decades: tuple[float, float]) -> Floats:
+    """F with FᵀF = the misfit's correlation, for alternating parts.
+
+    Sines over a wider range, weighted by the kernel's spectrum (Solin and Särkkä, Stat. Comput. 30, 2020).
+    """
+    start, width, rate = (
+        decades[0] - 2.0 * LENGTH,
+        decades[1] - decades[0] + 4.0 * LENGTH,
+        math.sqrt(3.0) / LENGTH,
+    )
+    waves = math.pi / width * np.arange(1, 2.0 * FINEST * width + 1)[:, None]
+    sizes = np.sqrt(8.0 * rate**3 / width) / (rate**2 + waves**2)
+    return np.kron(sizes * np.sin(waves * (np.log10(omega) - start)), np.eye(2))
+
+
+def eigenbasis(features: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues of FᵀF that matter, and their eigenvectors as rows."""
+    values, vectors = np.linalg.eigh(features @ features.T)
+    kept = values > 1e-5 * values[-1]
+    return values[kept], (vectors[:, kept] / np.sqrt(values[kept])).T @ features
+
+
+@lru_cache(maxsize=8)  # the spectra of a series have the same frequencies
+def smooth_basis(omega_bytes: bytes, scale_bytes: bytes) -> tuple[Floats, Floats]:
+    """Of one spectrum. The scale is each residual's weight times |Z|."""
+    omega = np.frombuffer(omega_bytes)
+    features = smooth_features(omega, (math.log10(omega[0]), math.log10(omega[-1])))
+    return eigenbasis(features * np.frombuffer(scale_bytes))
+
+
+def shrinkage(ratios: Floats) -> Floats:
+    """What whitening takes off a direction whose smooth variance is `ratios` times the white one."""
+    return 1.0 - 1.0 / np.sqrt(1.0 + ratios)
+
+
+def estimate_noise(
+    rows: Floats, basis: tuple[Floats, Floats], others: Floats, noise: Noise, largest: float
+) -> Noise:
+    """By the fixed-point iteration of Fellner (Technometrics 28, 1986), on the linearised model.
+
+    `rows` is the Jacobian with the residuals as a last row, neither whitened. `others` is the Hessian of
+    everything else that bears on these coordinates, bordered by its gradient in the same way.
+    """
+    values, vectors = basis
+    along = rows @ vectors.T
+    across, free = rows @ rows.T - along @ along.T, rows.shape[1] - len(values)
+    white, smooth, step = noise.white**2, noise.smooth**2, np.ones(len(rows))
+    ridge = np.diag(
+        1e-2 + 1e-9 * np.diag(across)[:-1] / white
+    )  # the linear model holds for a step of 1 or so
+    for _ in range(20):
+        variances = white + smooth * values
+        whole = others + across / white + (along / variances) @ along.T
+        covariance = np.linalg.inv(whole[:-1, :-1] + ridge)
+        step[:-1] = -covariance @ whole[:-1, -1]
+        squares, share = (step @ along) ** 2 / variances, white / variances
+        left = 1.0 - ((covariance @ along[:-1]) * along[:-1]).sum(axis=0) / variances
+        degrees = max(free - np.vdot(covariance, across[:-1, :-1]) / white + share @ left, 1.0)
+        smooth_degrees = (1.0 - share) @ left + MISFIT_DEGREES
+        before = white, smooth
+        white = max(float(step @ across @ step + white * (share @ squares)) / degrees, MODEL_ACCURACY**2)
+        smooth = (smooth * ((1.0 - share) @ squares) + MISFIT_DEGREES * USUAL_MISFIT**2) / smooth_degrees
+        smooth = min(smooth, largest**2)
+        if max(abs(white / before[0] - 1.0), abs(smooth / before[1] - 1.0)) < 0.03:
+            break
+    return Noise(math.sqrt(white), math.sqrt(smooth), float(degrees), float(smooth_degrees))
+
+
+def serial_correlation(residual: Floats, degrees: float) -> float:
+    """Between neighbouring frequencies, or 0 unless white noise would reach it once in 200 times.
+
+    A fit absorbs smooth directions, each of which takes about 1 from the sum of the neighbours' products.
+    """
+    squares = float(residual @ residual)
+    if degrees < 10.0 or squares <= degrees * MODEL_ACCURACY**2:
+        return 0.0
+    observed = float(residual[2:] @ residual[:-2]) / squares
+    excess = observed + 0.9 * (len(residual) - degrees) / degrees
+    return max(observed, 0.01) if excess > 2.6 / math.sqrt(degrees) else 0.0

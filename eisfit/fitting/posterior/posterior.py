@@ -1,0 +1,194 @@
+"""Spectra, their noise and their priors as one least-squares problem: χ² = −2 ln(posterior density)."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from eisfit.arrays import Floats, Integers
+from eisfit.config.settings import Config
+from eisfit.fitting.kernel import problem as kernel
+from eisfit.fitting.posterior.coordinates import Coordinates
+from eisfit.fitting.posterior.curvature import Curvature
+from eisfit.fitting.posterior.likelihood import (
+    LARGEST_MISFIT,
+    MODEL_ACCURACY,
+    Noise,
+    estimate_noise,
+    shrinkage,
+)
+from eisfit.fitting.posterior.pooling import Layout, lay_out
+from eisfit.fitting.posterior.priors import Prior
+from eisfit.fitting.posterior.spectrum import FittedSpectrum
+
+SAME_PLACE = 0.35  # in x
+
+
+class Solution(NamedTuple):
+    x: Floats
+    cost: float  # χ²; inf without a steady state
+    residuals: Floats  # (blocks, rows + priors), whitened
+    jacobians: Floats  # (blocks, local coordinates, rows + priors)
+
+
+class Frame:
+    """A layout as arrays. It stays the same throughout a fit."""
+
+    def __init__(self, layout: Layout, spectra: Sequence[FittedSpectrum]) -> None:
+        self.layout, self.coordinates = layout, Coordinates(layout.coordinates)
+        blocks, self.shared = max(layout.blocks) + 1, layout.common
+        self.own = (len(self.coordinates) - self.shared) // blocks
+        own = np.arange(self.shared, len(self.coordinates)).reshape(blocks, self.own)
+        self.local = np.concatenate([np.tile(np.arange(self.shared), (blocks, 1)), own], axis=1)
+        self.indices = [np.array(list(one.values()), np.int64) for one in layout.indices]
+        self.rows, filled = [], [0] * blocks  # each spectrum's residuals within its block
+        for block, spectrum in zip(layout.blocks, spectra, strict=True):
+            self.rows.append(slice(filled[block], filled[block] + len(spectrum.weights)))
+            filled[block] = self.rows[-1].stop
+        self.data_rows = max(filled)
+        by_block: list[list[Prior]] = [[] for _ in range(blocks)]
+        for prior in layout.priors:
+            by_block[self.block_of(max(prior.factors))].append(prior)
+        self.centres, self.tails = np.zeros(shape := (blocks, max(map(len, by_block)))), np.ones(shape)
+        self.combinations = np.zeros((*shape, self.shared + self.own))
+        for block, priors in enumerate(by_block):
+            for row, (factors, centre, spread, tail) in enumerate(priors):
+                self.centres[block, row], self.tails[block, row] = centre / spread, tail
+                for index, factor in factors.items():
+                    self.combinations[block, row, index - self.own * self.block_of(index)] = factor / spread
+        self.prior_on = {max(prior.factors): prior for prior in layout.priors if len(prior.factors) == 1}
+        # Minima nearer than this in every coordinate are one. A term hardly acts over the width of its prior.
+        widths = {self.coordinates[k].name: prior.spread for k, prior in self.prior_on.items()}
+        self.radii = np.array(
+            [max(SAME_PLACE, c.setting.quantity.term * widths.get(c.name, 0.0)) for c in self.coordinates]
+        )
+
+    def block_of(self, index: int) -> int:
+        return max(index - self.shared, 0) // max(self.own, 1)
+
+    def columns(self, indices: Integers, block: int) -> Integers:
+        """As local coordinates."""
+        return np.where(indices < self.shared, indices, indices - block * self.own)
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    frame: Frame
+    spectra: Sequence[FittedSpectrum]
+    noises: Sequence[Noise]
+
+    @classmethod
+    def of(cls, spectra: Sequence[FittedSpectrum]) -> "Posterior":
+        return cls(Frame(lay_out(spectra), spectra), spectra, [one.noise for one in spectra])
+
+    @property
+    def config(self) -> Config:
+        return self.spectra[self.frame.layout.reference].config
+
+    @property
+    def is_plain(self) -> bool:
+        """The paper's model is fitted by plain least squares: its weights leave the smooth misfit out."""
+        return self.config.fit.model == "paper"
+
+    def values(self, x: Floats, spectrum: int) -> dict[str, float]:
+        """Of its free quantities."""
+        coordinates, indices = self.frame.coordinates, self.frame.layout.indices[spectrum]
+        return {name: coordinates[index].value(x[index]) for name, index in indices.items()}
+
+    def place(self, values: Sequence[Mapping[str, float]]) -> Floats:
+        """From each spectrum's values. What the cell has is their median."""
+        layout, coordinates = self.frame.layout, self.frame.coordinates
+        x, seen = np.zeros(len(coordinates)), {name: list[float]() for name in layout.cell}
+        for own, indices in zip(values, layout.indices, strict=True):
+            for name, index in indices.items():
+                x[index] = coordinates[index].place(own[name])
+                seen.get(name, []).append(x[index] - layout.shifts.get(index, 0.0))
+        for name, index in layout.cell.items():
+            x[index] = sorted(seen[name])[len(seen[name]) // 2]
+        return coordinates.clip(x)
+
+    def with_spectra(self, change: Callable[[int, FittedSpectrum], FittedSpectrum]) -> "Posterior":
+        return replace(self, spectra=[change(i, one) for i, one in enumerate(self.spectra)])
+
+    def modelled(self, x: Floats, share: float) -> "Posterior":
+        """On models that may be off by this share of the noise."""
+        return self.with_spectra(lambda i, one: one.modelled(self.values(x, i), share * self.noises[i].white))
+
+    def exact_at(self, x: Floats) -> "Posterior":
+        return self.with_spectra(lambda i, one: one.exact_at(self.values(x, i)))
+
+    def smooth_directions(self, block: int) -> tuple[Floats, Floats]:
+        """The smooth misfit's variance over the white one along each of some orthonormal rows."""
+        (values, vectors), (white, smooth, *_) = self.spectra[block].basis, self.noises[block]
+        return values * (smooth / white) ** 2, vectors
+
+    @cached_property
+    def compiled(self) -> tuple[kernel.Spectra, kernel.Problem]:
+        frame, spectra, blocks = self.frame, kernel.no_spectra(), len(self.frame.local)
+        weights = np.zeros((blocks, frame.data_rows))
+        for i, (one, block, rows) in enumerate(
+            zip(self.spectra, frame.layout.blocks, frame.rows, strict=True)
+        ):
+            columns, data = frame.columns(frame.indices[i], block), one.data - one.correction
+            kernel.append(
+                spectra, kernel.Observed(one.model, one.vector, one.slots, columns, data, block, rows.start)
+            )
+            weights[block, rows] = one.weights / self.noises[i].white
+        directions = [] if self.is_plain else list(map(self.smooth_directions, range(blocks)))
+        rank = max((len(ratios) for ratios, _ in directions), default=0)
+        smooth = np.zeros((blocks, rank, frame.data_rows + frame.centres.shape[1]))
+        for block, (ratios, vectors) in enumerate(directions):
+            smooth[block, : len(ratios), : vectors.shape[1]] = np.sqrt(shrinkage(ratios))[:, None] * vectors
+        c = frame.coordinates
+        maps = (c.linear, c.scales, c.offsets, c.powers, c.lower, c.upper, frame.radii)
+        priors = (frame.combinations, frame.centres, frame.tails)
+        return spectra, kernel.Problem(frame.shared, frame.own, *maps, weights, smooth, *priors)
+
+    def at(self, x: Floats, step: float = kernel.STEP) -> Solution:
+        """With a step of 0, without the Jacobians."""
+        return Solution(x, *kernel.inspect(*self.compiled, x, step))
+
+    def unwhitened(self, found: Solution, block: int) -> Floats:
+        """A spectrum's Jacobian, with its residuals as a last row, in shares of |Z|."""
+        rows = np.concatenate([found.jacobians[block], found.residuals[block, None]])[
+            :, self.frame.rows[block]
+        ]
+        if not self.is_plain:
+            ratios, vectors = self.smooth_directions(block)
+            rows = rows + (rows @ vectors.T * (np.sqrt(1.0 + ratios) - 1.0)) @ vectors
+        return rows * self.noises[block].white
+
+    def estimated_noises(self, found: Solution) -> list[Noise]:
+        """At a minimum."""
+        frame, noises, shared = self.frame, [], np.s_[: self.frame.shared]
+        curvature = Curvature(found.jacobians, frame.shared) if len(self.spectra) > 1 else None
+        at_bound = np.minimum(found.x - frame.coordinates.lower, frame.coordinates.upper - found.x) < 1e-6
+        for block, (spectrum, noise) in enumerate(zip(self.spectra, self.noises, strict=True)):
+            rows = np.concatenate([found.jacobians[block], found.residuals[block, None]])
+            others = rows[:, frame.data_rows :] @ rows[:, frame.data_rows :].T
+            if curvature:  # at a minimum, the other spectra pull just against this one
+                others[shared, shared] += curvature.rest(block)
+                others[shared, -1] -= rows[shared] @ rows[-1]
+            free, largest = (
+                np.append(~at_bound[frame.local[block]], True),
+                math.inf if self.is_plain else LARGEST_MISFIT,
+            )
+            own = self.unwhitened(found, block)[free]
+            noises.append(estimate_noise(own, spectrum.basis, others[free][:, free], noise, largest))
+        return noises
+
+    def reweighted(self, found: Solution) -> "Posterior":
+        """With the noise that a minimum shows. Plain least squares keeps the ratios of its weights."""
+        if not self.is_plain:
+            return replace(self, noises=self.estimated_noises(found))
+        data = np.s_[..., : self.frame.data_rows]
+        fitted = Curvature(found.jacobians, self.frame.shared).leverages(found.jacobians[data])
+        degrees = np.maximum([len(one.weights) for one in self.spectra] - fitted, 1.0)
+        factor = math.sqrt(np.mean((found.residuals[data] ** 2).sum(axis=1) / degrees))
+        whites = (max(factor * noise.white, MODEL_ACCURACY) for noise in self.noises)
+        return replace(
+            self, noises=[Noise(w, degrees=d) for w, d in zip(whites, degrees.tolist(), strict=True)]
+        )

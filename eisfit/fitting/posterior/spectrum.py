@@ -1,0 +1,80 @@
+"""One spectrum's part in a posterior: the points that are used, and the model that is compared with them."""
+
+import math
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.fitting.measurement import Measurement
+from eisfit.fitting.posterior.coordinates import Coordinate
+from eisfit.fitting.posterior.likelihood import first_noise, smooth_basis
+from eisfit.physics.cell import Cell, Method
+from eisfit.physics.guesses import glance_at
+from eisfit.physics.impedance import impedance
+from eisfit.physics.kernel.model import Model, evaluate, no_state
+from eisfit.physics.matrix_model import compiled_model
+from eisfit.physics.series import ELEMENTS
+from eisfit.physics.vector import as_vector
+
+
+class FittedSpectrum:
+    """In rising frequency. Residuals alternate between real and imaginary part."""
+
+    model: Model  # set by `modelled`
+
+    def __init__(self, measurement: Measurement, used: Mask) -> None:
+        self.measurement, self.config, self.used = measurement, measurement.config, used
+        self.omega, self.data = 2.0 * math.pi * measurement.frequency_hz[used], measurement.impedance[used]
+        self.glance, config = glance_at(self.omega, self.data), self.config
+        # Scaled so that a weighted residual is a share of |Z|, on average.
+        weights = measurement.weights[:, used].T.ravel()
+        relative = weights * np.repeat(self.glance.modulus, 2)
+        self.weight_unit = math.sqrt(float(np.mean(relative**2)))
+        self.weights, self.relative = weights / self.weight_unit, (relative / self.weight_unit).round(9)
+        self.basis = smooth_basis(self.omega.tobytes(), self.relative.tobytes())
+        self.noise = first_noise(self.data, self.weights)
+        sizes = {k: v for element in ELEMENTS for k, v in element.sizes(self.glance, config.values).items()}
+        self.free = {
+            name: Coordinate.of(setting, sizes.get(name, 1.0))
+            for name, setting in config.relevant.items()
+            if setting.vary
+        }
+        self.vector = as_vector(config.build_cell(config.values), config.values.get("current", 0.0))
+        self.slots = np.array([config.slot(name) for name in self.free], np.int64)
+        self.stated_area = (measurement.scaled_by_area or 0.0) if "area" in self.free else 0.0
+        self.correction = np.zeros_like(self.data)  # the exact impedance minus that model's
+        self.solver_gap = np.zeros_like(measurement.impedance)  # the chosen solver's minus the matrix model's
+
+    def changed(self, **attributes: object) -> "FittedSpectrum":
+        other = copy(self)
+        vars(other).update(attributes)
+        return other
+
+    def cell(self, values: Mapping[str, float]) -> Cell:
+        return self.config.build_cell({**self.config.values, **values})
+
+    def vectors(self, free: Floats) -> Floats:
+        """The cell's row of numbers for each row of values of the free quantities."""
+        rows = np.tile(self.vector, (*free.shape[:-1], 1))
+        rows[..., self.slots] = free
+        return rows
+
+    def modelled(self, values: Mapping[str, float], error: float) -> "FittedSpectrum":
+        """With a model for cells like this one that may be off by about `error` of |Z|, and is quicker."""
+        model = compiled_model(self.cell(values), self.config.method, self.omega, error, self.stated_area)
+        return self.changed(model=model, correction=self.solver_gap[self.used])
+
+    def exact_at(self, values: Mapping[str, float]) -> "FittedSpectrum":
+        """With its model's error at these values made up for. That error hardly changes nearby."""
+        own = evaluate(self.model, self.vectors(np.array([values[name] for name in self.free])), no_state())
+        exact = self.impedance(values)[self.used]
+        return self.changed(correction=exact - own.impedance) if len(own.impedance) else self
+
+    def impedance(self, values: Mapping[str, float], method: Method | None = None) -> Complexes:
+        """At all points of the measurement. Raises NoSteadyStateError."""
+        cell, matrix = self.cell(values), replace(self.config.method, solver="matrix")
+        scale = self.stated_area / cell.area if self.stated_area else 1.0
+        return scale * impedance(cell, method or matrix, self.measurement.frequency_hz) + self.solver_gap

@@ -1,1 +1,0 @@
-"""From the minima to intervals, for the free quantities and for what follows from them."""
