@@ -118,7 +118,7 @@ def convert(number: float, unit: str, quantity: Quantity, *, rare_units: bool = 
     """In `quantity.unit`, or None. A gauge pressure is taken as above one atmosphere."""
     if unit in ("", quantity.unit):
         return number
-    if quantity.unit == "V" and _PER_DECADE.search(unit):
+    if quantity.name == "tafel_slope" and _PER_DECADE.search(unit):
         number, unit = number / math.log(10.0), _PER_DECADE.sub("", unit)
     if quantity.unit == "K" and (scale := _TEMPERATURE.fullmatch(unit)):
         celsius = {"c": number, "f": (number - 32.0) / 1.8}.get(scale[1][0].lower())

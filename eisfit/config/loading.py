@@ -19,6 +19,7 @@ from eisfit.config.schema import Document, Entry
 from eisfit.config.separators import require_one_decimal_mark
 from eisfit.config.setting import ProfileSetting, Setting
 from eisfit.config.settings import Config
+from eisfit.config.voltage import stated_voltage
 from eisfit.errors import ConfigError
 from eisfit.physics.cell import Method
 from eisfit.physics.gas import saturation_pressure
@@ -114,6 +115,7 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
         fit,
         tuple(held),
         readings,
+        stated_voltage(entries, document.cell.count, tree.get("operation", {})),
     )
     _require_dry_gas(config)
     return config

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from eisfit.config.conversion import as_float, convert, readings_of, split
 from eisfit.config.quantity import ANY, Quantity
-from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR
+from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR, VOLTAGES
 
 # The units that labs quote, by the bare unit, the most usual first.
 _USUAL_UNITS = {
@@ -28,7 +28,7 @@ _USUAL_UNITS = {
     "Hz": ("Hz", "kHz"),
 }
 _LEAST_GAUGE = 2.0  # kPa or psi; nobody sets less
-_PAIRS = {"current": "current_density", **STANDS_FOR}
+_PAIRS = {"current": "current_density", "voltage": "cell_voltage", **STANDS_FOR}
 OTHER_OF_PAIR = _PAIRS | {second: first for first, second in _PAIRS.items()}
 # Units of a related quantity, for which the same number would be wrong.
 _NEEDS_ARITHMETIC = {
@@ -42,7 +42,8 @@ _LOOSE_NUMBER = re.compile(r"\D*?(-?[.,]?\d.*?)[\s\"')\]]*")
 
 
 def usual_units(quantity: Quantity) -> tuple[str, ...]:
-    return _USUAL_UNITS.get(quantity.unit, (quantity.unit,))
+    units = _USUAL_UNITS.get(quantity.unit, (quantity.unit,))
+    return units[:2] if quantity.name in VOLTAGES else units  # only a slope is per decade
 
 
 def is_credible(value: float | None, quantity: Quantity) -> bool:

@@ -5,19 +5,20 @@ from copy import deepcopy
 
 from eisfit.config.files import Tree
 from eisfit.config.mends import OTHER_OF_PAIR
-from eisfit.config.readings import ALL_QUANTITIES, CONVERTED_WITH, STANDS_FOR
+from eisfit.config.readings import ALL_QUANTITIES, CONVERTED_WITH, STANDS_FOR, VOLTAGES
 
 
 def apply_overrides(tree: Tree, overrides: Mapping[str, object]) -> None:
-    """A value for one of a pair removes the config's other one. Of two currents the last holds."""
+    """A value for one of a pair removes the config's other. Of two currents or voltages the last holds."""
     keys = [key.strip().removesuffix(".value") for key in overrides]
     if isinstance(operation := tree.get("operation"), dict):
         _restore_readings(operation, keys)
+        _pin_voltage(operation, keys)
         for key in keys:
             operation.pop(_other(key), None)
     for key, (dotted, value) in zip(keys, overrides.items(), strict=True):
         _override(tree, dotted, deepcopy(value))
-        if _other(key).startswith("current"):
+        if _other(key).startswith(("current", *VOLTAGES)):
             tree["operation"].pop(_other(key), None)
 
 
@@ -39,6 +40,19 @@ def _restore_readings(operation: Tree, keys: list[str]) -> None:
             reading = operation[name] = stored.pop(name)
             if isinstance(own := operation.pop(target, None), dict):
                 operation[target] = {field: own[field] for field in own.keys() - {"value", *reading}}
+
+
+def _pin_voltage(operation: Tree, keys: list[str]) -> None:
+    """A voltage holds at its own current only, so that is remembered when the current alone is replaced."""
+    stored = operation.get("derived_from", {})
+    if not isinstance(stored, dict):
+        return
+    names, currents = {key.removeprefix("operation.") for key in keys}, {"current", "current_density"}
+    if names & VOLTAGES.keys():
+        stored.pop("voltage_at", None)
+    elif names & currents and operation.keys() & VOLTAGES.keys():
+        own = {name: deepcopy(operation[name]) for name in currents & operation.keys()}
+        operation["derived_from"] = {"voltage_at": own} | stored
 
 
 def _override(tree: Tree, key: str, value: object) -> None:

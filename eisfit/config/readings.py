@@ -15,8 +15,14 @@ READINGS = {quantity.name: quantity for quantity in (
     Quantity("operation.ambient_pressure", "bar", '"1013 mbar"', (0.1, 2.0), default=ATMOSPHERE,
              bare=(0.05, 5.0), plausible=(0.6, 1.1), needs_oxygen=True),
 )}
+# What was measured beside the spectrum. The fit does not see it.
+VOLTAGES = {quantity.name: quantity for quantity in (
+    Quantity("operation.cell_voltage", "V", '"0.68 V"', (0.2, 1.05), may_be_zero=True, bare=(0.0, 100.0),
+             needs_oxygen=True),
+    Quantity("operation.voltage", "V", '"3.4 V"', (0.2, 1e3), may_be_zero=True, needs_oxygen=True),
+)}
 # fmt: on
-ALL_QUANTITIES = QUANTITIES | READINGS
+ALL_QUANTITIES = QUANTITIES | READINGS | VOLTAGES
 STANDS_FOR = {"flow": "stoichiometry", "dew_point": "relative_humidity"}
 CONVERTED_WITH = {
     "flow": (

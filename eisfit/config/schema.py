@@ -172,7 +172,7 @@ def _quantity_section(section: str, **others: Any) -> Any:
     return create_model(section, __base__=Section, **entries, **others)
 
 
-_StoredReadings = dict[Literal["flow", "dew_point"], dict[str, Any]]
+_StoredReadings = dict[Literal["flow", "dew_point", "voltage_at"], dict[str, Any]]
 _profile_fields: dict[str, Any] = dict.fromkeys(GRADED, (ProfileSection | None, None))
 SECTIONS: dict[str, Any] = {
     "cell": _quantity_section("cell", count=(Annotated[Count, Field(le=10_000)], 1)),

@@ -9,9 +9,10 @@ from typing import Any
 
 from eisfit.arrays import Floats, Mask
 from eisfit.config.quantities import QUANTITIES
-from eisfit.config.readings import READINGS, STANDS_FOR
+from eisfit.config.readings import READINGS, STANDS_FOR, VOLTAGES
 from eisfit.config.schema import DataSection, Entry, FitSection, ModelSection
 from eisfit.config.setting import ProfileSetting, Setting, as_json, reading_spelled_out, spelled_out
+from eisfit.config.voltage import StatedVoltage
 from eisfit.errors import ConfigError
 from eisfit.physics import series
 from eisfit.physics.cell import GRADED, Cell, Method
@@ -37,6 +38,7 @@ class Config:
     fit: FitSection
     held_first_factors: tuple[str, ...] = ()  # the profiles whose first factor was fixed against `vary`
     readings: dict[str, Entry] = field(default_factory=dict, repr=False)  # those of READINGS that are given
+    voltage: StatedVoltage | None = None
 
     def as_given(self, key: str) -> dict[str, Any]:
         """A quantity's entry as the user wrote it, in the form of a table."""
@@ -251,5 +253,8 @@ class Config:
         spelled = {name: reading_spelled_out(READINGS[name], entry) for name, entry in self.readings.items()}
         ambient = spelled.pop("ambient_pressure", None)
         sources = self.tree.get("operation", {}).get("derived_from", {}) | spelled
-        both = {"ambient_pressure": ambient, "derived_from": sources}
-        return {name: entry for name, entry in both.items() if entry}
+        stored = {"ambient_pressure": ambient, "derived_from": sources}
+        if self.voltage:
+            name = self.voltage.key.partition(".")[2]
+            stored[name] = reading_spelled_out(VOLTAGES[name], self.voltage.entry)
+        return {name: entry for name, entry in stored.items() if entry}

@@ -70,7 +70,6 @@ _NO_KEY = {
     _ANODE: "The model needs the gas and the layers of the cathode only",
     frozenset(("membrane", "mem", "pem")): "The membrane enters only through parameters.hfr",
     frozenset(("utilisation", "utilization")): "Give 1 over the cathode's as operation.stoichiometry",
-    frozenset(("voltage", "potential")): "The operating point is set by operation.current_density",
 }
 _SHORT = 5  # letters; symbols that are run together, as "r s", may spell something else
 _TYPO = 0.8  # of difflib's ratio: one wrong letter in five

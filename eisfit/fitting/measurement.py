@@ -12,6 +12,7 @@ from eisfit.fitting.advice.conditions import reconcile_current, size_notices
 from eisfit.notice import Notice
 from eisfit.results.result import source_label
 from eisfit.spectra.spectrum import Spectrum
+from eisfit.voltage.measured import MeasuredVoltage, measured_voltage
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Measurement:
     weights: Floats  # (2, points): of the real and the imaginary residual
     in_window: Mask  # without the repeats of a row
     notices: tuple[Notice, ...]
+    voltage: MeasuredVoltage | None = None  # for `eisfit.voltage`; the fit does not use it
 
     @property
     def label(self) -> str:
@@ -83,8 +85,10 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
     weights = _weights(spectrum, config, np.maximum(modulus, 1e-30), order, scale)
     notices += config_notices(config, fitting=True)
     notices += size_notices(spectrum, config, frequency[in_window], impedance[in_window])
+    voltage, about_voltage = measured_voltage(spectrum, config)
+    all_notices = (*spectrum.notices, *notices, *about_voltage)
     return Measurement(
-        spectrum, config, order, frequency, impedance, weights, in_window, (*spectrum.notices, *notices)
+        spectrum, config, order, frequency, impedance, weights, in_window, all_notices, voltage
     )
 
 

@@ -22,13 +22,15 @@ from eisfit.physics.cell import GRADED
 from eisfit.results.intercepts import intercept_results
 from eisfit.results.records import Alternative, InputRecord, Statistics
 from eisfit.results.result import FitResult, FittedPoints, result_name
+from eisfit.voltage.budget import Budget, voltage_budgets
 
 
 def summarise(region: Region, search: Search, converged: bool, notices: Sequence[Notice]) -> list[FitResult]:
     support = {graded: found for graded in GRADED if (found := against_uniform(region, graded))}
-    views = (View(region, block) for block in range(len(region.posterior.spectra)))
+    views = [View(region, block) for block in range(len(region.posterior.spectra))]
     return [
-        _result(view, search, support, [*notices, *search_notices(view, search, converged)]) for view in views
+        _result(view, search, support, [*notices, *search_notices(view, search, converged)], budget)
+        for view, budget in zip(views, voltage_budgets(views), strict=True)
     ]
 
 
@@ -42,7 +44,9 @@ def cell_results(region: Region) -> dict[str, dict[str, Any]]:
     }
 
 
-def _result(view: View, search: Search, support: dict[str, Any], notices: list[Notice]) -> FitResult:
+def _result(
+    view: View, search: Search, support: dict[str, Any], notices: list[Notice], budget: Budget
+) -> FitResult:
     region, config, used, measurement = (
         view.region,
         view.config,
@@ -67,6 +71,7 @@ def _result(view: View, search: Search, support: dict[str, Any], notices: list[N
         *values.alternative_notices(config, alternatives),
         *values.parameter_notices(view, parameters),
         *values.profile_notices(config, profiles),
+        *budget.notices,
     ]
     file_order, known = np.argsort(measurement.order), region.known[view.indices]
     columns: tuple[Any, ...] = (measurement.frequency_hz, measurement.impedance, model, used, wild)
@@ -92,8 +97,10 @@ def _result(view: View, search: Search, support: dict[str, Any], notices: list[N
         defaults=config.defaults(fitting=True),
         config=config.resolved(),
         points=points,
-        derived=derived.derived(view, parameters) | readings,
-        operating_point=config.operating_point(config.values | view.values),
+        derived=derived.derived(view, parameters) | readings | budget.derived,
+        operating_point=config.operating_point(config.values | view.values)
+        | ({"cell_voltage": measurement.voltage.value} if measurement.voltage else {}),
+        losses=budget.losses,
     )
 
 

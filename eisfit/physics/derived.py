@@ -10,6 +10,11 @@ UNITS = {
     "proton_resistance": "ohm cm2",
     "gdl_oxygen_resistance": "s/cm",
     "ccl_oxygen_resistance": "s/cm",
+    "oxygen_resistance": "s/cm",
+    # These are from `eisfit.voltage`.
+    "dc_tafel_slope_per_decade": "V",
+    "cell_voltage": "V",
+    "kinetic_current_density": "A/cm2",
 }
 
 
@@ -30,9 +35,12 @@ def derived_values(cell: Cell) -> dict[str, float]:
     }
     if cell.current_density == 0.0:
         return layer
+    gdl = cell.gdl_thickness / cell.gdl_oxygen_diffusivity
+    ccl = thickness * oxygen.mean(-1) / (3.0 * cell.ccl_oxygen_diffusivity)
     return {
         "tafel_slope_per_decade": cell.tafel_slope * math.log(10.0),
         **layer,
-        "gdl_oxygen_resistance": cell.gdl_thickness / cell.gdl_oxygen_diffusivity,
-        "ccl_oxygen_resistance": thickness * oxygen.mean(-1) / (3.0 * cell.ccl_oxygen_diffusivity),
+        "gdl_oxygen_resistance": gdl,
+        "ccl_oxygen_resistance": ccl,
+        "oxygen_resistance": gdl + ccl + cell.film_resistance,
     }

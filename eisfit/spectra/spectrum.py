@@ -26,3 +26,4 @@ class Spectrum:
     notices: tuple[Notice, ...] = ()
     sheet: str | None = None  # its title, if the file is a workbook
     sheets: tuple[str, ...] = ()  # the titles of all in that workbook
+    dc_voltage: float | None = None  # V, magnitude, as the file records it

@@ -1,0 +1,1 @@
+"""Where the voltage goes: the steady state's losses, and what measured voltages add. See docs/voltages.md."""

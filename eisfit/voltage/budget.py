@@ -1,0 +1,117 @@
+"""The losses of a fit's spectra, and what else follows from the voltages, with intervals.
+
+This step comes after the fit and changes nothing in it, so a wrong voltage cannot move the spectra's values.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from eisfit.arrays import Floats
+from eisfit.fitting.intervals.derived import Results, judged
+from eisfit.fitting.intervals.region import Limits
+from eisfit.fitting.intervals.view import View
+from eisfit.notice import Notice
+from eisfit.physics.derived import UNITS
+from eisfit.results.result import ParameterResult
+from eisfit.voltage.doubt import Doubt
+from eisfit.voltage.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
+from eisfit.voltage.line import METER_ERROR, MODEL_ERROR, Line, fit_line, leverage
+from eisfit.voltage.loaded import Loaded
+from eisfit.voltage.losses import SERIES_PARTS, TRANSPORT_PARTS
+
+NO_LOSS = 1e-7  # V: what the solver leaves of a process that is off
+LEAST_SPAN = 0.5  # of ln J, over which voltages say more about the slope than its prior does
+_LOGARITHMIC = ("dc_tafel_slope_per_decade", "kinetic_current_density")
+
+
+class Budget(NamedTuple):
+    losses: Results
+    derived: Results
+    notices: list[Notice]
+
+
+class _Function(NamedTuple):
+    table: Floats  # at the view's points, with the line held
+    by_theta: Floats
+    error: float = 0.0  # of the model
+
+
+def voltage_budgets(views: Sequence[View]) -> list[Budget]:
+    """One for each view of a fit. It is empty at zero current."""
+    budgets = [Budget({}, {}, []) for _ in views]
+    loaded = {i: Loaded(view) for i, view in enumerate(views) if not view.config.is_blocking}
+    if not (spectra := list(loaded.values())):
+        return budgets
+    line = fit_line(spectra)
+    found = line.calibration
+    functions = [_functions(one, line, member) for member, one in enumerate(spectra)]
+    pulls = [np.outer(one.expected - one.expected[0], found.by_prior / len(spectra)) for one in spectra]
+    for member, gain in zip(line.measured, found.by_target, strict=True):
+        voltage = functions[member]["cell_voltage"].table
+        pulls[member] += np.outer(np.nan_to_num(voltage[0] - voltage), gain)
+    doubt = Doubt([one.view for one in spectra], pulls, found.covariance)
+    currents = [spectra[member].cell.current_density for member in line.measured] or [1.0]
+    is_measured = math.log(max(currents) / min(currents)) > LEAST_SPAN
+    for member, (index, own) in enumerate(zip(loaded, functions, strict=True)):
+        if np.isfinite(own["transport"].table[0]):
+            tables, by_theta, errors = map(np.array, zip(*own.values(), strict=True))
+            limits = doubt.limits(member, tables.T, by_theta, errors)
+            results = {name: _result(name, tables[i], limits, i) for i, name in enumerate(own)}
+            derived = {name: results.pop(name) for name in UNITS if name in results}
+            budgets[index] = Budget(results, derived if is_measured else _marked(derived), line.notices)
+    return budgets
+
+
+def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:
+    kinetics, size = line.kinetics(member), len(line.calibration.theta)
+    (tables, by_slope), of_slope = one.losses(kinetics.slope), np.eye(size)[0]
+    found = {
+        name: _Function(table, by_slope[name] * of_slope, MODEL_ERROR * table[0] * (name not in SERIES_PARTS))
+        for name, table in tables.items()
+    }
+    per_decade = np.full(len(one.rows), math.log(kinetics.slope * math.log(10.0)))
+    found["dc_tafel_slope_per_decade"] = _Function(per_decade, of_slope)
+    if not line.measured:
+        return found
+    free = kinetics.voltage(one.cell, one.currents)
+    by_theta = np.array([kinetics.slope * leverage(one.cell), 1.0, *line.gases[member]])
+    rest = sum(tables[name] for name in (*SERIES_PARTS, "transport"))
+    e_folds = (free[0] - ACTIVITY_VOLTAGE) / kinetics.slope
+    # Where it was measured, these errors are already those of the line.
+    error = 0.0 if one.measured else math.hypot(METER_ERROR, MODEL_ERROR * np.asarray(rest)[0])
+    return found | {
+        "kinetic": _Function(reversible_voltage(one.cell) - free, -by_theta),
+        "cell_voltage": _Function(free - rest, by_theta - found["transport"].by_theta, error),
+        "kinetic_current_density": _Function(
+            np.full(len(free), math.log(one.currents[0]) + e_folds),
+            by_theta / kinetics.slope - e_folds * of_slope,
+        ),
+    }
+
+
+def _result(name: str, table: Floats, limits: Limits, i: int) -> ParameterResult:
+    value, error, lower, upper = (
+        float(row) for row in (table[0], limits.errors[i], limits.lower[i], limits.upper[i])
+    )
+    if name in _LOGARITHMIC:
+        value, lower, upper = np.exp(np.clip([value, lower, upper], -300.0, 300.0)).tolist()
+        return judged(value, UNITS[name], value * error, lower, upper)
+    if upper < NO_LOSS:
+        return ParameterResult(0.0, "V")
+    if not error:
+        return ParameterResult(value, "V")
+    may_vanish = limits.is_open[0, i] and name in TRANSPORT_PARTS
+    return judged(value, "V", error, min(0.0 if may_vanish else max(lower, 0.0), value), upper)
+
+
+def _marked(derived: Results) -> Results:
+    """The slope's interval is then the prior's, and must not pass for a measurement."""
+    name, reason = (
+        "dc_tafel_slope_per_decade",
+        "rests on the loop and a prior, without voltages at two currents",
+    )
+    return derived | {name: replace(derived[name], status="undetermined", reason=reason)}

@@ -1,0 +1,119 @@
+"""The one Tafel line of a fit's spectra, and warnings about voltages that do not lie on a credible one."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eisfit.arrays import Floats
+from eisfit.config.quantities import QUANTITIES
+from eisfit.notice import Notice, first_few
+from eisfit.physics.cell import Cell
+from eisfit.voltage.calibration import Calibration, Readings, calibrate
+from eisfit.voltage.kinetics import Kinetics
+from eisfit.voltage.loaded import Loaded
+
+METER_ERROR = 2e-3  # V: what a cell drifts by during a sweep, unless the config states the uncertainty
+MODEL_ERROR = 0.04  # of the losses beside the kinetic one: ribs, water and heat, which the model lacks
+# What the level may change by, in V: for an e-fold of oxygen (an order of 0.7 or 1.3), a kelvin, and from dry
+# to saturated gas.
+GAS_DOUBTS = np.array([0.01, 1e-3, 0.03])
+WILD = 4.0  # errors; Student's t with 4 degrees passes it once in 60
+SURPRISING = 3.0  # spreads of the slope's prior
+USUAL_LEVEL = (0.55, 1.0)  # V at 1 A/cm² in air, by kinetics alone: from no platinum to more than any has
+AIR = 2.5  # C/cm³: the `Cell.oxygen_charge` of dry air at 80 °C and 1 bar, roughly
+PER_DECADE = 1e3 * math.log(10.0)  # mV per decade, from V per e-fold
+
+
+class Line(NamedTuple):
+    calibration: Calibration
+    gases: Floats  # (spectra, coefficients), as in `Readings`
+    measured: list[int]  # the spectra whose voltages it rests on, in the order of the calibration
+    notices: list[Notice]
+
+    def kinetics(self, member: int) -> Kinetics:
+        theta = self.calibration.theta
+        return Kinetics(self.calibration.slope, float(theta[1] + self.gases[member] @ theta[2:]))
+
+
+def leverage(cell: Cell) -> float:
+    """The kinetic voltage's derivative by b_dc."""
+    return -math.log(cell.current_density / cell.oxygen_charge)
+
+
+def fit_line(spectra: Sequence[Loaded]) -> Line:
+    centre = float(np.mean([one.expected[0] for one in spectra]))
+    states = [(math.log(s.cell.oxygen_charge), s.cell.temperature, s.cell.relative_humidity) for s in spectra]
+    gases = (states - np.mean(states, axis=0)) * GAS_DOUBTS
+    rows = {i: _reading(one, math.exp(centre)) for i, one in enumerate(spectra) if one.measured}
+
+    def through(members: list[int]) -> Line:
+        targets, leverages, errors = np.reshape([rows[i] for i in members], (-1, 3)).T
+        return Line(
+            calibrate(Readings(targets, leverages, gases[members], errors), centre), gases, members, []
+        )
+
+    line = through([i for i, row in rows.items() if np.isfinite(row).all()])
+    if not line.measured:
+        return line
+    if fault := _why_unusable(line, spectra):
+        message = (
+            f"{fault} So they were not used, and there is no kinetic loss. Check that each spectrum has its "
+            "own voltage and current, that all are of one state of the cell, and cell.count."
+        )
+        return through([])._replace(notices=[Notice("voltage-misfit", message)])
+    errors = [rows[i][2] for i in line.measured]
+    return line._replace(notices=[Notice("voltage-misfit", text) for text in _doubts(line, spectra, errors)])
+
+
+def _reading(one: Loaded, slope: float) -> tuple[float, float, float]:
+    """As in `Readings`. The loss is nearly linear in b_dc: the protons' part stays, oxygen's follows."""
+    assert one.measured
+    loss, by_slope = one.total_loss(slope)
+    hydrogen = float(Kinetics(0.0, 0.0).voltage(one.cell, one.currents[0]))
+    return (
+        one.measured.value - hydrogen + loss - slope * by_slope,
+        leverage(one.cell) - by_slope,
+        math.hypot(one.measured.doubt or METER_ERROR, MODEL_ERROR * loss),
+    )
+
+
+def _why_unusable(line: Line, spectra: Sequence[Loaded]) -> str:
+    found, (low, high) = line.calibration, QUANTITIES["tafel_slope"].plausible
+    if 2 * (np.abs(found.misses) > WILD).sum() >= len(line.measured) or (
+        abs(found.surprise) > SURPRISING and not low <= found.slope <= high
+    ):
+        return "The measured voltages do not fall with the current as the spectra say they must."
+    first = line.measured[0]
+    cell = spectra[first].cell
+    level = float(line.kinetics(first).voltage(cell, np.array(cell.oxygen_charge / AIR)))
+    if not USUAL_LEVEL[0] <= level <= USUAL_LEVEL[1]:
+        return (
+            f"The measured voltages, with the spectra's losses added back, make {level:.2f} V at 1 A/cm2 in "
+            f"air, where catalysts give {USUAL_LEVEL[0]:g} to {USUAL_LEVEL[1]:g} V."
+        )
+    return ""
+
+
+def _doubts(line: Line, spectra: Sequence[Loaded], errors: Sequence[float]) -> list[str]:
+    found, texts = line.calibration, []
+    wild = [
+        f"that of {spectra[i].label} is {1e3 * abs(miss) * error:.0f} mV too {'high' if miss > 0 else 'low'}"
+        for i, miss, error in zip(line.measured, found.misses, errors, strict=True)
+        if abs(miss) > WILD
+    ]
+    if wild:
+        texts.append(
+            f"The measured voltages do not lie on one curve. Going by the others, {first_few(wild, 3)}, and "
+            "counts for little. Check the voltages; if they are right, the cell loses voltage there in a way "
+            "that the model lacks."
+        )
+    if abs(found.surprise) > SURPRISING:
+        fast = PER_DECADE * np.mean([one.cell.tafel_slope for one in spectra])
+        texts.append(
+            f"The measured voltages give the steady state a Tafel slope of {PER_DECADE * found.slope:.0f} "
+            f"mV/decade, which is hard to square with the spectra's {fast:.0f}. The losses rest on it: check "
+            "the voltages, the currents and the fit."
+        )
+    return texts
