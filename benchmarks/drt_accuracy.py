@@ -12,13 +12,14 @@ from eisfit.spectra.spectrum import Spectrum
 
 FREQUENCIES = np.logspace(4, -2, 61)
 NOISE = 0.002
+SERIES = 0.05  # Ω·cm²
 Arc = tuple[float, float, float]  # R, τ₀ and n of R/(1 + (sτ₀)ⁿ)
 
 
 def impedance_of(arcs: list[Arc], frequency: Floats = FREQUENCIES) -> Complexes:
     """In Ω·cm², with a series resistance and a cable."""
     s = 2j * np.pi * frequency
-    return 0.05 + 2e-7 * s + sum(resistance / (1 + (s * tau) ** n) for resistance, tau, n in arcs)
+    return SERIES + 2e-7 * s + sum(resistance / (1 + (s * tau) ** n) for resistance, tau, n in arcs)
 
 
 def noisy(impedance: Complexes, noise: float, random: np.random.Generator) -> Spectrum:
@@ -95,6 +96,45 @@ def area_coverage(count: int, exponent: float = 0.9, seed: int = 4) -> float:
     return float(np.mean(held))
 
 
+def random_circuit(random: np.random.Generator) -> tuple[list[Arc], Complexes]:
+    """One to three arcs from 300 Hz to 0.1 Hz, half the time with a loop after the first, and a cable.
+
+    The cable has up to twice the series resistance at 10 kHz. It is ideal, lossy, or has an eddy loss.
+    """
+    count = random.integers(1, 4)
+    has_loop = random.random() < 0.5
+    # In decades below 300 Hz, at least 0.8 apart.
+    room = 3.5 - 0.8 * (count + has_loop - 1)
+    places = np.sort(random.uniform(0, room, count + has_loop)) + 0.8 * np.arange(count + has_loop)
+    arcs = [
+        (10 ** random.uniform(-1.5, -0.3), 10**place / (2 * np.pi * 300), random.uniform(0.8, 1.0))
+        for place in places
+    ]
+    if has_loop:
+        index = random.integers(1, count + 1)
+        arcs[index] = (-random.uniform(0.1, 0.4) * arcs[0][0], *arcs[index][1:])
+    s = 1j * FREQUENCIES / FREQUENCIES[0]
+    shape = [s, s ** random.uniform(0.8, 1.0), s / (10 ** random.uniform(-0.3, 1.3) + s)][random.integers(3)]
+    return arcs, impedance_of(arcs) + 0.1 * 10 ** random.uniform(-1.3, 0) * shape / abs(shape[0])
+
+
+def study_accounts(count: int, seed: int = 5) -> tuple[Floats, Floats, Floats]:
+    """Of random circuits, with 0.1 to 0.5 % noise and smoothings from 0.01 to 10.
+
+    The relative errors of R∞ plus the peaks and of R∞ alone, and the number of peaks above 1.5 kHz.
+    """
+    random, found = np.random.default_rng(seed), []
+    for _ in range(count):
+        arcs, impedance = random_circuit(random)
+        spectrum = noisy(impedance, random.uniform(0.001, 0.005), random)
+        drt = find_drt(spectrum, smoothing=10 ** random.uniform(-2, 1))
+        listed = drt.series_resistance + sum(peak.resistance for peak in drt.peaks)
+        errors = listed / (SERIES + sum(arc[0] for arc in arcs)) - 1, drt.series_resistance / SERIES - 1
+        found.append((*np.abs(errors), sum(peak.frequency_hz > 1500 for peak in drt.peaks)))
+    totals, series, false_peaks = np.transpose(found)
+    return totals, series, false_peaks
+
+
 def drt_accuracy(count: int = 200) -> None:
     for loop, title in ((True, "two arcs and a loop"), (False, "two arcs")):
         errors, residuals, exact = study_areas(count, loop=loop)
@@ -115,6 +155,13 @@ def drt_accuracy(count: int = 200) -> None:
         report(f"DRT parts two arcs, noise {noise:.1%}, by the ratio of τ", ", ".join(shares))
     shares = [f"n = {exponent}: {area_coverage(count, exponent):.1%}" for exponent in (0.9, 0.8)]
     report("DRT intervals that hold the true area", ", ".join(shares))
+    totals, series, false_peaks = study_accounts(5 * count)
+    figure = (
+        f"sum within 5 % in {np.mean(totals <= 0.05):.1%}, median error {np.median(totals):.1%}; "
+        f"R∞ within 10 % in {np.mean(series <= 0.1):.1%}; "
+        f"a peak above 1.5 kHz in {np.mean(false_peaks > 0):.1%}"
+    )
+    report("DRT of random circuits and smoothings", figure, np.mean(totals <= 0.05) >= 0.99)
     report("DRT band", f"holds the mean of the copies in {band_coverage(count):.1%}")
 
 

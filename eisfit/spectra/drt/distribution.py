@@ -10,17 +10,15 @@ from eisfit.errors import ConfigError
 from eisfit.notice import Notice, first_few, hertz, percent
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum, require_testable
 from eisfit.spectra.check.outliers import find_outliers
+from eisfit.spectra.drt.doubts import doubts_about
 from eisfit.spectra.drt.inversion import STEP, Inversion, invert
-from eisfit.spectra.drt.peaks import BAND_SIGMAS, Peak, find_peaks
+from eisfit.spectra.drt.peaks import BAND_SIGMAS, Peak, find_peaks, is_part_of_series
+from eisfit.spectra.drt.units import UNIT_NAMES
 from eisfit.spectra.spectrum import Spectrum
 
-UNIT_NAMES = {"ohm": "ohm", "ohm_cm2": "ohm cm2"}
 SMOOTHING_RANGE = (1e-4, 1e6)
 _LEAST_NOISE = 5e-4  # the check's figure is rough below this, and the grid's own error is about as large
 _BLOCKING_PHASE = math.radians(-60)  # well past the −45° of a proton line, or of an arc at its apex
-_POOR_FIT = 2.0  # a residual this many times the noise is not noise
-_MISFIT_THAT_MATTERS = 0.01  # rms, of |Z|
-_OUTSIDE_THAT_MATTERS = 0.05  # of |Z| at that end of the sweep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +51,16 @@ class Drt:
     def frequency_hz(self) -> Floats:
         """1/(2πτ) for each of `time_constant`."""
         return 1 / (2 * np.pi * self.time_constant)
+
+    @property
+    def total_resistance(self) -> float:
+        """R∞ and all of γ: the resistance at 0 Hz, as far as the sweep shows it."""
+        return self.series_resistance + STEP * float(self.gamma.sum())
+
+    @property
+    def remainder(self) -> float:
+        """What is neither in series nor in a peak."""
+        return self.total_resistance - self.series_resistance - sum(peak.resistance for peak in self.peaks)
 
     @property
     def noise(self) -> float:
@@ -113,7 +121,7 @@ def find_drt(
         )
         notices.append(Notice("drt-blocking", message, "note"))
     found = solve_drt(spectrum, used, noise, blocking=bool(blocking), smoothing=smoothing)[0]
-    notices += [*_doubts(check, kept), *_misfit(found), *_outside(found)]
+    notices += [*_suspect_data(check, kept), *doubts_about(found)]
     return replace(found, outlier=outlier, notices=tuple(notices))
 
 
@@ -123,12 +131,13 @@ def solve_drt(
     """With every choice made."""
     rows = rising_rows(spectrum, used)
     frequency, impedance = spectrum.frequency_hz[rows], spectrum.impedance[rows]
-    inversion = invert(frequency, impedance, noise[rows], blocking=blocking, smoothing=smoothing)
-    tau, gamma = inversion.time_constant, inversion.gamma
-    widening = max(rms((inversion.impedance / impedance - 1) / noise[rows]) / math.sqrt(2), 1.0)
-    inversion = replace(inversion, spread=widening * inversion.spread)
-    band = BAND_SIGMAS * np.linalg.norm(inversion.spread, axis=1)
+    inversion, automatic = invert(frequency, impedance, noise[rows], blocking=blocking, smoothing=smoothing)
     fastest, slowest = (float(end) for end in 1 / (2 * np.pi * frequency[[-1, 0]]))
+    peaks = find_peaks(inversion, automatic if smoothing < 1 else inversion, (fastest, slowest))
+    while peaks and is_part_of_series(peaks[0], fastest, abs(impedance[-1])):
+        inversion, peaks = inversion.in_series_up_to(peaks[0].span[1]), peaks[1:]
+    tau, gamma = inversion.time_constant, inversion.gamma
+    band = BAND_SIGMAS * np.linalg.norm(inversion.spread, axis=1)
     rebuilt = np.full(len(used), complex(np.nan, np.nan))
     rebuilt[rows] = inversion.impedance
     found = Drt(
@@ -136,7 +145,7 @@ def solve_drt(
         gamma=gamma,
         lower=gamma - band,
         upper=gamma + band,
-        peaks=find_peaks(inversion, (fastest, slowest)),
+        peaks=peaks,
         unit=spectrum.unit,
         series_resistance=inversion.series_resistance,
         series_capacitance=inversion.series_capacitance,
@@ -192,35 +201,8 @@ def _point_noise(check: DataCheck, kept: Mask) -> Floats:
     return np.where(noisy, np.maximum(own, general), general)
 
 
-def _doubts(check: DataCheck, kept: Mask) -> list[Notice]:
+def _suspect_data(check: DataCheck, kept: Mask) -> list[Notice]:
     if check.grade in ("good", "usable") and not check.points_in("noisy")[kept].any():
         return []
     message = f"Faults of the measurement may make or hide peaks. The check says: {check.summary}"
     return [Notice("drt-suspect-data", message)]
-
-
-def _outside(found: Drt) -> list[Notice]:
-    ends = np.abs(found.spectrum.impedance[rising_rows(found.spectrum, found.used)[[0, -1]]])
-    beyond = [(found.slower_resistance, "below", "lower"), (found.faster_resistance, "above", "higher")]
-    return [
-        Notice(
-            "drt-outside-range",
-            f"About {resistance:.2g} {UNIT_NAMES[found.unit]} lies {side} {hertz(limit)}, where nothing was "
-            f"measured, so its size and place are extrapolated. Measure to {further} frequencies.",
-            "note",
-        )
-        for (resistance, side, further), limit, size in zip(beyond, found.measured_range, ends, strict=True)
-        if abs(resistance) > _OUTSIDE_THAT_MATTERS * size
-    ]
-
-
-def _misfit(found: Drt) -> list[Notice]:
-    misfit, expected = found.rms_relative_residual, math.sqrt(2 * np.mean(found.point_noise[found.used] ** 2))
-    if misfit < max(_POOR_FIT * expected, _MISFIT_THAT_MATTERS):
-        return []
-    cause = "The smoothing may be too strong" if found.smoothing > 1 else "It is not a sum of RC elements"
-    message = (
-        f"The distribution misses the spectrum by {percent(misfit)} rms, where noise explains "
-        f"{percent(expected)}. {cause}: look at the residuals before trusting the peaks."
-    )
-    return [Notice("drt-misfit", message)]

@@ -1,21 +1,20 @@
-"""Solve Z = R∞ + cable + 1/(sC) + ∫ γ d ln τ / (1 + sτ) for γ on a grid of τ."""
+"""Solve Z = R∞ + leads + 1/(sC) + ∫ γ d ln τ / (1 + sτ) for γ on a grid of τ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, stack_parts
+from eisfit.arrays import Complexes, Floats, rms, stack_parts
 from eisfit.spectra.check.voigt import rc_basis
-from eisfit.spectra.drt.tikhonov import SmoothedProblem
+from eisfit.spectra.drt.loops import LoopRoom, solve_with_loops
+from eisfit.spectra.drt.series import CABLE_REACH, PLAIN_CABLE, loss_prices, series_basis
+from eisfit.spectra.drt.tikhonov import SmoothedProblem, Solution
 
 PER_DECADE = 10
 STEP = float(np.log(10) / PER_DECADE)  # of ln τ
 # How far the grid reaches past the sweep, in decades. Faster elements would only stand in for R∞.
-_FAST_MARGIN, _SLOW_MARGIN = 0.3, 0.7
-_CABLE_EXPONENTS = (1.0, 0.85, 0.7)  # sums of these follow a lossy cable, L ω₀ (s/ω₀)ᵃ
-_LOOP_DELAY = 2.0  # a loop is at least this many times slower than the apex of the main arc
-_PLAIN_LOOP = 15.0  # standard deviations of its area; beyond this a loop needs no further test
-_LOOP_EVIDENCE = 20.0  # the fall in χ² that a loop must bring; noise alone gives about 5
+_FAST_MARGIN, _SLOW_MARGIN = 0.5, 0.7
+_LOOP_DELAY = 2.0  # a loop is at least this factor away from the main arc's apex, or the end of the sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,42 +30,73 @@ class Inversion:
     gain: Floats  # shape (τ, 2 * points): γ = gain @ stack_parts(Z)
     modulus: Floats  # |Z| at ω = 1/τ, or at the nearer end of the sweep
 
+    def in_series_up_to(self, time_constant: float) -> "Inversion":
+        """With the faster γ counted as a part of R∞. The point at the limit is shared, as a valley is."""
+        kept = np.heaviside(self.time_constant - time_constant, 0.5)
+        return replace(
+            self,
+            gamma=kept * self.gamma,
+            series_resistance=self.series_resistance + STEP * float((1 - kept) @ self.gamma),
+            spread=kept[:, None] * self.spread,
+            gain=kept[:, None] * self.gain,
+        )
+
 
 def invert(
     frequency: Floats, impedance: Complexes, noise: Floats, *, blocking: bool, smoothing: float
-) -> Inversion:
-    """For rising frequencies, with the `noise` of each relative to |Z|. `smoothing` scales the penalty."""
+) -> tuple[Inversion, Inversion]:
+    """For rising frequencies, with the `noise` of each relative to |Z|. `smoothing` scales the penalty.
+
+    The second solution is that of the automatic strength, at which the loops are chosen for both.
+    """
     tau, size = _grid(frequency), np.abs(impedance)
-    series = _series_basis(frequency, size, blocking)
-    basis = np.column_stack([_kernel(frequency, tau), series])
     sigma = noise * size
-    design = stack_parts(basis / sigma[:, None])
     modulus = np.exp(np.interp(-np.log(2 * np.pi * tau), np.log(frequency), np.log(size)))
-    problem = SmoothedProblem(design, stack_parts(impedance / sigma), modulus, STEP, smoothing)
+    apex = frequency[impedance.imag.argmin()]
+    limits = np.array([frequency[-1] / CABLE_REACH, apex / _LOOP_DELAY, frequency[0] * _LOOP_DELAY])
+    room = LoopRoom(*np.searchsorted(tau, 1 / (2 * np.pi * limits)).tolist())
+    kernel, target = _kernel(frequency, tau), stack_parts(impedance / sigma)
 
-    earliest = int(np.searchsorted(tau, _LOOP_DELAY / (2 * np.pi * frequency[impedance.imag.argmin()])))
-    turn = len(tau) if blocking else problem.best_turn(earliest)
-    best = problem.solve(turn)
-    loop = slice(turn, len(tau))
-    if turn < len(tau) and -best.elements[loop].sum() <= _PLAIN_LOOP * np.linalg.norm(
-        best.spread[loop].sum(0)
-    ):
-        without = problem.solve(turn=len(tau))
-        best = best if without.chi_square - best.chi_square > _LOOP_EVIDENCE else without
+    def problem_with(series: Complexes, strength: float | Floats) -> SmoothedProblem:
+        design = stack_parts(np.column_stack([kernel, series]) / sigma[:, None])
+        return SmoothedProblem(design, target, modulus, loss_prices(series, sigma), STEP, strength)
 
-    spread = best.spread
-    gamma, strengths = np.split(best.elements, [len(tau)])
-    elastance = -2 * np.pi * frequency[0] * strengths[-1] * series[0, -1].imag if blocking else 0.0
-    return Inversion(
-        time_constant=tau,
-        gamma=gamma,
-        series_resistance=float(strengths[0] * series[0, 0].real),
-        series_capacitance=float(1 / elastance) if elastance else None,
-        impedance=basis @ best.elements,
-        spread=spread[: len(tau)],
-        gain=spread[: len(tau)] @ (design @ spread).T / np.tile(sigma, 2),
-        modulus=modulus,
-    )
+    # Most shapes of the leads rest on their bound, where they would only double the time of every round.
+    series = series_basis(frequency, size, blocking)
+    signs = np.where(np.arange(len(tau)) < (len(tau) if blocking else room.earliest), 1.0, 0.0)
+    is_kept = problem_with(series, 1.0).first_round(signs)[0][len(tau) :] > 0
+    is_kept[: 1 + PLAIN_CABLE] = True
+    is_kept[-1] |= blocking
+    series = series[:, is_kept]
+    basis = np.column_stack([kernel, series])
+    design = stack_parts(basis / sigma[:, None])
+
+    def as_inversion(solution: Solution) -> Inversion:
+        gamma, strengths = np.split(solution.elements, [len(tau)])
+        elastance = -2 * np.pi * frequency[0] * strengths[-1] * series[0, -1].imag if blocking else 0.0
+        rebuilt, spread = basis @ solution.elements, solution.spread
+        widening = max(rms((rebuilt / impedance - 1) / noise) / np.sqrt(2), 1.0)
+        return Inversion(
+            time_constant=tau,
+            gamma=gamma,
+            series_resistance=float(strengths[0] * series[0, 0].real),
+            series_capacitance=float(1 / elastance) if elastance else None,
+            impedance=rebuilt,
+            spread=widening * spread[: len(tau)],
+            gain=spread[: len(tau)] @ (design @ spread).T / np.tile(sigma, 2),
+            modulus=modulus,
+        )
+
+    problem = problem_with(series, 1.0)
+    solution = problem.solve(np.ones(len(tau))) if blocking else solve_with_loops(problem, room)
+    automatic = as_inversion(solution)
+    if smoothing == 1:
+        return automatic, automatic
+    # Beyond the sweep there is nothing to resolve, and less smoothing would only let noise pile up there.
+    is_measured = (frequency[0] <= 1 / (2 * np.pi * tau)) & (1 / (2 * np.pi * tau) <= frequency[-1])
+    strength = np.where(is_measured, smoothing, max(smoothing, 1.0))
+    own = problem_with(series, strength).solve(solution.signs)
+    return as_inversion(own), automatic
 
 
 def _grid(frequency: Floats) -> Floats:
@@ -84,11 +114,3 @@ def _kernel(frequency: Floats, tau: Floats) -> Complexes:
     """
     plain = rc_basis(frequency, 1 / (2 * np.pi * tau))
     return STEP * plain * (1 - STEP**2 / 8 * (1 - plain) * (1 - 2 * plain))
-
-
-def _series_basis(frequency: Floats, size: Floats, blocking: bool) -> Complexes:
-    """R∞, the cable and, last, the capacitance; each about as large as |Z| where it matters most."""
-    columns = [np.full(len(size), size.min(), complex)]
-    columns += [size[-1] * (1j * frequency / frequency[-1]) ** exponent for exponent in _CABLE_EXPONENTS]
-    columns += [-1j * size[0] * frequency[0] / frequency] if blocking else []
-    return np.column_stack(columns)

@@ -1,17 +1,16 @@
 """The peaks of a distribution, and the stretch of τ that each one owns."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.spectra.drt.hills import BAND_SIGMAS, SMALLEST_DOUBTFUL, Hill, Terrain
 from eisfit.spectra.drt.inversion import STEP, Inversion
 
-BAND_SIGMAS = 1.96  # the band holds 95 %
-_AREA_SIGMAS = 3.0  # stricter than the band, as noise has some ten places in which to make a bump
-_SMALLEST_AREA = 0.01  # of |Z| at the peak's frequency; instruments distort by about as much
+__all__ = ["BAND_SIGMAS", "Peak", "find_peaks", "is_part_of_series"]
+
 # Arcs overlap, so an area between two valleys is not quite that of one arc. Two doubts join the noise's:
 _TAIL_LENGTH = 1.0  # in ln τ; an arc's tail past a valley has about this times the height there
 _HIDDEN_TAIL = 0.02  # of its own and each neighbour's area: what an arc with n = 0.9 has beyond a decade
@@ -28,30 +27,77 @@ class Peak:
     model_resistance: float | None = None  # a fitted model's area over the same span
     # By part of that model. They sum to 1, and there are none if the model has no such peak.
     shares: dict[str, float] = field(default_factory=dict)
+    is_group: bool = False  # its area is clear, but no summit in it is; `time_constant` is then its centre
 
     @property
     def frequency_hz(self) -> float:
         return 1 / (2 * np.pi * self.time_constant)
 
+    @property
+    def lower_frequency_hz(self) -> float:
+        return 1 / (2 * np.pi * self.span[1])
 
-def find_peaks(inversion: Inversion, measured: tuple[float, float]) -> tuple[Peak, ...]:
-    """From fast to slow. `measured` is the range of τ that the sweep covers."""
-    tau, gamma, spread = inversion.time_constant, inversion.gamma, inversion.spread
-    peaks = []
-    for sign in (1, -1):
-        height = np.maximum(sign * gamma, 0)
-        for summit, first, last in _hills(height, spread, inversion.modulus):
-            weights = _area_weights(height, first, last)
-            place = float(tau[summit] * np.exp(STEP * _summit_offset(height, summit)))
-            area = float(weights @ gamma)
-            valleys = _TAIL_LENGTH * _padded(height)[[first + 1, last + 1]]
-            stderr = math.hypot(*(weights @ spread), *valleys)
-            span = float(tau[max(first, 0)]), float(tau[min(last, len(tau) - 1)])
-            peaks.append(
-                Peak(place, area, stderr, span, _FLANK * measured[0] <= place <= measured[1] / _FLANK)
-            )
+    @property
+    def upper_frequency_hz(self) -> float:
+        return 1 / (2 * np.pi * self.span[0])
+
+    @property
+    def capacitance(self) -> float | None:
+        """τ/R in F, or in F/cm² for Ω·cm². A loop has none."""
+        return self.time_constant / self.resistance if self.resistance > 0 else None
+
+
+def find_peaks(inversion: Inversion, guide: Inversion, measured: tuple[float, float]) -> tuple[Peak, ...]:
+    """From fast to slow. `measured` is the range of τ that the sweep covers.
+
+    The hills of `guide` are kept, and parted further where `inversion` allows. Too little smoothing breaks an
+    arc into spikes of which none is clear, so the automatic strength is the guide then.
+    """
+    in_range = _FLANK * measured[0], measured[1] / _FLANK
+    peaks = [peak for sign in (1, -1) for peak in _of_one_sign(inversion, guide, sign, in_range)]
     peaks.sort(key=lambda peak: peak.time_constant)
     return tuple(_with_tails(peak, peaks[max(index - 1, 0) : index + 2]) for index, peak in enumerate(peaks))
+
+
+def is_part_of_series(peak: Peak, fastest: float, modulus: float) -> bool:
+    """Whether it cannot be told from R∞. `fastest` and `modulus` are τ and |Z| at the top of the sweep.
+
+    With its summit above the sweep, a hill could be all of R∞. A small one just inside is the leads' as well.
+    """
+    is_small = abs(peak.resistance) < SMALLEST_DOUBTFUL * modulus
+    return peak.time_constant < (_FLANK if is_small else 1.0) * fastest
+
+
+def _of_one_sign(
+    inversion: Inversion, guide: Inversion, sign: int, in_range: tuple[float, float]
+) -> Iterator[Peak]:
+    tau = inversion.time_constant
+    own, smooth = (
+        Terrain(np.maximum(sign * one.gamma, 0), one.spread, one.modulus) for one in (inversion, guide)
+    )
+    other_sign = (sign * inversion.gamma < 0) | (sign * guide.gamma < 0)
+    # A summit that is a guess must not take measured arcs with it.
+    of_guide = [
+        hill if in_range[0] <= tau[hill.summit] <= in_range[1] else smooth.without_plateaus(hill)
+        for hill in smooth.hills(-1, len(tau))
+    ]
+    hills = of_guide = of_guide + smooth.groups(of_guide, other_sign)
+    if guide is not inversion:
+        hills = [part for hill in of_guide for part in own.subdivided(hill)]
+        hills += own.groups(hills, other_sign)
+    claimed = sum(map(own.weights, hills), np.zeros(len(tau))) / STEP
+    for hill in hills:
+        weights = own.weights(hill) / np.maximum(claimed, 0.5)  # a foot that is not shared counts whole
+        valleys = _TAIL_LENGTH * own.padded[[hill.first + 1, hill.last + 1]]
+        place = float(tau[0] * np.exp(STEP * _place(smooth if hill in of_guide else own, hill)))
+        yield Peak(
+            time_constant=place,
+            resistance=float(weights @ inversion.gamma),
+            stderr=math.hypot(*(weights @ own.spread), *valleys),
+            span=(float(tau[max(hill.first, 0)]), float(tau[min(hill.last, len(tau) - 1)])),
+            in_range=in_range[0] <= place <= in_range[1],
+            is_group=hill.is_group,
+        )
 
 
 def _with_tails(peak: Peak, with_neighbours: list[Peak]) -> Peak:
@@ -59,53 +105,11 @@ def _with_tails(peak: Peak, with_neighbours: list[Peak]) -> Peak:
     return replace(peak, stderr=math.hypot(peak.stderr, *tails))
 
 
-def _hills(height: Floats, spread: Floats, modulus: Floats) -> list[tuple[int, int, int]]:
-    """Each summit with its two feet. The weakest is merged into its neighbour until all stand out."""
-    padded = _padded(height)
-    summits = np.flatnonzero((height > padded[:-2]) & (height >= padded[2:])).tolist()
-    while summits:
-        hills = [(summit, *feet) for summit, feet in zip(summits, _feet(height, summits), strict=True)]
-        strengths = [_strength(height, spread, modulus, *hill) for hill in hills]
-        if min(strengths) >= 1:
-            return hills
-        del summits[int(np.argmin(strengths))]
-    return []
-
-
-def _feet(height: Floats, summits: list[int]) -> list[tuple[int, int]]:
-    """The lowest point between neighbouring summits, or the first zero. -1 and len are past the grid."""
-    valleys = [left + int(height[left:right].argmin()) for left, right in pairwise(summits)]
-    zeros = np.flatnonzero(_padded(height) == 0) - 1
-    return [
-        (max(before, int(zeros[zeros < summit][-1])), min(after, int(zeros[zeros > summit][0])))
-        for summit, before, after in zip(summits, [-1, *valleys], [*valleys, len(height)], strict=True)
-    ]
-
-
-def _strength(height: Floats, spread: Floats, modulus: Floats, summit: int, first: int, last: int) -> float:
-    """At least 1 if the hill rises clear of the band at its higher foot, and has an area that counts."""
-    rise, doubt = height[summit], np.linalg.norm(spread[summit])
-    if saddles := [foot for foot in (first, last) if 0 <= foot < len(height) and height[foot] > 0]:
-        saddle = max(saddles, key=height.__getitem__)
-        rise, doubt = rise - height[saddle], np.linalg.norm(spread[summit] - spread[saddle])
-    weights = _area_weights(height, first, last)
-    least_area = max(_AREA_SIGMAS * np.linalg.norm(weights @ spread), _SMALLEST_AREA * modulus[summit])
-    return float(min(rise / (BAND_SIGMAS * doubt), weights @ height / least_area))
-
-
-def _area_weights(height: Floats, first: int, last: int) -> Floats:
-    """The trapezoidal rule, so that two hills share the valley between them."""
-    index = np.arange(len(height))
-    inside, feet = (first < index) & (index < last), (index == first) | (index == last)
-    return STEP * (inside + 0.5 * feet) * (height > 0)
-
-
-def _padded(height: Floats) -> Floats:
-    """With the zero that γ is taken to be past each end of the grid."""
-    return np.concatenate([[0.0], height, [0.0]])
-
-
-def _summit_offset(height: Floats, summit: int) -> float:
-    """The vertex of the parabola through the summit and its neighbours, in grid steps."""
-    before, top, after = _padded(height)[summit : summit + 3]
-    return float(0.5 * (before - after) / (before - 2 * top + after))
+def _place(terrain: Terrain, hill: Hill) -> float:
+    """In grid steps: the vertex of the parabola through the summit, or the centre of a group's area."""
+    if hill.is_group:
+        return float(
+            np.average(np.arange(len(terrain.height)), weights=terrain.weights(hill) * terrain.height)
+        )
+    before, top, after = terrain.padded[hill.summit : hill.summit + 3]
+    return float(hill.summit + 0.5 * (before - after) / (before - 2 * top + after))

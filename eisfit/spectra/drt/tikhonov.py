@@ -24,6 +24,7 @@ class Solution:
     elements: Floats  # γ, then the series elements
     normal: Floats  # the last round's normal matrix, with its penalty
     chi_square: float
+    signs: Floats
 
     @cached_property
     def spread(self) -> Floats:
@@ -36,80 +37,65 @@ class Solution:
 
 
 class SmoothedProblem:
-    """Minimise |design @ elements − target|² + smoothing ∫ (γ″² + γ²) / allowance² d ln τ.
+    """Minimise |design @ elements − target|² + smoothing ∫ (γ″² + γ²) / allowance² d ln τ + prices @ series.
 
     The elements are γ on a grid of `step` in ln τ, at which |Z| is `modulus`, and then the series elements.
-    All are at least 0, except that γ is at most 0 from the grid point `turn` on. One change of sign is enough
-    for a loop; with more, γ swings wildly between the arcs and beyond the sweep.
+    These are at least 0. `signs` says for each grid point whether γ is at least 0, at most 0, or free (0).
     """
 
     def __init__(
-        self, design: Floats, target: Floats, modulus: Floats, step: float, smoothing: float
+        self,
+        design: Floats,
+        target: Floats,
+        modulus: Floats,
+        prices: Floats,
+        step: float,
+        smoothing: float | Floats,
     ) -> None:
         self._design, self._target, self._modulus = design, target, modulus
         self._gram, self._moment = design.T @ design, design.T @ target
+        self._prices = np.append(np.zeros(len(modulus)), prices)
+        self._moment -= self._prices / 2
         self._gram += _RIDGE * np.diag(self._gram.diagonal())
         self._strength = smoothing * step
-        self._count = count = len(modulus)
+        self.count = count = len(modulus)
+        self.data_count = len(target)
         self._curvature = (np.eye(count, k=-1) - 2 * np.eye(count) + np.eye(count, k=1)) / step**2
         place = step * np.arange(count)
         self._nearby = np.exp(-0.5 * ((place[:, None] - place) / _NEIGHBOURHOOD) ** 2)
         self._nearby /= self._nearby.sum(axis=1, keepdims=True)
         self._first_root = inverse_root(self._normal(_FIRST_ALLOWANCE * modulus))
 
-    def solve(self, turn: int) -> Solution:
-        signs = self._signs(turn)
-        elements = self._bounded(self._first_root, signs)[0]
+    def first_round(self, signs: Floats) -> tuple[Floats, float]:
+        """The elements, and the cost less a constant."""
+        return self._bounded(self._first_root, signs)
+
+    def solve(self, signs: Floats) -> Solution:
+        elements = self.first_round(signs)[0]
         for _ in range(_ROUNDS - 1):
-            gamma = elements[: self._count]
+            gamma = elements[: self.count]
             size = np.abs(gamma) + _CURVATURE_SHARE * np.abs(self._curvature @ gamma)
             normal = self._normal(self._nearby @ size + _MODULUS_SHARE * self._modulus)
             elements = self._bounded(inverse_root(normal), signs)[0]
         residual = self._design @ elements - self._target
-        return Solution(elements, normal, float(residual @ residual))
-
-    def best_turn(self, earliest: int) -> int:
-        """The turn that fits best in the first round; the length of the grid if γ nowhere tends below 0.
-
-        The search goes downhill from the start of the deepest negative stretch that a free γ has.
-        """
-        signs = self._signs(self._count)
-        signs[earliest : self._count] = 0.0
-        free = self._bounded(self._first_root, signs)[0]
-        area = np.append(0.0, np.cumsum(free[earliest : self._count]))
-        if not (bottom := int(np.argmax(np.maximum.accumulate(area) - area))):
-            return self._count
-        turn = earliest + int(area[: bottom + 1].argmax())
-        cost = self._bounded(self._first_root, self._signs(turn))[1]
-        for direction in (1, -1):
-            while earliest <= turn + direction < self._count:
-                trial = self._bounded(self._first_root, self._signs(turn + direction))[1]
-                if trial >= cost:
-                    break
-                turn, cost = turn + direction, trial
-        return turn
-
-    def _signs(self, turn: int) -> Floats:
-        signs = np.ones(len(self._moment))
-        signs[turn : self._count] = -1.0
-        return signs
+        # A quadratic penalty with the same solution as the prices, so that it is linear in the target.
+        normal += np.diag(self._prices / (2 * np.where(elements > 0, elements, np.inf)))
+        return Solution(elements, normal, float(residual @ residual), signs)
 
     def _normal(self, allowance: Floats) -> Floats:
         weights = self._strength / allowance**2
         normal = self._gram.copy()
-        normal[: self._count, : self._count] += (self._curvature * weights) @ self._curvature + np.diag(
-            weights
-        )
+        normal[: self.count, : self.count] += (self._curvature * weights) @ self._curvature + np.diag(weights)
         return normal
 
     def _bounded(self, root: Floats, signs: Floats) -> tuple[Floats, float]:
-        """The elements of those signs, where 0 leaves one free, and the cost less a constant.
+        """Lawson and Hanson's method takes a step for each unknown that is off its bound, as most of γ is.
 
-        Lawson and Hanson's method takes a step for each unknown that is off its bound, as most of γ is. So it
-        solves the dual problem, whose unknowns are the Lagrange multipliers of the bounds.
+        So it solves the dual problem, whose unknowns are the Lagrange multipliers of the bounds.
         """
         from scipy.optimize import nnls
 
+        signs = np.append(signs, np.ones(len(root) - self.count))
         bound = np.flatnonzero(signs)
         columns, whitened = root[:, bound] * signs[bound], root @ self._moment
         columns /= np.linalg.norm(columns, axis=0)
