@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from eisfit.batch.conditions import Conditions
@@ -15,7 +16,9 @@ from eisfit.config.settings import Config
 from eisfit.errors import EisfitError
 from eisfit.inspection import describes_a_cell, drt, drt_without_model
 from eisfit.notice import Notice, first_few
+from eisfit.output.drt_summary import peaks_summary
 from eisfit.output.drt_tables import PeakTable, Record, drt_record
+from eisfit.output.summary_file import SummaryFile
 from eisfit.results.origin import Origin
 from eisfit.results.result import result_name
 from eisfit.spectra.drt.distribution import Drt, require_smoothing
@@ -23,6 +26,8 @@ from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
 from eisfit.staging import LockedFileError
 from eisfit.version import __version__
+
+MOST_NAMED = 8  # spectra for one kind of warning; about two lines
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +38,7 @@ class DrtRequest:
     conditions_file: str | None
     files_from: str | None
     folder: str | None  # None writes no files
+    summary_file: str | None
     fit_model: bool
     smoothing: float
     plot: bool
@@ -57,21 +63,28 @@ class DrtRun:
     def __init__(self, config: Config, request: DrtRequest, tell: Tell) -> None:
         require_smoothing(request.smoothing)
         self._config, self._request, self._tell = config, request, tell
-        self._labels_by_code: dict[str, list[str]] = {}
+        self._named_by_kind: dict[tuple[str, str], dict[str, str]] = {}  # results' names, by label
         self._overlaps = Overlaps(tell)
         self.failed = False
         conditions = None
         if request.conditions_file:
             conditions = Conditions(request.conditions_file, config.read_options.encoding)
-            self._tell_notices(conditions.source, conditions.notices)
+            self._tell_notices(conditions.source, conditions.source, conditions.notices)
         self._conditions = conditions
+        self.table = PeakTable(self._parts(), conditions.columns if conditions else [])
+        render = partial(peaks_summary, self.table)
+        self._summary = summary = (
+            SummaryFile(Path(request.summary_file), render) if request.summary_file else None
+        )
         others = [path for path in (config.source, request.conditions_file, request.files_from) if path]
+        not_spectra = [*others, *([str(summary.path)] if summary and summary.is_earlier_one else [])]
         self._jobs = gather_jobs(
-            request.spectra, conditions, request.files_from, others, None, tell, config.read_options
+            request.spectra, conditions, request.files_from, not_spectra, None, tell, config.read_options
         )
         inputs = [*others, *(job.source for job in (self._jobs if isinstance(self._jobs, list) else []))]
+        if summary:
+            summary.require_distinct(inputs)
         self._plot = PlotFile[tuple[str, Drt]](request.plot_file, inputs) if request.plot_file else None
-        self.table = PeakTable(self._parts(), conditions.columns if conditions else [])
         self._files = (
             DrtFiles(Path(request.folder), self.table, request.plot, tell) if request.folder else None
         )
@@ -93,9 +106,11 @@ class DrtRun:
                     self._tell("error", outcome.record["message"])
                 else:
                     self._overlaps.add(outcome.origin, job.conditions)
-                    self._tell_notices(outcome.label, outcome.found.notices)
+                    self._tell_notices(outcome.label, outcome.record["name"], outcome.found.notices)
                     if self._plot:
                         self._plot.items.append((outcome.record["name"], outcome.found))
+                if self._summary:
+                    self._summary.results.append(outcome.record)
                 yield outcome
 
     def _saved(self, job: Job, outcome: DrtOutcome) -> DrtOutcome:
@@ -139,30 +154,30 @@ class DrtRun:
         except Exception as error:  # one odd file must not cost the rest of a batch
             return internal_error(sweep.source, error)
 
-    def _tell_notices(self, label: str, notices: Sequence[Notice]) -> None:
-        """Each code in full for the first input that has it; `conclude` counts the others."""
+    def _tell_notices(self, label: str, name: str, notices: Sequence[Notice]) -> None:
+        """Each code in full for the first input that has it; `conclude` names the others."""
         for notice in notices:
-            labels = self._labels_by_code.setdefault(notice.code, [])
-            if label not in labels[-1:]:
-                labels.append(label)
-            if len(labels) == 1 or self._request.verbose:
+            named = self._named_by_kind.setdefault((notice.level, notice.code), {})
+            named[label] = name
+            if len(named) == 1 or self._request.verbose:
                 self._tell(notice.level, f"{label}: {notice.message} [{notice.code}]")
 
     def conclude(self) -> None:
         """Draw the series, and tell what was held back, left over and written."""
-        more = [
-            f"[{code}] for {len(labels) - 1}" for code, labels in self._labels_by_code.items() if labels[1:]
-        ]
-        if more and not self._request.verbose:
-            self._tell(
-                "note", f"The same holds for more spectra: {', '.join(more)}. --verbose prints them all."
-            )
+        repeated = {kind: [*named.values()] for kind, named in self._named_by_kind.items() if len(named) > 1}
+        if repeated and not self._request.verbose:
+            for (level, code), names in repeated.items():
+                self._tell(level, f"[{code}] concerns {len(names)} spectra: {first_few(names, MOST_NAMED)}.")
+            self._tell("note", "--verbose prints every spectrum's own warnings and notes.")
         if (conditions := self._conditions) and (unused := conditions.unused_files):
             self._tell(
                 "warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}."
             )
         if self._files:
             self._files.conclude()
+        if self._summary:
+            self._summary.write(record["source"] for record in self._summary.results)
+            self._tell("note", f"The summary is {self._summary.path}.")
         if self._plot:
             from eisfit.output.plots.drt import drt_figure, series_figure
 

@@ -12,7 +12,8 @@ from eisfit.output.tables import csv_lines
 from eisfit.results.origin import Origin
 from eisfit.results.store import DRT_TABLES
 from eisfit.results.superseded import Superseded
-from eisfit.spectra.drt.distribution import UNIT_NAMES, Drt
+from eisfit.spectra.drt.distribution import Drt
+from eisfit.spectra.drt.units import UNIT_NAMES
 from eisfit.staging import replace_together, staged, uninterrupted, writing
 
 RECORD, PLOT, SERIES_PLOT = ".drt.json", ".drt.png", "drt-series"

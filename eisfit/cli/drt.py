@@ -17,6 +17,9 @@ from eisfit.cli.streams import INPUT_FAILED, emit, raise_if_stopped, tell
 @click.option("--no-files", is_flag=True, help="Write no result files.")
 @format_option
 @click.option(
+    "--summary", type=click.Path(dir_okay=False), metavar="FILE", help="All peaks as .csv or .xlsx."
+)
+@click.option(
     "--plot",
     is_flag=True,
     help="Also write NAME.drt.png and drt-series.png. "
@@ -41,6 +44,7 @@ def drt(
     out: str | None,
     no_files: bool,
     style: str,
+    summary: str | None,
     plot: bool,
     plot_file: Path | None,
     smoothing: float,
@@ -74,6 +78,7 @@ def drt(
         conditions_file=conditions,
         files_from=files_from,
         folder=None if no_files else out or "eisfit-results",
+        summary_file=summary,
         fit_model=config_file is not None,
         smoothing=smoothing,
         plot=plot,

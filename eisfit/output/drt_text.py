@@ -10,12 +10,14 @@ from rich.text import Text
 from eisfit.notice import hertz, percent
 from eisfit.output.display import with_symbols
 from eisfit.output.safe_text import printable
-from eisfit.spectra.drt.distribution import UNIT_NAMES, Drt
+from eisfit.spectra.drt.distribution import Drt
 from eisfit.spectra.drt.peaks import BAND_SIGMAS, Peak
+from eisfit.spectra.drt.units import UNIT_NAMES, prefix_for, with_unit
 
 SMALLEST_SHARE = 0.05  # smaller ones are within the method's own error
 _PART_NAMES = {"hfr": "HFR", "ccl_oxygen_transport": "oxygen in the catalyst layer", "gdl": "GDL"}
-_MILLI_BELOW = 10.0  # a spectrum whose series resistance is smaller is shown in mΩ
+_OWN_PREFIX_BELOW = 0.1  # in the unit of the table
+_FINEST = 1e-3  # of the total resistance; no smaller |Z| adds digits
 
 
 def part_name(part: str, blocking: bool) -> str:
@@ -26,10 +28,9 @@ def part_name(part: str, blocking: bool) -> str:
 
 def resistance_unit(found: Drt, *, symbols: bool = True) -> tuple[str, float]:
     """The unit to show, and the factor to it."""
-    unit = UNIT_NAMES[found.unit]
-    unit = with_symbols(unit).replace("ohm", "Ω") if symbols else unit
-    size = abs(found.spectrum.impedance[found.used]).min()
-    return (f"m{unit}", 1e3) if size < _MILLI_BELOW else (unit, 1.0)
+    prefix, factor = prefix_for(abs(found.spectrum.impedance[found.used].real).max())
+    unit = prefix + UNIT_NAMES[found.unit]
+    return with_symbols(unit).replace("ohm", "Ω").replace("uΩ", "µΩ") if symbols else unit, factor
 
 
 def explanation(peak: Peak, blocking: bool) -> str:
@@ -42,6 +43,7 @@ def explanation(peak: Peak, blocking: bool) -> str:
     ]
     remarks = [
         "inductive loop" if peak.resistance < 0 else "",
+        "a group, without a clear summit" if peak.is_group else "",
         "" if peak.in_range else "extrapolated",
         ", ".join(named) or ("" if peak.model_resistance is None else "not matched by the model"),
     ]
@@ -58,32 +60,55 @@ def _seconds(time: float) -> str:
 
 
 def print_drt(console: Console, label: str, found: Drt) -> None:
-    unit, factor = resistance_unit(found, symbols=console.encoding.startswith("utf"))
+    symbols = console.encoding.startswith("utf")
+    unit, factor = resistance_unit(found, symbols=symbols)
+    farad = "F" if found.unit == "ohm" else with_symbols("F/cm2") if symbols else "F/cm2"
     fit = f"{found.used.sum()} points, rms residual {percent(found.rms_relative_residual)}"
     console.print(Text(printable(f"{label}: {fit}"), style="bold"), soft_wrap=True)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for heading in ("peak", "frequency", "tau", unit, "+/-"):
+    for heading in ("peak", "frequency", "limits (Hz)", "tau", unit, "+/-", "C"):
         table.add_column(heading, justify="right", no_wrap=True)
-    table.add_column("", overflow="fold")
+    remarks = [explanation(peak, found.blocking) for peak in found.peaks]
     for number, peak in enumerate(found.peaks, 1):
-        area = _rounded(factor * peak.resistance), _rounded(factor * BAND_SIGMAS * peak.stderr, 2)
         table.add_row(
             str(number),
             hertz(peak.frequency_hz),
+            " to ".join(map(_short, (peak.lower_frequency_hz, peak.upper_frequency_hz))),
             _seconds(peak.time_constant),
-            *area,
-            explanation(peak, found.blocking),
+            _rounded(factor * peak.resistance),
+            _rounded(factor * BAND_SIGMAS * peak.stderr, 2),
+            "" if peak.capacitance is None else with_unit(peak.capacitance, farad),
         )
     console.print(table if found.peaks else "No peak stands out of the noise.")
-    series = f"In series: {_rounded(factor * found.series_resistance)} {unit}"
+    for number, remark in enumerate(remarks, 1):
+        if remark:
+            console.print(Text(f"Peak {number}: {remark}."), soft_wrap=True)
+    console.print(Text(_account(found, unit, factor, farad)), soft_wrap=True)
+
+
+def _short(frequency: float) -> str:
+    return hertz(float(_rounded(frequency, 2))).removesuffix("Hz").replace(" ", "")
+
+
+def _account(found: Drt, unit: str, factor: float, farad: str) -> str:
+    """The lines under the table, whose first three figures add up to the fourth."""
+    # To three digits of the smallest |Z|, so that a trace shows as 0.
+    sizes = factor * abs(found.spectrum.impedance[found.used])
+    places = 2 - math.floor(math.log10(max(sizes.min(), _FINEST * factor * abs(found.total_resistance))))
+
+    def shown(resistance: float, digits: int = 3) -> str:
+        return f"{_rounded(round(factor * resistance, places), digits)} {unit}"
+
+    series = shown(found.series_resistance)
+    if 0 < found.series_resistance < _OWN_PREFIX_BELOW / factor:  # beside a blocking electrode's megohms
+        series = with_unit(found.series_resistance, unit[unit.index("Ω" if "Ω" in unit else "ohm") :])
     if found.series_capacitance is not None:
-        series += f" and {_rounded(1e3 * found.series_capacitance)} mF{'' if found.unit == 'ohm' else '/cm2'}"
+        series += f" and {with_unit(found.series_capacitance, farad)}"
     low, high = map(hertz, found.measured_range)
-    # To the digits that the series resistance has, so that a trace shows as 0.
-    places = 2 - math.floor(math.log10(factor * abs(found.spectrum.impedance[found.used]).min()))
-    faster, slower = (
-        _rounded(round(factor * area, places), 2)
-        for area in (found.faster_resistance, found.slower_resistance)
+    return (
+        f"In series: {series}.\n"
+        f"With {shown(sum(peak.resistance for peak in found.peaks))} in peaks and a remainder of "
+        f"{shown(found.remainder, 2)}, the total is {shown(found.total_resistance)}.\n"
+        f"Outside the measured range: {shown(found.faster_resistance, 2)} above {high}, "
+        f"{shown(found.slower_resistance, 2)} below {low}.\n"
     )
-    outside = f"Outside the measured range: {faster} {unit} above {high}, {slower} {unit} below {low}."
-    console.print(Text(f"{series}.\n{outside}\n"))

@@ -1,7 +1,8 @@
-"""The file of `eisfit fit --summary`, as CSV or as an Excel workbook."""
+"""The file of `--summary`, as CSV or as an Excel workbook."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from eisfit.errors import ConfigError
 from eisfit.output.atomic import require_distinct, write_atomically
@@ -10,16 +11,18 @@ from eisfit.output.summary import summary_csv
 from eisfit.results.result import FitResult
 
 ENDINGS = (".csv", ".xlsx")
+Result = TypeVar("Result")
 
 
-class SummaryFile:
+class SummaryFile(Generic[Result]):
     """Collects the results of a run. Raises ConfigError at once for a name that cannot be used."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, render: Callable[[Sequence[Result], bool], bytes]) -> None:
+        """`render` is also told whether to make a workbook."""
         if path.suffix.lower() not in ENDINGS:
             raise ConfigError(f"--summary {path}: the ending sets the format. Use {' or '.join(ENDINGS)}.")
-        self.path = path
-        self.results: list[FitResult] = []
+        self.path, self._render = path, render
+        self.results: list[Result] = []
 
     @property
     def is_earlier_one(self) -> bool:
@@ -37,14 +40,18 @@ class SummaryFile:
                 f"{error} --summary takes the name that follows it, as in table.xlsx."
             ) from None
 
-    def write(self) -> None:
-        # Paths that arrived on standard input were not known before.
-        require_distinct([self.path], (result.source for result in self.results))
+    def write(self, inputs: Iterable[str]) -> None:
+        """`inputs` again, as paths that arrive on standard input were not known before."""
+        require_distinct([self.path], inputs)
         write_atomically(self.path, self._content())
 
     def _content(self) -> bytes:
-        if self.path.suffix.lower() == ".csv":
-            return summary_csv(self.results).encode()
-        from eisfit.output.workbook import workbook  # loads openpyxl
+        return self._render(self.results, self.path.suffix.lower() == ".xlsx")
 
-        return workbook(self.results)
+
+def fits_summary(results: Sequence[FitResult], as_workbook: bool) -> bytes:
+    if not as_workbook:
+        return summary_csv(results).encode()
+    from eisfit.output.workbook import workbook  # loads openpyxl
+
+    return workbook(results)

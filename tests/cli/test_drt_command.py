@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import eisfit
@@ -168,3 +169,39 @@ def test_a_file_that_cannot_be_replaced_fails_only_its_own_input(run):
     done = run("drt", "a.csv", "b.csv", "--format", "jsonl")
     assert [json.loads(line)["status"] for line in done.stdout.splitlines()] == ["failed", "ok"]
     assert done.exit_code == 1
+
+
+@pytest.mark.parametrize(
+    ("series", "arc", "shown"),
+    [(0.01, 150, "150 Ω"), (0.01, 0.15, "150 mΩ"), (1e-5, 1.5e-4, "150 µΩ"), (20, 1.5e5, "In series: 20 Ω")],
+)
+def test_the_unit_suits_the_size(run, series, arc, shown):
+    z = series + arc / (1 + 1j * FREQUENCIES / 0.5)
+    heading = "frequency_hz,z_real_ohm,z_imag_ohm"
+    np.savetxt("b.csv", np.c_[FREQUENCIES, z.real, z.imag], delimiter=",", header=heading, comments="")
+    assert shown in run("drt", "b.csv", "--no-files").stdout
+
+
+def test_a_batch_names_the_spectra_that_a_warning_concerns(run):
+    for name in "bcd":
+        write_arcs(f"{name}.csv")
+    for path in map(Path, ("b.csv", "d.csv")):
+        lines = path.read_text().splitlines()
+        lines[30] = lines[30].rpartition(",")[0] + ",-1"
+        path.write_text("\n".join(lines))
+    assert "warning: [outliers] concerns 2 spectra: b, d." in run("drt", "b.csv", "c.csv", "d.csv").stderr
+
+
+def test_the_summary_has_every_peak_with_its_conditions(run):
+    write_arcs("b.csv")
+    Path("runs.csv").write_text("file,hours,capacitance\nb.csv,500,=1+1\nabsent.csv,600,007\n")
+    for name in ("all.csv", "all.xlsx", "all.xlsx"):
+        assert run("drt", "--conditions", "runs.csv", "--no-files", "--summary", name).exit_code == 1
+    main, loop, failed = rows(Path("all.csv").read_text(encoding="utf-8-sig"))
+    assert (main["name"], loop["drt_capacitance"], failed["status"]) == ("b", "", "failed")
+    assert float(main["total_resistance"]) == pytest.approx(0.05 + 0.3 - 0.08, rel=0.02)
+    heading, *cells = openpyxl.load_workbook("all.xlsx").active.values
+    place = heading.index("warnings") + 1
+    assert (list(heading), heading[place]) == (list(main), "hours")
+    assert [row[place : place + 2] for row in cells] == [(500, "=1+1"), (500, "=1+1"), (600, "007")]
+    assert run("drt", "--summary", "b.csv", "a.csv").exit_code == 2

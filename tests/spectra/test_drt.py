@@ -1,5 +1,7 @@
 """The distribution of relaxation times of synthetic spectra, against closed forms."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -11,10 +13,12 @@ from benchmarks.drt_accuracy import (
     impedance_of,
     noisy,
     share_with_one_peak,
+    study_accounts,
     study_areas,
 )
 from eisfit.spectra.drt.shares import with_model
 
+CASES = Path(__file__).parent / "drt_cases"
 S = 2j * np.pi * F
 ARC, SLOW_ARC, LOOP = (0.3, 0.01, 0.9), (0.1, 1.0, 0.9), (-0.08, 1.0, 1.0)
 
@@ -174,3 +178,78 @@ def test_zbt_has_its_loop(measured):
     found = eisfit.drt(next((measured / "zbt").glob("*.txt")))
     assert found.peaks[-1].resistance < 0
     assert found.rms_relative_residual < 0.006
+
+
+def test_random_circuits_add_up_and_no_cable_makes_a_peak():
+    totals, series, false_peaks = study_accounts(80)
+    assert totals.max() < 0.05
+    assert not false_peaks.any()
+    assert np.mean(series < 0.1) >= 0.9
+
+
+@pytest.mark.parametrize("smoothing", [1e-4, 0.01, 0.1, 1, 10])
+def test_no_smoothing_loses_an_arc(smoothing):
+    found = drt(impedance_of([(0.25, 0.004, 0.9), (0.1, 0.08, 0.9)]), smoothing=smoothing)
+    listed = found.series_resistance + sum(peak.resistance for peak in found.peaks)
+    assert len(found.peaks) >= 2
+    assert (listed, listed + found.remainder) == pytest.approx((0.4, 0.4), rel=0.03)
+
+
+def test_a_loop_may_have_an_arc_behind_it():
+    arcs = [(0.25, 0.004, 0.9), (-0.04, 0.1, 1.0), (0.03, 3.0, 1.0)]
+    found = drt(impedance_of(arcs))
+    np.testing.assert_allclose(
+        [(peak.resistance, peak.time_constant) for peak in found.peaks], [arc[:2] for arc in arcs], rtol=0.2
+    )
+
+
+@pytest.mark.parametrize("corner", [2e3, 1e4, 4e4])
+def test_an_eddy_loss_takes_nothing_from_the_series_resistance(corner):
+    found = drt(impedance_of([ARC]) + 0.1 * S / (2 * np.pi * corner + S))
+    assert [peak.resistance for peak in found.peaks] == pytest.approx([0.3], rel=0.03)
+    assert found.series_resistance == pytest.approx(0.05, rel=0.05)
+
+
+@pytest.mark.parametrize(("corner", "cable"), [(1.5, 0), (3, 0), (8, 0), (2, 10)])
+def test_a_stray_capacitance_leaves_the_ohmic_resistance_in_series(corner, cable):
+    s = 1j * np.logspace(0, -6, 61)  # in units of 1 MHz
+    impedance = (12 + 60 / (1 + (1e4 * s) ** 0.9)) / (1 + s / corner) + cable * s
+    found = eisfit.drt(eisfit.Spectrum(100 * F, noisy(impedance, 0.001, np.random.default_rng(0)).impedance))
+    assert [found.series_resistance, *(p.resistance for p in found.peaks)] == pytest.approx(
+        [12, 60], rel=0.03
+    )
+    assert codes(found) == ["drt-arc-in-series"]
+    assert "Measure" not in found.notices[0].message
+
+
+@pytest.mark.parametrize(
+    ("name", "smoothing", "series", "arcs"),
+    [
+        ("cable-with-eddy-loss", 1, 0.02, {60: 0.008, 2: 0.015}),
+        ("ohmic-as-edge-peak", 1, 12, {10: 60}),
+        ("low-smoothing", 0.01, 0.06, {40: 0.25, 2: 0.1}),
+        ("smoothing-a-tenth", 0.1, 0.014, {700: 0.026, 28: 0.017}),
+        ("loop-before-slow-arc", 1, 0.06, {40: 0.25, 1.5: -0.04, 0.05: 0.03}),
+        ("one-extrapolated-peak", 1, 0.01, {50: 0.014, 0.15: 0.022}),
+    ],
+)
+def test_hard_spectra_give_the_arcs_that_they_were_made_of(name, smoothing, series, arcs):
+    """`arcs` gives the resistance by frequency. A valley parts broad ones only roughly."""
+    found = eisfit.drt(CASES / f"synthetic-{name}.csv", smoothing=smoothing)
+    assert found.series_resistance == pytest.approx(series, rel=0.1)
+    assert [peak.frequency_hz for peak in found.peaks] == pytest.approx(list(arcs), rel=0.3)
+    assert [peak.resistance for peak in found.peaks] == pytest.approx(list(arcs.values()), rel=0.2)
+    for peak, resistance in zip(found.peaks, arcs.values(), strict=True):
+        assert abs(peak.resistance - resistance) < 1.96 * peak.stderr
+
+
+def test_measured_arcs_are_no_part_of_an_extrapolated_peak():
+    group, slow = eisfit.drt(CASES / "synthetic-one-extrapolated-peak.csv").peaks
+    assert (group.is_group, group.in_range, slow.is_group, slow.in_range) == (True, True, False, False)
+    assert group.lower_frequency_hz == slow.upper_frequency_hz < 1  # the slowest measured arc is at 3 Hz
+
+
+def test_a_peak_has_its_capacitance_and_limits():
+    arc, loop = drt(0.05 + 1 / (1 / 0.3 + S * 0.02) - 0.08 / (1 + S)).peaks
+    assert (arc.capacitance, loop.capacitance) == (pytest.approx(0.02, rel=0.05), None)
+    assert loop.upper_frequency_hz <= arc.lower_frequency_hz < 26.5 < arc.upper_frequency_hz

@@ -141,11 +141,16 @@ def _frame(axes: Axes, drts: Sequence[Drt], factor: float, unit: str, title: str
 
 
 def _label_peaks(axes: Axes, found: Drt, factor: float) -> None:
+    """Dotted lines mark the limits of each."""
     for number, peak in enumerate(found.peaks, 1):
         nearest = np.abs(np.log(found.time_constant / peak.time_constant)).argmin()
         is_loop = peak.resistance < 0
         place = (peak.frequency_hz, factor * (found.lower if is_loop else found.upper)[nearest])
-        text = f"{number}: {hertz(peak.frequency_hz)}" + ("" if peak.in_range else "?")
+        text = f"{number}: {'group' if peak.is_group else hertz(peak.frequency_hz)}" + (
+            "" if peak.in_range else "?"
+        )
+        for limit in (peak.lower_frequency_hz, peak.upper_frequency_hz):
+            axes.axvline(limit, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
         offset, side = ((0, -3), "top") if is_loop else ((0, 3), "bottom")
         # The slowest grid point is at the left edge.
         align = (
