@@ -19,7 +19,7 @@ from eisfit.config.setting import Setting
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, OutputError
 from eisfit.notice import first_few
-from eisfit.output.summary_file import SummaryFile, fits_summary
+from eisfit.output.summary_file import SummaryFile
 from eisfit.results.result import FitResult
 from eisfit.results.store import ResultStore
 
@@ -69,9 +69,7 @@ class FitRun:
             config.require_values(fitting=True)
         other_inputs = [path for path in (config.source, request.conditions_file, request.files_from) if path]
         store = ResultStore(Path(request.folder)) if request.folder else None
-        self._summary = summary = (
-            SummaryFile(Path(request.summary_file), fits_summary) if request.summary_file else None
-        )
+        self._summary = summary = SummaryFile(Path(request.summary_file)) if request.summary_file else None
         not_spectra = [*other_inputs, *([str(summary.path)] if summary and summary.is_earlier_one else [])]
         self.jobs = gather_jobs(
             request.spectra, conditions, request.files_from, not_spectra, store, tell, config.read_options

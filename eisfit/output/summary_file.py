@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any
 
 from eisfit.errors import ConfigError
 from eisfit.output.atomic import require_distinct, write_atomically
@@ -11,18 +11,25 @@ from eisfit.output.summary import summary_csv
 from eisfit.results.result import FitResult
 
 ENDINGS = (".csv", ".xlsx")
-Result = TypeVar("Result")
 
 
-class SummaryFile(Generic[Result]):
+def fits_summary(results: Sequence[FitResult], as_workbook: bool) -> bytes:
+    if not as_workbook:
+        return summary_csv(results).encode()
+    from eisfit.output.workbook import workbook  # loads openpyxl
+
+    return workbook(results)
+
+
+class SummaryFile:
     """Collects the results of a run. Raises ConfigError at once for a name that cannot be used."""
 
-    def __init__(self, path: Path, render: Callable[[Sequence[Result], bool], bytes]) -> None:
+    def __init__(self, path: Path, render: Callable[[Sequence[Any], bool], bytes] = fits_summary) -> None:
         """`render` is also told whether to make a workbook."""
         if path.suffix.lower() not in ENDINGS:
             raise ConfigError(f"--summary {path}: the ending sets the format. Use {' or '.join(ENDINGS)}.")
         self.path, self._render = path, render
-        self.results: list[Result] = []
+        self.results: list[Any] = []  # of the type that `render` takes
 
     @property
     def is_earlier_one(self) -> bool:
@@ -40,18 +47,10 @@ class SummaryFile(Generic[Result]):
                 f"{error} --summary takes the name that follows it, as in table.xlsx."
             ) from None
 
-    def write(self, inputs: Iterable[str]) -> None:
+    def write(self, inputs: Iterable[str] = ()) -> None:
         """`inputs` again, as paths that arrive on standard input were not known before."""
         require_distinct([self.path], inputs)
         write_atomically(self.path, self._content())
 
     def _content(self) -> bytes:
         return self._render(self.results, self.path.suffix.lower() == ".xlsx")
-
-
-def fits_summary(results: Sequence[FitResult], as_workbook: bool) -> bytes:
-    if not as_workbook:
-        return summary_csv(results).encode()
-    from eisfit.output.workbook import workbook  # loads openpyxl
-
-    return workbook(results)
