@@ -1,7 +1,9 @@
 """Write the synthetic samples again, each with one `eisfit simulate` command."""
 
+import csv
 import subprocess
 import sys
+import tempfile
 from itertools import product
 from pathlib import Path
 
@@ -11,18 +13,45 @@ SERIES = [(hours, current, 20.0 - hours / 200) for hours in (0, 500, 1000) for c
 AGES, CURRENTS = (0, 300, 600, 1000), (0.1, 0.4, 1.0)  # hours; A/cm²
 LOOP_VOLTAGE = 0.014  # V: like the charge-transfer resistance, the loop shrinks as 1 / current
 SLOW_SWEEP = ("--fmin", "0.02")  # reaches into the loop
+EXCHANGE_CURRENT = 1e-3  # A/cm³ when fresh; it falls by 40 % in 1,000 h, as the catalyst loses area
 
 
-def simulate(name: str, config: str, noise: float, seed: int, *options: str) -> None:
-    arguments = ["simulate", "--config", f"configs/{config}", "--noise", str(noise), "--seed", str(seed)]
-    arguments += [*options, "--out", f"sample_data/{name}"]
+def eisfit(*arguments: str) -> None:
     print("eisfit", *arguments)
     subprocess.run([sys.executable, "-m", "eisfit", *arguments], cwd=ROOT, check=True)
 
 
+def simulate(name: str, config: str, noise: float, seed: int, *options: str) -> None:
+    arguments = ["simulate", "--config", f"configs/{config}", "--noise", str(noise), "--seed", str(seed)]
+    eisfit(*arguments, *options, "--out", f"sample_data/{name}")
+
+
+def voltage(age: float, current: float, settings: list[str]) -> float:
+    """On the curve of the cell at the lowest current, whose loop sets the steady state's Tafel slope."""
+    own = {
+        "operation.current_density": CURRENTS[0],
+        "parameters.relaxation_resistance": LOOP_VOLTAGE / CURRENTS[0],
+        "cell.exchange_current_density": EXCHANGE_CURRENT * (1.0 - 0.4 * age),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        curve = Path(folder, "curve.csv")
+        options = [*settings, *(f"--set={key}={value:.6g}" for key, value in own.items())]
+        options += [
+            "--polarisation",
+            str(curve),
+            "--currents",
+            str(current),
+            "--out",
+            str(Path(folder, "z.csv")),
+        ]
+        eisfit("simulate", "--config", "configs/realistic.toml", *options)
+        (row,) = csv.DictReader(curve.read_text().splitlines())
+    return float(row["cell_voltage_v"])
+
+
 def ageing_series() -> None:
     """The cell of realistic.toml loses capacitance and oxygen transport, and its resistances grow."""
-    table = ["file,operation.current_density (A/cm2),hours"]
+    table = ["file,operation.current_density (A/cm2),hours,operation.cell_voltage (V)"]
     for seed, (hours, current) in enumerate(product(AGES, CURRENTS), 20):
         age = hours / 1000
         values = {
@@ -34,9 +63,9 @@ def ageing_series() -> None:
             "parameters.relaxation_resistance": LOOP_VOLTAGE / current,
         }
         name = f"synthetic-{hours:04d}h-{1000 * current:04.0f}mA.csv"
-        settings = (f"--set={key}={value:.6g}" for key, value in values.items())
+        settings = [f"--set={key}={value:.6g}" for key, value in values.items()]
         simulate(f"ageing/{name}", "realistic.toml", 0.003, seed, *SLOW_SWEEP, *settings)
-        table.append(f"{name},{current},{hours}")
+        table.append(f"{name},{current},{hours},{voltage(age, current, settings):.3f}")
     (ROOT / "sample_data/ageing/conditions.csv").write_text("\n".join(table) + "\n", newline="\n")
 
 

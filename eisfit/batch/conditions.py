@@ -10,7 +10,7 @@ from eisfit.batch.lookalikes import Lookalike, find_lookalike
 from eisfit.batch.row_doubts import RowDoubts
 from eisfit.config.conversion import spelled
 from eisfit.config.messages import did_you_mean, key_hint
-from eisfit.config.readings import ALL_QUANTITIES
+from eisfit.config.readings import ALL_QUANTITIES, VOLTAGES
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.errors import ConfigError, SpectrumError
@@ -22,6 +22,7 @@ from eisfit.spectra.read.records import Record, read_records
 _KEY = re.compile(r"[\w.]+")
 _SHEET = "data.sheet"
 _CURRENTS = ("operation.current_density", "operation.current")
+_SAME_AS = {"operation.current": "operation.current_density", "operation.voltage": "operation.cell_voltage"}
 
 
 def _plain(key: str) -> str:
@@ -40,8 +41,9 @@ class Conditions:
         self.keys = {name: found for name in self.columns if (found := self._key_and_unit(name))}
         self._quantities = self._quantity_columns()
         self._currents = [name for name, (key, _) in self.keys.items() if _plain(key) in _CURRENTS]
-        self._lookalikes = self._find_lookalikes()
-        self.notices += self._about_bare_keys()
+        lookalikes = self._find_lookalikes()
+        self._lookalikes = [column for column in lookalikes if column.quantity.name not in VOLTAGES]
+        self.notices += self._about_bare_keys() + self._about_voltages(lookalikes)
         self._by_path: dict[str, list[int]] = defaultdict(list)
         self._by_bare_name: dict[str, list[int]] = defaultdict(list)
         self._unused = set(range(len(self.rows)))
@@ -102,10 +104,26 @@ class Conditions:
             if key_and_unit(column.heading)[0].replace(" ", "_") == column.quantity.name
         ]
 
+    def _about_voltages(self, lookalikes: list[Lookalike]) -> list[Notice]:
+        """No value is wrong for lack of a voltage, so one that is not applied is only worth a note."""
+        if any(column.quantity.name in VOLTAGES for column in self._quantities.values()):
+            return []
+        return [
+            Notice(
+                "column-carried",
+                f'The column "{column.heading}" is only carried through. If it is the DC voltage, '
+                f"head it operation.cell_voltage ({column.unit or 'V'}), or operation.voltage for a whole "
+                "stack's, to get the kinetic loss.",
+                "note",
+            )
+            for column in lookalikes
+            if column.quantity.name in VOLTAGES
+        ]
+
     def _doubts(self, row: Record) -> RowDoubts:
         filled = [column for heading, column in self._quantities.items() if row[heading] != ""]
-        # Of two columns for one quantity, or for the two kinds of current, the last one holds.
-        last = {_CURRENTS[0] if c.quantity.key in _CURRENTS else c.quantity.key: c for c in filled}
+        # Of two columns for one quantity, or for its two kinds, the last one holds.
+        last = {_SAME_AS.get(c.quantity.key, c.quantity.key): c for c in filled}
         overruled = [replace(column, overruled=True) for column in filled if column not in last.values()]
         unapplied = tuple(
             (c, row[c.heading]) for c in (*self._lookalikes, *overruled) if row[c.heading] != ""

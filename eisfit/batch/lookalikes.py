@@ -18,7 +18,7 @@ from eisfit.config.conversion import (
 )
 from eisfit.config.mends import OTHER_OF_PAIR, as_standard_flow, credible_units, usual_units
 from eisfit.config.quantity import Quantity
-from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR, flow_used_up, humidity_at
+from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR, VOLTAGES, flow_used_up, humidity_at
 from eisfit.config.settings import Config
 
 AGREEMENT = 0.02  # a logged value is about this near its set point
@@ -37,7 +37,7 @@ _OTHER_CURRENTS = re.compile(
 _BRACKETS = re.compile(r"(.*?)\s*[(\[{](.+)[)\]}]\s*(.*)")
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,:]\s*|[\s_]+|(?=[%°])")
 _NO_UNIT = ("-", "–", "1", "fraction")
-_OFTEN_OTHER_THINGS = ("t", "i", "b", "p", "cd", "dp", "load", "sigma")  # time, an index, a p-value
+_OFTEN_OTHER_THINGS = ("t", "i", "b", "p", "cd", "dp", "load", "sigma", "u", "v")  # time, an index, a p-value
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,10 @@ class Lookalike:
         if not (readings := self.readings(cell)):
             return None
         target = _target(self.quantity)
+        if target in VOLTAGES:
+            return (
+                f'The column "{self.heading}" was not used, as a later one gives the voltage too. Keep one.'
+            )
         if target == "count":
             used, shown = float(config.count), f"cell.count = {config.count} was used"
         elif (value := _value_used(config, target)) is not None:

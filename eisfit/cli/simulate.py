@@ -2,10 +2,11 @@
 
 import math
 from pathlib import Path
+from typing import Literal
 
 import click
 
-from eisfit.cli.options import config_options, load, parse_assignments, split_assignment
+from eisfit.cli.options import config_options, parse_assignments, split_assignment
 from eisfit.cli.streams import emit, tell
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
@@ -30,6 +31,18 @@ FMIN, FMAX, POINTS_PER_DECADE = 0.1, 1e4, 12
 @click.option("--sweep", metavar="KEY=V1,V2,...", help="One spectrum for each value of a config key.")
 @click.option("--steady-state", type=OUTPUT, metavar="FILE", help="Write the steady state as CSV.")
 @click.option("--steady-state-plot", type=OUTPUT, metavar="FILE", help="Plot the steady state.")
+@click.option(
+    "--polarisation",
+    type=OUTPUT,
+    metavar="FILE",
+    help="Write the voltage and its losses against the current as CSV.",
+)
+@click.option("--currents", metavar="J1,J2,...", help="Of that curve, in A/cm2 [up to twice the cell's].")
+@click.option(
+    "--hold",
+    type=click.Choice(["flow", "stoichiometry"]),
+    help="Along that curve [whichever the config gives].",
+)
 def simulate(
     config_file: str | None,
     assignments: tuple[str, ...],
@@ -44,6 +57,9 @@ def simulate(
     sweep: str | None,
     steady_state: Path | None,
     steady_state_plot: Path | None,
+    polarisation: Path | None,
+    currents: str | None,
+    hold: Literal["flow", "stoichiometry"] | None,
 ) -> None:
     """Compute the spectrum of a cell.
 
@@ -54,6 +70,7 @@ def simulate(
     Examples:
       eisfit simulate --config cell.toml --noise 0.005 --out synthetic.csv
       eisfit simulate --sweep "operation.current_density=0.2,0.4,0.8" --plot family.png
+      eisfit simulate --config NAME.json --polarisation curve.csv --out z.csv
     """
     if frequencies and (fmin or fmax or points_per_decade):
         raise click.UsageError("Give either --frequencies, or --fmin, --fmax and --points-per-decade.")
@@ -61,25 +78,27 @@ def simulate(
         raise click.UsageError("The steady state is that of one cell. Leave out --sweep.")
     if any(value is not None and math.isnan(value) for value in (noise, fmin, fmax)):
         raise click.UsageError("--noise, --fmin and --fmax must be numbers.")
+    if (currents or hold) and not polarisation:
+        raise click.UsageError(
+            "--currents and --hold are for the polarisation curve. Give --polarisation FILE."
+        )
+    densities = None if currents is None else _densities(currents)
     low, high = fmin or FMIN, fmax or FMAX
     if low > high:
         raise click.UsageError(f"--fmin {low:g} is above --fmax {high:g}. Give both, in Hz.")
     swept = None if sweep is None else split_assignment("--sweep", sweep)
-    from eisfit.api import config_to_simulate
-    from eisfit.config.first_cell import FIRST_CELL
-    from eisfit.config.loading import with_overrides
     from eisfit.output.display import notable_defaults
-    from eisfit.results.loading import is_result_file
     from eisfit.simulation.family import family_notices, frequency_grid, simulate_family
     from eisfit.simulation.files import SimulationFiles, family_csv
+    from eisfit.simulation.source import Source
     from eisfit.spectra.read.reader import read_rows
 
-    files = SimulationFiles(None if str(out) == "-" else out, plot, steady_state, steady_state_plot)
+    files = SimulationFiles(
+        None if str(out) == "-" else out, plot, steady_state, steady_state_plot, polarisation
+    )
     files.check_names(config_file, frequencies)
-    if config_file and is_result_file(Path(config_file)):
-        config = with_overrides(config_to_simulate(config_file), parse_assignments(assignments), "with --set")
-    else:
-        config = load(config_file, assignments, FIRST_CELL)
+    overrides, source = parse_assignments(assignments), Source.of(config_file)
+    config = source.config(overrides)
     files.check_cell(config)
     if frequencies:
         frequency = read_rows(frequencies, config.read_options).frequency_hz
@@ -90,6 +109,18 @@ def simulate(
     family = simulate_family(config, frequency, swept, noise, seed)
     if assumed := notable_defaults(family.variants[0].config.defaults(fitting=False)):
         tell("note", assumed)
+    for note in files.write_steady_states(family, source, [*overrides, family.key], densities, hold):
+        tell("note", note)
     if files.table is None:
         emit(family_csv(family))
     files.write(family)
+
+
+def _densities(text: str) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = [0.0]
+    if not all(0.0 < value < math.inf for value in values):
+        raise click.UsageError(f'--currents {text}: give numbers above 0 in A/cm2, as in "0.1,0.5,1".')
+    return values

@@ -1,5 +1,7 @@
 """What a test stand shows in place of the model's own quantities. These are converted, and never fitted."""
 
+from typing import Any
+
 from eisfit.config.conversion import ATMOSPHERE, ZERO_CELSIUS
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.quantity import Quantity
@@ -15,11 +17,11 @@ READINGS = {quantity.name: quantity for quantity in (
     Quantity("operation.ambient_pressure", "bar", '"1013 mbar"', (0.1, 2.0), default=ATMOSPHERE,
              bare=(0.05, 5.0), plausible=(0.6, 1.1), needs_oxygen=True),
 )}
-# What was measured beside the spectrum. The fit does not see it.
+# What was measured beside the spectrum. The fit does not see it, so a wrong one must not stop the fit.
+_ANY_READING: dict[str, Any] = {"may_be_zero": True, "may_be_negative": True, "needs_oxygen": True}
 VOLTAGES = {quantity.name: quantity for quantity in (
-    Quantity("operation.cell_voltage", "V", '"0.68 V"', (0.2, 1.05), may_be_zero=True, bare=(0.0, 100.0),
-             needs_oxygen=True),
-    Quantity("operation.voltage", "V", '"3.4 V"', (0.2, 1e3), may_be_zero=True, needs_oxygen=True),
+    Quantity("operation.cell_voltage", "V", '"0.68 V"', (0.2, 1.05), bare=(-100.0, 100.0), **_ANY_READING),
+    Quantity("operation.voltage", "V", '"3.4 V"', (0.2, 1e3), **_ANY_READING),
 )}
 # fmt: on
 ALL_QUANTITIES = QUANTITIES | READINGS | VOLTAGES

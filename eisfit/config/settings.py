@@ -183,6 +183,11 @@ class Config:
                 for name, target in STANDS_FOR.items()
                 if QUANTITIES[target] in missing
             )
+            if not fitting and sum(quantity.fitted for quantity in missing) > 1:
+                others += (
+                    " A simulation needs the values that a fit would find: use a result, NAME.json, as the "
+                    "config, or start from configs/realistic.toml, which `eisfit init --example DIR` writes."
+                )
             raise self.error(
                 f"{keys} {verb} no value. Give one, as in {missing[0].name} = {missing[0].example}.{others}"
             )

@@ -22,7 +22,16 @@ def config_notices(config: Config, *, fitting: bool) -> list[Notice]:
         Notice("ambiguous-number", f"{doubt} It was read as a decimal mark. {mend}")
         for doubt, mend in doubtful_points(config.tree)
     ]
+    notices += _overruled_terms(config)
     return notices if config.is_blocking else notices + list(_about_readings(config))
+
+
+def _overruled_terms(config: Config) -> Iterator[Notice]:
+    for name, setting in config.settings.items():
+        quantity, is_set = setting.quantity, setting.vary or setting.value != setting.quantity.default
+        if quantity.yields_to in config.profiles and is_set and not setting.automatic:
+            message = f"{quantity.key} {config.why_unused(name)}. Leave out one of the two."
+            yield Notice("term-overruled", message, "note")
 
 
 def _slips(config: Config, fitting: bool) -> Iterator[str]:

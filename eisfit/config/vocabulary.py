@@ -18,6 +18,8 @@ _SYNONYMS = {
     "cell.exchange_current_density": "i0, j0, i 0, j 0",
     "operation.current_density": "j, jdc, cd, curr density, current dens, stromdichte",
     "operation.current": "i, idc, curr, load, load current, amps, amperage, strom",
+    "operation.cell_voltage": "u, v, ucell, vcell, ecell, udc, vdc, edc, volts, potential, "
+    "spannung, zellspannung",
     "operation.temperature": "t, temp, tcell, temperatur",
     "operation.pressure": "p, press, backpressure, back pressure, bp, overpressure, pabs, p c, druck",
     "operation.relative_humidity": "rh, r h, rhc, rh c, humidity, rel humidity, rel hum, hum, feuchte",
@@ -62,6 +64,7 @@ _CAVEATS = {
     "operation.pressure": 'It is absolute, unless the unit says gauge, as in "50 kPag".',
     "operation.stoichiometry": "It is the cathode's oxygen supply over its use.",
     "operation.flow": "It is the dry cathode gas of the whole device.",
+    "operation.cell_voltage": "It is that of one cell; a whole stack's is operation.voltage.",
     "parameters.hfr": "It is in ohm cm2 per cell, and is fitted unless vary = false.",
     "parameters.tafel_slope": 'It is per e-fold, unless the unit says otherwise, as in "70 mV/dec".',
     "parameters.double_layer_capacitance": "It is per volume of the catalyst layer, in F/cm3.",

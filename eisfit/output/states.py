@@ -12,6 +12,8 @@ from eisfit.results.operating import current_density
 from eisfit.results.records import Statistics
 from eisfit.results.result import FitResult
 
+_OF_THE_LINE = ("dc_tafel_slope_per_decade", "kinetic_current_density")  # a fit has one Tafel line
+
 
 @dataclass(frozen=True)
 class State:
@@ -24,7 +26,8 @@ class State:
     result: FitResult
 
     def is_of_cell(self, row: Row) -> bool:
-        return row.kind not in ("resistances", "losses") and row.name in self.result.cell_values
+        is_common = row.name in self.result.cell_values or row.name in _OF_THE_LINE
+        return row.kind not in ("resistances", "losses") and is_common
 
     def at_highest_current(self, rows: Iterable[Row]) -> str:
         """Those of these rows that are one spectrum's, in words: "HFR, losses"."""

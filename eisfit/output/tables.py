@@ -70,7 +70,10 @@ def steady_state_csv(state: "OperatingState") -> str:
         "reaction_rate_a_cm3": state.reaction_rate,
         "current_density_a_cm2": state.current_density[:, None],
         "channel_oxygen_mol_cm3": state.channel_oxygen[:, None],
+        "overpotential_above_kinetic_v": state.excess,
     }
+    if state.conductivity is not None:
+        columns["proton_conductivity_s_cm"] = state.conductivity
     table = np.stack(np.broadcast_arrays(*columns.values()), axis=-1).reshape(-1, len(columns))
     return csv_lines([list(columns), *table.tolist()])
 

@@ -1,5 +1,6 @@
 """The steady state in physical units, for people to look at."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from eisfit.physics.cell import Cell, Method
 from eisfit.physics.gas import FARADAY
 from eisfit.physics.kernel.layout import FILM, LARGEST_U
 from eisfit.physics.matrix_model import find_steady_state
+from eisfit.physics.profiles import UNIFORM, WET_FLOOR, mean_resistivity
 
 CELLS, SEGMENTS = 100, 18  # for smooth curves
 
@@ -24,10 +26,13 @@ class OperatingState:
     overpotential: Floats  # V
     oxygen: Floats  # mol/cm³
     reaction_rate: Floats  # A/cm³
+    excess: Floats  # V: the overpotential beyond what the kinetics alone would need
+    is_absolute: bool  # else the overpotential's level rests on the default exchange current
+    conductivity: Floats | None  # S/cm; None if it is the same throughout
 
 
-def operating_state(cell: Cell, method: Method) -> OperatingState:
-    """For a cell under load."""
+def operating_state(cell: Cell, method: Method, kinetic_loss: float | None = None) -> OperatingState:
+    """For a cell under load. `kinetic_loss` is in V, if it is known."""
     fine = replace(method, cells=method.cells or CELLS, segments=method.segments or SEGMENTS)
     state = find_steady_state(cell, fine)
     positions, weights, _ = state.segments
@@ -40,12 +45,25 @@ def operating_state(cell: Cell, method: Method) -> OperatingState:
     slopes = np.concatenate([stretch[:1], stretch, stretch[-1:]])
     z = np.cumsum(np.diff(knots) * (slopes[1:] + slopes[:-1]) / 2.0)
     bare = np.exp(np.minimum(u, groups[LARGEST_U]))
+    excess = cell.tafel_slope * (u - math.log(cell.current_density))
+    e_folds = math.log(cell.current_density / (cell.exchange_current_density * cell.ccl_thickness))
     return OperatingState(
         z=z[:-1] / z[-1] * float(weights @ stretch),
         current_density=currents,
         channel_oxygen=inlet_oxygen * supply,
         x=state.x,
-        overpotential=cell.tafel_slope * (u - np.log(cell.exchange_current_density * cell.ccl_thickness)),
+        overpotential=excess + (cell.tafel_slope * e_folds if kinetic_loss is None else kinetic_loss),
         oxygen=inlet_oxygen * c,
         reaction_rate=c * bare / (1.0 + groups[FILM] * bare) / cell.ccl_thickness,
+        excess=excess,
+        is_absolute=kinetic_loss is not None,
+        conductivity=_conductivity(cell, state.x),
     )
+
+
+def _conductivity(cell: Cell, x: Floats) -> Floats | None:
+    zone, grading, profile = cell.wet_zone_thickness, cell.conductivity_grading, cell.profiles[0]
+    if not zone and grading == 1.0 and profile == UNIFORM:
+        return None
+    wet = 1.0 + WET_FLOOR - np.exp(-((x / zone) ** 2)) if zone else 1.0
+    return cell.proton_conductivity * mean_resistivity(zone, grading) * grading**x * profile(x) / wet

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eisfit.arrays import Complexes, Floats, Mask
-from eisfit.errors import OutputError
+from eisfit.errors import ConfigError, OutputError
 from eisfit.notice import Notice
 from eisfit.results.records import Alternative, InputRecord, JointVerdict, ProfileResult, Statistics
 from eisfit.version import __version__
@@ -101,6 +101,7 @@ class FitResult:
     # What a later release stored beside the fields above, kept so that `to_dict` gives it back.
     unknown: dict[str, Any] = field(default_factory=dict, repr=False)
     losses: dict[str, ParameterResult] = field(default_factory=dict)  # of voltage, in V
+    current_range: tuple[float, ...] = ()  # A/cm²: the lowest and the highest under load in its fit
 
     def __post_init__(self) -> None:
         """Plain dicts, from JSON or from a user's program, become records."""
@@ -127,6 +128,22 @@ class FitResult:
     def cell_values(self) -> dict[str, ParameterResult]:
         """Of a joint fit: the parameters and derived quantities of the cell as a whole. Else empty."""
         return _cell_values(self.joint or {})
+
+    def polarisation(
+        self, current_densities: ArrayLike, hold: Literal["flow", "stoichiometry"] | None = None
+    ) -> "pandas.DataFrame":
+        """The fitted cell's voltage and losses in V, with a row for each current density in A/cm².
+
+        `hold` is what stays as in the fit; by default whichever the config gave. Raises ConfigError.
+        """
+        from eisfit.config.fitted import fitted_config
+        from eisfit.voltage.curve import fitted_basis, polarisation_frame  # loads the compiled model
+
+        if self.config is None or not self.parameters:
+            raise ConfigError(f"{self.label}: a fit that failed has no polarisation curve.")
+        config = fitted_config(self.config, {name: one.value for name, one in self.parameters.items()})
+        basis = fitted_basis(config, self.derived, self.losses, self.current_range)
+        return polarisation_frame(config, basis, current_densities, hold)
 
     # For notebooks. The next four import when they are called, as the layers that do the work build on this.
 
@@ -218,7 +235,7 @@ def _require_format(stored: object) -> None:
 
 
 def _typed_fields(stored: Mapping[str, Any]) -> dict[str, Any]:
-    typed: dict[str, Any] = {"outliers": tuple(stored.get("outliers", ()))}
+    typed: dict[str, Any] = {key: tuple(stored.get(key, ())) for key in ("outliers", "current_range")}
     for key in _TABLES:
         typed[key] = {name: _parameter(entry) for name, entry in stored.get(key, {}).items()}
     typed["warnings"] = tuple(_notice(one, "warning") for one in stored["warnings"])

@@ -32,6 +32,7 @@ class Budget(NamedTuple):
     losses: Results
     derived: Results
     notices: list[Notice]
+    current_range: tuple[float, ...] = ()
 
 
 class _Function(NamedTuple):
@@ -54,15 +55,17 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
         voltage = functions[member]["cell_voltage"].table
         pulls[member] += np.outer(np.nan_to_num(voltage[0] - voltage), gain)
     doubt = Doubt([one.view for one in spectra], pulls, found.covariance)
-    currents = [spectra[member].cell.current_density for member in line.measured] or [1.0]
-    is_measured = math.log(max(currents) / min(currents)) > LEAST_SPAN
+    currents = np.array([one.cell.current_density for one in spectra])
+    current_range = (float(currents.min()), float(currents.max()))
+    is_measured = bool(line.measured) and np.ptp(np.log(currents[line.measured])) > LEAST_SPAN
     for member, (index, own) in enumerate(zip(loaded, functions, strict=True)):
         if np.isfinite(own["transport"].table[0]):
             tables, by_theta, errors = map(np.array, zip(*own.values(), strict=True))
             limits = doubt.limits(member, tables.T, by_theta, errors)
             results = {name: _result(name, tables[i], limits, i) for i, name in enumerate(own)}
             derived = {name: results.pop(name) for name in UNITS if name in results}
-            budgets[index] = Budget(results, derived if is_measured else _marked(derived), line.notices)
+            derived = derived if is_measured else _marked(derived)
+            budgets[index] = Budget(results, derived, line.notices, current_range)
     return budgets
 
 

@@ -21,7 +21,7 @@ MODEL_ERROR = 0.04  # of the losses beside the kinetic one: ribs, water and heat
 GAS_DOUBTS = np.array([0.01, 1e-3, 0.03])
 WILD = 4.0  # errors; Student's t with 4 degrees passes it once in 60
 SURPRISING = 3.0  # spreads of the slope's prior
-USUAL_LEVEL = (0.55, 1.0)  # V at 1 A/cm² in air, by kinetics alone: from no platinum to more than any has
+USUAL_LEVEL = (0.45, 1.0)  # V at 1 A/cm² in air, by kinetics alone: from no platinum to more than any has
 AIR = 2.5  # C/cm³: the `Cell.oxygen_charge` of dry air at 80 °C and 1 bar, roughly
 PER_DECADE = 1e3 * math.log(10.0)  # mV per decade, from V per e-fold
 
@@ -60,7 +60,7 @@ def fit_line(spectra: Sequence[Loaded]) -> Line:
     if fault := _why_unusable(line, spectra):
         message = (
             f"{fault} So they were not used, and there is no kinetic loss. Check that each spectrum has its "
-            "own voltage and current, that all are of one state of the cell, and cell.count."
+            "own voltage and current, that all are of one state of the cell, and that the fit is credible."
         )
         return through([])._replace(notices=[Notice("voltage-misfit", message)])
     errors = [rows[i][2] for i in line.measured]

@@ -31,8 +31,13 @@ def measured_voltage(spectrum: Spectrum, config: Config) -> tuple[MeasuredVoltag
     facts = f"{spectrum.dc_voltage:.4g} V" + f", or {recorded:.4g} V for each of {cells} cells" * (cells > 1)
     if not _is_working(recorded):
         message = f"The file records a DC voltage of {facts}, which no working cell has, so it was not used."
-        if mend := _other_count(spectrum.dc_voltage, cells):
-            return stated, [*notices, Notice("unlikely-voltage", f"{message} {mend}")]
+        if not stated and (mend := _other_count(spectrum.dc_voltage, cells)):
+            return stated, [
+                *notices,
+                Notice(
+                    "unlikely-voltage", f"{message} {mend} If that is right, give operation.cell_voltage."
+                ),
+            ]
         note = Notice("voltage-ignored", f"{message} Give it as operation.cell_voltage.", "note")
         return stated, notices if stated else [*notices, note]
     if stated is None:
@@ -64,7 +69,9 @@ def voltage_in_config(config: Config) -> tuple[MeasuredVoltage | None, list[Noti
         return None, [Notice("voltage-ignored", message, "note")]
     if _is_working(stated.per_cell):
         return MeasuredVoltage(stated.per_cell, stated.doubt), []
-    if stated.cells > 1 and _is_working(whole):
+    if _is_working(-stated.per_cell):
+        mend = "If only the leads were swapped, leave out the sign."
+    elif stated.cells > 1 and _is_working(whole):
         mend = "If it is that of one cell, give it as operation.cell_voltage."
     elif _is_working(whole / config.count):
         mend = "If it is that of the whole stack, give it as operation.voltage."

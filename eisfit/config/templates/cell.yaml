@@ -14,6 +14,7 @@ operation:
   relative_humidity: 50 %     # or in its place: dew_point: 64 degC
   oxygen_fraction: 21 %       # of the dry gas
   stoichiometry: 4            # inf for a differential cell; or in its place: flow: 0.7 slpm
+  # cell_voltage: 0.72 V      # measured at this current, for the kinetic loss
 
 # A fit needs no start values. To fix a parameter:
 # parameters:

@@ -18,8 +18,12 @@ ALONG = "z (0 inlet, 1 outlet)"
 
 
 def steady_state_figure(state: "OperatingState") -> Figure:
+    absolute = ("Overpotential (mV)", 1e3 * state.overpotential)
+    relative = ("Overpotential above kinetic (mV)", 1e3 * state.excess)
+    is_graded = state.conductivity is not None
+    pitch, width = (2.35, 1.65) if is_graded else (3.6, 2.75)  # of the lower panels, in inches
     through = (
-        ("(a) Catalyst layer", "Overpotential (mV)", 1e3 * state.overpotential),
+        ("(a) Catalyst layer", *(absolute if state.is_absolute else relative)),
         ("(b) Catalyst layer", "Oxygen (mol/m³)", PER_CUBIC_METRE * state.oxygen),
         ("(c) Catalyst layer", "Reaction rate (A/cm³)", state.reaction_rate),
     )
@@ -36,12 +40,18 @@ def steady_state_figure(state: "OperatingState") -> Figure:
             if column > 0:
                 axes.set_ylim(0.0, 1.08 * values.max())
         for column, (title, label, values) in enumerate(along):
-            axes = panel(figure, 0.7 + 3.6 * column, 2.85, 2.75, 1.55)
+            axes = panel(figure, 0.7 + pitch * column, 2.85, width, 1.55)
             axes.set(
                 title=title, xlabel=ALONG, ylabel=label, xlim=(0.0, 1.0), ylim=(0.0, 1.08 * values.max())
             )
             # Without a channel there is one segment, which stands for the whole length.
             axes.plot(*((state.z, values) if len(values) > 1 else ([0, 1], values.repeat(2))), color=BLACK)
+        if state.conductivity is not None:
+            axes = panel(figure, 0.7 + 2 * pitch, 2.85, width, 1.55)
+            axes.set(title="(f) Catalyst layer", xlabel=labels.DEPTH, ylabel="Proton conductivity (mS/cm)")
+            axes.set(xlim=(0.0, 1.0), xticks=[0.0, 0.5, 1.0])
+            order = np.argsort(state.x, axis=None)
+            axes.semilogy(state.x.ravel()[order], 1e3 * state.conductivity.ravel()[order], color=BLACK)
         if len(state.z) > 1:
             figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     return figure

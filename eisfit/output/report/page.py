@@ -12,6 +12,7 @@ from eisfit.output.messages import Digest
 from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
+from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
 from eisfit.output.report.fit_plots import profile_plots, spectrum_plots
 from eisfit.output.report.fit_text import Headings, conditions_in_words, describe_fit, describe_state
@@ -39,6 +40,7 @@ SCRIPTS = (
     "trends",
     "overlay",
     "stacks",
+    "curves",
     "drt",
     "table",
     "start",
@@ -73,7 +75,8 @@ def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) 
     )
     choices = [*found, columns.label_column("name", [fit["name"] for fit in fits])]
     x, group = columns.first_choice(choices, against)
-    states = [describe_state(state, headings) for state in states_of(stored) if state.result.cell_values]
+    every_state = states_of(stored)
+    states = [describe_state(state, headings) for state in every_state if state.result.cell_values]
     views = find_views(headings, [entry for fit in fits for entry in fit["entries"]])
     words = {name.lower(): text for name, text in vars(labels).items() if name.isupper() and name[0] != "_"}
     data = {"fits": fits, "columns": list(map(asdict, choices)), "x": x, "group": group, "labels": words}
@@ -83,6 +86,7 @@ def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) 
         "sections": list(TITLES.items()),
         "aboutTerms": ABOUT_TERMS,
         "states": states,
+        "curves": [curve for state in every_state for curve in state_curves(state, stored)],
         "filters": columns.filters(found),
         "partColours": {name: process_colour(name) for name in _parts(headings, fits)},
     }

@@ -22,7 +22,7 @@ from eisfit.spectra.read.cells.workbook import (
 from eisfit.spectra.read.checks.choice import Reading, read_table
 from eisfit.spectra.read.instruments.binary import adapt_binary, refuse_binary
 from eisfit.spectra.read.instruments.vendors import adapt_text, identify_vendor
-from eisfit.spectra.read.instruments.zahner import CURRENT_MARK, stated_currents
+from eisfit.spectra.read.instruments.zahner import MARKS, stated_values
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.tables.finding import Table, count_roles, find_tables, used_width
 from eisfit.spectra.read.tables.headings import parse_heading
@@ -62,7 +62,9 @@ def _read_file(raw: bytes, options: ReadOptions) -> list[Reading]:
 def _read_text(decoded: Decoded, options: ReadOptions) -> list[Reading]:
     """Of a file's words only the headings matter, so only those that were not understood are doubted."""
     text = decoded.text.replace("\0", " ")
-    tables = _tables(numeric_grid(text), text.split("\n") if CURRENT_MARK in text else [])
+    tables = _tables(
+        numeric_grid(text), text.split("\n") if any(mark in text for mark in MARKS.values()) else []
+    )
     try:
         readings = _read_tables(tables, options, identify_vendor(text))
     except SpectrumError as error:
@@ -154,11 +156,11 @@ def _sheet_tables(sheet: Grid) -> list[Table]:
 
 
 def _tables(grid: Grid, lines: Iterable[str]) -> list[Table]:
-    """`lines` are those of the grid as text, in which the DC current may be stated."""
+    """`lines` are those of the grid as text, in which the DC current and voltage may be stated."""
     tables = [unfolded(table) for table in find_tables(grid)]
-    currents = stated_currents(lines)
+    stated = stated_values(lines)
     for table in tables:
-        table.stated_currents = currents
+        table.stated = stated
     return tables
 
 

@@ -136,6 +136,7 @@ def _spectrum(part: _Numbered, number: int, source: str, sha256: str) -> Spectru
         notices=reading.notices,
         sheet=part.origin.sheet,
         sheets=part.origin.sheets,
+        dc_voltage=_typical_magnitude(extras.get("voltage")),
     )
 
 

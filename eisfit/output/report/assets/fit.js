@@ -47,7 +47,7 @@ function noticeLine(level, [code, message]) {
   return html("p", { class: level }, html("b", {}, `${level}, ${code}: `), message);
 }
 
-function fitDetails(fit, state) {
+function fitDetails(fit, state, curve) {
   if (fit.failure) return html("p", { class: "failure" }, html("b", {}, "failed: "), fit.failure);
   const noPlots = `No plots: ${fit.name}.spectrum.csv is missing or cannot be used.`;
   return [
@@ -55,6 +55,7 @@ function fitDetails(fit, state) {
     fit.warnings.map((notice) => noticeLine("warning", notice)),
     fit.spectrum ? spectrumPlots(fit) : html("p", { class: "note" }, noPlots),
     chartRow(fit, fit.profiles.map((profile) => profilePlot(profile, fit.level))),
+    curve,
     html(
       "div", { class: "tables" },
       report.sections.map((section) => entryTable(fit, section)),
@@ -77,6 +78,6 @@ function showFit(index) {
   const labels = report.columns.slice(0, -1).filter((column) => column.texts[index] && !column.is_setting);
   const facts = [fit.facts, ...labels.map((column) => `${column.key} = ${column.texts[index]}`)];
   const conditions = fit.conditions.map(([name, text]) => [html("b", {}, `${name}: `), `${text}. `]);
-  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit, stateOf(index))];
+  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit, stateOf(index), curveOf(index))];
   document.getElementById("fit").replaceChildren(html("div", {}, parts));
 }

@@ -52,6 +52,7 @@ function showFiltered() {
   rows.forEach((row, index) => (row.hidden = !shown[index]));
   drawSeries?.();
   showStates(goToFit);
+  showCurves(goToFit);
   if (shown[rows.findIndex((row) => row.classList.contains("selected"))]) return;
   const first = [report.fits.findIndex((fit, index) => shown[index] && !fit.failure), shown.indexOf(true)].find((index) => index >= 0);
   if (first !== undefined) selectFit(first);

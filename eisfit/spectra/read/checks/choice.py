@@ -116,7 +116,9 @@ def _searched(table: Table, known: Layout, options: ReadOptions) -> Reading | No
 
     if (parts := causal_pair(table, known["frequency"])) is None:
         return None
-    side = {role: known[role] for role in ("frequency", "current", "sweep", "hfr") if role in known}
+    side = {
+        role: known[role] for role in ("frequency", "current", "voltage", "sweep", "hfr") if role in known
+    }
     reading = _reading(table, side | parts, options, None)
     return None if reading.flaw else reading
 

@@ -12,6 +12,7 @@ from eisfit.notice import Notice
 from eisfit.spectra.read.cells.numbers import is_missing, is_number, parse_columns
 from eisfit.spectra.read.columns.layouts import Column, Layout, parts_of
 from eisfit.spectra.read.columns.scales import describe_columns, frequency_scale, impedance_units, phase_scale
+from eisfit.spectra.read.columns.voltage import voltage_scale
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.tables.alignment import misshapen_rows
 from eisfit.spectra.read.tables.finding import Table, refusal
@@ -30,7 +31,7 @@ class Block:
     unit_assumed: bool
     heading_negated: bool  # the heading says -Im Z or -phase
     own_format: bool  # headed as eisfit heads its output
-    extras: dict[str, Floats]  # sigma_real, sigma_imag, current, current_density, sweep, hfr
+    extras: dict[str, Floats]  # sigma_real, sigma_imag, current, current_density, voltage, sweep, hfr
     restarts: Integers
     lines: Integers  # of each row in the file
     layout: Layout
@@ -75,12 +76,10 @@ def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
     notices += _left_out_notices(table, needed, keep, misshapen | (frequency < 0))
     lines = np.array(table.lines)[keep]
     extras = _extras(layout, {role: numbers[keep] for role, numbers in values.items()}, notices)
-    if (
-        table.stated_currents
-        and not np.nan_to_num(extras.get("current", extras.get("current_density", 0))).any()
-    ):
-        stated = np.array([np.nan, *table.stated_currents.values()])
-        extras["current"] = stated[np.searchsorted(list(table.stated_currents), lines, side="right")]
+    for role, by_line in table.stated.items():
+        if by_line and not np.nan_to_num(extras.get(role, extras.get(f"{role}_density", 0))).any():
+            stated = np.array([np.nan, *by_line.values()])
+            extras[role] = stated[np.searchsorted(list(by_line), lines, side="right")]
     return Block(
         frequency_hz=frequency[keep],
         stored_impedance=impedance[keep],
@@ -138,6 +137,8 @@ def _extras(layout: Layout, values: dict[str, Floats], notices: list[Notice]) ->
     unit = layout["current"].heading.unit if "current" in layout else None
     if unit and unit.base in ("a", "a_cm2"):
         extras["current" if unit.base == "a" else "current_density"] = values["current"] * unit.scale
+    if "voltage" in layout:
+        extras["voltage"] = values["voltage"] * voltage_scale(layout["voltage"].heading.text)
     sigmas = {role: values[role] for role in ("sigma_real", "sigma_imag") if role in values}
     if len(sigmas) == 2 and all(_in_range(sigma).all() for sigma in sigmas.values()):
         extras.update(sigmas.items())

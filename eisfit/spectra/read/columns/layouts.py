@@ -10,6 +10,7 @@ from eisfit.errors import SpectrumError
 from eisfit.notice import Notice, first_few
 from eisfit.spectra.read.cells.numbers import is_number, parse_columns
 from eisfit.spectra.read.columns.headless import guess_columns
+from eisfit.spectra.read.columns.voltage import voltage_column
 from eisfit.spectra.read.tables.finding import Table, refusal
 from eisfit.spectra.read.tables.headings import Heading, is_damaged, parse_heading
 from eisfit.spectra.read.tables.units import DEGREE, RADIAN, RADIAN_PER_SECOND, normalise
@@ -69,7 +70,12 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
         error = refusal(table, f"found no {missing}")
         raise PartsUnclear(error, found) if len(found.get("frequency", [])) == 1 else error
     layouts = _side_by_side(table, found, parts)
-    if len(layouts) > 1:
+    # Beside several sets of columns it is not known whose voltage it is.
+    if len(layouts) == 1:
+        others = {column.index: column for column in columns if column not in layouts[0].values()}
+        if (index := voltage_column({i: column.heading.text for i, column in others.items()})) is not None:
+            layouts[0]["voltage"] = others[index]
+    else:
         listed = first_few([str(layout[parts[0]]) for layout in layouts], _COLUMNS_LISTED)
         message = (
             f"Read {len(layouts)} sets of columns as separate sweeps, in the order {listed}. "

@@ -58,7 +58,7 @@ def impedance_units(
     if not stated:
         notices.append(_assumed_ohm(preamble))
         return dict.fromkeys(columns, Unit("ohm")), True
-    if all(column.heading.text.isupper() for column in layout.values()):
+    if all(column.heading.text.isupper() for role, column in layout.items() if role != "voltage"):
         stated = {role: _milli_for_mega(unit) for role, unit in stated.items()}
     role, shared = next(iter(stated.items()))
     if shared.guessed:

@@ -58,6 +58,9 @@ def _table(arrays: dict[str, Any]) -> Table:
         else:
             kind = str(_entry(_entry(arrays["Idc"], "unit") or {}, "type")).rpartition(".")[2]
             columns[f"Idc ({_CURRENT_UNITS.get(kind, 'uA')})"] = current
+    voltage = _values(arrays["mEdc"]) if "mEdc" in arrays else np.empty(0)  # measured, and not as set
+    if voltage.size == len(columns[_HEADINGS["Frequency"]]):
+        columns["Edc (V)"] = voltage
     table = table_of_columns(columns)
     table.notices = notices
     return table

@@ -1,4 +1,4 @@
-"""Zahner's binary .ism files, through an optional library, and the DC current that its files state."""
+"""Zahner's binary .ism files, through an optional library, and the DC values that its files state."""
 
 import re
 from collections.abc import Iterable
@@ -9,10 +9,12 @@ from eisfit.spectra.read.tables.finding import Table, table_of_columns
 from eisfit.spectra.read.tables.units import unit_from_text
 
 SIGNATURE = re.compile(rb"(?:\0\0|\xff\xff)\xff\xff\xff[\xf0-\xff]\0\0\0")
-CURRENT_MARK = "Current.."
+MARKS = {"current": "Current..", "voltage": "Potential.."}
 _BYTES_PER_POINT = 34
 # As in "Current....:  -12.0A, Ampl: 500mA". A spreadsheet may have put separators between the words.
-_CURRENT = re.compile(r'"?Current\.{2,}:[\s,;"]*([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?) ?([^\W\d]?A)\b')
+_STATED = re.compile(
+    r'"?(Current|Potential)\.{2,}:[\s,;"]*([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?) ?([^\W\d]?)([AV])\b'
+)
 
 
 def zahner_table(raw: bytes) -> Table:
@@ -29,21 +31,27 @@ def zahner_table(raw: bytes) -> Table:
         scan = IsmImport(raw)
         # All stored points in the order measured; the library's getters drop the lead-in of the sweep.
         columns = {"Frequency (Hz)": scan.frequency, "|Z| (ohm)": scan.impedance, "Phase (rad)": scan.phase}
-        if "Current/A" in scan.acqChannels:
-            columns["Current (A)"] = scan.acqChannels["Current/A"]
+        columns |= {
+            name: scan.acqChannels[name] for name in ("Current/A", "Voltage/V") if name in scan.acqChannels
+        }
         table = table_of_columns(columns)
     except Exception:  # the library has no error type of its own
         raise damaged from None
-    table.stated_currents = stated_currents([f"{CURRENT_MARK}: {getattr(scan, 'current', '')}"])
+    current, voltage = (getattr(scan, name, "") for name in ("current", "potential"))
+    table.stated = stated_values([f"{MARKS['current']}: {current}"])
+    table.stated["voltage"] = stated_values([f"{MARKS['voltage']}: {voltage}"])["voltage"]
     return table
 
 
-def stated_currents(lines: Iterable[str]) -> dict[int, float]:
-    """In amperes, by the number of the line that states it."""
-    currents = {}
+def stated_values(lines: Iterable[str]) -> dict[str, dict[int, float]]:
+    """The "current" in amperes and the "voltage" in volts, by the number of the line that states it."""
+    found: dict[str, dict[int, float]] = {role: {} for role in MARKS}
     for number, line in enumerate(lines, 1):
-        if (match := _CURRENT.match(line.lstrip())) and (unit := unit_from_text(match[2])):
-            currents[number] = (
-                float(with_decimal_point(match[1], "," if "," in match[1] else ".")) * unit.scale
-            )
-    return currents
+        if match := _STATED.match(line.lstrip()):
+            name, digits, prefix, symbol = match.groups()
+            role = "current" if name == "Current" else "voltage"
+            # The prefixes are those of amperes.
+            if symbol == {"current": "A", "voltage": "V"}[role] and (unit := unit_from_text(f"{prefix}A")):
+                value = float(with_decimal_point(digits, "," if "," in digits else "."))
+                found[role][number] = value * unit.scale
+    return found

@@ -33,7 +33,8 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # of each row, counted from 1
     restarts: list[int] = field(default_factory=list)  # rows that follow a repeated heading or a remark
-    stated_currents: dict[int, float] = field(default_factory=dict)  # A, by the line of text that states it
+    # The DC "current" in A and "voltage" in V, each by the line of text that states it.
+    stated: dict[str, dict[int, float]] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
 
     def column(self, index: int) -> list[Cell]:

@@ -1,0 +1,61 @@
+"""The polarisation curves of a family of cells, as one table."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from eisfit.arrays import Floats
+from eisfit.output.tables import csv_lines
+from eisfit.simulation.family import Family
+from eisfit.voltage.curve import UNITS, Basis, Hold, polarisation, usual_hold
+
+ENDINGS = {"A/cm2": "_a_cm2", "V": "_v"}
+REACH, MOST_POINTS = 2.0, 100  # by default a curve goes to this many times the cell's current, in round steps
+NO_LEVEL = (
+    "The catalyst's activity is not known, so {consequence}. Give a measured operation.cell_voltage, or for "
+    "a config, cell.exchange_current_density."
+)
+
+
+def current_grid(current_density: float) -> Floats:
+    top = REACH * current_density
+    power = 10.0 ** math.floor(math.log10(top / MOST_POINTS))
+    step = next(factor * power for factor in (1, 2, 5, 10) if top <= MOST_POINTS * factor * power)
+    return np.linspace(step, step * round(top / step), round(top / step))
+
+
+def curves_csv(
+    family: Family, bases: Sequence[Basis], currents: Floats | None, hold: Hold | None
+) -> tuple[str, list[str]]:
+    """The table, and notes about it. Currents that were asked for keep their rows beyond the limit."""
+    rows: list[Sequence[object]] = []
+    notes = []
+    for number, (variant, basis) in enumerate(zip(family.variants, bases, strict=True), 1):
+        config, held = variant.config, hold or usual_hold(variant.config)
+        highest = max(config.cell.current_density, *basis.fitted_range or (0.0,))
+        own = current_grid(highest) if currents is None else currents
+        columns = polarisation(config.cell, config.method, basis, own, held)
+        runs = np.isfinite(columns["relative_voltage"])
+        heading = [name + ENDINGS.get(UNITS.get(name, ""), "") for name in columns]
+        rows += [] if rows else [heading + ["sweep", family.key] * bool(family.key)]
+        for row in zip(
+            *(values[runs | (currents is not None)].tolist() for values in columns.values()), strict=True
+        ):
+            rows.append([*map(_cell, row), *[number, variant.value] * bool(family.key)])
+        if math.isfinite(config.cell.stoichiometry):
+            notes.append(f"The polarisation curve is at constant {held}; --hold changes that.")
+        if not runs.all():
+            which = f" for {variant.label}" * bool(variant.label)
+            notes.append(
+                f"There is no steady state at {own[~runs].min():.4g} A/cm2{which}, so the curve ends before."
+            )
+        if basis.point is None:
+            notes.append(
+                NO_LEVEL.format(consequence="the curve has only relative_voltage_v, and no cell voltage")
+            )
+    return csv_lines(rows), list(dict.fromkeys(notes))
+
+
+def _cell(value: float | bool) -> object:
+    return value if isinstance(value, bool) else None if math.isnan(value) else float(f"{value:.7g}")

@@ -1,0 +1,158 @@
+"""The polarisation curve of a cell, with its losses. Its values are held as the current changes."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eisfit.arrays import Floats
+from eisfit.config.settings import Config
+from eisfit.errors import ConfigError
+from eisfit.physics.cell import Cell, Method, require_steady_state
+from eisfit.physics.supply import LIMIT_MARGIN
+from eisfit.physics.vector import SLOT, as_vector
+from eisfit.voltage.kinetics import Kinetics, loop_ratios, reversible_voltage
+from eisfit.voltage.losses import PARTS, SERIES_PARTS, voltage_losses
+from eisfit.voltage.measured import voltage_in_config
+
+if TYPE_CHECKING:
+    import pandas
+
+Hold = Literal["flow", "stoichiometry"]
+Columns = dict[str, Any]  # arrays, with a row for each current
+LOSS_COLUMNS = {f"loss_{name}": name for name in (*PARTS, "transport", "kinetic")}
+UNITS = {"current_density": "A/cm2"} | dict.fromkeys(("cell_voltage", "relative_voltage", *LOSS_COLUMNS), "V")
+RANGE_SLACK = 1e-3  # as a share: a fitted current that is typed again may be rounded
+
+
+class Basis(NamedTuple):
+    """What a steady state needs beside the values that make a spectrum."""
+
+    slope_ratio: float  # b_dc / b
+    point: tuple[Cell, float] | None = None  # a cell, and its voltage by kinetics alone; None if unknown
+    fitted_range: tuple[float, float] | None = None  # A/cm²
+
+    def kinetics(self, cell: Cell) -> Kinetics | None:
+        if self.point is None:
+            return None
+        known, voltage = self.point
+        return Kinetics.through(self.slope_ratio * cell.tafel_slope, known, known.current_density, voltage)
+
+
+def require_load(config: Config) -> Cell:
+    if config.is_blocking:
+        raise config.error(
+            "at zero current nothing flows, so there is no polarisation curve or steady state."
+        )
+    return config.cell
+
+
+def config_basis(config: Config) -> Basis:
+    """The slope is what the loop leaves. The level is from a voltage, or else a stated exchange current."""
+    require_steady_state(cell := require_load(config))
+    basis = with_stated_voltage(
+        Basis(float(loop_ratios(cell, config.method, as_vector(cell)[None])[0])), config
+    )
+    if basis.point or config.settings["exchange_current_density"].given is None:
+        return basis
+    e_folds = math.log(cell.current_density / (cell.exchange_current_density * cell.ccl_thickness))
+    voltage = reversible_voltage(cell) - basis.slope_ratio * cell.tafel_slope * e_folds
+    return basis._replace(point=(cell, voltage))
+
+
+def with_stated_voltage(basis: Basis, config: Config) -> Basis:
+    """With the level that gives the config's cell the config's voltage, if it has one."""
+    if (measured := voltage_in_config(config)[0]) is None:
+        return basis
+    require_steady_state(cell := config.cell)
+    losses = voltage_losses(cell, config.method, as_vector(cell)[None], basis.slope_ratio)
+    return basis._replace(point=(cell, measured.value + float(_beside_kinetics(losses)[0])))
+
+
+def fitted_basis(
+    config: Config, derived: Mapping[str, Any], losses: Mapping[str, Any], fitted_range: tuple[float, ...]
+) -> Basis:
+    """From a result's tables, with `config` at its fitted values."""
+    cell = require_load(config)
+    slope, kinetic = (
+        one and one.value for one in (derived.get("dc_tafel_slope_per_decade"), losses.get("kinetic"))
+    )
+    ratio = slope / (math.log(10.0) * cell.tafel_slope) if slope else config_basis(config).slope_ratio
+    currents = fitted_range or (cell.current_density,)
+    point = None if kinetic is None else (cell, reversible_voltage(cell) - kinetic)
+    return Basis(ratio, point, (min(currents), max(currents)))
+
+
+def usual_hold(config: Config) -> Hold:
+    """The flow, if that is what the user gave."""
+    stored = config.tree.get("operation", {}).get("derived_from") or {}
+    return "flow" if "flow" in config.readings or "flow" in stored else "stoichiometry"
+
+
+def at_current(cell: Cell, current_density: float, hold: Hold) -> Cell:
+    supply = cell.current_density / current_density if hold == "flow" else 1.0
+    return cell._replace(current_density=current_density, stoichiometry=cell.stoichiometry * supply)
+
+
+def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hold: Hold) -> Columns:
+    """A voltage or a loss is NaN beyond the limiting current, and so is what needs an unknown level."""
+    cells = [at_current(cell, current, hold) for current in currents.tolist()]
+    runs = np.array(
+        [one.current_density < one.limiting_current_density * (1.0 - LIMIT_MARGIN) for one in cells], bool
+    )
+    supplies = np.array([one.stoichiometry for one in cells])
+    losses = {name: np.full(len(cells), np.nan) for name in (*PARTS, "transport")}
+    if runs.any():
+        rows = np.tile(as_vector(cell), (runs.sum(), 1))
+        rows[:, SLOT["current_density"]], rows[:, SLOT["stoichiometry"]] = currents[runs], supplies[runs]
+        hardest = at_current(cell, float(currents[runs].max()), hold)  # it needs the most segments
+        found = voltage_losses(hardest, method, rows, basis.slope_ratio)
+        for name, values in found.items():
+            losses[name][runs] = np.where(np.isfinite(found["transport"]), values.round(9).clip(0.0), np.nan)
+    rest, kinetics = _beside_kinetics(losses), basis.kinetics(cell)
+    voltage = (kinetics.voltage(cell, currents) if kinetics else np.nan) - rest
+    losses["kinetic"] = reversible_voltage(cell) - voltage - rest
+    columns = {
+        "current_density": currents,
+        "cell_voltage": voltage,
+        "relative_voltage": -basis.slope_ratio * cell.tafel_slope * np.log(currents) - rest,
+        **{column: losses[name] for column, name in LOSS_COLUMNS.items()},
+        "stoichiometry": supplies,
+    }
+    if basis.fitted_range:
+        low, high = basis.fitted_range
+        columns["extrapolated"] = (currents < low * (1.0 - RANGE_SLACK)) | (
+            currents > high * (1.0 + RANGE_SLACK)
+        )
+    return columns
+
+
+def _beside_kinetics(losses: Mapping[str, Floats]) -> Floats:
+    return np.sum([losses[name] for name in (*SERIES_PARTS, "transport")], axis=0)
+
+
+def checked_currents(given: ArrayLike) -> Floats:
+    try:
+        currents = np.asarray(given, float).ravel()
+    except (TypeError, ValueError):
+        raise ConfigError("Current densities must be numbers, in A/cm2.") from None
+    if not np.all(np.isfinite(currents) & (currents > 0.0)):
+        raise ConfigError("Current densities must be above 0, in A/cm2: Tafel's law fails at open circuit.")
+    return currents
+
+
+def polarisation_frame(
+    config: Config, basis: Basis, currents: ArrayLike, hold: Hold | None
+) -> "pandas.DataFrame":
+    import pandas
+
+    if hold not in (None, "flow", "stoichiometry"):
+        raise ConfigError(f'hold = {hold!r} is neither "flow" nor "stoichiometry".')
+    columns = polarisation(
+        config.cell, config.method, basis, checked_currents(currents), hold or usual_hold(config)
+    )
+    frame = pandas.DataFrame(columns)
+    frame.attrs["units"] = dict(UNITS)
+    return frame
