@@ -24,6 +24,7 @@ VOLTAGES = {quantity.name: quantity for quantity in (
     Quantity("operation.voltage", "V", '"3.4 V"', (0.2, 1e3), **_ANY_READING),
 )}
 # fmt: on
+VOLTAGE_KEYS = tuple(quantity.key for quantity in VOLTAGES.values())
 ALL_QUANTITIES = QUANTITIES | READINGS | VOLTAGES
 STANDS_FOR = {"flow": "stoichiometry", "dew_point": "relative_humidity"}
 CONVERTED_WITH = {

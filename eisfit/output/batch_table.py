@@ -1,19 +1,21 @@
 """A line for each fit of a batch, in columns of fixed width so that each can be printed as it comes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.setting import Setting
 from eisfit.config.table_columns import key_and_unit
 from eisfit.output.display import condition_text, display_unit, is_term, significant, words_of
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import MARKS, RESTATED, Row, rows_of
 from eisfit.output.states import common_start, states_of
+from eisfit.output.tables import LOSSES
 from eisfit.output.terminal import for_console, glossary, marks_legend
 from eisfit.physics.derived import UNITS
 from eisfit.results.operating import CURRENT_DENSITY, current_density
@@ -46,6 +48,7 @@ UNUSABLE = "x"
 VALUE_WIDTH, EXPONENT_WIDTH = 6, 8  # with the mark: as in "0.31?" and "8.53e-5?"
 WIDEST_CONDITION = 20
 NAME_SHARE = 0.35  # of the width, which long names may take from the headline
+LOSSES_WIDTH = 72  # columns that a table of all losses needs
 KEPT_START = 7  # letters
 # In a narrow terminal, columns are kept in this order.
 ALWAYS, FIRST_CONDITION, HEADLINE, CONDITION, OTHER_VALUE, RESTATED_PARAMETER, CONSTANT = range(7)
@@ -89,16 +92,22 @@ class BatchTable:
     ) -> None:
         self._console, self._marks, self._is_limited = console, set[str](), width is not None
         self._joint: list[FitResult] = []
-        columns = [
-            *_condition_columns(conditions),
-            _Column("current density", ("", "j"), self._unit("A/cm2"), 5, ALWAYS, _current),
-            _Column("rms residual", ("", "rms"), "%", 4, ALWAYS, _misfit),
-            *self._value_columns(settings, first),
-        ]
-        names = list(map(printable, names))
+        self._width, self._all = (
+            width,
+            [
+                *_condition_columns(conditions),
+                _Column("current density", ("", "j"), self._unit("A/cm2"), 5, ALWAYS, _current),
+                _Column("rms residual", ("", "rms"), "%", 4, ALWAYS, _misfit),
+                *self._value_columns(settings, first),
+            ],
+        )
+        self._lay_out(self._all, names)
+        self._has_left_out = len(self._columns) < len(self._all)
+
+    def _lay_out(self, columns: list[_Column], given: Sequence[str]) -> None:
+        names, width = list(map(printable, given)), self._width
         longest = max(4, *map(cell_len, names))
         self._columns = columns if width is None else _that_fit(columns, width, names)
-        self._has_left_out = len(self._columns) < len(columns)
         room = longest if width is None else width - sum(column.width + 1 for column in self._columns)
         self._name_width = max(min(longest, room), 4)
         self._head = _best_head(names, self._name_width)
@@ -170,6 +179,21 @@ class BatchTable:
         self._console.print(Text(f"\n{text}:", "bold"), soft_wrap=not self._is_limited)
         for state in states:
             self._print_values(state.result)
+        losses = {row.key for state in states for row in rows_of(state.result) if row.kind == "losses"}
+        if losses - shown and (self._width or 0) >= LOSSES_WIDTH:
+            self._print_losses([state.result for state in states])
+
+    def _print_losses(self, states: list[FitResult]) -> None:
+        """In a table of their own, where the first had no room for them. `transport` is the sum of four."""
+        ranks = {"cell_voltage": CONDITION, "kinetic_current_density": CONDITION, "current density": ALWAYS}
+        ranks |= {f"loss_{name}": ALWAYS for name in LOSSES if name != "transport"}
+        ranks |= {column.name: ALWAYS for column in self._all if column.rank == FIRST_CONDITION}
+        columns = [replace(column, rank=ranks[column.name]) for column in self._all if column.name in ranks]
+        self._lay_out(columns, [state.name for state in states])
+        self._console.print(Text("\nWhere the millivolts go, at the highest current:", "bold"))
+        self.print_heading()
+        for state in states:
+            self._print_values(state)
 
     def print_footnotes(self) -> None:
         marks = [
@@ -193,7 +217,7 @@ def _condition_columns(conditions: Mapping[str, Sequence[str]]) -> Iterator[_Col
         if key == CURRENT_DENSITY:
             continue
         width = min(max((cell_len(printable(cell)) for cell in cells), default=5), WIDEST_CONDITION)
-        says_nothing_new = len(set(cells)) == 1 or key == "operation.current"
+        says_nothing_new = len(set(cells)) == 1 or key in ("operation.current", *VOLTAGE_KEYS)
         own_rank = CONSTANT if says_nothing_new else rank
         name = printable(heading)
         title = ("", name.removeprefix("operation.").replace("relative_humidity", "RH"))

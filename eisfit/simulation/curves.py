@@ -46,7 +46,7 @@ def curves_csv(
         if math.isfinite(config.cell.stoichiometry):
             notes.append(f"The polarisation curve is at constant {held}; --hold changes that.")
         if not runs.all():
-            which = f" for {variant.label}" * bool(variant.label)
+            which = f" with {family.key} = {variant.label}" * bool(variant.label)
             notes.append(
                 f"There is no steady state at {own[~runs].min():.4g} A/cm2{which}, so the curve ends before."
             )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from eisfit.config.files import checked_tree, read_tree
 from eisfit.config.first_cell import FIRST_CELL
 from eisfit.config.loading import build_config
-from eisfit.config.readings import VOLTAGES
+from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, OutputError
 from eisfit.results.loading import config_as_fitted, is_result_file
@@ -59,7 +59,7 @@ class Source:
         a change moves the voltage; unless a voltage is among the changes."""
         from eisfit.voltage.curve import config_basis, fitted_basis, with_stated_voltage
 
-        sets_voltage = any(key.startswith(one.key) for key in changed_keys for one in VOLTAGES.values())
+        sets_voltage = any(key.startswith(VOLTAGE_KEYS) for key in changed_keys)
         if result := self.result:
             basis = fitted_basis(self.config({}), result.derived, result.losses, result.current_range)
             return with_stated_voltage(basis, config) if sets_voltage else basis

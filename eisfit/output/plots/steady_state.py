@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from eisfit.arrays import Floats
 from eisfit.output.plots import labels
+from eisfit.output.plots.panels import positive_axis
 from eisfit.output.plots.style import BLACK, BLUE, GREEN, VERMILION, WIDTH, house_style, panel
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ def steady_state_figure(state: "OperatingState") -> Figure:
             axes.set(
                 title=title, xlabel=ALONG, ylabel=label, xlim=(0.0, 1.0), ylim=(0.0, 1.08 * values.max())
             )
+            axes.set_xticks([0.0, 0.5, 1.0])
             # Without a channel there is one segment, which stands for the whole length.
             axes.plot(*((state.z, values) if len(values) > 1 else ([0, 1], values.repeat(2))), color=BLACK)
         if state.conductivity is not None:
@@ -51,7 +53,9 @@ def steady_state_figure(state: "OperatingState") -> Figure:
             axes.set(title="(f) Catalyst layer", xlabel=labels.DEPTH, ylabel="Proton conductivity (mS/cm)")
             axes.set(xlim=(0.0, 1.0), xticks=[0.0, 0.5, 1.0])
             order = np.argsort(state.x, axis=None)
-            axes.semilogy(state.x.ravel()[order], 1e3 * state.conductivity.ravel()[order], color=BLACK)
+            values = 1e3 * state.conductivity.ravel()[order]
+            axes.plot(state.x.ravel()[order], values, color=BLACK)
+            positive_axis(axes, (values.min() / 1.2, 1.2 * values.max()))
         if len(state.z) > 1:
             figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     return figure

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from eisfit.config.quantities import Quantity
+from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.config.units import COMMON_UNITS, parse_quantity
 from eisfit.errors import ConfigError
@@ -141,13 +142,18 @@ def first_choice(columns: list[Column], against: str | None) -> tuple[int, int |
     else:
         x = _index_of(against, [column.key for column in columns])
     # The last column is the name, which sets every fit apart anyway.
-    groups = [i for i in indices[:-1] if i != x and 1 < columns[i].distinct <= MOST_GROUPS]
+    groups = [i for i in indices[:-1] if i != x and _sorts_into(columns[i], MOST_GROUPS)]
     return x, next((i for i in groups if columns[i].distinct < len(columns[i].places)), None)
+
+
+def _sorts_into(column: Column, most: float) -> bool:
+    """Whether it tells the fits apart, with at most so many values. A voltage is an outcome, so never."""
+    return 1 < column.distinct <= most and not column.key.lower().startswith(VOLTAGE_KEYS)
 
 
 def _promise(column: Column) -> tuple[bool, bool, bool, int]:
     is_age = bool(_AGE.search(column.key.replace("_", " "))) and column.distinct > 2
-    return column.distinct > 1, column.is_numeric, is_age, column.distinct
+    return _sorts_into(column, math.inf), column.is_numeric, is_age, column.distinct
 
 
 def prominent(columns: list[Column], x: int, group: int | None) -> list[int]:
@@ -162,7 +168,7 @@ def prominent(columns: list[Column], x: int, group: int | None) -> list[int]:
 
 def filters(columns: list[Column]) -> list[int]:
     """The indices of those that get a menu of their values: settings first, then those with few values."""
-    able = [i for i, one in enumerate(columns) if 1 < one.distinct <= MOST_IN_MENU]
+    able = [i for i, one in enumerate(columns) if _sorts_into(one, MOST_IN_MENU)]
     return sorted(sorted(able, key=lambda i: (not columns[i].is_setting, columns[i].distinct))[:MOST_MENUS])
 
 

@@ -14,7 +14,8 @@ function edgesOf({ currents, reversible, parts }) {
 function curveChart(curve, peers, title) {
   const { currents, reversible, parts, measured, fitted, hold } = curve;
   const alike = peers.filter((peer) => (peer.reversible === null) === (reversible === null));
-  const levels = alike.flatMap((peer) => [peer.reversible ?? 0, edgesOf(peer).at(-1).at(-1), ...peer.measured.map(([, y]) => y)]);
+  // The kinetic loss would fill most of the chart, so the axis ends just above the curves.
+  const levels = alike.flatMap((peer) => [...edgesOf(peer).at(-1), ...(reversible === null ? [0] : peer.measured.map(([, y]) => y))]);
   const up = axisAround(reversible === null ? "Voltage below the kinetic one (mV)" : "Cell voltage (mV)", levels);
   const across = { label: "Current density (A/cm²)", limits: [0, Math.max(...alike.map((peer) => peer.currents.at(-1)))] };
   const chart = new Chart(title, across, up, 344, 250);
@@ -28,9 +29,9 @@ function curveChart(curve, peers, title) {
   chart.addLegend(partKey(parts, ...(reversible !== null && measured.length ? [["Measured", MEASURED_VOLTAGE]] : [])));
   const remarks = [
     !curve.usable && "Do not use this fit",
-    "Dotted: the fitted currents. Pale: extrapolated",
     hold && `At constant ${hold}`,
-    reversible === null && "The kinetic loss needs a measured voltage",
+    "Dotted: the fitted currents. Pale: extrapolated",
+    reversible === null ? "The kinetic loss needs a measured voltage" : `The kinetic loss reaches up to ${Math.round(reversible)} mV`,
   ];
   chart.caption(remarks.filter(Boolean).join(". "));
   chart.figure.classList.add("curve");
@@ -38,7 +39,7 @@ function curveChart(curve, peers, title) {
   return chart;
 }
 
-function curveOf(index) {
+function polarisationOf(index) {
   const curve = report.curves.find(({ members }) => members.includes(index));
   return curve && html("div", { class: "charts" }, curveChart(curve, [curve], "Polarisation curve").figure);
 }

@@ -78,6 +78,6 @@ function showFit(index) {
   const labels = report.columns.slice(0, -1).filter((column) => column.texts[index] && !column.is_setting);
   const facts = [fit.facts, ...labels.map((column) => `${column.key} = ${column.texts[index]}`)];
   const conditions = fit.conditions.map(([name, text]) => [html("b", {}, `${name}: `), `${text}. `]);
-  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit, stateOf(index), curveOf(index))];
+  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit, stateOf(index), polarisationOf(index))];
   document.getElementById("fit").replaceChildren(html("div", {}, parts));
 }
