@@ -10,6 +10,7 @@ from benchmarks.drt_accuracy import drt_accuracy
 from benchmarks.real_cells import imperfect, mcmc, measured
 from benchmarks.synthetic import REFERENCE, reference_spectrum, reference_tree
 from benchmarks.timing import missed, report
+from benchmarks.voltages import voltages
 
 
 def span(coverage: dict[str, float]) -> str:
@@ -79,7 +80,8 @@ def profiles() -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (imperfect, measured, mcmc, accuracy, fits, profiles, drt_accuracy)
+        part.__name__: part
+        for part in (imperfect, measured, mcmc, accuracy, fits, profiles, drt_accuracy, voltages)
     }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -15,7 +15,7 @@ from eisfit.arrays import Floats
 SLOPE_SPREAD = 0.17  # of ln b_dc: 95 % of the prior then spans from measured cells' 0.6 to well over 1
 DEGREES = 4.0  # of Student's t, as those authors advise
 FURTHEST = math.log(4.0)  # of b_dc from its prior; voltages that hardly fall would else drive it to 0
-SETTLED = 1e-4  # step in ln b_dc, and in the voltages over their errors
+SETTLED = 2e-3  # step in ln b_dc, and in the voltages over their errors
 MOST_STEPS = 100
 
 

@@ -7,7 +7,6 @@ and humidity. `level` is the catalyst's activity, which no spectrum shows.
 """
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +21,6 @@ ACTIVITY_VOLTAGE = 0.9  # V, at which catalysts are compared
 STANDARD_VOLTAGE = 1.229  # V, at 25 °C and 1 bar with liquid water
 ENTROPY_TERM = -0.846e-3  # V/K: ΔS/2F of that reaction
 LOOP_RATIOS = (0.5, 1.5)  # oxide at most halves the slope; a larger loop is the membrane's hydration
-# Changes of the losses on this mesh are good to 1 %, and take a fifth of the time.
-ROUGH = {"cells": None, "segments": 2, "coarseness": 4.0}
 
 
 class Kinetics(NamedTuple):
@@ -58,7 +55,8 @@ def reversible_voltage(cell: Cell) -> float:
 
 
 def rough(method: Method) -> Method:
-    return replace(method, **ROUGH)  # type: ignore[arg-type]
+    """A mesh on which the losses are good to about 1 %, in a fifth of the time."""
+    return Method(method.channel, segments=2, coarseness=4.0)
 
 
 def loop_ratios(cell: Cell, method: Method, rows: Floats) -> Floats:

@@ -11,7 +11,9 @@ import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.physics.cell import Cell, Method
-from eisfit.physics.losses import CATHODE_PARTS, STAGES, at_stage, current_densities
+from eisfit.physics.kernel.model import Model, cathodes_of
+from eisfit.physics.losses import CATHODE_PARTS, STAGES, current_densities
+from eisfit.physics.matrix_model import compiled_model
 from eisfit.physics.vector import SLOT
 
 # The relaxation is no loss of its own: it is part of why the steady state's slope is the smaller one.
@@ -44,5 +46,14 @@ def transport_up_to(
     cell: Cell, method: Method, rows: Floats, nudged: int, stages: Sequence[Mapping[str, Any]]
 ) -> Floats:
     """(stages, rows): what each stage loses beyond the kinetics, at the rows' own Tafel slope."""
-    u = np.array([at_stage(cell, method, rows, nudged, stage)[1] for stage in stages])
+    u, previous = np.empty((len(stages), len(rows))), None
+    models: dict[float, Model] = {}  # only the channel decides how a stage is solved
+    for i, stage in enumerate(stages):
+        own, supply = rows.copy(), stage.get("stoichiometry", cell.stoichiometry)
+        for name, value in stage.items():
+            own[:, SLOT[name]] = value
+        if supply not in models:
+            models[supply] = compiled_model(cell._replace(**stage), method, np.zeros(1))
+        is_idle = previous is not None and np.array_equal(own, previous)  # its process is off
+        u[i], previous = u[i - 1] if is_idle else cathodes_of(models[supply], own, nudged)[1], own
     return rows[:, SLOT["tafel_slope"]] * (u - np.log(current_densities(rows)))

@@ -136,6 +136,15 @@ def test_a_batch_ends_with_the_cells_values_of_each_joint_fit():
     assert lines[start + 2].startswith("run_*00mA_500h 500 1 0.40 50.0 80.0 25.0 45.0")
 
 
+def test_losses_that_find_no_room_get_a_table_of_their_own():
+    narrow, whole = (
+        [" ".join(line.split()) for line in batch(made_up_state(0, 0.07), width)] for width in (80, None)
+    )
+    title = "Where the millivolts go, at the highest current:"
+    assert narrow[narrow.index(title) + 4].endswith(" 0 1 50.0 2.00 10.0 15.0 12.0 8.00 450")
+    assert title not in whole
+
+
 def test_a_batch_gets_each_code_once_with_its_count_its_spectra_and_its_advice():
     digest = Digest()
     for number in range(6):
