@@ -162,7 +162,8 @@ def test_a_few_points_are_in_view(frequency):
 
 def test_the_steady_state_is_in_the_units_of_its_axes():
     z, x = np.array([0.1, 0.5, 0.9]), np.tile([0.0, 1.0], (3, 1))
-    state = OperatingState(z, 1.0 - z / 2, 5e-6 * (1 - z), x, 0.4 - 0.1 * x, 2e-6 * x * z[:, None], 800 + x)
+    layer = (0.4 - 0.1 * x, 2e-6 * x * z[:, None], 800 + x, 0.15 - 0.1 * x)
+    state = OperatingState(z, 1.0 - z / 2, 5e-6 * (1 - z), x, *layer, True, 0.02 - 0.01 * x)
     figure = steady_state_figure(state)
     assert [(axes.get_ylabel(), axes.lines[-1].get_ydata()[-1]) for axes in figure.axes] == [
         ("Overpotential (mV)", pytest.approx(300.0)),
@@ -170,8 +171,12 @@ def test_the_steady_state_is_in_the_units_of_its_axes():
         ("Reaction rate (A/cm³)", pytest.approx(801.0)),
         ("Current density (A/cm²)", pytest.approx(0.55)),
         ("Oxygen (mol/m³)", pytest.approx(0.5)),
+        ("Proton conductivity (mS/cm)", pytest.approx(10.0)),
     ]
-    without_channel = replace(state, **{name: values[:1] for name, values in vars(state).items()})
+    relative = steady_state_figure(replace(state, is_absolute=False)).axes[0]
+    assert "above kinetic" in relative.get_ylabel() and relative.lines[0].get_ydata()[0] == pytest.approx(150)
+    arrays = {name: values[:1] for name, values in vars(state).items() if name != "is_absolute"}
+    without_channel = replace(state, **arrays)
     assert steady_state_figure(without_channel).axes[3].lines[0].get_xydata().tolist() == [
         [0, 0.95],
         [1, 0.95],

@@ -141,7 +141,7 @@ def test_losses_that_find_no_room_get_a_table_of_their_own():
         [" ".join(line.split()) for line in batch(made_up_state(0, 0.07), width)] for width in (80, None)
     )
     title = "Where the millivolts go, at the highest current:"
-    assert narrow[narrow.index(title) + 4].endswith(" 0 1 50.0 2.00 10.0 15.0 12.0 8.00 450")
+    assert narrow[narrow.index(title) + 4].endswith(" 1 50.0 2.00 10.00 15.0 12.0 8.00 450")
     assert title not in whole
 
 
