@@ -51,10 +51,12 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
     found = line.calibration
     functions = [_functions(one, line, member) for member, one in enumerate(spectra)]
     pulls = [np.outer(one.expected - one.expected[0], found.by_prior / len(spectra)) for one in spectra]
+    bias = np.zeros(len(found.theta))  # of θ, if the model errs alike at all currents: no average removes it
     for member, gain in zip(line.measured, found.by_target, strict=True):
+        bias += functions[member]["transport"].error * gain
         voltage = functions[member]["cell_voltage"].table
         pulls[member] += np.outer(np.nan_to_num(voltage[0] - voltage), gain)
-    doubt = Doubt([one.view for one in spectra], pulls, found.covariance)
+    doubt = Doubt([one.view for one in spectra], pulls, found.covariance + np.outer(bias, bias))
     currents = np.array([one.cell.current_density for one in spectra])
     current_range = (float(currents.min()), float(currents.max()))
     is_measured = bool(line.measured) and np.ptp(np.log(currents[line.measured])) > LEAST_SPAN
