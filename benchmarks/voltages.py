@@ -106,11 +106,11 @@ def _fclab() -> None:
             results[1].derived[f"{kind}tafel_slope_per_decade"].value or np.nan for kind in ("dc_", "")
         )
         ratios.append(slow / fast)
-        each = np.array([one.polarisation(currents, "stoichiometry")["cell_voltage"] for one in results])
-        model = each[np.abs(fitted[:, None] - currents).argmin(axis=0), np.arange(len(currents))]
-        model = np.where(
-            currents < fitted[0], results[0].polarisation(currents, "flow")["cell_voltage"], model
+        below, above = (
+            results[0].polarisation(currents, "flow"),
+            results[-1].polarisation(currents, "stoichiometry"),
         )
+        model = np.where(currents < fitted[0], below["cell_voltage"], above["cell_voltage"])
         for (low, high), errors in by_band.items():
             errors += (1e3 * (model - measured))[(low <= currents) & (currents <= high)].tolist()
     for (low, high), errors in by_band.items():

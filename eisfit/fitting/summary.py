@@ -101,7 +101,7 @@ def _result(
         operating_point=config.operating_point(config.values | view.values)
         | ({"cell_voltage": measurement.voltage.value} if measurement.voltage else {}),
         losses=budget.losses,
-        current_range=budget.current_range,
+        by_current=budget.trend,
     )
 
 

@@ -101,7 +101,7 @@ class FitResult:
     # What a later release stored beside the fields above, kept so that `to_dict` gives it back.
     unknown: dict[str, Any] = field(default_factory=dict, repr=False)
     losses: dict[str, ParameterResult] = field(default_factory=dict)  # of voltage, in V
-    current_range: tuple[float, ...] = ()  # A/cm²: the lowest and the highest under load in its fit
+    by_current: dict[str, list[float]] = field(default_factory=dict)  # as in `voltage.trend`
 
     def __post_init__(self) -> None:
         """Plain dicts, from JSON or from a user's program, become records."""
@@ -142,7 +142,7 @@ class FitResult:
         if self.config is None or not self.parameters:
             raise ConfigError(f"{self.label}: a fit that failed has no polarisation curve.")
         config = fitted_config(self.config, {name: one.value for name, one in self.parameters.items()})
-        basis = fitted_basis(config, self.derived, self.losses, self.current_range)
+        basis = fitted_basis(config, self.derived, self.losses, self.by_current)
         return polarisation_frame(config, basis, current_densities, hold)
 
     # For notebooks. The next four import when they are called, as the layers that do the work build on this.
@@ -235,7 +235,7 @@ def _require_format(stored: object) -> None:
 
 
 def _typed_fields(stored: Mapping[str, Any]) -> dict[str, Any]:
-    typed: dict[str, Any] = {key: tuple(stored.get(key, ())) for key in ("outliers", "current_range")}
+    typed: dict[str, Any] = {"outliers": tuple(stored.get("outliers", ()))}
     for key in _TABLES:
         typed[key] = {name: _parameter(entry) for name, entry in stored.get(key, {}).items()}
     typed["warnings"] = tuple(_notice(one, "warning") for one in stored["warnings"])

@@ -32,8 +32,8 @@ def curves_csv(
     rows: list[Sequence[object]] = []
     notes = []
     for number, (variant, basis) in enumerate(zip(family.variants, bases, strict=True), 1):
-        config, held = variant.config, hold or usual_hold(variant.config)
-        highest = max(config.cell.current_density, *basis.fitted_range or (0.0,))
+        config, held = variant.config, hold or usual_hold(variant.config, basis)
+        highest = max([config.cell.current_density, *(basis.trend or {}).get("current_density", ())])
         own = current_grid(highest) if currents is None else currents
         columns = polarisation(config.cell, config.method, basis, own, held)
         runs = np.isfinite(columns["relative_voltage"])

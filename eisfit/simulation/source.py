@@ -61,7 +61,9 @@ class Source:
 
         sets_voltage = any(key.startswith(VOLTAGE_KEYS) for key in changed_keys)
         if result := self.result:
-            basis = fitted_basis(self.config({}), result.derived, result.losses, result.current_range)
+            changed = {part for key in changed_keys for part in key.split(".")} - {"current_density"}
+            trend = {name: values for name, values in result.by_current.items() if name not in changed}
+            basis = fitted_basis(self.config({}), result.derived, result.losses, trend)
             return with_stated_voltage(basis, config) if sets_voltage else basis
         if config.voltage and not sets_voltage:
             with suppress(ConfigError):  # the changes may be what completes the config

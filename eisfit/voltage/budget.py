@@ -22,6 +22,7 @@ from eisfit.voltage.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
 from eisfit.voltage.line import METER_ERROR, MODEL_ERROR, Line, fit_line, leverage
 from eisfit.voltage.loaded import Loaded
 from eisfit.voltage.losses import SERIES_PARTS, TRANSPORT_PARTS
+from eisfit.voltage.trend import Trend, trends
 
 NO_LOSS = 1e-7  # V: what the solver leaves of a process that is off
 LEAST_SPAN = 0.5  # of ln J, over which voltages say more about the slope than its prior does
@@ -32,7 +33,7 @@ class Budget(NamedTuple):
     losses: Results
     derived: Results
     notices: list[Notice]
-    current_range: tuple[float, ...] = ()
+    trend: Trend
 
 
 class _Function(NamedTuple):
@@ -43,7 +44,7 @@ class _Function(NamedTuple):
 
 def voltage_budgets(views: Sequence[View]) -> list[Budget]:
     """One for each view of a fit. It is empty at zero current."""
-    budgets = [Budget({}, {}, []) for _ in views]
+    budgets = [Budget({}, {}, [], {}) for _ in views]
     loaded = {i: Loaded(view) for i, view in enumerate(views) if not view.config.is_blocking}
     if not (spectra := list(loaded.values())):
         return budgets
@@ -58,7 +59,7 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
         pulls[member] += np.outer(np.nan_to_num(voltage[0] - voltage), gain)
     doubt = Doubt([one.view for one in spectra], pulls, found.covariance + np.outer(bias, bias))
     currents = np.array([one.cell.current_density for one in spectra])
-    current_range = (float(currents.min()), float(currents.max()))
+    each_trend = trends([one.cell._asdict() | dict(one.cell.series) for one in spectra])
     is_measured = bool(line.measured) and np.ptp(np.log(currents[line.measured])) > LEAST_SPAN
     for member, (index, own) in enumerate(zip(loaded, functions, strict=True)):
         if np.isfinite(own["transport"].table[0]):
@@ -67,7 +68,7 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
             results = {name: _result(name, tables[i], limits, i) for i, name in enumerate(own)}
             derived = {name: results.pop(name) for name in UNITS if name in results}
             derived = derived if is_measured else _marked(derived)
-            budgets[index] = Budget(results, derived, line.notices, current_range)
+            budgets[index] = Budget(results, derived, line.notices, each_trend[member])
     return budgets
 
 

@@ -1,7 +1,8 @@
-"""The polarisation curve of a cell, with its losses. Its values are held as the current changes."""
+"""The polarisation curve of a cell, with its losses."""
 
 import math
 from collections.abc import Mapping
+from itertools import compress
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -12,10 +13,11 @@ from eisfit.config.settings import Config
 from eisfit.errors import ConfigError
 from eisfit.physics.cell import Cell, Method, require_steady_state
 from eisfit.physics.supply import LIMIT_MARGIN
-from eisfit.physics.vector import SLOT, as_vector
+from eisfit.physics.vector import as_vector
 from eisfit.voltage.kinetics import Kinetics, loop_ratios, reversible_voltage
 from eisfit.voltage.losses import PARTS, SERIES_PARTS, voltage_losses
 from eisfit.voltage.measured import voltage_in_config
+from eisfit.voltage.trend import Trend, has_steady_flow, values_along
 
 if TYPE_CHECKING:
     import pandas
@@ -32,7 +34,7 @@ class Basis(NamedTuple):
 
     slope_ratio: float  # b_dc / b
     point: tuple[Cell, float] | None = None  # a cell, and its voltage by kinetics alone; None if unknown
-    fitted_range: tuple[float, float] | None = None  # A/cm²
+    trend: Trend | None = None  # of a fitted cell
 
     def kinetics(self, cell: Cell) -> Kinetics | None:
         if self.point is None:
@@ -72,7 +74,7 @@ def with_stated_voltage(basis: Basis, config: Config) -> Basis:
 
 
 def fitted_basis(
-    config: Config, derived: Mapping[str, Any], losses: Mapping[str, Any], fitted_range: tuple[float, ...]
+    config: Config, derived: Mapping[str, Any], losses: Mapping[str, Any], trend: Trend
 ) -> Basis:
     """From a result's tables, with `config` at its fitted values."""
     cell = require_load(config)
@@ -80,34 +82,40 @@ def fitted_basis(
         one and one.value for one in (derived.get("dc_tafel_slope_per_decade"), losses.get("kinetic"))
     )
     ratio = slope / (math.log(10.0) * cell.tafel_slope) if slope else config_basis(config).slope_ratio
-    currents = fitted_range or (cell.current_density,)
     point = None if kinetic is None else (cell, reversible_voltage(cell) - kinetic)
-    return Basis(ratio, point, (min(currents), max(currents)))
+    return Basis(ratio, point, trend or {"current_density": [cell.current_density]})
 
 
-def usual_hold(config: Config) -> Hold:
-    """The flow, if that is what the user gave."""
+def usual_hold(config: Config, basis: Basis) -> Hold:
+    """The flow, if that is what the user gave, or what the spectra of a joint fit had in common."""
     stored = config.tree.get("operation", {}).get("derived_from") or {}
-    return "flow" if "flow" in config.readings or "flow" in stored else "stoichiometry"
+    is_flow = "flow" in config.readings or "flow" in stored or has_steady_flow(basis.trend or {})
+    return "flow" if is_flow else "stoichiometry"
 
 
-def at_current(cell: Cell, current_density: float, hold: Hold) -> Cell:
-    supply = cell.current_density / current_density if hold == "flow" else 1.0
-    return cell._replace(current_density=current_density, stoichiometry=cell.stoichiometry * supply)
+def cells_along(cell: Cell, basis: Basis, currents: Floats, hold: Hold) -> list[Cell]:
+    columns = values_along(basis.trend or {}, currents) | {"current_density": currents}
+    if hold == "flow":
+        columns["stoichiometry"] = cell.stoichiometry * cell.current_density / currents
+    cells = []
+    for row in zip(*(column.tolist() for column in columns.values()), strict=True):
+        values = dict(zip(columns, row, strict=True))
+        elements = {name: values.pop(name, value) for name, value in cell.series.items()}
+        cells.append(cell._replace(**values, series=elements))
+    return cells
 
 
 def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hold: Hold) -> Columns:
     """A voltage or a loss is NaN beyond the limiting current, and so is what needs an unknown level."""
-    cells = [at_current(cell, current, hold) for current in currents.tolist()]
+    cells = cells_along(cell, basis, currents, hold)
     runs = np.array(
         [one.current_density < one.limiting_current_density * (1.0 - LIMIT_MARGIN) for one in cells], bool
     )
     supplies = np.array([one.stoichiometry for one in cells])
     losses = {name: np.full(len(cells), np.nan) for name in (*PARTS, "transport")}
     if runs.any():
-        rows = np.tile(as_vector(cell), (runs.sum(), 1))
-        rows[:, SLOT["current_density"]], rows[:, SLOT["stoichiometry"]] = currents[runs], supplies[runs]
-        hardest = at_current(cell, float(currents[runs].max()), hold)  # it needs the most segments
+        rows = np.array([as_vector(one) for one in compress(cells, runs)])
+        hardest = cells[int(np.argmax(currents * runs))]  # it needs the most segments
         found = voltage_losses(hardest, method, rows, basis.slope_ratio)
         for name, values in found.items():
             losses[name][runs] = np.where(np.isfinite(found["transport"]), values.round(9).clip(0.0), np.nan)
@@ -121,8 +129,8 @@ def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hol
         **{column: losses[name] for column, name in LOSS_COLUMNS.items()},
         "stoichiometry": supplies,
     }
-    if basis.fitted_range:
-        low, high = basis.fitted_range
+    if basis.trend:
+        low, high = basis.trend["current_density"][0], basis.trend["current_density"][-1]
         columns["extrapolated"] = (currents < low * (1.0 - RANGE_SLACK)) | (
             currents > high * (1.0 + RANGE_SLACK)
         )
@@ -151,7 +159,7 @@ def polarisation_frame(
     if hold not in (None, "flow", "stoichiometry"):
         raise ConfigError(f'hold = {hold!r} is neither "flow" nor "stoichiometry".')
     columns = polarisation(
-        config.cell, config.method, basis, checked_currents(currents), hold or usual_hold(config)
+        config.cell, config.method, basis, checked_currents(currents), hold or usual_hold(config, basis)
     )
     frame = pandas.DataFrame(columns)
     frame.attrs["units"] = dict(UNITS)

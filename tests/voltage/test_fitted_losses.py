@@ -168,3 +168,27 @@ def test_a_results_curve_is_the_true_one_and_marks_what_is_extrapolated(voltages
     for wrong in ([0.0], ["much"], [math.nan]):
         with pytest.raises(eisfit.ConfigError, match="Current densities"):
             result.polarisation(wrong)
+
+
+def test_every_result_of_a_joint_fit_has_the_curve_of_a_cell_that_changes_with_the_current():
+    """Its membrane gets wetter and its GDL floods, at one flow."""
+    spectra, configs, truths = [], [], []
+    for seed, (current, hfr, gdl) in enumerate([(0.2, 0.08, 0.04), (0.8, 0.04, 0.025)]):
+        own = {"operation.current_density": current, "operation.stoichiometry": 2.4 / current}
+        truth = own | {"parameters.hfr": hfr, "parameters.gdl_oxygen_diffusivity": gdl}
+        truths.append(
+            0.9
+            - SLOPE * math.log(current / ACTIVITY)
+            - current * hfr
+            - transport_by_bvp(cell_of(truth), SLOPE)
+        )
+        spectra.append(spectrum_of(truth, 0.002, seed))
+        configs.append(
+            without_starts(
+                TREE, own | {"operation.cell_voltage": truths[-1], "fit.separate": "gdl_oxygen_diffusivity"}
+            )
+        )
+    for result in eisfit.fit_joint(spectra, configs):
+        frame = result.polarisation([0.2, 0.8])
+        assert list(frame["cell_voltage"]) == pytest.approx(truths, abs=0.004)  # one HFR alone: 0.03
+        assert list(frame["stoichiometry"]) == pytest.approx([12.0, 3.0])

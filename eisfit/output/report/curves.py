@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,81 +13,47 @@ from eisfit.output.report.fit_plots import rounded
 from eisfit.output.states import State
 from eisfit.results.loading import config_as_fitted
 from eisfit.results.result import FitResult
+from eisfit.voltage.trend import by_gas
 
 REACH = 1.2  # of the highest fitted current
 POINTS = 16  # they crowd towards zero current, where the curve bends most
-SAME_GAS = 0.05  # as a share: logged conditions scatter by less
 
 
 def state_curves(state: State, results: Sequence[FitResult]) -> list[dict[str, Any]]:
     """One for each gas that the state's spectra under load were measured in."""
-    gases: list[list[int]] = []
-    for index in state.members:
-        if results[index].losses and results[index].config and results[index].operating_point:
-            if same := [own for own in gases if _same_gas(results[own[0]], results[index])]:
-                same[0].append(index)
-            else:
-                gases.append([index])
-    curves = []
-    for members in gases:
-        try:
-            curve = _curve([results[index] for index in members])
-        except (
-            EisfitError,
-            KeyError,
-            TypeError,
-            ValueError,
-        ):  # an edited result; its numbers are still shown
-            continue
-        name = state.result.name if len(gases) == 1 else results[members[0]].name + ", …" * (len(members) > 1)
-        curves.append(curve | {"name": name, "members": members, "usable": state.result.usable})
+    loaded, curves = [i for i in state.members if results[i].losses and results[i].by_current], []
+    with suppress(EisfitError, KeyError, TypeError, ValueError):  # an edited result keeps its numbers
+        gases = by_gas([results[index].operating_point for index in loaded])
+        for members in ([loaded[place] for place in gas] for gas in gases):
+            name = state.result.name if len(gases) == 1 else f"The gas of {results[members[0]].name}"
+            about = {"name": name, "members": members, "usable": state.result.usable}
+            curves.append(_curve([results[index] for index in members]) | about)
     return curves
 
 
-def _same_gas(one: FitResult, other: FitResult) -> bool:
-    first, second = one.operating_point, other.operating_point
-    gaps = {"temperature": (0.0, 3.0), "relative_humidity": (0.0, SAME_GAS)}
-    gaps |= dict.fromkeys(("pressure", "oxygen_fraction"), (SAME_GAS, 0.0))
-    return all(
-        math.isclose(first.get(name, 0.0), second.get(name, 0.0), rel_tol=share, abs_tol=gap)
-        for name, (share, gap) in gaps.items()
-    )
-
-
 def _curve(members: list[FitResult]) -> dict[str, Any]:
-    """Each spectrum has values of its own, so between two currents their curves are blended."""
-    from eisfit.voltage.curve import fitted_basis, polarisation, usual_hold
+    """That of the last, which is at the highest current."""
+    from eisfit.voltage.curve import fitted_basis, polarisation, usual_hold  # loads the compiled model
     from eisfit.voltage.kinetics import reversible_voltage, rough
     from eisfit.voltage.losses import PARTS
 
-    by_current = dict(sorted({one.operating_point["current_density"]: one for one in members[::-1]}.items()))
-    knots, names = np.array(list(by_current)), [*["kinetic"] * ("kinetic" in members[0].losses), *PARTS]
-    currents = np.union1d(REACH * knots[-1] * (np.arange(1, POINTS + 1) / POINTS) ** 1.7, knots)
-    losses = np.zeros((len(names), len(currents)))
-    for result, unit in zip(by_current.values(), np.eye(len(knots)), strict=True):
-        config, weights = config_as_fitted(result), np.interp(currents, knots, unit)
-        basis, near, hold = (
-            fitted_basis(config, result.derived, result.losses, ()),
-            weights > 0.0,
-            usual_hold(config),
-        )
-        columns = polarisation(config.cell, rough(config.method), basis, currents[near], hold)
-        losses[:, near] += weights[near] * np.array([columns[f"loss_{name}"] for name in names])
-    runs = np.logical_and.accumulate(np.isfinite(losses).all(axis=0))
-    points = (one.operating_point for one in members)
+    top, points = members[-1], [one.operating_point for one in members]
+    config, fitted = config_as_fitted(top), np.unique([one["current_density"] for one in points])
+    basis = fitted_basis(config, top.derived, top.losses, top.by_current)
+    grid = REACH * fitted[-1] * (np.arange(1, POINTS + 1) / POINTS) ** 1.7
+    currents, hold = np.union1d(grid, top.by_current["current_density"]), usual_hold(config, basis)
+    columns = polarisation(config.cell, rough(config.method), basis, currents, hold)
+    runs = np.isfinite(columns["relative_voltage"])
+    losses = {name: 1e3 * columns[f"loss_{name}"][runs] for name in ("kinetic", *PARTS)}
     return {
         "currents": rounded(currents[runs], 4),
-        "reversible": round(1e3 * reversible_voltage(config.cell), 1) if "kinetic" in names else None,
-        "parts": [
-            [name, title_of(name), rounded(1e3 * values[runs], 4)]
-            for name, values in zip(names, losses, strict=True)
-            if values[runs].any()
-        ],
+        "reversible": basis.point and round(1e3 * reversible_voltage(config.cell), 1),
+        "parts": [[name, title_of(name), rounded(own, 4)] for name, own in losses.items() if own.max() > 0.0],
         "measured": [
             rounded([one["current_density"], 1e3 * one["cell_voltage"]])
             for one in points
             if "cell_voltage" in one
         ],
-        "fitted": rounded(knots, 4),
+        "fitted": rounded(fitted, 4),
         "hold": hold if math.isfinite(config.cell.stoichiometry) else "",
     }

@@ -1,0 +1,85 @@
+"""How a cell's values move with the current, from the spectra of a joint fit. A curve follows that."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from eisfit.arrays import Floats
+
+Trend = dict[str, list[float]]  # "current_density", rising, and the values at each
+Values = Mapping[str, float]
+FOLLOWED = (
+    *("hfr", "anode_resistance", "proton_conductivity", "wet_zone_thickness", "conductivity_grading"),
+    *("ccl_oxygen_diffusivity", "film_resistance", "gdl_oxygen_diffusivity"),
+)
+MOST_OTHERS = 7  # spectra in a result's trend beside its own, so that a large fit's files stay small
+APART = math.log(1.1)  # between closer currents, the values' scatter would pass for a trend
+# Logged conditions scatter by less. Each is a share and a difference.
+SAME_GAS = {
+    "temperature": (0.0, 3.0),
+    "relative_humidity": (0.0, 0.05),
+    "pressure": (0.05, 0.0),
+    "oxygen_fraction": (0.05, 0.0),
+}
+
+
+def by_gas(spectra: Sequence[Values]) -> list[list[int]]:
+    """The indices of those that were measured in each gas, in rising current."""
+    groups: list[list[int]] = []
+    for index in sorted(range(len(spectra)), key=lambda i: spectra[i]["current_density"]):
+        if same := [group for group in groups if _is_same_gas(spectra[group[0]], spectra[index])]:
+            same[0].append(index)
+        else:
+            groups.append([index])
+    return groups
+
+
+def _is_same_gas(one: Values, other: Values) -> bool:
+    return all(
+        math.isclose(one[name], other[name], rel_tol=share, abs_tol=gap)
+        for name, (share, gap) in SAME_GAS.items()
+    )
+
+
+def trends(spectra: Sequence[Values]) -> list[Trend]:
+    """For each spectrum, over those in its gas. A value that is the same in all is left out."""
+    found: list[Trend] = [{} for _ in spectra]
+    for group in by_gas(spectra):
+        spread = np.linspace(0, len(group) - 1, min(len(group), MOST_OTHERS)).round().astype(int).tolist()
+        for index in group:
+            kept = [spectra[index]]
+            for other in (spectra[group[place]] for place in (spread[-1], *spread[:-1])):
+                if all(
+                    abs(math.log(other["current_density"] / one["current_density"])) > APART for one in kept
+                ):
+                    kept.append(other)
+            kept.sort(key=lambda one: one["current_density"])
+            columns = {
+                name: [one[name] for one in kept] for name in ("current_density", *FOLLOWED, "stoichiometry")
+            }
+            found[index] = {
+                name: own for name, own in columns.items() if name == "current_density" or len(set(own)) > 1
+            }
+    return found
+
+
+def values_along(trend: Mapping[str, Sequence[float]], currents: Floats) -> dict[str, Floats]:
+    """Powers of the current between two spectra, and level beyond the last."""
+    found = {}
+    for name in (name for name in FOLLOWED if name in trend):
+        at, knots, values = np.log(currents), np.log(trend["current_density"]), np.array(trend[name])
+        found[name] = (
+            np.exp(np.interp(at, knots, np.log(values)))
+            if values.min() > 0.0
+            else np.interp(at, knots, values)
+        )
+    return found
+
+
+def has_steady_flow(trend: Mapping[str, Sequence[float]]) -> bool:
+    """Whether the spectra had more nearly one flow than one stoichiometry."""
+    supplies = np.log(np.array(trend.get("stoichiometry", [math.inf]), float))
+    return bool(
+        np.isfinite(supplies).all() and np.ptp(supplies + np.log(trend["current_density"])) < np.ptp(supplies)
+    )
