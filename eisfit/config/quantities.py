@@ -12,6 +12,8 @@ from eisfit.physics.gas import oxygen_diffusivity
 __all__ = ["FREQUENCY", "POSITION", "QUANTITIES", "Quantity", "profile_quantity"]
 
 VOLTS_PER_KELVIN = 8.617333e-5  # R / F
+# A prior's tail, where a value far out would only mimic another process. Five spreads then count as 4.4.
+LIGHT = 0.2
 MILLIOHM = ("mohm cm2", 1e3)
 
 
@@ -78,11 +80,11 @@ _TABLE = (
     # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
              bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
-             scatter=0.0, prior=Prior(_tafel_slope, 0.3), spread=0.05,
+             scatter=0.0, prior=Prior(_tafel_slope, 0.3, tail=LIGHT), spread=0.1,
              acts_as=1,
              advice=advice.for_kinetics),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
-             bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=Prior(30.0, 0.9), spread=0.1,
+             bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=Prior(30.0, 0.8, tail=LIGHT), spread=0.1,
              advice=advice.for_capacitance),
     Quantity("parameters.proton_conductivity", "S/cm", '"16 mS/cm"', (1e-5, 10.0), fitted=True,
              bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), scatter=0.3,
@@ -90,7 +92,7 @@ _TABLE = (
              advice=advice.for_protons),
     Quantity("parameters.ccl_oxygen_diffusivity", "cm2/s", '"1e-4 cm2/s"', (1e-8, 1.0), fitted=True,
              plausible=(3e-6, 0.05), needs_oxygen=True, fades=True, acts_as=-1,
-             prior=Prior(_ccl_diffusivity, 1.3), spread=0.25, least_current=0.2, advice=advice.for_oxygen),
+             prior=Prior(_ccl_diffusivity, 1.3, tail=LIGHT), spread=0.25, least_current=0.2, advice=advice.for_oxygen),
     Quantity("parameters.gdl_oxygen_diffusivity", "cm2/s", '"0.02 cm2/s"', (1e-4, 10.0), fitted=True,
              plausible=(1e-3, 0.3), needs_oxygen=True, fades=True, acts_as=-1, oxygen_gain=1,
              prior=Prior(_gdl_diffusivity, 0.7), spread=0.15, follows_conditions=True,
@@ -105,7 +107,7 @@ _TABLE = (
     # The terms.
     Quantity("parameters.double_layer_exponent", "", "0.9", (0.5, 1.0), default=1.0, largest=1.0,
              plausible=(0.7, 1.0), felt_in=ANY, scatter=0.05, suspect=True,
-             prior=Prior(0.93, 0.08)),
+             prior=Prior(0.93, 0.08), spread=0.02),
     Quantity("parameters.relaxation_resistance", "ohm cm2", '"20 mohm cm2"', (0.0, 100.0), default=0.0,
              may_be_zero=True, may_be_negative=True, bare=(-5.0, 5.0), shown_in=MILLIOHM, felt_in=(0.0, 20.0),
              felt_under_load_only=True, **_OWN, acts_as=1, negligible=3e-3,
@@ -114,25 +116,25 @@ _TABLE = (
              felt_in=ANY, **_OWN, prior=Prior(0.5, 1.5)),
     Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
              may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
-             acts_as=1, negligible=1e-3, prior=Prior(4e-3, 1.1), spread=0.3),
+             acts_as=1, negligible=1e-3, prior=Prior(4e-3, 1.1, tail=LIGHT), spread=0.3),
     Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
-             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2e-4, 1.5)),
+             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2e-4, 1.0, tail=LIGHT)),
     Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
              belongs_to="cable_inductance", felt_in=(500.0, math.inf), scatter=0.05, prior=Prior(0.97, 0.05)),
     Quantity("parameters.leak_conductance", "S/cm2", '"2 mS/cm2"', (0.0, 100.0), default=0.0,
              may_be_zero=True, shown_in=("mS/cm2", 1e3), needs_blocking=True, felt_in=(0.0, 100.0),
              **_OWN, acts_as=1, negligible=1e-4, prior=Prior(2e-3, 2.0)),
     Quantity("parameters.film_resistance", "s/cm", '"0.1 s/cm"', (0.0, 100.0), default=0.0, may_be_zero=True,
-             needs_oxygen=True, felt_in=ANY, acts_as=1, negligible=5e-3, oxygen_gain=-1,
+             needs_oxygen=True, felt_in=ANY, acts_as=1, negligible=0.03, oxygen_gain=-1,
              prior=Prior(0.1, 1.2), spread=0.25),
     Quantity("parameters.wet_zone_thickness", "", '"3 %"', (0.0, 1.0), default=0.0, may_be_zero=True,
              largest=1.0, shown_in=("%", 100.0), felt_in=ANY, yields_to="proton_conductivity", acts_as=1,
-             negligible=5e-3, prior=Prior(0.03, 1.0)),
+             negligible=0.02, prior=Prior(0.02, 0.8)),
     Quantity("parameters.conductivity_grading", "", "0.5", (1e-3, 1e3), default=1.0, largest=1e6,
              felt_in=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.2), scatter=2.0),
     Quantity("parameters.cable_time_constant", "s", '"1 us"', (0.0, 1e-3), default=0.0, may_be_zero=True,
              bare=(0.0, 1e-2), shown_in=("us", 1e6), belongs_to="cable_inductance", felt_in=(500.0, math.inf),
-             acts_as=1, negligible=1e-7, prior=Prior(1e-6, 1.5)),
+             acts_as=1, negligible=3e-7, prior=Prior(5e-7, 1.2)),
     # A fit may pass 1: a porosity then makes up for a layer that is thicker than stated.
     Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
              needs_oxygen=True, felt_in=(0.0, 200.0), scatter=0.2, prior=Prior(0.75, 0.25)),

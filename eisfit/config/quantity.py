@@ -17,6 +17,7 @@ class Prior:
     median: float | Callable[[Mapping[str, float]], float]  # may follow the cell's stated values
     spread: float  # the standard deviation of its logarithm; the tails are heavier than that implies
     prefers_stated: bool = False  # a value in the config takes the place of the median
+    tail: float = 0.5  # five spreads out is then as likely as 3.3 for a Gaussian, whose tail is near 0
 
     def centre(self, stated: Mapping[str, float]) -> float:
         return self.median(stated) if callable(self.median) else self.median

@@ -21,7 +21,7 @@ LEAST_CAPACITANCE = 8.0  # F/cm³
 TOP_BAND = 20.0  # ratio of frequencies at the top of a spectrum over which the protons' line is straight
 # What looks like a small capacitance may be a wet zone's, with the rest behind a large resistance.
 _DRY = {"proton_conductivity": 2e-3, "wet_zone_thickness": 0.07, "double_layer_capacitance": 40.0}
-BEHIND_A_ZONE = (_DRY, _DRY | {"conductivity_grading": 20.0})
+BEHIND_A_ZONE = (_DRY, _DRY | {"conductivity_grading": 100.0})
 USUAL_SLOPES = (0.025, 0.06)  # V
 
 # A layer that runs short of oxygen, or of protons, doubles its apparent Tafel slope, and so can pass for

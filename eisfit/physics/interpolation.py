@@ -11,7 +11,7 @@ from eisfit.physics.kernel.lanes import LANES
 
 DEGREE = 5  # of the spline
 SPARSE, DENSE = 2.9, 4.5  # nodes per decade, at least
-SPARSE_ERROR = 7e-4  # of |Z|, about; the dense nodes' is that of the default mesh
+SPARSE_ERROR = 4e-4  # of |Z|, about; the dense nodes' is that of the default mesh
 NO_SPREAD = np.empty((0, 0))
 
 

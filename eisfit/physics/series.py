@@ -85,7 +85,8 @@ class Cable(Element):
     @staticmethod
     def formula(s: Any, own: Any) -> Any:
         inductance, exponent, time, area, count = own
-        shape = s if exponent == 1.0 else CABLE_OMEGA * (s / CABLE_OMEGA) ** exponent
+        turn = complex(math.cos(0.5 * math.pi * exponent), math.sin(0.5 * math.pi * exponent))
+        shape = s if exponent == 1.0 else CABLE_OMEGA * (s.imag / CABLE_OMEGA) ** exponent * turn
         return inductance * area / count * shape / (1.0 + s * time)
 
     def start(self, glance: Glance, values: Values) -> dict[str, float]:

@@ -23,6 +23,7 @@ NONLINEAR = math.log(10.0)  # half-width in x from which the covariance says not
 HIDDEN = 1e9  # variance over what the column alone would give: the direction then has no effect at all
 FADED = math.log(100.0)  # this far above its upper end, a quantity has a hundredth of its effect left
 FOLLOWS = 0.8  # correlation from which a quantity lacks a limit where the profiled one does
+MOST_CREDIT = 4.0  # of χ², for a wide valley. Laplace's method overrates one whose floor is curved
 SIDES = (-1.0, 1.0)
 
 
@@ -45,6 +46,7 @@ class Region:
     def __init__(self, posterior: Posterior, x: Floats, others: Sequence[Solution]) -> None:
         self.posterior, self.frame, self.x = posterior, posterior.frame, x
         self.coordinates = self.frame.coordinates
+        self.most_credit = 0.0 if posterior.is_plain else MOST_CREDIT  # without priors there is no volume
         self._linearise()
         self.anchors: list[Floats] = []  # the points of the region that were found
         self.lowest = x  # of all points that were seen
@@ -129,9 +131,8 @@ class Region:
         if not walks:
             return
         indices, sides = np.array(walks).T.copy()
-        *points, lowest = profile_ends(
-            *self.posterior.compiled, start, indices, 2.0 * sides - 1.0, self.rises[indices], self.best.cost
-        )
+        edges = np.array([(self.best.cost, self.rises[k], self.most_credit) for k in indices])
+        *points, lowest = profile_ends(*self.posterior.compiled, start, self.curvature.hessian, indices, 2.0 * sides - 1.0, edges)
         self.lowest = lowest if self.lowest is self.x and not np.array_equal(lowest, start) else self.lowest
         for (k, side), point in zip(walks, points, strict=True):
             self.anchors.append(point)
@@ -141,7 +142,11 @@ class Region:
 
     def _take_in(self, other: Solution, low: Floats, high: Floats) -> Rival | None:
         """Another minimum in the region is followed to the edge, wherever that may widen an interval."""
-        share = (other.cost - self.best.cost) / self.rises[self.main].max(initial=self.quantile**2)
+        rise = other.cost - self.best.cost
+        if 0.0 < rise - self.quantile**2 < self.most_credit:
+            credit = self.curvature.log_determinant - Curvature(other.jacobians, self.frame.shared).log_determinant
+            rise -= min(max(credit, 0.0), self.most_credit)
+        share = rise / self.rises[self.main].max(initial=self.quantile**2)
         beyond = np.maximum(low - other.x, other.x - high)
         outside = (beyond > 0.0) & (np.abs(other.x - self.x) > 0.1) & self.known
         if share >= 1.0:  # up to twice as many standard errors, a systematic misfit cannot rule it out

@@ -3,6 +3,9 @@
 This is the end of a profile interval, found as by Venzon and Moolgavkar (Applied Statistics 37, 1988): the
 Gauss–Newton model gives the valley's direction and a parabola along it, and the next refit starts where that
 meets the ceiling. A straight valley takes one Jacobian.
+
+Where the valley is wider than at the best minimum it holds more of the posterior, and χ² gets the credit of
+Laplace's method for that (Tierney and Kadane, J. Am. Statist. Assoc. 81, 1986).
 """
 
 import math
@@ -26,9 +29,9 @@ from eisfit.fitting.kernel.problem import (
     evaluate_cold,
     linearise,
 )
-from eisfit.fitting.kernel.step import bent, bounded_step, predicted_reduction
+from eisfit.fitting.kernel.step import bent, bounded_step, log_determinant, predicted_reduction
 from eisfit.physics.kernel.cache import mark_filled
-from eisfit.physics.kernel.jit import FLAGS, INDICES, INTEGER, IS_COMPILED, REAL, ROW, compiled, unit
+from eisfit.physics.kernel.jit import FLAGS, INDICES, INTEGER, IS_COMPILED, REAL, ROW, STACK, TABLE, compiled, unit
 
 REFIT_TOLERANCE = 2.0  # of χ²; what is left to gain is taken from the model
 CLOSE_ENOUGH = 0.25  # of √Δχ², which is nearly linear in the distance; the rest is extrapolated
@@ -46,9 +49,9 @@ class Valley(NamedTuple):
     curvature: float
 
 
-@unit(PROBLEM, POINT, TANGENT, FLAGS, INTEGER, REAL, REAL, from_python=False)
+@unit(PROBLEM, POINT, TANGENT, FLAGS, INTEGER, REAL, REAL, REAL, REAL, from_python=False)
 def _valley(
-    problem: Problem, point: Point, tangent: Tangent, held: Mask, k: int, side: float, damping: float
+    problem: Problem, point: Point, tangent: Tangent, held: Mask, k: int, side: float, damping: float, usual: float, most_credit: float
 ) -> Valley:
     """t counts coordinate k towards `side`. A nudge shows how the others follow, on their bounds too."""
     (_, gradient, hessian), x, nudge = tangent, point.x, 1e-6
@@ -61,8 +64,9 @@ def _valley(
     here = predicted_reduction(problem, gradient, hessian, x, floor)
     forth = here - predicted_reduction(problem, gradient, hessian, x, ahead)
     back = here - predicted_reduction(problem, gradient, hessian, x, behind)
+    credit = min(max(usual - log_determinant(problem, gradient, hessian, held), 0.0), most_credit)
     return Valley(
-        floor, direction, point.cost - here, 0.25 * (forth - back), max(0.5 * (forth + back), 1e-12)
+        floor, direction, point.cost - here - credit, 0.25 * (forth - back), max(0.5 * (forth + back), 1e-12)
     )
 
 
@@ -81,22 +85,17 @@ def _along(problem: Problem, floor: Floats, direction: Floats, t: float) -> Floa
     return bent(problem, floor, new)
 
 
-@unit(SPECTRA, PROBLEM, POINT, TANGENT, INTEGER, REAL, REAL, REAL, from_python=False)
+@unit(SPECTRA, PROBLEM, POINT, TANGENT, TANGENT, INTEGER, REAL, ROW, from_python=False)
 def _walk(
-    spectra: Spectra,
-    problem: Problem,
-    point: Point,
-    tangent: Tangent,
-    k: int,
-    side: float,
-    least: float,
-    rise: float,
+    spectra: Spectra, problem: Problem, point: Point, tangent: Tangent, best: Tangent, k: int, side: float, edge: Floats
 ) -> tuple[Floats, Point]:
     """The point at the edge, or at the bound, and the lowest point on the way."""
-    held, ceiling, start, lowest = np.zeros(len(point.x), np.bool_), least + rise, point.x[k], point
+    (least, rise, most_credit), held = edge, np.zeros(len(point.x), np.bool_)
+    ceiling, start, lowest = least + rise, point.x[k], point
     held[k], bound = True, problem.upper[k] if side > 0.0 else problem.lower[k]
-    inside = _valley(problem, point, tangent, held, k, side, LEAST_DAMPING)  # the last one below the ceiling
-    longest = math.inf  # step from there, by what the last ones achieved
+    usual = log_determinant(problem, best.gradient, best.hessian, held)
+    inside = _valley(problem, point, tangent, held, k, side, LEAST_DAMPING, usual, most_credit)
+    longest = math.inf  # step from `inside`, the last valley below the ceiling, by what the last ones achieved
     for _ in range(30):
         room, fastest = side * (bound - inside.floor[k]), 1e-9
         for i in range(len(held)):
@@ -106,9 +105,7 @@ def _walk(
             break
         step = min(step, room * (1.0 + 1e-9))
         expected = inside.cost + step * (2.0 * inside.slope + step * inside.curvature)
-        trial = evaluate(
-            spectra, problem, _along(problem, inside.floor, inside.direction, step), point.states
-        )
+        trial = evaluate(spectra, problem, _along(problem, inside.floor, inside.direction, step), point.states)
         trial = corrected(spectra, problem, trial, tangent, held, expected + REFIT_TOLERANCE)
         longest = 0.5 * step
         if not trial.cost < expected + LOST:
@@ -116,7 +113,7 @@ def _walk(
         trial, there, _ = descend_from(
             spectra, problem, trial, held, REFIT_TOLERANCE, 0.01, 8, np.empty((0, 0)), math.inf
         )
-        ahead = _valley(problem, trial, there, held, k, side, REFIT_TOLERANCE)
+        ahead = _valley(problem, trial, there, held, k, side, REFIT_TOLERANCE, usual, most_credit)
         lowest = trial if trial.cost < lowest.cost else lowest
         height, rest = math.sqrt(max(ahead.cost - least, 0.0) / rise), _reach(ahead, ceiling)
         if abs(height - 1.0) < CLOSE_ENOUGH and abs(rest) < 2.0 * CLOSE_ENOUGH * abs(ahead.floor[k] - start):
@@ -129,24 +126,20 @@ def _walk(
     return inside.floor, lowest
 
 
-@unit(SPECTRA, PROBLEM, ROW, INDICES, ROW, ROW, REAL)
+@unit(SPECTRA, PROBLEM, ROW, STACK, INDICES, ROW, TABLE)
 def profile_ends(
-    spectra: Spectra,
-    problem: Problem,
-    x: Floats,
-    indices: Integers,
-    sides: Floats,
-    rises: Floats,
-    least: float,
+    spectra: Spectra, problem: Problem, x: Floats, hessian: Floats, indices: Integers, sides: Floats, edges: Floats
 ) -> Floats:
-    """From the minimum x, a row for each walk with the point where χ² is its rise above `least`.
+    """From the minimum x, a row for each walk with the point at its end; then the lowest point that was seen.
 
-    A last row has the lowest point that was seen.
+    `hessian` is the best minimum's. A row of `edges` has the least χ², its rise at the edge, and the most
+    credit for a wide valley.
     """
     ends, origin = np.empty((len(indices) + 1, len(x))), evaluate_cold(spectra, problem, x)
     tangent, lowest = linearise(spectra, problem, origin, STEP), origin
+    best = Tangent(tangent.jacobians, tangent.gradient, hessian)
     for walk in range(len(indices)):
-        end, seen = _walk(spectra, problem, origin, tangent, indices[walk], sides[walk], least, rises[walk])
+        end, seen = _walk(spectra, problem, origin, tangent, best, indices[walk], sides[walk], edges[walk])
         lowest = seen if seen.cost < lowest.cost else lowest
         for i in range(len(x)):
             ends[walk, i], ends[-1, i] = end[i], lowest.x[i]

@@ -36,8 +36,8 @@ def _eliminate(matrix: Floats, right: Floats, first: int, stop: int, damping: fl
 @unit(PROBLEM, TABLE, STACK, REAL, FLAGS, ROW, from_python=False)
 def _solve(
     problem: Problem, gradient: Floats, hessian: Floats, damping: float, fixed: Mask, d: Floats
-) -> None:
-    """Minimise the damped model over the d that are not fixed."""
+) -> Floats:
+    """Minimise the damped model over the d that are not fixed. Returns each coordinate's pivot."""
     (blocks, size), shared = gradient.shape, problem.shared
     matrix, right = np.zeros(hessian.shape), np.zeros(gradient.shape)
     for block in range(blocks):
@@ -56,13 +56,24 @@ def _solve(
             for b in range(a + 1):
                 matrix[0, a, b] += matrix[block, a, b]
     _eliminate(matrix[0], right[0], 0, shared, damping)
+    pivots = np.ones(len(d))
     for block in range(blocks):
         for a in range(shared if block else 0, size):
             k = index_of(problem, block, a)
             if not fixed[k]:
                 for b in range(a):
                     right[block, a] -= matrix[block, a, b] * d[index_of(problem, block, b)]
-                d[k] = right[block, a] / matrix[block, a, a]
+                d[k], pivots[k] = right[block, a] / matrix[block, a, a], matrix[block, a, a]
+    return pivots
+
+
+@compiled
+def log_determinant(problem: Problem, gradient: Floats, hessian: Floats, held: Mask) -> float:
+    """Of the Hessian in the coordinates that are not held."""
+    total = 0.0
+    for pivot in _solve(problem, gradient, hessian, 1e-3, held, np.zeros(len(held))):
+        total += math.log(pivot)
+    return total
 
 
 @unit(PROBLEM, TABLE, STACK, ROW, ROW, from_python=False)

@@ -44,6 +44,12 @@ class Curvature:
         values, vectors = np.linalg.eigh(matrices * scale * _transposed(scale))
         return _transposed(vectors) * scale / np.sqrt(np.maximum(values, RIDGE))[..., None]
 
+    @property
+    def log_determinant(self) -> float:
+        """Of the whole Hessian."""
+        own = self.root[:, self.shared :, self.shared :]
+        return -2.0 * float(np.linalg.slogdet(own)[1].sum() + np.linalg.slogdet(self.shared_root)[1])
+
     def rest(self, block: int) -> Floats:
         """What the other blocks say about the shared coordinates, as a Hessian."""
         return self.information.sum(axis=0) - self.information[block]

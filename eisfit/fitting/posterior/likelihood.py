@@ -20,9 +20,10 @@ LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
 FINEST = 2.0  # waves per decade; finer ones hold under 0.5 % of the misfit's variance
 MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
 # A fit absorbs most of a smooth misfit, so its size has a prior: scaled inverse χ² with these two numbers.
-USUAL_MISFIT, MISFIT_DEGREES = 1.5e-3, 2.0
+USUAL_MISFIT, MISFIT_DEGREES = 2e-3, 2.0
 # The weights excuse no more than this, or a fit could leave its data and call the gap misfit.
-LARGEST_MISFIT = 4e-3
+LARGEST_MISFIT = 3e-3
+RATIO = 1.0
 
 
 class Noise(NamedTuple):
@@ -103,6 +104,7 @@ def estimate_noise(
         white = max(float(step @ across @ step + white * (share @ squares)) / degrees, MODEL_ACCURACY**2)
         smooth = (smooth * ((1.0 - share) @ squares) + MISFIT_DEGREES * USUAL_MISFIT**2) / smooth_degrees
         smooth = min(smooth, largest**2)
+        white = max(white, smooth / RATIO**2)
         if max(abs(white / before[0] - 1.0), abs(smooth / before[1] - 1.0)) < 0.03:
             break
     return Noise(math.sqrt(white), math.sqrt(smooth), float(degrees), float(smooth_degrees))

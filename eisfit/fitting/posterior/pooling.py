@@ -21,6 +21,7 @@ from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
 SHIFT_DOUBT = 0.3  # of a shift: part of a GDL's resistance is in fine pores, and does not follow the gas
 TIED = 3e-3  # the spread in the paper's model, which pools only to let a shared value follow the gas
+TAIL = 0.2
 CONTRADICTION = 3.0  # standard deviations between two stated values of one quantity
 
 
@@ -152,7 +153,7 @@ def lay_out(spectra: Sequence[FittedSpectrum]) -> Layout:
                     name, reference if name in reference.free else spectrum
                 )
                 doubt = math.hypot(spread[name], SHIFT_DOUBT * shift)
-                layout.believe(Prior({index: 1.0, cell: -1.0}, shift, doubt))
+                layout.believe(Prior({index: 1.0, cell: -1.0}, shift, doubt, TAIL))
                 layout.shifts[index] = shift
         while len(layout.coordinates) < layout.common + own * (block + 1):
             layout.add(layout.coordinates[0]._replace(name=""))  # padding, without effect

@@ -115,7 +115,7 @@ class Posterior:
 
     def modelled(self, x: Floats, share: float) -> "Posterior":
         """On models that may be off by this share of the noise."""
-        return self.with_spectra(lambda i, one: one.modelled(self.values(x, i), share * self.noises[i].white))
+        return self.with_spectra(lambda i, one: one.modelled(self.values(x, i), share * max(self.noises[i][:2])))
 
     def exact_at(self, x: Floats) -> "Posterior":
         return self.with_spectra(lambda i, one: one.exact_at(self.values(x, i)))

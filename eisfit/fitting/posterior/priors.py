@@ -46,4 +46,4 @@ def prior_of(coordinate: Coordinate, index: int, config: Config) -> Prior | None
     if usual is None or config.fit.model == "paper":
         return None
     median = (usual.prefers_stated and setting.given) or usual.centre(config.conditions)
-    return Prior({index: 1.0}, coordinate.place(median), usual.spread)
+    return Prior({index: 1.0}, coordinate.place(median), usual.spread, usual.tail)

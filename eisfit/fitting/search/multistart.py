@@ -18,6 +18,7 @@ from eisfit.fitting.search.starts import Starts
 
 UNSEEN = 8.0  # a fifth, for the default of 40 starts
 ROUGH_TOLERANCE = 0.5  # of χ²
+HOPE = 4.0
 SAME_COST = 1.0  # likewise
 COMPETITIVE = 15.0  # the χ² above the best within which a minimum is kept
 
@@ -44,7 +45,7 @@ def search(starts: Starts, first: Iterable[Floats], most: int, *, estimates_nois
         if not waiting and minima and not rivalled:
             waiting, rivalled = deque(starts.rivals(minima[0].x)), True
         least = minima[0].cost if minima else math.inf
-        ceiling = least + _margin(posterior, minima[0]) if minima else math.inf
+        ceiling = least + HOPE * _margin(posterior, minima[0]) if minima else math.inf
         start = waiting.popleft() if waiting else next(random)
         end, ending = explore(posterior, start, ROUGH_TOLERANCE, damping=FAR, known=minima, ceiling=ceiling)
         cost = minima[ending].cost if ending >= 0 else end.cost
