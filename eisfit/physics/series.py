@@ -102,7 +102,7 @@ class Anode(Element):
 
     part = "anode"
     quantities = ("anode_resistance", "anode_time_constant")
-    FAST, SLOW, TYPICAL = 3e-5, 8e-4, 5e-3  # s, s and Ω·cm²
+    FAST, SLOW, TYPICAL = 4e-5, 8e-4, 5e-3  # s, s and Ω·cm²
 
     @staticmethod
     def formula(s: Any, own: Any) -> Any:
@@ -110,11 +110,11 @@ class Anode(Element):
         return resistance / (1.0 + s * time)
 
     def rivals(self, values: Values) -> list[dict[str, float]]:
-        """A small arc can hide at either end of the protons' line."""
-        time = self.FAST if values["anode_time_constant"] ** 2 > self.FAST * self.SLOW else self.SLOW
-        return [
-            {"anode_resistance": max(values["anode_resistance"], self.TYPICAL), "anode_time_constant": time}
-        ]
+        """A small arc can hide at either end of the protons' line. The far end comes first."""
+        is_slow = values["anode_time_constant"] ** 2 > self.FAST * self.SLOW
+        resistance = max(values["anode_resistance"], self.TYPICAL)
+        times = (self.FAST, self.SLOW) if is_slow else (self.SLOW, self.FAST)
+        return [{"anode_resistance": resistance, "anode_time_constant": time} for time in times]
 
 
 class Relaxation(Element):
@@ -132,6 +132,10 @@ class Relaxation(Element):
         # A sweep seldom passes the top of the loop, where half of it has been traced.
         seen = 2.0 * glance.loop
         return {"relaxation_resistance": seen} if seen > values["relaxation_resistance"] else {}
+
+    def rivals(self, values: Values) -> list[dict[str, float]]:
+        """A loop that the sweep does not show may lie beyond it, or under the arcs."""
+        return [{"relaxation_time": 0.07 if values["relaxation_time"] > 0.25 else 1.0}]
 
 
 ELEMENTS = (Ohmic(), Cable(), Anode(), Relaxation())

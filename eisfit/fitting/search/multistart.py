@@ -1,26 +1,24 @@
-"""Descents from one start after another, until another competitive minimum is unlikely.
+"""Descents from one start after another, until another minimum is unlikely.
 
 After n starts have found w minima, the share of all starts that would find a new one is expected to be
 w (w + 1) / n (n − 1) (Boender and Rinnooy Kan, Mathematical Programming 37, 1987). The search stops when
-that is below UNSEEN / fit.starts.
+that is below UNSEEN / fit.starts, so it is short where there is one minimum and long where there are many.
 """
 
 import math
-from collections import deque
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from eisfit.arrays import Floats
 from eisfit.fitting.kernel.descent import FAR, HOPELESS
 from eisfit.fitting.posterior.posterior import Posterior, Solution
 from eisfit.fitting.search.descent import MODEL_ERROR, distinct, explore, settled
-from eisfit.fitting.search.starts import Starts
+from eisfit.fitting.search.starts import Starts, Values
 
 UNSEEN = 8.0  # a fifth, for the default of 40 starts
 ROUGH_TOLERANCE = 0.5  # of χ²
-HOPE = 4.0
 SAME_COST = 1.0  # likewise
-COMPETITIVE = 15.0  # the χ² above the best within which a minimum is kept
+COMPETITIVE = 10.0  # the χ² above the best within which a minimum may matter to the intervals
 
 
 class Search(NamedTuple):
@@ -31,34 +29,37 @@ class Search(NamedTuple):
     is_complete: bool = True  # it ended by the rule, and not for want of starts
 
 
-def _margin(posterior: Posterior, best: Solution) -> float:
+def _ceiling(posterior: Posterior, minima: list[Solution], margins: float) -> float:
     """Plain least squares takes a smooth misfit for many independent errors, and so overrates its χ²."""
-    return max(COMPETITIVE, 1.5 * best.cost * posterior.is_plain)
+    least = minima[0].cost if minima else math.inf
+    return least + margins * max(COMPETITIVE, least if posterior.is_plain else 0.0)
 
 
-def search(starts: Starts, first: Iterable[Floats], most: int, *, estimates_noise: bool = True) -> Search:
-    """Tries the starts `first`, then the rivals of each new best minimum, then random ones; `most` in all."""
-    posterior, waiting, random = starts.posterior, deque(first), starts.random()
-    posterior = posterior.modelled(waiting[0], MODEL_ERROR)
-    minima, agreeing, rivalled = list[Solution](), 0, False
-    for tried in range(1, most + 1):
-        if not waiting and minima and not rivalled:
-            waiting, rivalled = deque(starts.rivals(minima[0].x)), True
-        least = minima[0].cost if minima else math.inf
-        ceiling = least + HOPE * _margin(posterior, minima[0]) if minima else math.inf
-        start = waiting.popleft() if waiting else next(random)
+def search(starts: Starts, first: Sequence[Floats], most: int, *, estimates_noise: bool = True) -> Search:
+    """Tries the starts `first`, then the rivals of the best minimum so far, then random ones; `most` in all."""
+    posterior, random = starts.posterior.modelled(first[0], MODEL_ERROR), starts.random()
+    minima, rivals, turn, untried = list[Solution](), list[Values](), 0, 0
+    tried, agreeing, is_complete = 0, 0, False
+    while tried < most and not is_complete:
+        if tried < len(first):
+            start = first[tried]
+        elif untried:  # a new best minimum goes on with the kinds of rival that have waited longest
+            start, turn, untried = starts.moved(minima[0].x, rivals[turn % len(rivals)]), turn + 1, untried - 1
+        else:
+            start = next(random)
+        least, ceiling = minima[0].cost if minima else math.inf, _ceiling(posterior, minima, 4.0)
         end, ending = explore(posterior, start, ROUGH_TOLERANCE, damping=FAR, known=minima, ceiling=ceiling)
         cost = minima[ending].cost if ending >= 0 else end.cost
         if ending < 0 and ending != HOPELESS:
             minima = distinct(posterior, [*minima, end])
         if cost < least - SAME_COST:
-            agreeing, rivalled = 0, False
             if estimates_noise:
                 posterior, minima = settled(posterior, minima, ROUGH_TOLERANCE)
-        agreeing += cost < least + SAME_COST
-        minima = [one for one in minima if one.cost < minima[0].cost + _margin(posterior, minima[0])]
-        found = len(minima)
+            rivals = starts.rivals(minima[0].x)
+            agreeing, untried = 0, len(rivals)
+        tried, agreeing = tried + 1, agreeing + (cost < least + SAME_COST)
+        found = len(minima := [one for one in minima if one.cost < _ceiling(posterior, minima, 4.0)])
         is_unlikely = found * (found + 1) * posterior.config.fit.starts < UNSEEN * tried * (tried - 1)
-        if minima and (not len(start) or (is_unlikely and rivalled and not waiting)):
-            return Search(posterior, minima, tried, agreeing)
-    return Search(posterior, minima, most, agreeing, is_complete=False)
+        is_complete = found > 0 and tried >= len(first) and (is_unlikely or not len(start))
+    competing = [one for one in minima if one.cost < _ceiling(posterior, minima, 1.0)]
+    return Search(posterior, competing, tried, agreeing, is_complete)

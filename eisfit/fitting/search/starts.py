@@ -1,6 +1,7 @@
 """Starts for the descent: the physics' guesses, as coordinates at which every cell has a steady state."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -84,13 +85,12 @@ class Starts:
         for reading in readings:
             yield self.moved(self.base, reading)
 
-    def rivals(self, x: Floats) -> Iterator[Floats]:
-        """Towards other ways of making nearly the same spectrum as at x."""
-        values = self.spectrum.config.values | self.posterior.values(x, self.lead)
-        of_elements = (guess for element in ELEMENTS for guess in element.rivals(values))
-        for guess in (*guesses.rivals(self.spectrum.cell(values), self.spectrum.free), *of_elements):
-            if not guess.keys().isdisjoint(self.spectrum.free):
-                yield self.moved(x, guess)
+    def rivals(self, x: Floats) -> list[Values]:
+        """Guesses at other ways to nearly the same spectrum as at x; the cathode's and the others in turn."""
+        values, free = self.spectrum.config.values | self.posterior.values(x, self.lead), self.spectrum.free
+        of_elements = [guess for element in ELEMENTS for guess in element.rivals(values)]
+        pairs = zip_longest(of_elements, guesses.rivals(self.spectrum.cell(values), free))
+        return [guess for pair in pairs for guess in pair if guess and not guess.keys().isdisjoint(free)]
 
     def random(self) -> Iterator[Floats]:
         """Seeded, and without end."""
