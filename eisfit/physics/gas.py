@@ -12,13 +12,9 @@ UNOPPOSED = 0.15  # about oxygen's share of humid air, whose diffusivity is then
 def saturation_pressure(temperature: float) -> float:
     """Vapour pressure of water in bar (Wagner and Pruss, IAPWS)."""
     t = 1.0 - temperature / CRITICAL_TEMPERATURE
-    series = (
-        -7.85951783 * t
-        + 1.84408259 * t**1.5
-        - 11.7866497 * t**3
-        + 22.6807411 * t**3.5
-        - 15.9618719 * t**4
-        + 1.80122502 * t**7.5
+    root, cube = math.sqrt(t), t * t * t
+    series = t * (-7.85951783 + 1.84408259 * root) + cube * (
+        -11.7866497 + 22.6807411 * root - 15.9618719 * t + 1.80122502 * cube * t * root
     )
     return CRITICAL_PRESSURE * math.exp(CRITICAL_TEMPERATURE / temperature * series)
 

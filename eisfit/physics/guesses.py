@@ -36,7 +36,6 @@ FAINT_RIVALS = [(0.97, 1.0, 1.0, 0.1), (0.8, 1.0, 1.0, 0.7), (0.8, 1.0, 1.0, 3.0
 FAINT_LAYER_LOAD, FAINT_GDL_LOAD = 0.05, 0.03
 STEEP_DROP = 1.0  # ohmic drop through the layer, in Tafel slopes
 STEEPEST_START = 1.0  # V, the same drop: a spectrum that suggests more is in the wrong unit
-NEAR_LIMIT = 0.98  # of the limiting current; beyond it the residuals are too steep to start from
 
 
 def glance_at(omega: Floats, impedance: Complexes) -> Glance:
@@ -104,10 +103,6 @@ def readings(cell: Cell, free: Container[str]) -> list[Guess]:
     if "wet_zone_thickness" not in free:
         return splits
     return [splits[0], splits[0] | BEHIND_A_ZONE]
-
-
-def has_oxygen_to_spare(cell: Cell) -> bool:
-    return cell.current_density == 0.0 or cell.current_density < NEAR_LIMIT * cell.limiting_current_density
 
 
 def rivals(cell: Cell, free: Container[str]) -> Iterator[Guess]:

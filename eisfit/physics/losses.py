@@ -10,7 +10,7 @@ from eisfit.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.kernel.model import cathodes_of
 from eisfit.physics.matrix_model import cathode_impedance, compiled_model, find_steady_state
-from eisfit.physics.series import ELEMENTS, values_of
+from eisfit.physics.series import ELEMENTS, NAMES, values_of
 from eisfit.physics.vector import SLOT, as_vector
 
 CATHODE_PARTS = ("charge_transfer", "proton_transport", "ccl_oxygen_transport", "gdl", "channel")
@@ -27,6 +27,15 @@ STAGES: tuple[dict[str, Any], ...] = (
     _NO_CHANNEL,
     {},
 )
+_STORING = (
+    "channel_depth",
+    "double_layer_capacitance",
+    "double_layer_exponent",
+    "gdl_porosity",
+    "ccl_porosity",
+)
+_IN_SERIES = [SLOT[name] for name in NAMES]
+_NOT_AT_DC = [*_IN_SERIES, *(SLOT[name] for name in _STORING)]
 Part = TypeVar("Part")
 
 
@@ -39,8 +48,15 @@ def at_stage(
     """
     rows = rows.copy()
     rows[:, [SLOT[name] for name in stage]] = list(stage.values())
-    z, u = cathodes_of(compiled_model(cell._replace(**stage), method, np.array([omega])), rows, nudged)
-    return z[:, 0].real, u
+    # A nudged row that differs from the first only in what cannot act here takes the first's answer.
+    acts = np.ones(len(rows), bool)
+    acts[1 : nudged + 1] = np.delete(
+        rows[1 : nudged + 1] != rows[0], _IN_SERIES if omega else _NOT_AT_DC, 1
+    ).any(1)
+    model = compiled_model(cell._replace(**stage), method, np.array([omega]))
+    z, u = cathodes_of(model, rows[acts], int(acts[1 : nudged + 1].sum()))
+    answer = (np.cumsum(acts) - 1) * acts
+    return z[answer, 0].real, u[answer]
 
 
 def current_densities(rows: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The Python side of the matrix model: pack a cell, choose the resolution, call the kernel."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from eisfit.physics.kernel.layout import SPAN
 from eisfit.physics.kernel.model import Model
 from eisfit.physics.kernel.spectrum import sweep
 from eisfit.physics.kernel.steady_state import COLD, solve
-from eisfit.physics.segments import Segments, lay_segments
+from eisfit.physics.segments import COUPLED_PAIRS, Segments, lay_segments
 from eisfit.physics.vector import as_vector, outline
 
 MESH_STEP = 0.7  # the monitor's amount per element that gives 0.1 %; see docs/validation.md
@@ -41,7 +42,9 @@ def pack(cell: Cell) -> Floats:
 
 def segments_for(packed: Floats, method: Method) -> Segments:
     count = (method.segments or packing.segments_needed(packed, method.coarseness)) if packed[SPAN] else 1
-    return lay_segments(count, method.channel == "local")
+    return lay_segments(
+        count, method.channel == "local", math.ceil(COUPLED_PAIRS / max(method.coarseness, 1.0))
+    )
 
 
 def mesh_for(method: Method) -> tuple[float, int]:

@@ -32,7 +32,7 @@ class Segments(NamedTuple):
     steps: Steps
 
 
-def _samples(count: int, local: bool) -> tuple[Floats, Floats]:
+def _samples(count: int, local: bool, per_segment: int) -> tuple[Floats, Floats]:
     """Points of [0, 1] and the (steps, points) matrix that blends values there into each step's."""
     if local:
         steps = LOCAL_STEPS * count
@@ -40,19 +40,19 @@ def _samples(count: int, local: bool) -> tuple[Floats, Floats]:
     # A pair of constant steps with the mean and first moment of the true function is of fourth order.
     gauss = 0.5 + np.array([-1.0, 1.0]) * math.sqrt(3.0) / 6.0
     blend = 0.5 + np.array([[1.0, -1.0], [-1.0, 1.0]]) * math.sqrt(3.0) / 3.0
-    pairs = COUPLED_PAIRS * count
+    pairs = per_segment * count
     return (np.arange(pairs)[:, None] + gauss).ravel() / pairs, np.kron(np.eye(pairs), blend)
 
 
 @lru_cache(maxsize=64)
-def lay_segments(count: int, local: bool) -> Segments:
+def lay_segments(count: int, local: bool, pairs: int = COUPLED_PAIRS) -> Segments:
     positions, weights, widths, first, stencils = [], [], [], [], []
     for members in np.array_split(np.arange(count), math.ceil(count / PANEL)):
         size, share = len(members), len(members) / count
         nodes, node_weights = legendre.leggauss(size)
         positions.append(members[0] / count + share * (nodes + 1.0) / 2.0)
         weights.append(share * node_weights / 2.0)
-        points, blend = _samples(size, local)
+        points, blend = _samples(size, local, pairs)
         to_coefficients = np.linalg.inv(legendre.legvander(nodes, size - 1))
         stencil = blend @ legendre.legvander(2.0 * points - 1.0, size - 1) @ to_coefficients
         stencils.append(np.pad(stencil, ((0, 0), (0, PANEL - size))))

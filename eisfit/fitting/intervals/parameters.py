@@ -52,11 +52,8 @@ def is_out_of_place(view: View, name: str) -> bool:
 def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_high: bool) -> ParameterResult:
     region, name, k = view.region, view.names[i], view.indices[i]
     coordinate, x, error = region.coordinates[k], float(region.x[k]), float(region.errors[k])
-    setting, value, strength = coordinate.setting, coordinate.value(x), np.abs(view.correlations[i])
-    quantity, unit, strength[i] = setting.quantity, setting.quantity.unit, 0.0
-    partners = [
-        other for other, r in zip(view.names, strength, strict=True) if r > TRADE_OFF * strength.max()
-    ]
+    setting, value = coordinate.setting, coordinate.value(x)
+    quantity, unit = setting.quantity, setting.quantity.unit
     if not region.known[k]:
         hidden = ", ".join(
             n for n, j in view.index.items() if n != name and region.effective[j] and not region.known[j]
@@ -107,7 +104,10 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
         reason = "is in nH cm2 and not in nH, as cell.area is not given"
     else:
         return found
-    reason += f"; it trades off against {partners[0]}" if strength.max() > TRADE_OFF else ""
+    strength, partner = max(
+        (abs(r) * (n != name), n) for r, n in zip(view.correlations[i].tolist(), view.names, strict=True)
+    )
+    reason += f"; it trades off against {partner}" if strength > TRADE_OFF else ""
     stderr = None if no_low or no_high else found.stderr
     return replace(
         found,

@@ -132,7 +132,9 @@ class Region:
             return
         indices, sides = np.array(walks).T.copy()
         edges = np.array([(self.best.cost, self.rises[k], self.most_credit) for k in indices])
-        *points, lowest = profile_ends(*self.posterior.compiled, start, self.curvature.hessian, indices, 2.0 * sides - 1.0, edges)
+        *points, lowest = profile_ends(
+            *self.posterior.compiled, start, self.curvature.hessian, indices, 2.0 * sides - 1.0, edges
+        )
         self.lowest = lowest if self.lowest is self.x and not np.array_equal(lowest, start) else self.lowest
         for (k, side), point in zip(walks, points, strict=True):
             self.anchors.append(point)
@@ -144,7 +146,9 @@ class Region:
         """Another minimum in the region is followed to the edge, wherever that may widen an interval."""
         rise = other.cost - self.best.cost
         if 0.0 < rise - self.quantile**2 < self.most_credit:
-            credit = self.curvature.log_determinant - Curvature(other.jacobians, self.frame.shared).log_determinant
+            credit = (
+                self.curvature.log_determinant - Curvature(other.jacobians, self.frame.shared).log_determinant
+            )
             rise -= min(max(credit, 0.0), self.most_credit)
         share = rise / self.rises[self.main].max(initial=self.quantile**2)
         beyond = np.maximum(low - other.x, other.x - high)

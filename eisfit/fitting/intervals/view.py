@@ -24,7 +24,13 @@ class View:
         self.cell = self.spectrum.cell(self.values)
 
     def values_at(self, x: Floats) -> dict[str, float]:
-        return {name: self.region.coordinates[k].value(x[k]) for name, k in self.index.items()}
+        return dict(
+            zip(
+                self.names,
+                self.region.coordinates.values(x[self.indices], self.indices).tolist(),
+                strict=True,
+            )
+        )
 
     def prior(self, name: str) -> Prior | None:
         """Its own, or the cell's at this spectrum's conditions."""

@@ -52,6 +52,18 @@ def corrected(
     return other if other.cost < point.cost else point
 
 
+@unit(PROBLEM, TABLE, ROW, REAL, from_python=False)
+def _known_at(problem: Problem, known: Floats, x: Floats, cost: float) -> int:
+    """The row of a minimum near x that is lower than `cost`, or −1."""
+    for row in range(len(known)):
+        is_there = known[row, -1] < cost
+        for k in range(len(x)):
+            is_there = is_there and abs(x[k] - known[row, k]) < problem.radii[k]
+        if is_there:
+            return row
+    return -1
+
+
 @unit(SPECTRA, PROBLEM, POINT, FLAGS, REAL, REAL, INTEGER, TABLE, REAL, from_python=False)
 def descend_from(
     spectra: Spectra,
@@ -75,12 +87,9 @@ def descend_from(
         # With this damping, a gain that needs a step beyond 1 is not counted on.
         aim = bounded_step(problem, gradient, hessian, x, tolerance + LEAST_DAMPING, held, x)
         left = predicted_reduction(problem, gradient, hessian, x, aim)
-        for row in range(len(known)):
-            is_there = cost > known[row, -1] - tolerance
-            for k in range(len(x)):
-                is_there = is_there and abs(aim[k] - known[row, k]) < problem.radii[k]
-            if is_there:
-                return point, tangent, row
+        row = _known_at(problem, known, aim, cost + tolerance)
+        if row >= 0:
+            return point, tangent, row
         if cost - 4.0 * max(left, 0.0) > ceiling:  # a curved valley gains a few times what is predicted
             return point, tangent, HOPELESS
         if 0.0 <= left < tolerance * max(cost / point.residuals.size, 1.0) or stalled == 2:
@@ -100,6 +109,9 @@ def descend_from(
             damping = 4.0 * max(damping, NEAR)
         if not point.cost < cost:
             return point, tangent, CONVERGED
+        row = _known_at(problem, known, point.x, point.cost + tolerance)
+        if row >= 0:
+            return point, tangent, row
         stalled = stalled + 1 if cost - point.cost < 0.3 * tolerance else 0
         tangent = linearise(spectra, problem, point, STEP)
     return point, tangent, UNFINISHED

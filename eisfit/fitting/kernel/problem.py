@@ -163,9 +163,8 @@ def evaluate(spectra: Spectra, problem: Problem, x: Floats, near: list[State]) -
 def gradient_of(jacobians: Floats, residuals: Floats) -> Floats:
     gradient: Floats = np.zeros(jacobians.shape[:2])
     for block in range(len(gradient)):
-        for row in range(residuals.shape[1]):
-            for local in range(gradient.shape[1]):
-                gradient[block, local] += jacobians[block, local, row] * residuals[block, row]
+        for local in range(gradient.shape[1]):
+            gradient[block, local] = np.dot(jacobians[block, local], residuals[block])
     return gradient
 
 

@@ -31,7 +31,18 @@ from eisfit.fitting.kernel.problem import (
 )
 from eisfit.fitting.kernel.step import bent, bounded_step, log_determinant, predicted_reduction
 from eisfit.physics.kernel.cache import mark_filled
-from eisfit.physics.kernel.jit import FLAGS, INDICES, INTEGER, IS_COMPILED, REAL, ROW, STACK, TABLE, compiled, unit
+from eisfit.physics.kernel.jit import (
+    FLAGS,
+    INDICES,
+    INTEGER,
+    IS_COMPILED,
+    REAL,
+    ROW,
+    STACK,
+    TABLE,
+    compiled,
+    unit,
+)
 
 REFIT_TOLERANCE = 2.0  # of χ²; what is left to gain is taken from the model
 CLOSE_ENOUGH = 0.25  # of √Δχ², which is nearly linear in the distance; the rest is extrapolated
@@ -51,7 +62,15 @@ class Valley(NamedTuple):
 
 @unit(PROBLEM, POINT, TANGENT, FLAGS, INTEGER, REAL, REAL, REAL, REAL, from_python=False)
 def _valley(
-    problem: Problem, point: Point, tangent: Tangent, held: Mask, k: int, side: float, damping: float, usual: float, most_credit: float
+    problem: Problem,
+    point: Point,
+    tangent: Tangent,
+    held: Mask,
+    k: int,
+    side: float,
+    damping: float,
+    usual: float,
+    most_credit: float,
 ) -> Valley:
     """t counts coordinate k towards `side`. A nudge shows how the others follow, on their bounds too."""
     (_, gradient, hessian), x, nudge = tangent, point.x, 1e-6
@@ -87,7 +106,14 @@ def _along(problem: Problem, floor: Floats, direction: Floats, t: float) -> Floa
 
 @unit(SPECTRA, PROBLEM, POINT, TANGENT, TANGENT, INTEGER, REAL, ROW, from_python=False)
 def _walk(
-    spectra: Spectra, problem: Problem, point: Point, tangent: Tangent, best: Tangent, k: int, side: float, edge: Floats
+    spectra: Spectra,
+    problem: Problem,
+    point: Point,
+    tangent: Tangent,
+    best: Tangent,
+    k: int,
+    side: float,
+    edge: Floats,
 ) -> tuple[Floats, Point]:
     """The point at the edge, or at the bound, and the lowest point on the way."""
     (least, rise, most_credit), held = edge, np.zeros(len(point.x), np.bool_)
@@ -95,7 +121,9 @@ def _walk(
     held[k], bound = True, problem.upper[k] if side > 0.0 else problem.lower[k]
     usual = log_determinant(problem, best.gradient, best.hessian, held)
     inside = _valley(problem, point, tangent, held, k, side, LEAST_DAMPING, usual, most_credit)
-    longest = math.inf  # step from `inside`, the last valley below the ceiling, by what the last ones achieved
+    longest = (
+        math.inf
+    )  # step from `inside`, the last valley below the ceiling, by what the last ones achieved
     for _ in range(30):
         room, fastest = side * (bound - inside.floor[k]), 1e-9
         for i in range(len(held)):
@@ -105,7 +133,9 @@ def _walk(
             break
         step = min(step, room * (1.0 + 1e-9))
         expected = inside.cost + step * (2.0 * inside.slope + step * inside.curvature)
-        trial = evaluate(spectra, problem, _along(problem, inside.floor, inside.direction, step), point.states)
+        trial = evaluate(
+            spectra, problem, _along(problem, inside.floor, inside.direction, step), point.states
+        )
         trial = corrected(spectra, problem, trial, tangent, held, expected + REFIT_TOLERANCE)
         longest = 0.5 * step
         if not trial.cost < expected + LOST:
@@ -128,7 +158,13 @@ def _walk(
 
 @unit(SPECTRA, PROBLEM, ROW, STACK, INDICES, ROW, TABLE)
 def profile_ends(
-    spectra: Spectra, problem: Problem, x: Floats, hessian: Floats, indices: Integers, sides: Floats, edges: Floats
+    spectra: Spectra,
+    problem: Problem,
+    x: Floats,
+    hessian: Floats,
+    indices: Integers,
+    sides: Floats,
+    edges: Floats,
 ) -> Floats:
     """From the minimum x, a row for each walk with the point at its end; then the lowest point that was seen.
 

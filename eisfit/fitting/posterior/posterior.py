@@ -60,6 +60,9 @@ class Frame:
                 for index, factor in factors.items():
                     self.combinations[block, row, index - self.own * self.block_of(index)] = factor / spread
         self.prior_on = {max(prior.factors): prior for prior in layout.priors if len(prior.factors) == 1}
+        self.named: dict[str, list[int]] = {}  # the coordinates of each quantity
+        for k, one in enumerate(self.coordinates):
+            self.named.setdefault(one.name, []).append(k)
         # Minima nearer than this in every coordinate are one. A term hardly acts over the width of its prior.
         widths = {self.coordinates[k].name: prior.spread for k, prior in self.prior_on.items()}
         self.radii = np.array(
@@ -95,8 +98,12 @@ class Posterior:
 
     def values(self, x: Floats, spectrum: int) -> dict[str, float]:
         """Of its free quantities."""
-        coordinates, indices = self.frame.coordinates, self.frame.layout.indices[spectrum]
-        return {name: coordinates[index].value(x[index]) for name, index in indices.items()}
+        return dict(
+            zip(self.frame.layout.indices[spectrum], self.free_values(x, spectrum).tolist(), strict=True)
+        )
+
+    def free_values(self, x: Floats, spectrum: int) -> Floats:
+        return self.frame.coordinates.values(x[indices := self.frame.indices[spectrum]], indices)
 
     def place(self, values: Sequence[Mapping[str, float]]) -> Floats:
         """From each spectrum's values. What the cell has is their median."""
@@ -115,7 +122,9 @@ class Posterior:
 
     def modelled(self, x: Floats, share: float) -> "Posterior":
         """On models that may be off by this share of the noise."""
-        return self.with_spectra(lambda i, one: one.modelled(self.values(x, i), share * max(self.noises[i][:2])))
+        return self.with_spectra(
+            lambda i, one: one.modelled(self.values(x, i), share * max(self.noises[i][:2]))
+        )
 
     def exact_at(self, x: Floats) -> "Posterior":
         return self.with_spectra(lambda i, one: one.exact_at(self.values(x, i)))

@@ -17,7 +17,7 @@ from eisfit.physics.impedance import impedance
 from eisfit.physics.kernel.model import Model, evaluate, no_state
 from eisfit.physics.matrix_model import compiled_model
 from eisfit.physics.series import ELEMENTS
-from eisfit.physics.vector import as_vector
+from eisfit.physics.vector import as_vector, outline
 
 
 class FittedSpectrum:
@@ -42,7 +42,8 @@ class FittedSpectrum:
             for name, setting in config.relevant.items()
             if setting.vary
         }
-        self.vector = as_vector(config.build_cell(config.values), config.values.get("current", 0.0))
+        self.outline = outline(cell := config.build_cell(config.values))
+        self.vector = as_vector(cell, config.values.get("current", 0.0))
         self.slots = np.array([config.slot(name) for name in self.free], np.int64)
         self.stated_area = (measurement.scaled_by_area or 0.0) if "area" in self.free else 0.0
         self.correction = np.zeros_like(self.data)  # the exact impedance minus that model's
@@ -58,8 +59,8 @@ class FittedSpectrum:
 
     def vectors(self, free: Floats) -> Floats:
         """The cell's row of numbers for each row of values of the free quantities."""
-        rows = np.tile(self.vector, (*free.shape[:-1], 1))
-        rows[..., self.slots] = free
+        rows = np.empty((*free.shape[:-1], len(self.vector)))
+        rows[:], rows[..., self.slots] = self.vector, free
         return rows
 
     def modelled(self, values: Mapping[str, float], error: float) -> "FittedSpectrum":

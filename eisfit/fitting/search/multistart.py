@@ -44,7 +44,11 @@ def search(starts: Starts, first: Sequence[Floats], most: int, *, estimates_nois
         if tried < len(first):
             start = first[tried]
         elif untried:  # a new best minimum goes on with the kinds of rival that have waited longest
-            start, turn, untried = starts.moved(minima[0].x, rivals[turn % len(rivals)]), turn + 1, untried - 1
+            start, turn, untried = (
+                starts.moved(minima[0].x, rivals[turn % len(rivals)]),
+                turn + 1,
+                untried - 1,
+            )
         else:
             start = next(random)
         least, ceiling = minima[0].cost if minima else math.inf, _ceiling(posterior, minima, 4.0)

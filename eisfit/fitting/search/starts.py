@@ -9,9 +9,11 @@ from eisfit.arrays import Floats
 from eisfit.fitting.posterior.posterior import Posterior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.physics import guesses
+from eisfit.physics.kernel.packing import loading, pack
 from eisfit.physics.series import ELEMENTS
 
 Values = Mapping[str, float]
+NEAR_LIMIT = 0.98  # of the limiting current; beyond it the residuals are too steep to start from
 
 
 def feasible(posterior: Posterior, x: Floats) -> Floats:
@@ -19,16 +21,15 @@ def feasible(posterior: Posterior, x: Floats) -> Floats:
 
     What is fitted by default moves first, as the user's stated values are better known.
     """
-    coordinates = posterior.frame.coordinates
-    x = coordinates.clip(x)
+    frame, x = posterior.frame, posterior.frame.coordinates.clip(x)
     for i, spectrum in enumerate(posterior.spectra):
         for is_stated in (False, True):
-            while not guesses.has_oxygen_to_spare(spectrum.cell(posterior.values(x, i))):
+            while loading(pack(spectrum.vectors(posterior.free_values(x, i)), spectrum.outline)) > NEAR_LIMIT:
                 step = np.zeros(len(x))
-                for index in posterior.frame.indices[i]:
-                    quantity = coordinates[index].setting.quantity
+                for index in frame.indices[i]:
+                    quantity = frame.coordinates[index].setting.quantity
                     step[index] = 0.3 * quantity.oxygen_gain * (is_stated or quantity.fitted or quantity.term)
-                if np.array_equal(x, x := coordinates.clip(x + step)):
+                if np.array_equal(x, x := frame.coordinates.clip(x + step)):
                     break
     return x
 
@@ -70,11 +71,11 @@ class Starts:
     def moved(self, x: Floats, guess: Values, spectrum: int | None = None) -> Floats:
         """With these values in the spectrum, and the same change in all coordinates of each name."""
         coordinates, x = self.posterior.frame.coordinates, x.copy()
-        for name, index in self.posterior.frame.layout.indices[
-            self.lead if spectrum is None else spectrum
-        ].items():
-            if name in guess:
-                x[coordinates.names == name] += coordinates[index].place(guess[name]) - x[index]
+        indices = self.posterior.frame.layout.indices[self.lead if spectrum is None else spectrum]
+        for name in guess.keys() & indices.keys():
+            x[self.posterior.frame.named[name]] += (
+                coordinates[indices[name]].place(guess[name]) - x[indices[name]]
+            )
         return feasible(self.posterior, x)
 
     def designed(self) -> Iterator[Floats]:

@@ -68,11 +68,8 @@ def across_element(
     pieces: Floats, piece: int, column: int, start: float, stop: float
 ) -> tuple[float, float, float]:
     """A property at an element's first edge, midpoint and second edge."""
-    return (
-        property_at(pieces, piece, column, start),
-        property_at(pieces, piece, column, 0.5 * (start + stop)),
-        property_at(pieces, piece, column, stop),
-    )
+    first, last = property_at(pieces, piece, column, start), property_at(pieces, piece, column, stop)
+    return first, math.sqrt(first * last) if pieces[piece, column + 2] == 1.0 else 0.5 * (first + last), last
 
 
 @inlined

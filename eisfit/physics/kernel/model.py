@@ -30,7 +30,7 @@ from eisfit.physics.supply import LIMIT_MARGIN
 from eisfit.physics.vector import SLOT
 
 LARGEST_DROP = 200.0  # through the layer, in Tafel slopes: no cell works there, and the solver crawls
-_THICKNESS = SLOT["ccl_thickness"]
+_THICKNESS, _SERIES_START = SLOT["ccl_thickness"], SLOT[series.NAMES[0]]
 
 
 class Model(NamedTuple):
@@ -69,28 +69,37 @@ STATE = record(State, ROW, TABLE, INDICES, TABLE, COMPLEX_ROW, COMPLEX_ROW)
 def _chained(element: series.Element, rest: Callable[..., None]) -> Callable[..., None]:
     slots, formula = tuple(SLOT[name] for name in element.quantities), compiled(element.formula)
 
-    def add(values: Floats, only: int, omega: Floats, factor: float, total: Complexes) -> None:
-        own, concerned = np.empty(len(slots)), only < 0
+    def add(values: Floats, varied: Integers, steps: Floats, omega: Floats, total: Complexes) -> None:
+        own, z = np.empty(len(slots)), np.empty(len(omega), np.complex128)
         for i, slot in enumerate(slots):
-            own[i], concerned = values[slot], concerned or slot == only
-        if concerned and own[0] != 0.0:
-            for i in range(len(omega)):
-                total[i] += times(factor, formula(complex(0.0, omega[i]), own))
-        rest(values, only, omega, factor, total)
+            own[i] = values[slot]
+        for i in range(len(omega)):
+            z[i] = formula(complex(0.0, omega[i]), own) if own[0] != 0.0 else 0j
+            total[-1, i] += z[i]
+        for row in range(len(varied)):
+            for place, slot in enumerate(slots):
+                if slot == varied[row]:
+                    own[place] += steps[row]
+                    for i in range(len(omega) if own[0] != 0.0 else 0):
+                        total[row, i] += formula(complex(0.0, omega[i]), own) - z[i]
+                    own[place] = values[slot]
+        rest(values, varied, steps, omega, total)
 
     add.__qualname__ = f"add_{type(element).__name__}"
     return compiled(add)
 
 
-_add_elements: Any = compiled(lambda values, only, omega, factor, total: None)
+_add_elements: Any = compiled(lambda values, varied, steps, omega, total: None)
 for _element in series.ELEMENTS:
     _add_elements = _chained(_element, _add_elements)
 
 
-@unit(ROW, INTEGER, ROW, REAL, COMPLEX_ROW, from_python=False)
-def _add_series(values: Floats, only: int, omega: Floats, factor: float, total: Complexes) -> None:
-    """Adds `factor` times the series elements: those that depend on the slot `only`, or all for −1."""
-    _add_elements(values, only, omega, factor, total)
+@unit(ROW, INDICES, ROW, ROW, from_python=False)
+def _in_series(values: Floats, varied: Integers, steps: Floats, omega: Floats) -> Complexes:
+    """What a step of each of the slots `varied` adds to the series elements, and then their impedance."""
+    total = np.zeros((len(varied) + 1, len(omega)), np.complex128)
+    _add_elements(values, varied, steps, omega, total)
+    return total
 
 
 @unit(TABLE, COMPLEX_ROW, COMPLEX_ROW, from_python=False)
@@ -136,9 +145,8 @@ def evaluate(model: Model, values: Floats, near: State) -> State:
     x, piece_of, u, cathode = _cathodes(model, packed.reshape((1, len(packed))), start, near)
     if not len(cathode):
         return no_state()
-    total = np.zeros(len(model.omega), np.complex128)
+    total = _in_series(values, piece_of[:0], packed[:0], model.omega)[0]
     _add_interpolated(model.spread, cathode[0], total)
-    _add_series(values, -1, model.omega, 1.0, total)
     if model.stated_area:
         for i in range(len(total)):
             total[i] = times(model.stated_area / values[AREA], total[i])
@@ -196,7 +204,7 @@ def _cathode_slopes(
     variants, rows = np.empty((len(slots), len(state.packed))), np.empty(len(slots), np.int64)
     steps, count = np.empty(len(slots)), 0
     for row in range(len(slots)):
-        if row == slope or row == exponent:  # noqa: SIM109
+        if row == slope or row == exponent or _SERIES_START <= slots[row] < packing.CURRENT:
             continue
         before, differs, way = values[slots[row]], False, step
         for _ in range(2):  # at the limiting current a quantity has a steady state on one side only
@@ -233,13 +241,14 @@ def slopes(
     The stride of a positive quantity must be its value.
     """
     cathode = _cathode_slopes(model, values, slots, strides, step, state)
-    found = np.zeros((len(slots), len(model.omega)), np.complex128)
+    steps = np.empty(len(slots))
+    for row in range(len(slots)):
+        steps[row] = step * strides[row]
+    found = _in_series(values, slots, steps, model.omega)[:-1]
     for row in range(len(slots)):
         slot, before, own = slots[row], values[slots[row]], found[row]
-        _add_series(values, slot, model.omega, -1.0 / step, own)
-        values[slot] = before + step * strides[row]
-        _add_series(values, slot, model.omega, 1.0 / step, own)
-        values[slot] = before
+        for i in range(len(own)):
+            own[i] = times(1.0 / step, own[i])
         if cathode[row, 0] != 0.0:
             _add_interpolated(model.spread, cathode[row], own)
         if model.stated_area:
