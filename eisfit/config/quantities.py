@@ -80,7 +80,7 @@ _TABLE = (
     # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
              bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
-             scatter=0.0, prior=Prior(_tafel_slope, 0.3, tail=LIGHT), spread=0.1,
+             scatter=0.0, prior=Prior(_tafel_slope, 0.3, tail=LIGHT), spread=0.07,
              acts_as=1,
              advice=advice.for_kinetics),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,

@@ -20,10 +20,26 @@ OXYGEN_SPLITS = ((1.0, 0.3), (4.0, 0.08), (0.25, 0.65))
 LEAST_CAPACITANCE = 8.0  # F/cm³
 TOP_BAND = 20.0  # ratio of frequencies at the top of a spectrum over which the protons' line is straight
 # What looks like a small capacitance may be a wet zone's, with the rest behind a large resistance. In thick,
-# ionomer-poor layers that resistance lies just behind the zone.
-BEHIND_A_ZONE = {"proton_conductivity": 2e-3, "wet_zone_thickness": 0.07, "double_layer_capacitance": 40.0}
-BEHIND_A_BARRIER = BEHIND_A_ZONE | {"proton_conductivity": 1.5e-3, "conductivity_grading": 200.0}
-RESISTIVE = 0.3  # Ω·cm² of protons' resistance, from which a layer may be such a one
+# ionomer-poor layers that resistance lies just behind the zone. Each row is a kind of layer that measured
+# cells show: (conductivity, wet zone, grading, capacitance, anode resistance, the layer's diffusivity).
+LAYERS = (
+    (2e-3, 0.07, 1.0, 40.0, 0.004, 5e-4),
+    (1e-2, 0.02, 1.0, 40.0, 0.004, 5e-4),
+    (1.6e-3, 0.04, 20.0, 50.0, 0.02, 3e-3),
+    (4e-3, 0.06, 30.0, 50.0, 0.02, 3e-3),
+    (1.6e-3, 0.06, 100.0, 50.0, 0.02, 3e-3),
+    (6e-4, 0.03, 1.0, 40.0, 0.004, 5e-4),
+)
+_LAYER = (
+    *("proton_conductivity", "wet_zone_thickness", "conductivity_grading"),
+    *("double_layer_capacitance", "anode_resistance", "ccl_oxygen_diffusivity"),
+)
+_USUAL = {
+    "tafel_slope": 0.043,
+    "gdl_oxygen_diffusivity": 0.03,
+    "film_resistance": 0.2,
+    "anode_time_constant": 4e-4,
+}
 USUAL_SLOPES = (0.025, 0.06)  # V
 
 # A layer that runs short of oxygen, or of protons, doubles its apparent Tafel slope, and so can pass for
@@ -98,29 +114,23 @@ def _oxygen(cell: Cell, layer_load: float, gdl_load: float) -> Guess:
 
 
 def readings(cell: Cell, free: Container[str]) -> list[Guess]:
-    """Ways to read the spectrum from which `cell` was read off."""
+    """Ways to read the spectrum from which `cell` was read off, the likeliest first."""
     splits = [_oxygen(cell, *split) for split in OXYGEN_SPLITS] if cell.current_density else [{}]
     if "wet_zone_thickness" not in free:
         return splits
-    return [splits[0], splits[0] | BEHIND_A_ZONE]
+    return [splits[0], *(_USUAL | dict(zip(_LAYER, layer, strict=True)) for layer in LAYERS)]
 
 
 def rivals(cell: Cell, free: Container[str]) -> Iterator[Guess]:
     """Other ways to nearly the same spectrum, the likeliest first."""
     resistance, anode = cell.ccl_thickness / cell.proton_conductivity, cell.series["anode_resistance"]
-    has_zone = "wet_zone_thickness" in free
-    # The anode's arc counts in full, and the protons' line with a third.
-    if has_zone and resistance + 3.0 * anode > RESISTIVE:
-        usual = _oxygen(cell, 0.3, 0.15) | {"tafel_slope": 0.042, "anode_time_constant": 5e-4}
-        yield BEHIND_A_BARRIER | usual | {"anode_resistance": 0.015}
-    if "anode_resistance" in free:
+    if "anode_resistance" in free:  # its arc counts in full, and the protons' line with a third
         arc = {"anode_resistance": anode + 0.2 * resistance, "anode_time_constant": 4e-4}
         yield arc | {"proton_conductivity": 2.5 * cell.proton_conductivity}
     if "film_resistance" in free:
         yield _oxygen(cell, 0.3, 0.2) | {"film_resistance": 1.0 if cell.film_resistance < 0.4 else 0.05}
-    if has_zone:
+    if "wet_zone_thickness" in free:
         yield {"wet_zone_thickness": 0.005 if cell.wet_zone_thickness > 0.025 else 0.07}
-        yield BEHIND_A_ZONE | {"conductivity_grading": 1.0, "anode_resistance": 0.004}
     if cell.current_density:
         yield from _other_limits(cell)
 

@@ -63,6 +63,7 @@ class Frame:
         self.named: dict[str, list[int]] = {}  # the coordinates of each quantity
         for k, one in enumerate(self.coordinates):
             self.named.setdefault(one.name, []).append(k)
+        self.shifts = np.array([layout.shifts.get(k, 0.0) for k in range(len(self.coordinates))])
         # Minima nearer than this in every coordinate are one. A term hardly acts over the width of its prior.
         widths = {self.coordinates[k].name: prior.spread for k, prior in self.prior_on.items()}
         self.radii = np.array(

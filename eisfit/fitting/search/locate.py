@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from eisfit.fitting.posterior.posterior import Posterior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.descent import noise_change, refined
 from eisfit.fitting.search.multistart import Search, search
-from eisfit.fitting.search.starts import Starts, feasible
+from eisfit.fitting.search.starts import Starts, feasible, users_start
 from eisfit.physics.cell import require_steady_state
 from eisfit.spectra.check.outliers import find_outliers, suspects
 
@@ -56,16 +57,19 @@ def _search_without(measurement: Measurement, wild: Mask, earlier: Search | None
     known = []
     if earlier:  # unless the noise changes much, the minima have only shifted
         known = [posterior.place([earlier.posterior.values(one.x, 0)]) for one in earlier.minima]
-        again = search(Starts(replace(posterior, noises=earlier.posterior.noises)), known, len(known))
+        starts = Starts(replace(posterior, noises=earlier.posterior.noises))
+        again = search(starts, iter(known), len(known), len(known))
         if again.minima and noise_change(earlier.posterior, again.posterior) < MILD_CHANGE:
             return earlier._replace(posterior=again.posterior, minima=again.minima)
     starts = Starts(posterior)
-    first = [*known[:1], *starts.designed()]
-    found = search(starts, first, len(first) if is_brief else posterior.config.fit.starts)
+    # Without priors, each way to share the oxygen loss has to be tried.
+    first = len(known[:1]) + bool(users_start(spectrum)) + (3 if posterior.is_plain else 2)
+    most = min(first, posterior.config.fit.starts) if is_brief else posterior.config.fit.starts
+    found = search(starts, chain(known[:1], starts.designed()), first, most)
     if found.minima:
         return found
     try:
-        require_steady_state(spectrum.cell(posterior.values(first[0], 0)))
+        require_steady_state(spectrum.cell(posterior.values(next(starts.designed()), 0)))
     except NoSteadyStateError as error:
         raise NoSteadyStateError(f"{measurement.config.source}: {error}") from None
     raise FitError(f"{measurement.label}: no start has a steady state. Check the config's values and bounds.")
@@ -78,17 +82,25 @@ def locate_jointly(separate: Sequence[Search]) -> Search:
     own = [one.posterior.values(one.minima[0].x, 0) for one in separate]
     starts, layout = Starts(posterior, own), posterior.frame.layout
 
-    def all_like(spectrum: int, x: Floats) -> Floats:
-        """With the cell, and every spectrum's pooled values, as this one has them at its own x."""
-        start, values = starts.base.copy(), separate[spectrum].posterior.values(x, 0)
-        for index in layout.shifts:
-            start[index] = start[layout.cell[posterior.frame.coordinates[index].name]] + layout.shifts[index]
-        return starts.moved(start, {name: values[name] for name in values if name in layout.cell}, spectrum)
+    def all_like(spectrum: int) -> Floats:
+        return starts.moved(
+            starts.base, {k: v for k, v in own[spectrum].items() if k in layout.cell}, spectrum
+        )
 
     by_current = sorted(range(len(spectra)), key=lambda i: spectra[i].config.conditions["current_density"])
-    leaders = dict.fromkeys((by_current[-1], layout.reference, by_current[0]))
-    first = [feasible(posterior, starts.base), *(all_like(i, separate[i].minima[0].x) for i in leaders)]
-    found = search(starts, first, posterior.config.fit.starts, estimates_noise=False)
+    designed = islice(starts.designed(), 1, None)  # the spectra have been read off already
+    fresh = chain(
+        (
+            feasible(posterior, starts.base),
+            all_like(by_current[-1]),
+            next(designed),
+            all_like(layout.reference),
+        ),
+        islice(designed, 2),
+        map(all_like, by_current[:1]),
+        designed,
+    )
+    found = search(starts, fresh, 4, posterior.config.fit.starts, estimates_noise=False)
     if not found.minima:
         raise FitError(
             "No shared values give every spectrum a steady state. Check the currents, or take "

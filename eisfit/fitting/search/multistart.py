@@ -2,12 +2,15 @@
 
 After n starts have found w minima, the share of all starts that would find a new one is expected to be
 w (w + 1) / n (n − 1) (Boender and Rinnooy Kan, Mathematical Programming 37, 1987). The search stops when
-that is below UNSEEN / fit.starts, so it is short where there is one minimum and long where there are many.
+that is below UNSEEN / (fit.starts · strain³). So it is short where there is one plausible minimum, and long
+where there are many or the best strains its priors. The first starts count as two, since they are alike.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.fitting.kernel.descent import FAR, HOPELESS
@@ -35,22 +38,31 @@ def _ceiling(posterior: Posterior, minima: list[Solution], margins: float) -> fl
     return least + margins * max(COMPETITIVE, least if posterior.is_plain else 0.0)
 
 
-def search(starts: Starts, first: Sequence[Floats], most: int, *, estimates_noise: bool = True) -> Search:
-    """Tries the starts `first`, then the rivals of the best minimum so far, then random ones; `most` in all."""
-    posterior, random = starts.posterior.modelled(first[0], MODEL_ERROR), starts.random()
+def _strain(posterior: Posterior, best: Solution) -> float:
+    """The priors' χ² for each of them, if over 1. A false minimum gives itself away by that."""
+    priors = best.residuals[:, posterior.frame.data_rows :]
+    return max(float(np.sum(priors**2)) / max(len(posterior.frame.layout.priors), 1), 1.0)
+
+
+def search(
+    starts: Starts, fresh: Iterator[Floats], first: int, most: int, *, estimates_noise: bool = True
+) -> Search:
+    """Tries the `first` of the `fresh` starts. Two rivals of the best minimum then take turns with each
+    further one, up to `most` starts in all."""
+    start = next(fresh)
+    posterior = starts.posterior.modelled(start, MODEL_ERROR)
     minima, rivals, turn, untried = list[Solution](), list[Values](), 0, 0
     tried, agreeing, is_complete = 0, 0, False
     while tried < most and not is_complete:
-        if tried < len(first):
-            start = first[tried]
-        elif untried:  # a new best minimum goes on with the kinds of rival that have waited longest
+        if untried and tried >= first and (tried - first) % 3 < 2:
+            # A new best minimum goes on with the kinds of rival that have waited longest.
             start, turn, untried = (
                 starts.moved(minima[0].x, rivals[turn % len(rivals)]),
                 turn + 1,
                 untried - 1,
             )
-        else:
-            start = next(random)
+        elif tried:
+            start = next(fresh)
         least, ceiling = minima[0].cost if minima else math.inf, _ceiling(posterior, minima, 4.0)
         end, ending = explore(posterior, start, ROUGH_TOLERANCE, damping=FAR, known=minima, ceiling=ceiling)
         cost = minima[ending].cost if ending >= 0 else end.cost
@@ -63,7 +75,11 @@ def search(starts: Starts, first: Sequence[Floats], most: int, *, estimates_nois
             agreeing, untried = 0, len(rivals)
         tried, agreeing = tried + 1, agreeing + (cost < least + SAME_COST)
         found = len(minima := [one for one in minima if one.cost < _ceiling(posterior, minima, 4.0)])
-        is_unlikely = found * (found + 1) * posterior.config.fit.starts < UNSEEN * tried * (tried - 1)
-        is_complete = found > 0 and tried >= len(first) and (is_unlikely or not len(start))
+        if found and tried >= first:
+            n, doubt = (
+                tried - max(first - 2, 0),
+                _strain(posterior, minima[0]) ** 3 * posterior.config.fit.starts,
+            )
+            is_complete = found * (found + 1) * doubt < UNSEEN * n * (n - 1) or not len(start)
     competing = [one for one in minima if one.cost < _ceiling(posterior, minima, 1.0)]
     return Search(posterior, competing, tried, agreeing, is_complete)

@@ -69,22 +69,23 @@ class Starts:
         self.cell = self.spectrum.cell(posterior.values(self.base, self.lead))
 
     def moved(self, x: Floats, guess: Values, spectrum: int | None = None) -> Floats:
-        """With these values in the spectrum, and the same change in all coordinates of each name."""
-        coordinates, x = self.posterior.frame.coordinates, x.copy()
-        indices = self.posterior.frame.layout.indices[self.lead if spectrum is None else spectrum]
+        """With these values in one spectrum. The cell and the other spectra get what goes with them."""
+        frame, x = self.posterior.frame, x.copy()
+        indices = frame.layout.indices[self.lead if spectrum is None else spectrum]
         for name in guess.keys() & indices.keys():
-            x[self.posterior.frame.named[name]] += (
-                coordinates[indices[name]].place(guess[name]) - x[indices[name]]
-            )
+            k, named = indices[name], frame.named[name]
+            level = frame.shifts if name in frame.layout.cell else x  # separate ones keep their differences
+            x[named] = frame.coordinates[k].place(guess[name]) + level[named] - level[k]
         return feasible(self.posterior, x)
 
     def designed(self) -> Iterator[Floats]:
-        """The user's start if there is one, then the readings of the spectrum."""
+        """The user's start if there is one, the readings of the spectrum, and then random ones without end."""
         readings = guesses.readings(self.cell, self.spectrum.free)
         if own := users_start(self.spectrum):
             yield self.moved(self.base, readings[0] | own)
         for reading in readings:
             yield self.moved(self.base, reading)
+        yield from self._random()
 
     def rivals(self, x: Floats) -> list[Values]:
         """Guesses at other ways to nearly the same spectrum as at x; the cathode's and the others in turn."""
@@ -93,8 +94,7 @@ class Starts:
         pairs = zip_longest(of_elements, guesses.rivals(self.spectrum.cell(values), free))
         return [guess for pair in pairs for guess in pair if guess and not guess.keys().isdisjoint(free)]
 
-    def random(self) -> Iterator[Floats]:
-        """Seeded, and without end."""
+    def _random(self) -> Iterator[Floats]:
         random = np.random.default_rng(self.posterior.config.fit.seed)
         while True:
             guess = self.posterior.values(self.base, self.lead) | guesses.at_random(self.cell, random)
