@@ -18,7 +18,7 @@ FULLEST = 0.6  # of the limiting current
 DEEPEST_DROP = 4.0  # through the layer, in Tafel slopes
 
 
-def _random_tree(random: np.random.Generator, tafel_slope: float | None) -> Tree:
+def random_tree(random: np.random.Generator, tafel_slope: float | None) -> Tree:
     def unless_absent(value: float, off: float) -> float:
         return off if random.random() < ABSENT else value
 
@@ -59,7 +59,7 @@ def imperfect_cell(
 ) -> Case:
     """Its config holds the conditions and the geometry. Its labels are the answers, each as `true_NAME`."""
     while True:
-        tree = _random_tree(random, tafel_slope)
+        tree = random_tree(random, tafel_slope)
         cell = eisfit.load_config(tree).cell
         if cell.current_density < FULLEST * cell.limiting_current_density and cell.proton_drop < DEEPEST_DROP:
             break

@@ -1,7 +1,7 @@
 """A cathode with more physics than eisfit's, by finite volumes, for making imperfect synthetic spectra.
 
-It shares no numerics with the product. Beyond eisfit's model, oxygen passes an ionomer film before it reacts,
-and the slow relaxation is an oxide inside the kinetics instead of an element in series.
+It shares no numerics with the product. Beyond eisfit's model, the reaction has an order, half of the layer
+lies under the ribs, and the slow relaxation is an oxide inside the kinetics instead of an element in series.
 """
 
 import math
@@ -21,27 +21,38 @@ class Extras:
     oxide_gain: float = 0.0  # the steady kinetics are 1 + this times as steep as the fast ones
     oxide_time: float = 1.0  # s
     film_resistance: float = 0.0  # s/cm, per area of the electrode
+    order: float = 1.0  # of the reaction in oxygen
+    rib_path: float = (
+        1.0  # through the GDL, over that under the channel. In parallel they are as the cell says
+    )
 
 
 class _Layer:
     """u = η/b and c in units of the inlet's, at nodes that crowd towards both faces. Fluxes are in A/cm²."""
 
-    def __init__(self, cell: Cell, extras: Extras) -> None:
+    def __init__(self, cell: Cell, extras: Extras, path: float) -> None:
+        self.path = path * cell.gdl_thickness
         self.cell, self.extras, self.charge = cell, extras, cell.oxygen_charge
-        gaps = np.diff(0.5 - 0.5 * np.cos(np.linspace(0.0, math.pi, NODES)))
+        gaps = np.diff(nodes := 0.5 - 0.5 * np.cos(np.linspace(0.0, math.pi, NODES)))
+        x, zone = nodes[1:] - 0.5 * gaps, cell.wet_zone_thickness
+        resistances = (
+            gaps * cell.conductivity_grading**-x * (1.01 - np.exp(-((x / zone) ** 2)) if zone else 1.0)
+        )
         self.volumes = 0.5 * (np.r_[gaps, 0.0] + np.r_[0.0, gaps])
         difference = np.diff(np.eye(NODES), axis=0)
         laplacian = difference.T @ (difference / gaps[:, None])
-        self.protons = laplacian * cell.proton_conductivity * cell.tafel_slope / cell.ccl_thickness
+        self.protons = difference.T @ (difference * resistances.sum() / resistances[:, None])
+        self.protons *= cell.proton_conductivity * cell.tafel_slope / cell.ccl_thickness
         self.oxygen = laplacian * self.charge * cell.ccl_oxygen_diffusivity / cell.ccl_thickness
-        self.gdl = self.charge * cell.gdl_oxygen_diffusivity / cell.gdl_thickness
+        self.gdl = self.charge * cell.gdl_oxygen_diffusivity / self.path
 
     def _rates(self, u: Floats, c: Floats) -> tuple[Floats, Floats, Floats]:
         """The reaction in each volume, and its slopes by c and by the logarithm of the rate constant."""
-        constant = np.exp((1.0 + self.extras.oxide_gain) * u)
+        order = self.extras.order
+        constant = np.exp((1.0 + self.extras.oxide_gain) * u) * (c + 1e-3) ** (order - 1.0)
         passed = 1.0 / (1.0 + constant * self.extras.film_resistance / self.charge)
-        by_c = self.volumes * constant * passed
-        return by_c * c, by_c, by_c * c * passed
+        per_c = self.volumes * constant * passed
+        return per_c * c, per_c * (1.0 + passed * (order - 1.0) * c / (c + 1e-3)), per_c * c * passed
 
     def _matrix(
         self, by_u: Complexes | Floats, by_c: Floats, charging: object, storing: object, gdl: object
@@ -93,19 +104,22 @@ class _Layer:
 
 
 def cathode_impedance(cell: Cell, extras: Extras, frequency_hz: Floats) -> Complexes:
-    """In Ω·cm², for a uniform layer under load with a finite stoichiometry."""
-    layer, s, flow = (
-        _Layer(cell, extras),
-        2j * math.pi * frequency_hz,
-        cell.stoichiometry * cell.current_density,
-    )
+    """In Ω·cm², under load and with a finite stoichiometry."""
+    paths = np.unique([1.0, extras.rib_path])
+    layers = [_Layer(cell, extras, path) for path in paths * np.mean(1.0 / paths)]
+    s, flow = 2j * math.pi * frequency_hz, cell.stoichiometry * cell.current_density
     # Each segment uses up an equal share of the oxygen, so its length is what follows from its current.
     supplies = 1.0 - (np.arange(SEGMENTS) + 0.5) / (SEGMENTS * cell.stoichiometry)
-    states = np.ones((SEGMENTS, 2 * NODES))
-    states[:, :NODES] = first = math.log(cell.current_density) / (1.0 + extras.oxide_gain)
+    states = np.ones((SEGMENTS, len(layers), 2 * NODES))
+    states[..., :NODES] = first = math.log(cell.current_density) / (1.0 + extras.oxide_gain)
 
     def lengths(at_membrane: float) -> Floats:
-        currents = [layer.settle(at_membrane, *pair) for pair in zip(supplies, states, strict=True)]
+        currents = [
+            np.mean(
+                [layer.settle(at_membrane, supply, state) for layer, state in zip(layers, own, strict=True)]
+            )
+            for supply, own in zip(supplies, states, strict=True)
+        ]
         return cell.current_density / (SEGMENTS * np.array(currents))
 
     top = first + 1.0
@@ -113,14 +127,16 @@ def cathode_impedance(cell: Cell, extras: Extras, frequency_hz: Floats) -> Compl
         top += 1.0
     shares = lengths(brentq(lambda u: math.log(lengths(u).sum()), first - 0.1, top, xtol=1e-7))
 
-    theta = cell.gdl_thickness * np.sqrt(s * cell.gdl_porosity / cell.gdl_oxygen_diffusivity)
-    alpha, beta = np.tanh(theta) / (theta * layer.gdl), 1.0 / np.cosh(theta)
-    held = s * layer.charge * cell.channel_depth + layer.gdl * theta * np.tanh(theta)
     carried, total = np.zeros_like(s), np.zeros_like(s)
-    for state, share in zip(states, shares, strict=True):
-        current, flux = layer.respond(state, s, alpha, beta)
-        loss = (held + beta * flux[:, 1]) * share / flow
-        settled = -beta * flux[:, 0] * share / (flow * loss)
+    for own, share in zip(states, shares, strict=True):
+        held, gained, current = s * cell.oxygen_charge * cell.channel_depth, np.zeros_like(s), 0.0
+        for layer, state in zip(layers, own, strict=True):
+            theta = layer.path * np.sqrt(s * cell.gdl_porosity / cell.gdl_oxygen_diffusivity)
+            alpha, beta = np.tanh(theta) / (theta * layer.gdl), 1.0 / np.cosh(theta)
+            answer, flux = layer.respond(state, s, alpha, beta)
+            held += (layer.gdl * theta * np.tanh(theta) + beta * flux[:, 1]) / len(layers)
+            gained, current = gained - beta * flux[:, 0] / len(layers), current + answer / len(layers)
+        loss, settled = held * share / flow, gained / held
         mean = settled - (carried - settled) * np.expm1(-loss) / loss
         carried = settled + (carried - settled) * np.exp(-loss)
         total += share * (current[:, 0] + current[:, 1] * mean)

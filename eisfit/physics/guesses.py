@@ -125,8 +125,9 @@ def rivals(cell: Cell, free: Container[str]) -> Iterator[Guess]:
     """Other ways to nearly the same spectrum, the likeliest first."""
     resistance, anode = cell.ccl_thickness / cell.proton_conductivity, cell.series["anode_resistance"]
     if "anode_resistance" in free:  # its arc counts in full, and the protons' line with a third
-        arc = {"anode_resistance": anode + 0.2 * resistance, "anode_time_constant": 4e-4}
-        yield arc | {"proton_conductivity": 2.5 * cell.proton_conductivity}
+        share = -0.8 * anode if anode > 0.1 * resistance else 0.2 * resistance
+        arc = {"anode_resistance": anode + share, "anode_time_constant": 4e-4}
+        yield arc | {"proton_conductivity": cell.ccl_thickness / (resistance - 3.0 * share)}
     if "film_resistance" in free:
         yield _oxygen(cell, 0.3, 0.2) | {"film_resistance": 1.0 if cell.film_resistance < 0.4 else 0.05}
     if "wet_zone_thickness" in free:

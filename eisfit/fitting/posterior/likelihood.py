@@ -20,7 +20,7 @@ LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
 FINEST = 2.0  # waves per decade; finer ones hold under 0.5 % of the misfit's variance
 MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
 # A fit absorbs most of a smooth misfit, so its size has a prior: scaled inverse χ² with these two numbers.
-USUAL_MISFIT, MISFIT_DEGREES = 2e-3, 2.0
+USUAL_MISFIT, MISFIT_DEGREES = 2.5e-3, 4.0
 # The weights excuse no more than this, or a fit could leave its data and call the gap misfit.
 LARGEST_MISFIT = 3e-3
 RATIO = 1.0
