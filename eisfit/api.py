@@ -6,17 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from eisfit.arrays import Complexes
 from eisfit.config.loading import load_config
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError, NoSteadyStateError, OutputError, SpectrumError
-from eisfit.physics.cell import require_steady_state
-from eisfit.results.loading import config_as_fitted, is_result_file, load_result, load_results
+from eisfit.errors import ConfigError, OutputError, SpectrumError
+from eisfit.results.fitted import config_as_fitted
+from eisfit.results.loading import is_result_file, load_result, load_results
 from eisfit.results.result import FitResult
 from eisfit.results.store import read_result
+from eisfit.simulation.spectrum import impedance_at
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.reader import read_sweeps
 from eisfit.spectra.spectrum import Spectrum
@@ -24,7 +24,6 @@ from eisfit.spectra.spectrum import Spectrum
 if TYPE_CHECKING:
     import pandas
 
-HIGHEST_FREQUENCY = 1e12  # Hz
 PathLike = str | os.PathLike[str]
 SpectrumLike = Spectrum | PathLike
 ConfigLike = Config | PathLike | Mapping[str, Any]
@@ -43,7 +42,7 @@ def fit(spectrum: SpectrumLike, config: ConfigLike) -> FitResult:
 
 
 def fit_joint(spectra: Iterable[SpectrumLike], configs: ConfigLike | Sequence[ConfigLike]) -> list[FitResult]:
-    """One result per spectrum; the quantities in `fit.shared` have the same value in all.
+    """One result per spectrum; its values lie about the cell's, and those in `fit.shared` are equal in all.
 
     Give one config per spectrum where their conditions differ. Any may be given as the path of its file.
     Raises ConfigError, SpectrumError or FitError.
@@ -101,22 +100,7 @@ def config_to_simulate(source: ConfigLike | FitResult) -> Config:
 def simulate(config: ConfigLike | FitResult, frequencies_hz: ArrayLike) -> Complexes:
     """Z in Ω·cm² per cell, in the shape of `frequencies_hz`; of a result, as fitted. Raises ConfigError."""
     config = config if isinstance(config, Config) else config_to_simulate(config)
-    cell = config.cell
-    try:
-        frequency = np.asarray(frequencies_hz, float)
-    except (TypeError, ValueError):
-        raise ConfigError("Frequencies must be numbers, in Hz.") from None
-    # Under load, 0 Hz gives the DC resistance.
-    lowest = 0.0 if cell.current_density else 1e-12
-    if frequency.size and not lowest <= frequency.min() <= frequency.max() <= HIGHEST_FREQUENCY:
-        raise ConfigError(f"Frequencies must be in Hz, from {lowest:g} to {HIGHEST_FREQUENCY:g}.")
-    try:
-        require_steady_state(cell)
-        from eisfit.physics.impedance import impedance  # may compile, so only for a cell that can run
-
-        return impedance(cell, config.method, frequency.ravel()).reshape(frequency.shape)
-    except NoSteadyStateError as error:
-        raise NoSteadyStateError(f"{config.source}: {error}") from None
+    return impedance_at(config, frequencies_hz)
 
 
 def read_spectra(path: PathLike, config: ConfigLike | None = None) -> list[Spectrum]:

@@ -12,8 +12,8 @@ from eisfit.errors import SpectrumError
 from eisfit.inspection import check
 from eisfit.notice import Notice
 from eisfit.output.atomic import plot_format, require_distinct, write_atomically
+from eisfit.results.content import result_name, source_label
 from eisfit.results.origin import Origin
-from eisfit.results.result import result_name, source_label
 from eisfit.spectra.check.kramers_kronig import DataCheck
 from eisfit.spectra.check.verdict import Grade
 from eisfit.spectra.read.reader import read_sweeps

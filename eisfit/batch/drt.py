@@ -19,8 +19,8 @@ from eisfit.notice import Notice, first_few
 from eisfit.output.drt_summary import peaks_summary
 from eisfit.output.drt_tables import PeakTable, Record, drt_record
 from eisfit.output.summary_file import SummaryFile
+from eisfit.results.content import result_name
 from eisfit.results.origin import Origin
-from eisfit.results.result import result_name
 from eisfit.spectra.drt.distribution import Drt, require_smoothing
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum

@@ -12,7 +12,7 @@ from eisfit.output.tables import csv_lines
 from eisfit.results.origin import Origin
 from eisfit.results.store import DRT_TABLES
 from eisfit.results.superseded import Superseded
-from eisfit.spectra.drt.distribution import Drt
+from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES
 from eisfit.staging import replace_together, staged, uninterrupted, writing
 

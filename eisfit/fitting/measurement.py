@@ -10,7 +10,7 @@ from eisfit.config.slips import config_notices
 from eisfit.errors import FitError
 from eisfit.fitting.advice.conditions import reconcile_current, size_notices
 from eisfit.notice import Notice
-from eisfit.results.result import source_label
+from eisfit.results.origin import Origin
 from eisfit.spectra.spectrum import Spectrum
 from eisfit.voltage.measured import MeasuredVoltage, measured_voltage
 
@@ -44,7 +44,7 @@ class Measurement:
 
 
 def _label(spectrum: Spectrum) -> str:
-    return source_label(spectrum.source, spectrum.sweep, spectrum.sweep_count)
+    return Origin.of_spectrum(spectrum).label
 
 
 def prepare(spectrum: Spectrum, config: Config) -> Measurement:

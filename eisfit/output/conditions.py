@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from eisfit.config.quantities import Quantity
 from eisfit.output.display import words_of
+from eisfit.results.content import FitContent
 from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, Settings, fixed_settings
-from eisfit.results.result import FitResult
 
 ZERO_CELSIUS = 273.15  # K
 _DOES_NOT_ACT = ("cell.exchange_current_density",)  # on the spectrum
@@ -18,7 +18,7 @@ def current_text(density: float | None) -> str:
     return f"{density:.4g} A/cm2" if density else "zero current (H2/N2)"
 
 
-def describe_conditions(results: Sequence[FitResult], section: str) -> list[str]:
+def describe_conditions(results: Sequence[FitContent], section: str) -> list[str]:
     """Each fixed quantity of "cell" or "operation", as in "pressure 1.3 bar"; a range where they differ."""
     rows = [_that_act(fixed_settings(result)) for result in results]
     defaulted = {key for result in results for key in result.defaults}

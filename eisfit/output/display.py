@@ -8,7 +8,7 @@ from typing import Any
 
 from eisfit.config.quantities import QUANTITIES
 from eisfit.physics.series import ELEMENTS
-from eisfit.results.result import FitResult, ParameterResult
+from eisfit.results.content import FitContent, ParameterResult
 
 _HARMLESS_DEFAULTS = ("exchange_current_density",)
 _SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"), ("degC", "°C"))
@@ -62,7 +62,7 @@ def condition_text(cell: str | float | None) -> str:
     return f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
 
 
-def fit_facts(result: FitResult) -> list[str]:
+def fit_facts(result: FitContent) -> list[str]:
     statistics, facts = result.statistics, []
     if statistics.points:
         facts.append(f"{statistics.points} points")
@@ -71,7 +71,7 @@ def fit_facts(result: FitResult) -> list[str]:
     return facts
 
 
-def interval_title(result: FitResult) -> str:
+def interval_title(result: FitContent) -> str:
     level = result.statistics.confidence
     return f"{100.0 * level:g} % interval" if level else "interval"
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eisfit.output.tables import csv_lines
-from eisfit.spectra.drt.distribution import Drt
+from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES
 
 Record = dict[str, Any]

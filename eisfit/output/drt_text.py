@@ -10,8 +10,8 @@ from rich.text import Text
 from eisfit.notice import hertz, percent
 from eisfit.output.display import with_symbols
 from eisfit.output.safe_text import printable
-from eisfit.spectra.drt.distribution import Drt
 from eisfit.spectra.drt.peaks import BAND_SIGMAS, Peak
+from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES, prefix_for, with_unit
 
 SMALLEST_SHARE = 0.05  # smaller ones are within the method's own error

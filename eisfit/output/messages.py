@@ -9,7 +9,7 @@ from typing import NamedTuple
 from eisfit.notice import Notice
 from eisfit.output.display import notable_defaults
 from eisfit.output.sections import is_excused
-from eisfit.results.result import NOT_TO_BE_USED, FitResult
+from eisfit.results.content import NOT_TO_BE_USED, FitContent
 
 REMEMBERED_MESSAGES = 1000  # so that an endless stream of files needs no more memory
 NAMED_SPECTRA = 3
@@ -26,14 +26,14 @@ class Message(NamedTuple):
     details: tuple[str, ...] = ()
 
 
-def objection(result: FitResult) -> str:
+def objection(result: FitContent) -> str:
     """Why a fit should not be used, as a sentence; empty if there is no such reason."""
     codes = dict.fromkeys(notice.code for notice in result.warnings if notice.code in NOT_TO_BE_USED)
     reasons = "; ".join(f"{NOT_TO_BE_USED[code]} [{code}]" for code in codes)
     return reasons and f"Do not use this fit: {reasons}."
 
 
-def _failure(result: FitResult) -> Message:
+def _failure(result: FitContent) -> Message:
     return Message("error", result.message or f"{result.label}: the fit failed.")
 
 
@@ -48,7 +48,7 @@ class Messages:
         self._repeat = repeat
         self._told: set[str] = set()
 
-    def about(self, result: FitResult) -> Iterator[Message]:
+    def about(self, result: FitContent) -> Iterator[Message]:
         if result.status != "ok":
             yield _failure(result)
         for notice in (*result.notes, *result.warnings):
@@ -76,7 +76,7 @@ class _Group:
     subjects: Counter[str] = field(default_factory=Counter)  # in how many spectra each parameter is meant
     advice: dict[str, str] = field(default_factory=dict)  # the first for each undetermined parameter
 
-    def add(self, result: FitResult, notices: list[Notice]) -> None:
+    def add(self, result: FitContent, notices: list[Notice]) -> None:
         self.names.append(result.name)
         self.texts.update(notice.message for notice in notices)
         words = {word for notice in notices for word in re.findall(r"\w+", notice.message)}
@@ -135,7 +135,7 @@ class Digest:
         self._defaults: dict[str, None] = {}
         self._failures: list[Message] = []
 
-    def add(self, result: FitResult) -> None:
+    def add(self, result: FitContent) -> None:
         if result.status != "ok":
             self._failures.append(_failure(result))
             return

@@ -7,18 +7,18 @@ from eisfit.output.display import fit_facts, interval_title, with_symbols
 from eisfit.output.messages import objection
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import TITLES, Row, headline, sections_of
+from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
-from eisfit.results.result import FitResult
 
 
-def _caption(result: FitResult) -> str:
+def _caption(result: FitContent) -> str:
     if result.status != "ok":
         return printable(f"{result.name}: failed. {result.message or ''}".strip())
     facts = filter(None, [current_text(current_density(result)), *fit_facts(result)])
     return printable(f"{result.name}: {', '.join(facts)}")
 
 
-def _warnings(result: FitResult) -> str:
+def _warnings(result: FitContent) -> str:
     codes = ", ".join(dict.fromkeys(notice.code for notice in result.warnings))
     return codes and printable(f"warnings: {codes}")
 
@@ -28,7 +28,7 @@ def _cells(row: Row) -> list[str]:
     return list(map(printable, [row.name, shown.value, shown.unit, shown.interval, row.standing]))
 
 
-def as_text(result: FitResult) -> str:
+def as_text(result: FitContent) -> str:
     """The values to compare with other methods. ASCII, as it may be printed anywhere."""
     table = list(map(_cells, headline(result)))
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
@@ -40,7 +40,7 @@ def as_text(result: FitResult) -> str:
     return "\n  ".join([f"FitResult {_caption(result)}", *(part.rstrip() for part in parts if part)])
 
 
-def as_html(result: FitResult) -> str:
+def as_html(result: FitContent) -> str:
     """The derived quantities, losses and parameters. The other sections and the warnings unfold."""
     tables = {kind: _html_rows(result, TITLES[kind], rows) for kind, rows in sections_of(result).items()}
     main = "".join(tables.pop(kind, "") for kind in ("derived", "losses", "parameters"))
@@ -59,7 +59,7 @@ def as_html(result: FitResult) -> str:
     return f"<div>{''.join(parts)}</div>"
 
 
-def _html_rows(result: FitResult, title: str, rows: list[Row]) -> str:
+def _html_rows(result: FitContent, title: str, rows: list[Row]) -> str:
     def line(tag: str, cells: list[str]) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from eisfit.config.quantities import QUANTITIES
 from eisfit.output.display import Shown, is_term, show
-from eisfit.results.result import FitResult, ParameterResult
+from eisfit.results.content import FitContent, ParameterResult
 
 Kind = Literal["derived", "losses", "parameters", "resistances", "terms"]
 TITLES: dict[Kind, str] = {
@@ -64,7 +64,7 @@ class Row:
         return "" if share is None else f"{100.0 * share:.0f} %"
 
 
-def rows_of(result: FitResult) -> Iterator[Row]:
+def rows_of(result: FitContent) -> Iterator[Row]:
     """In the order of TITLES, without what is off or has no effect."""
     for kind, table in (
         ("derived", result.derived),
@@ -78,7 +78,7 @@ def rows_of(result: FitResult) -> Iterator[Row]:
                 yield Row(kind, name, entry, is_excused(result, name))  # type: ignore[arg-type]
 
 
-def sections_of(result: FitResult) -> dict[Kind, list[Row]]:
+def sections_of(result: FitContent) -> dict[Kind, list[Row]]:
     """Only those that have rows."""
     sections: dict[Kind, list[Row]] = {}
     for row in rows_of(result):
@@ -86,7 +86,7 @@ def sections_of(result: FitResult) -> dict[Kind, list[Row]]:
     return sections
 
 
-def headline(result: FitResult) -> list[Row]:
+def headline(result: FitContent) -> list[Row]:
     """What is compared with other methods: the HFR, the derived quantities, and the other parameters."""
     restated = {RESTATED.get(name) for name in result.derived}
     rows = [
@@ -97,7 +97,7 @@ def headline(result: FitResult) -> list[Row]:
     return sorted(rows, key=lambda row: row.name != "hfr")
 
 
-def engineers_rows(result: FitResult) -> list[Row]:
+def engineers_rows(result: FitContent) -> list[Row]:
     """The headline without the rig's parameters, and the losses."""
     own = [
         row for row in headline(result) if row.kind == "derived" or row.name in ("hfr", *RESTATED.values())
@@ -105,7 +105,7 @@ def engineers_rows(result: FitResult) -> list[Row]:
     return own + [row for row in rows_of(result) if row.kind == "losses"]
 
 
-def is_excused(result: FitResult, name: str) -> bool:
+def is_excused(result: FitContent, name: str) -> bool:
     """A term, which the paper's model frees only on request; or a condition with a stated uncertainty."""
     if is_term(name):
         return result.statistics.model != "paper"

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eisfit.paths import path_key
-from eisfit.results.result import FORMAT_VERSION, FitResult
+from eisfit.results.content import FORMAT_VERSION
+from eisfit.results.result import FitResult
 
 
 @dataclass(frozen=True)

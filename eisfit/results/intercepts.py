@@ -1,6 +1,6 @@
 """The entries of a result's `derived` that are read from the measured points, without the model."""
 
-from eisfit.results.result import FittedPoints, ParameterResult
+from eisfit.results.content import FittedPoints, ParameterResult
 from eisfit.spectra.intercepts import Intercept, intercepts
 
 INTERCEPTS = ("real_axis_intercept", "low_frequency_resistance")

@@ -1,4 +1,4 @@
-"""Stored results back as a fit returned them: with their points, and as a cell that can be simulated."""
+"""Stored results back as a fit returned them, with their points."""
 
 import json
 import math
@@ -9,8 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from eisfit.arrays import rms
-from eisfit.config.fitted import fitted_config
-from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, OutputError
 from eisfit.ordering import natural_order
 from eisfit.results.result import FitResult, FittedPoints
@@ -33,13 +31,6 @@ def load_results(folder: str | os.PathLike[str]) -> list[FitResult]:
     if not (paths := result_paths(Path(folder))):
         raise ConfigError(f"{os.fspath(folder)}: holds no results. Give the folder that eisfit fit wrote to.")
     return list(map(load_result, paths))
-
-
-def config_as_fitted(result: FitResult) -> Config:
-    """Its config with the fitted values in place of the starts. Raises ConfigError."""
-    if result.status != "ok" or result.config is None:
-        raise ConfigError(f"{result.label}: this result holds no fitted cell. Use one whose fit succeeded.")
-    return fitted_config(result.config, {name: entry.value for name, entry in result.parameters.items()})
 
 
 def is_result_file(path: Path) -> bool:

@@ -1,7 +1,7 @@
 """The cell and the conditions that a result was fitted at."""
 
 from eisfit.config.quantities import FREQUENCY, QUANTITIES
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 Settings = dict[str, float]  # by dotted key, in bare units
 CURRENT_DENSITY = "operation.current_density"
@@ -11,7 +11,7 @@ QUANTITY_OF_KEY = {quantity.key: quantity for quantity in QUANTITIES.values()} |
 }
 
 
-def fixed_settings(result: FitResult) -> Settings:
+def fixed_settings(result: FitContent) -> Settings:
     """The numbers in the resolved config, and the current density. The start of a fit is no setting."""
     settings = {}
     for section, table in (result.config or {}).items():
@@ -31,6 +31,6 @@ def fixed_settings(result: FitResult) -> Settings:
     return settings
 
 
-def current_density(result: FitResult) -> float | None:
+def current_density(result: FitContent) -> float | None:
     """In A/cm². None for a failed fit."""
     return fixed_settings(result).get(CURRENT_DENSITY)

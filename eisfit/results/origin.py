@@ -33,7 +33,7 @@ class Origin:
     @classmethod
     def of_result(cls, result: FitResult) -> "Origin":
         given = result.input
-        sheet, sheets = given.get("sheet"), tuple(given.get("sheets") or ())
+        sheet, sheets = given.sheet, tuple(given.sheets or ())
         setting = (result.config or {}).get("data", {}).get("sheet")
         return cls(result.source, given.path_id, given.sweep, given.sweeps, sheet, sheets, setting)
 
@@ -45,8 +45,8 @@ class Origin:
     @property
     def label(self) -> str:
         """How a message names the spectrum."""
-        sheet = f', sheet "{self.sheet}"' if len(self.sheets) > 1 else ""
-        return source_label(self.source + sheet, self.sweep, self.sweeps)
+        sheet = self.sheet if len(self.sheets) > 1 else None
+        return source_label(self.source, self.sweep, self.sweeps, sheet)
 
     def name(self, *, with_sheet: bool) -> str:
         if not with_sheet or self.sheet is None:

@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 
-from eisfit.results.result import FittedPoints
+from eisfit.results.content import FittedPoints
 
 POINT_COLUMNS = (
     "frequency_hz",

@@ -138,6 +138,7 @@ class InputRecord(Record):
         path_id: A hash of the file's path, which tells inputs of one name apart. Set by `eisfit fit`.
         settings_sha256: A hash of the config and the conditions, for `--resume`. Set by `eisfit fit`.
         row: Its place among the rows of the conditions table, counted from 1, where that is known.
+        sheet, sheets: Of a workbook: the title of the sheet that was read, and the titles of all.
     """
 
     sha256: str | None = None
@@ -146,3 +147,10 @@ class InputRecord(Record):
     path_id: str = ""
     settings_sha256: str | None = None
     row: int | None = None
+    sheet: str | None = None
+    sheets: list[str] | None = None
+
+    @property
+    def telling_sheet(self) -> str | None:
+        """The sheet, if the workbook has others."""
+        return self.sheet if len(self.sheets or ()) > 1 else None

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from eisfit.results.content import result_name
 from eisfit.results.origin import Origin, file_stem
-from eisfit.results.result import result_name
 from eisfit.staging import LockedFileError, replace_together, uninterrupted, writing
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.api import simulate
 from eisfit.arrays import Complexes, Floats
 from eisfit.config.files import parse_value
 from eisfit.config.loading import with_overrides
@@ -13,6 +12,7 @@ from eisfit.config.settings import Config
 from eisfit.config.slips import config_notices
 from eisfit.notice import Notice
 from eisfit.output.display import with_symbols
+from eisfit.simulation.spectrum import impedance_at
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def simulate_family(
 ) -> Family:
     """`sweep` is a key and its values with commas between. `noise` is a fraction of |Z|, on each part."""
     variants, random = _variants(sweep, config), np.random.default_rng(seed)
-    spectra = [_with_noise(simulate(one.config, frequency_hz), noise, random) for one in variants]
+    spectra = [_with_noise(impedance_at(one.config, frequency_hz), noise, random) for one in variants]
     return Family(sweep[0] if sweep else "", variants, frequency_hz, spectra)
 
 

@@ -12,7 +12,8 @@ from eisfit.config.loading import build_config
 from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.settings import Config
 from eisfit.errors import ConfigError, OutputError
-from eisfit.results.loading import config_as_fitted, is_result_file
+from eisfit.results.fitted import config_as_fitted
+from eisfit.results.loading import is_result_file
 from eisfit.results.result import FitResult
 from eisfit.results.store import read_result
 

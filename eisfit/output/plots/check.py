@@ -14,7 +14,7 @@ from eisfit.output.plots.panels import BODE_HEIGHT, FULL, LEFT, SpectrumPanels
 from eisfit.output.plots.residuals import WILD, draw_residuals
 from eisfit.output.plots.style import BLUE, PURPLE, VERMILION, WIDTH, drawable, house_style, panel
 from eisfit.output.plots.views import by_frequency, fit_view
-from eisfit.results.result import FittedPoints
+from eisfit.results.content import FittedPoints
 from eisfit.spectra.check.kramers_kronig import DataCheck
 
 RESIDUAL = "(curve − data) / |Z| (%)"

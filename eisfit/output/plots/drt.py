@@ -27,8 +27,8 @@ from eisfit.output.plots.style import (
     house_style,
     panel,
 )
-from eisfit.results.result import result_name
-from eisfit.spectra.drt.distribution import Drt
+from eisfit.results.content import result_name
+from eisfit.spectra.drt.record import Drt
 
 TOP, GAMMA_HEIGHT, PARTS_HEIGHT = 0.55, 2.3, 1.7  # inches
 MOST_IN_LEGEND = 36

@@ -27,9 +27,9 @@ from eisfit.output.plots.style import (
 )
 from eisfit.output.plots.values import ValueTables
 from eisfit.output.plots.views import Range, by_frequency, fit_view, profile_band, residual_percent, within
+from eisfit.results.content import FitContent, FittedPoints, source_label
 from eisfit.results.operating import current_density
 from eisfit.results.records import ProfileResult
-from eisfit.results.result import FitResult, FittedPoints, source_label
 
 TOP, PROFILE_HEIGHT = 0.75, 1.7  # inches
 _USED: dict[str, Any] = {"linestyle": "", "marker": "o", "color": BLUE, "markerfacecolor": "none"}
@@ -37,7 +37,7 @@ _OUTSIDE: dict[str, Any] = {"linestyle": "", "marker": "+", "color": GREY}
 _WILD: dict[str, Any] = {"linestyle": "", "marker": "x", "color": PURPLE, "markersize": 5, "mew": 1.3}
 
 
-def fit_figure(result: FitResult, points: FittedPoints) -> Figure:
+def fit_figure(result: FitContent, points: FittedPoints) -> Figure:
     """Nyquist and Bode plots, the residuals, each fitted profile, and the main values."""
     points, profiles = by_frequency(points), result.profiles
     residual_top = TOP + panels.HEIGHT
@@ -69,9 +69,10 @@ def fit_figure(result: FitResult, points: FittedPoints) -> Figure:
     return figure
 
 
-def _title(result: FitResult) -> str:
+def _title(result: FitContent) -> str:
     file_name = PureWindowsPath(result.source).name  # splits at either kind of slash
-    label = drawable(source_label(file_name, result.input.sweep, result.input.sweeps), 70)
+    given = result.input
+    label = drawable(source_label(file_name, given.sweep, given.sweeps, given.telling_sheet), 70)
     if current := current_text(current_density(result)):
         label += f" at {with_symbols(current)}"
     rms = result.statistics.rms_relative_residual

@@ -9,7 +9,7 @@ from eisfit.output.messages import objection
 from eisfit.output.plots import labels
 from eisfit.output.plots.style import BLACK, VERMILION, WIDTH, drawable
 from eisfit.output.sections import MARKS, TITLES, Row, headline, sections_of
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 FONT_SIZE, LINE = 7.0, 0.135  # points; inches
 LETTERS_ACROSS = 105
@@ -20,7 +20,7 @@ _QUIET = "#555555"
 
 
 class ValueTables:
-    def __init__(self, result: FitResult) -> None:
+    def __init__(self, result: FitContent) -> None:
         self._objection = textwrap.wrap(objection(result), LETTERS_ACROSS)
         self._interval = interval_title(result)
         self._values, self._terms = headline(result), sections_of(result).get("terms", [])

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.results.content import FittedPoints
 from eisfit.results.records import ProfileResult
-from eisfit.results.result import FittedPoints
 
 Range = tuple[float, float]
 NEAR = 0.25  # a point this share of the range beyond the rest is still taken in

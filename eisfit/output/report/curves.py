@@ -11,7 +11,7 @@ from eisfit.errors import EisfitError
 from eisfit.output.plots.labels import title_of
 from eisfit.output.report.fit_plots import rounded
 from eisfit.output.states import State
-from eisfit.results.loading import config_as_fitted
+from eisfit.results.fitted import config_as_fitted
 from eisfit.results.result import FitResult
 from eisfit.voltage.trend import by_gas
 

@@ -1,16 +1,13 @@
 """What a finished distribution gives reason to say: where it misses the data, and what was not measured."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from eisfit.notice import Notice, hertz, percent
 from eisfit.spectra.drt.inversion import STEP
+from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES, with_unit
-
-if TYPE_CHECKING:
-    from eisfit.spectra.drt.distribution import Drt
 
 _POOR_FIT = 2.0  # a residual this many times the noise is not noise
 _MISFIT_THAT_MATTERS = 0.01  # rms, of |Z|
@@ -18,17 +15,17 @@ _OUTSIDE_THAT_MATTERS = 0.05  # of |Z| at that end of the sweep
 _HIGHEST_USEFUL = 1e5  # Hz; above this, a sweep shows only the leads
 
 
-def doubts_about(found: "Drt") -> list[Notice]:
+def doubts_about(found: Drt) -> list[Notice]:
     return [*_misfit(found), *_outside(found), *_hidden_in_series(found)]
 
 
-def _ends(found: "Drt") -> tuple[complex, complex]:
+def _ends(found: Drt) -> tuple[complex, complex]:
     """The rebuilt Z at the lowest and the highest frequency."""
     frequency, rebuilt = found.spectrum.frequency_hz[found.used], found.rebuilt[found.used]
     return rebuilt[frequency.argmin()], rebuilt[frequency.argmax()]
 
 
-def _outside(found: "Drt") -> list[Notice]:
+def _outside(found: Drt) -> list[Notice]:
     ends = np.abs(_ends(found))
     beyond = [
         (found.slower_resistance, "below", " Measure to lower frequencies."),
@@ -46,7 +43,7 @@ def _outside(found: "Drt") -> list[Notice]:
     ]
 
 
-def _hidden_in_series(found: "Drt") -> list[Notice]:
+def _hidden_in_series(found: Drt) -> list[Notice]:
     """A cable only adds to both parts of Z. What takes from them is a capacitance across a part of R∞."""
     top, highest = _ends(found)[1], found.measured_range[1]
     of_gamma = STEP * np.sum(found.gamma / (1 + 2j * np.pi * highest * found.time_constant))
@@ -63,7 +60,7 @@ def _hidden_in_series(found: "Drt") -> list[Notice]:
     return [Notice("drt-arc-in-series", message, "note")]
 
 
-def _advice_to_go_higher(found: "Drt") -> str:
+def _advice_to_go_higher(found: Drt) -> str:
     """None where the cable has taken over already."""
     top = _ends(found)[1]
     return " Measure to higher frequencies." * bool(
@@ -71,7 +68,7 @@ def _advice_to_go_higher(found: "Drt") -> str:
     )
 
 
-def _misfit(found: "Drt") -> list[Notice]:
+def _misfit(found: Drt) -> list[Notice]:
     misfit, expected = found.rms_relative_residual, math.sqrt(2 * np.mean(found.point_noise[found.used] ** 2))
     if misfit < max(_POOR_FIT * expected, _MISFIT_THAT_MATTERS):
         return []
