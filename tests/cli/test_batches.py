@@ -109,6 +109,15 @@ def test_resume_skips_only_what_is_unchanged(run):
     assert "Skipped" not in run(*FIT, *files, "--resume", "--set", "fit.confidence=0.9").stderr
 
 
+def test_resume_refits_what_an_older_version_fitted(run, monkeypatch):
+    with monkeypatch.context() as older:
+        older.setattr("eisfit.batch.job.__version__", "0.1.0")
+        run(*FIT, "a.csv")
+        assert "Skipped 1 of 1" in run(*FIT, "a.csv", "--resume").stderr
+    assert "Skipped" not in run(*FIT, "a.csv", "--resume").stderr
+    assert "Skipped 1 of 1" in run(*FIT, "a.csv", "--resume").stderr
+
+
 def test_joint_from_the_command_line(run):
     folder = shutil.copytree(SERIES, "series")
     Path("series/synthetic-0h-200mA.csv").write_text("broken")
