@@ -95,6 +95,7 @@ def test_derived_values():
             "proton_resistance": 1e-3 / 0.016,
             "gdl_oxygen_resistance": 0.0235 / 0.031,
             "ccl_oxygen_resistance": 1e-3 / (3 * 0.9e-4),
+            "oxygen_resistance": 0.0235 / 0.031 + 1e-3 / (3 * 0.9e-4),
         }
     )
 
