@@ -38,9 +38,16 @@ def test_conditions_set_the_config_and_carry_labels(run):
     found = [float(row["double_layer_capacitance"]) for row in table]
     assert found == pytest.approx([20, 20, 17.5, 17.5, 15, 15], rel=0.05)
     assert run(*FIT, "--conditions", SERIES / "conditions.csv").stdout.count("synthetic-") == 6
-    # With its exponent free, the default model holds the capacitance this well only at the main arc.
-    at_the_arc = [stored(row["name"])["derived"]["capacitance"]["value"] for row in table]
-    assert at_the_arc == pytest.approx([0.02, 0.02, 0.0175, 0.0175, 0.015, 0.015], rel=0.05)
+    # The default model holds the capacitance this well only at the main arc, as its exponent is free. At
+    # 0.8 A/cm² that arc also depends on where the layer reacts, which one spectrum leaves open.
+    truth = [0.02, 0.02, 0.0175, 0.0175, 0.015, 0.015]
+    alone = [stored(row["name"])["derived"]["capacitance"] for row in table]
+    assert [one["value"] for one in alone[::2]] == pytest.approx(truth[::2], rel=0.05)
+    for one, true in zip(alone, truth, strict=True):
+        assert one["lower"] < true < one["upper"] < 2 * one["lower"]
+    run(*FIT, "--conditions", SERIES / "conditions.csv", "--joint-by", "hours")
+    jointly = [stored(row["name"])["derived"]["capacitance"]["value"] for row in table]
+    assert jointly == pytest.approx(truth, rel=0.05)
 
 
 def test_conditions_as_a_spreadsheet_saves_them(run):
