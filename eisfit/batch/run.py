@@ -90,6 +90,7 @@ class FitRun:
             bool(self._plot),
         )
         self.saver = Saver(store, tell)
+        self.takes_several_sheets = config.read_options.takes_several_sheets
         self.reported = _reported(config, conditions)
         self.condition_columns = conditions.columns if conditions else []
 

@@ -32,7 +32,7 @@ from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
 @click.option(
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes [all cores, where that pays]."
 )
-@click.option("--joint", is_flag=True, help="Fit all spectra together, sharing fit.shared.")
+@click.option("--joint", is_flag=True, help="Fit all spectra together, as those of one cell.")
 @click.option(
     "--joint-by",
     metavar="COLUMN",

@@ -5,16 +5,18 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
+from eisfit.batch.job import Job
 from eisfit.batch.run import FitRun
 from eisfit.cli.streams import emit, raise_if_stopped, tell
 from eisfit.output.display import condition_text
 from eisfit.output.messages import Digest, Message, Messages
 from eisfit.output.safe_text import printable
 from eisfit.output.tables import SummaryTable, csv_lines
-from eisfit.results.result import FitResult, result_name
+from eisfit.results.origin import Origin
+from eisfit.results.result import FitResult
 
 PLAIN_TEXT: dict[str, Any] = {"highlight": False, "markup": False, "emoji": False}
 USUAL_NAME = 24  # letters kept free for names that have yet to arrive
@@ -75,7 +77,7 @@ class Printer:
     def show(self, result: FitResult) -> None:
         if not self._shown:
             sweeps = 1 if "sweep" in (result.config or {}).get("data", {}) else result.input.sweeps
-            self._is_batch = self.total != 1 or sweeps > 1
+            self._is_batch = self.total != 1 or sweeps > 1 or self.run.takes_several_sheets
         if self.style == "jsonl":
             emit(json.dumps(result.to_dict(), allow_nan=False) + "\n")
         elif self.style == "csv":
@@ -110,8 +112,8 @@ class Printer:
     def _start_table(self, first: FitResult) -> None:
         from eisfit.output.batch_table import BatchTable
 
-        jobs, sweeps = self.jobs or [], first.input.sweeps
-        names = [result_name(job.source, sweeps, sweeps) for job in jobs] or ["_" * USUAL_NAME]
+        jobs = self.jobs or []
+        names = [name for job in jobs for name in self._likely_names(job, first)] or ["_" * USUAL_NAME]
         conditions = {
             heading: [condition_text(job.conditions.get(heading, "")) for job in jobs]
             for heading in self.run.condition_columns
@@ -119,6 +121,15 @@ class Printer:
         width = self._console.width if self._console.is_terminal or "COLUMNS" in os.environ else None
         self._rows = BatchTable(self._console, self.run.reported, first, names, conditions, width)
         self._rows.print_heading()
+
+    def _likely_names(self, job: Job, first: FitResult) -> list[str]:
+        """For the width of their column, as if each file had the sheets and sweeps of the first."""
+        sweeps, with_sheet = first.input.sweeps, job.is_one_of_sheets or self.run.takes_several_sheets
+        sheets: Sequence[str | None] = first.input.sheets or (None,)
+        return [
+            Origin(job.source, sweep=sweeps, sweeps=sweeps, sheet=sheet).name(with_sheet=with_sheet)
+            for sheet in sheets
+        ]
 
 
 def _say(messages: Iterable[Message]) -> None:

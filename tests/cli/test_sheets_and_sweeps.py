@@ -149,3 +149,23 @@ def test_only_a_fit_advises_to_resume(run, monkeypatch, command, is_advised):
     monkeypatch.setattr("eisfit.batch.run.FitRun.carry_out", interrupt)
     done = run(*command)
     assert (done.exit_code, "--resume" in done.stderr) == (130, is_advised)
+
+
+@pytest.mark.parametrize("sheets", ["all", '["first day", "second day"]'])
+def test_several_sheets_are_printed_as_a_batch(run, sheets):
+    write_book("first day", "second day")
+    lines = run(*FIT, "book.xlsx", "--set", f"data.sheet={sheets}").stdout.splitlines()
+    first, second = (line for line in lines if line.startswith("book"))
+    assert (first[:16], second[:16]) == ("book-first day  ", "book-second day ")
+    assert not any(line.startswith("Fitted at") for line in lines)
+
+
+def test_a_result_its_plot_and_its_errors_name_the_sheet(lab):
+    write_book("one", "two")
+    config = eisfit.load_config("cell.toml", {"data.sheet": 2})
+    result = eisfit.fit("book.xlsx", config)
+    assert (result.input.sheet, result.input.sheets) == ("two", ["one", "two", "notes"])
+    assert eisfit.FitResult.from_dict(result.to_dict()).label == 'book.xlsx, sheet "two"'
+    assert result.plot().get_suptitle().startswith('book.xlsx, sheet "two" at ')
+    with pytest.raises(eisfit.FitError, match='sheet "two"'):
+        eisfit.fit("book.xlsx", eisfit.load_config("cell.toml", {"data.sheet": 2, "data.min_frequency": 9e3}))
