@@ -79,7 +79,7 @@ def interval_title(result: FitContent) -> str:
 def with_symbols(unit: str) -> str:
     for plain, symbol in _SYMBOLS:
         unit = re.sub(rf"{plain}(?![a-z])", symbol, unit)  # "humidity" holds no micrometres
-    return unit
+    return "µs" if unit == "us" else unit
 
 
 def notable_defaults(defaults: Mapping[str, Any]) -> str:

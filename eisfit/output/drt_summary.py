@@ -16,7 +16,7 @@ def peaks_summary(table: PeakTable, records: Sequence[Record], as_workbook: bool
         return csv_lines([table.heading, *rows]).encode("utf-8-sig")  # or Excel takes the local code page
     import openpyxl
 
-    from eisfit.output.workbook import _fill
+    from eisfit.output.workbook import fill_sheet
 
     columns = []
     for index, heading in enumerate(table.heading):
@@ -26,7 +26,7 @@ def peaks_summary(table: PeakTable, records: Sequence[Record], as_workbook: bool
         )
     book, target = openpyxl.Workbook(), io.BytesIO()
     book.active.title = "peaks"
-    _fill(book.active, columns)
+    fill_sheet(book.active, columns)
     book.save(target)
     return target.getvalue()
 

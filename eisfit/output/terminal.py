@@ -72,7 +72,7 @@ def _what_verbose_adds(everything: Sections, shown: Sections) -> str:
 def _table(console: Console, sections: Sections, interval: str, *, spaced: bool) -> Table:
     """One table for all sections, so that their columns line up."""
     table = Table(box=None, show_header=False, pad_edge=False, padding=(0, 1, 0, 0))
-    table.add_column(overflow="fold")
+    table.add_column(no_wrap=True)  # the last two break between words
     table.add_column(justify="right", no_wrap=True)
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")

@@ -22,9 +22,9 @@ def workbook(results: Sequence[FitResult]) -> bytes:
     book = openpyxl.Workbook()
     long, short = book.active, book.create_sheet("states")
     long.title = "summary"
-    _fill(long, summary_columns(results))
+    fill_sheet(long, summary_columns(results))
     columns = state_columns(results)
-    _fill(short, columns)
+    fill_sheet(short, columns)
     _make_compact(short, columns)
     book.active = short
     long.sheet_view.tabSelected = False  # Excel would else edit both sheets as a group
@@ -34,7 +34,7 @@ def workbook(results: Sequence[FitResult]) -> bytes:
     return target.getvalue()
 
 
-def _fill(sheet: Any, columns: list[SummaryColumn]) -> None:
+def fill_sheet(sheet: Any, columns: list[SummaryColumn]) -> None:
     fill = PatternFill("solid", start_color=DOUBTFUL_FILL)
     sheet.freeze_panes = "B2"
     for number, column in enumerate(columns, 1):
