@@ -32,6 +32,11 @@ def edition(column: str) -> int:
     return next((number for number, names in enumerate(_EDITIONS) if name in names), len(_EDITIONS))
 
 
+def is_added(column: str) -> bool:
+    """Since the first two editions. Rows of those keep the order of the table of quantities."""
+    return edition(column) > 1
+
+
 def unique(name: str, taken: Container[str], prefix: str, endings: Sequence[str] = ("",)) -> str:
     """Of two columns with one name, that of the later edition takes a prefix."""
     while any(name + ending in taken for ending in endings):

@@ -62,7 +62,7 @@ def _seconds(time: float) -> str:
 def print_drt(console: Console, label: str, found: Drt) -> None:
     symbols = console.encoding.startswith("utf")
     unit, factor = resistance_unit(found, symbols=symbols)
-    farad = "F" if found.unit == "ohm" else with_symbols("F/cm2") if symbols else "F/cm2"
+    farad = _farad(found, symbols)
     fit = f"{found.used.sum()} points, rms residual {percent(found.rms_relative_residual)}"
     console.print(Text(printable(f"{label}: {fit}"), style="bold"), soft_wrap=True)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
@@ -73,7 +73,7 @@ def print_drt(console: Console, label: str, found: Drt) -> None:
         table.add_row(
             str(number),
             hertz(peak.frequency_hz),
-            " to ".join(map(_short, (peak.lower_frequency_hz, peak.upper_frequency_hz))),
+            limits_text(peak),
             _seconds(peak.time_constant),
             _rounded(factor * peak.resistance),
             _rounded(factor * BAND_SIGMAS * peak.stderr, 2),
@@ -83,15 +83,25 @@ def print_drt(console: Console, label: str, found: Drt) -> None:
     for number, remark in enumerate(remarks, 1):
         if remark:
             console.print(Text(f"Peak {number}: {remark}."), soft_wrap=True)
-    console.print(Text(_account(found, unit, factor, farad)), soft_wrap=True)
+    console.print(Text(account(found, symbols=symbols)), soft_wrap=True)
+
+
+def _farad(found: Drt, symbols: bool) -> str:
+    return "F" if found.unit == "ohm" else with_symbols("F/cm2") if symbols else "F/cm2"
+
+
+def limits_text(peak: Peak) -> str:
+    """The frequencies in Hz between which its area is taken."""
+    return " to ".join(map(_short, (peak.lower_frequency_hz, peak.upper_frequency_hz)))
 
 
 def _short(frequency: float) -> str:
     return hertz(float(_rounded(frequency, 2))).removesuffix("Hz").replace(" ", "")
 
 
-def _account(found: Drt, unit: str, factor: float, farad: str) -> str:
-    """The lines under the table, whose first three figures add up to the fourth."""
+def account(found: Drt, *, symbols: bool = True) -> str:
+    """The lines under the table of peaks, whose first three figures add up to the fourth."""
+    unit, factor = resistance_unit(found, symbols=symbols)
     # To three digits of the smallest |Z|, so that a trace shows as 0.
     sizes = factor * abs(found.spectrum.impedance[found.used])
     places = 2 - math.floor(math.log10(max(sizes.min(), _FINEST * factor * abs(found.total_resistance))))
@@ -103,7 +113,7 @@ def _account(found: Drt, unit: str, factor: float, farad: str) -> str:
     if 0 < found.series_resistance < _OWN_PREFIX_BELOW / factor:  # beside a blocking electrode's megohms
         series = with_unit(found.series_resistance, unit[unit.index("Ω" if "Ω" in unit else "ohm") :])
     if found.series_capacitance is not None:
-        series += f" and {with_unit(found.series_capacitance, farad)}"
+        series += f" and {with_unit(found.series_capacitance, _farad(found, symbols))}"
     low, high = map(hertz, found.measured_range)
     return (
         f"In series: {series}.\n"

@@ -75,5 +75,8 @@ class FitResult(FitContent):
         """The parameters, and then the losses as loss_NAME, one row each."""
         import pandas
 
-        entries = self.parameters | {f"loss_{name}": one for name, one in self.losses.items()}
-        return pandas.DataFrame.from_dict({name: vars(one) for name, one in entries.items()}, orient="index")
+        from eisfit.output.column_order import is_added
+
+        rows = {name: vars(self.parameters[name]) for name in sorted(self.parameters, key=is_added)}
+        rows |= {f"loss_{name}": vars(one) for name, one in self.losses.items()}
+        return pandas.DataFrame.from_dict(rows, orient="index")

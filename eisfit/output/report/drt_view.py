@@ -30,7 +30,7 @@ def drt_views(results: Sequence[FitResult], most: int) -> list[dict[str, Any] | 
 
 def _view(result: FitResult) -> dict[str, Any]:
     # These load the solver and the compiled model, which a report needs for nothing else.
-    from eisfit.output.drt_text import explanation, part_name, resistance_unit
+    from eisfit.output.drt_text import account, explanation, limits_text, part_name, resistance_unit
     from eisfit.results.drt import explain_drt
     from eisfit.spectra.drt.peaks import BAND_SIGMAS
 
@@ -59,11 +59,13 @@ def _view(result: FitResult) -> dict[str, Any]:
         "peaks": [
             (
                 hertz(peak.frequency_hz),
+                limits_text(peak),
                 *(f"{number:g}" for number in rounded([factor * peak.resistance], 3)),
                 *(f"{number:g}" for number in rounded([factor * BAND_SIGMAS * peak.stderr], 2)),
                 explanation(peak, blocking=found.blocking),
             )
             for peak in found.peaks
         ],
+        "account": " ".join(account(found).splitlines()),
         "notices": [(one.level, one.code, one.message) for one in found.notices if one.code != "outliers"],
     }

@@ -58,12 +58,13 @@ function drtView(fit) {
   const { drt } = fit;
   if (drt.missing) return html("p", { class: "note" }, drt.missing);
   const rows = drt.peaks.map((cells, rank) => textRow([`${rank + 1}`, ...cells]));
-  const heading = ["Peak", "Frequency", drt.unit, "±", "Made by"];
+  const heading = ["Peak", "Frequency", "Limits (Hz)", drt.unit, "±", "Made by"];
   const caution =
     "One process can make several peaks. The channel's part is only approximate, and the shares are no surer than the fitted resistances.";
   return [
     chartRow(fit, [distributionChart(drt), partsChart(drt)]),
     titledTable("Peaks", { class: "peaks" }, heading, rows) ?? html("p", {}, "No peak stands out of the noise."),
+    html("p", {}, drt.account),
     drt.notices.map(([level, ...notice]) => noticeLine(level, notice)),
     html("p", { class: "quiet" }, caution),
   ];
