@@ -108,8 +108,9 @@ def test_a_config_that_cannot_be_fitted_still_gives_the_peaks(run):
     assert "[drt-no-model]" in done.stderr
 
 
-def test_with_a_config_the_peaks_are_explained(run):
-    done = run("drt", "a.csv", "--config", "cell.toml", "--plot", "--format", "csv")
+@pytest.mark.parametrize("model", ["paper", "extended"])
+def test_with_a_config_the_peaks_are_explained(run, model):
+    done = run("drt", "a.csv", "--config", "cell.toml", f"--set=fit.model={model}", "--plot", "--format=csv")
     peaks = rows(done.stdout)
     shares = [
         {key[6:]: float(value or 0) for key, value in row.items() if key.startswith("share_")}
@@ -117,7 +118,10 @@ def test_with_a_config_the_peaks_are_explained(run):
     ]
     main = int(np.argmax([float(row["resistance"]) for row in peaks]))
     assert max(shares[main], key=shares[main].get) == "charge_transfer"
-    assert max(shares[-1], key=shares[-1].get) == "channel"
+    arc, lobe = shares[-2:]
+    assert max(arc, key=arc.get) == "channel"
+    # The channel's small negative lobe is at the limit of the noise. Other terms may leave it unexplained.
+    assert max(lobe, key=lobe.get) == "channel" or (model == "extended" and not any(lobe.values()))
     assert sum(shares[main].values()) == pytest.approx(1)
     assert "gamma_model_ohm_cm2" in Path("eisfit-results/a.drt.csv").read_text()
     assert Path("eisfit-results/a.drt.png").exists()
