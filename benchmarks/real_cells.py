@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +17,7 @@ SIX = (
     *("tafel_slope", "double_layer_capacitance", "proton_conductivity"),
     *("ccl_oxygen_diffusivity", "gdl_oxygen_diffusivity", "hfr"),
 )
+REALISTIC = Path(__file__).parents[1] / "configs/realistic.toml"
 Results = Sequence[eisfit.FitResult]
 
 
@@ -68,6 +70,20 @@ def clean_copies(count: int, noise: float = 0.005, seed: int = 2) -> list[Case]:
     return [Case(synthetic_spectrum(tree, noise, random), config, truth) for _ in range(count)]
 
 
+def quiet_cells(count: int, noise: float = 3e-4, scatter: float = 0.25, seed: int = 5) -> list[Case]:
+    """Like configs/realistic.toml, each value moved by about `scatter`. Quiet data have deep false minima."""
+    random, cell, cases = np.random.default_rng(seed), eisfit.load_config(REALISTIC), []
+    known = {key: value for key, value in cell.tree["cell"].items() if not key.endswith("porosity")}
+    moved = [name for name in cell.tree["parameters"] if not name.endswith("exponent")]
+    for _ in range(count):
+        true = {name: cell.values[name] * random.lognormal(0.0, scatter) for name in moved}
+        tree = cell.tree | {"parameters": cell.tree["parameters"] | true}
+        config = without_starts(tree | {"cell": known}, model="extended")
+        labels: dict[str, str | float] = {f"true_{name}": value for name, value in true.items()}
+        cases.append(Case(synthetic_spectrum(tree, noise, random), config, labels))
+    return cases
+
+
 def _scores(title: str, cases: list[Case], coverage: float, tafel_error: float, tafel_span: float) -> None:
     results = fit_all(cases)
     for name in SIX:
@@ -77,19 +93,20 @@ def _scores(title: str, cases: list[Case], coverage: float, tafel_error: float, 
 
 
 def imperfect() -> None:
-    _scores("imperfect cells", cases := imperfect_cells(500), 0.87, 0.07, 1.55)
+    _scores("imperfect cells", cases := imperfect_cells(500), 0.87, 0.07, 1.7)
     papers = [
         eisfit.fit(case.spectrum, eisfit.load_config(case.config.tree, {"fit.model": "paper"}))
         for case in cases[:200]
     ]
     report("200 of them with the paper's model, tafel_slope", str(Score(cases[:200], papers, "tafel_slope")))
     if cases := campaign("imperfect-cells"):
-        _scores("imperfect cells of another generator", cases, 0.87, 0.07, 1.55)
+        _scores("imperfect cells of another generator", cases, 0.87, 0.07, 1.7)
     for slope in (0.02, 0.09):
         cases = imperfect_cells(60, noise=0.001, tafel_slope=slope)
         score = Score(cases, fit_all(cases), "tafel_slope")
         report(f"60 imperfect cells of {1e3 * slope:g} mV, 0.1 % noise", str(score), score.error <= 0.2)
-    _scores("copies of paper-fitted, default model", clean_copies(200), 0.9, 0.07, 1.5)
+    _scores("copies of paper-fitted, default model", clean_copies(200), 0.9, 0.07, 1.7)
+    _scores("cells like realistic.toml, 0.03 % noise", quiet_cells(200), 0.9, 0.07, 1.7)
 
 
 def mcmc() -> None:

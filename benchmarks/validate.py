@@ -7,6 +7,7 @@ import numpy as np
 import eisfit
 from benchmarks import studies
 from benchmarks.drt_accuracy import drt_accuracy
+from benchmarks.joint import measured_series, series
 from benchmarks.real_cells import imperfect, mcmc, measured
 from benchmarks.synthetic import REFERENCE, reference_spectrum, reference_tree
 from benchmarks.timing import missed, report
@@ -81,7 +82,10 @@ def profiles() -> None:
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (imperfect, measured, mcmc, accuracy, fits, profiles, drt_accuracy, voltages)
+        for part in (
+            *(imperfect, series, measured, measured_series, mcmc),
+            *(accuracy, fits, profiles, drt_accuracy, voltages),
+        )
     }
     for name in sys.argv[1:] or parts:
         parts[name]()

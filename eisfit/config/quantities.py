@@ -14,6 +14,7 @@ __all__ = ["FREQUENCY", "POSITION", "QUANTITIES", "Quantity", "profile_quantity"
 VOLTS_PER_KELVIN = 8.617333e-5  # R / F
 # A prior's tail, where a value far out would only mimic another process. Five spreads then count as 4.4.
 LIGHT = 0.2
+NONE = 0.05  # all but Gaussian: hydrogen on platinum is fast, so a large or slow anode is seldom real
 MILLIOHM = ("mohm cm2", 1e3)
 
 
@@ -80,22 +81,22 @@ _TABLE = (
     # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
              bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
-             scatter=0.0, prior=Prior(_tafel_slope, 0.3, tail=LIGHT), spread=0.07,
-             acts_as=1,
+             scatter=0.0, prior=Prior(_tafel_slope, 0.3, tail=LIGHT), spread=0.05, acts_as=1,
              advice=advice.for_kinetics),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
-             bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=Prior(30.0, 0.7, tail=LIGHT), spread=0.1,
-             advice=advice.for_capacitance),
+             bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=Prior(30.0, 0.7, tail=LIGHT),
+             spread=0.05, advice=advice.for_capacitance),
     Quantity("parameters.proton_conductivity", "S/cm", '"16 mS/cm"', (1e-5, 10.0), fitted=True,
              bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), scatter=0.3,
-             spread=0.25, fades=True, acts_as=-1, prior=Prior(0.012, 1.0),
+             spread=0.35, fades=True, acts_as=-1, prior=Prior(0.012, 1.2),
              advice=advice.for_protons),
     Quantity("parameters.ccl_oxygen_diffusivity", "cm2/s", '"1e-4 cm2/s"', (1e-8, 1.0), fitted=True,
              plausible=(3e-6, 0.05), needs_oxygen=True, fades=True, acts_as=-1,
-             prior=Prior(_ccl_diffusivity, 1.3, tail=LIGHT), spread=0.25, least_current=0.2, advice=advice.for_oxygen),
+             prior=Prior(_ccl_diffusivity, 1.3, tail=LIGHT), spread=0.25, least_current=0.2,
+             advice=advice.for_oxygen),
     Quantity("parameters.gdl_oxygen_diffusivity", "cm2/s", '"0.02 cm2/s"', (1e-4, 10.0), fitted=True,
              plausible=(1e-3, 0.3), needs_oxygen=True, fades=True, acts_as=-1, oxygen_gain=1,
-             prior=Prior(_gdl_diffusivity, 0.7), spread=0.15, follows_conditions=True,
+             prior=Prior(_gdl_diffusivity, 0.7), spread=0.18, follows_conditions=True,
              advice=advice.for_oxygen),
     Quantity("parameters.hfr", "ohm cm2", '"39 mohm cm2"', (0.0, 100.0), default=0.0, fitted=True,
              may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=MILLIOHM, spread=0.07,
@@ -116,9 +117,9 @@ _TABLE = (
              felt_in=ANY, **_OWN, prior=Prior(0.5, 1.5)),
     Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
              may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
-             acts_as=1, negligible=1e-3, prior=Prior(4e-3, 1.1, tail=LIGHT), spread=0.2),
+             acts_as=1, negligible=3e-3, prior=Prior(3e-3, 0.75, tail=NONE), spread=0.2),
     Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
-             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2.5e-4, 1.1, tail=0.05)),
+             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2.5e-4, 1.1, tail=NONE)),
     Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
              belongs_to="cable_inductance", felt_in=(500.0, math.inf), scatter=0.05, prior=Prior(0.97, 0.05)),
     Quantity("parameters.leak_conductance", "S/cm2", '"2 mS/cm2"', (0.0, 100.0), default=0.0,
@@ -126,10 +127,10 @@ _TABLE = (
              **_OWN, acts_as=1, negligible=1e-4, prior=Prior(2e-3, 2.0)),
     Quantity("parameters.film_resistance", "s/cm", '"0.1 s/cm"', (0.0, 100.0), default=0.0, may_be_zero=True,
              needs_oxygen=True, felt_in=ANY, acts_as=1, negligible=0.03, oxygen_gain=-1,
-             prior=Prior(0.1, 1.2), spread=0.25),
+             prior=Prior(0.1, 1.1), spread=0.25),
     Quantity("parameters.wet_zone_thickness", "", '"3 %"', (0.0, 1.0), default=0.0, may_be_zero=True,
              largest=1.0, shown_in=("%", 100.0), felt_in=ANY, yields_to="proton_conductivity", acts_as=1,
-             negligible=0.02, prior=Prior(0.02, 1.0), spread=0.2),
+             negligible=0.02, prior=Prior(0.02, 1.2), spread=0.2),
     Quantity("parameters.conductivity_grading", "", "0.5", (1e-3, 1e3), default=1.0, largest=1e6,
              felt_in=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.5), spread=0.4, scatter=2.0),
     Quantity("parameters.cable_time_constant", "s", '"1 us"', (0.0, 1e-3), default=0.0, may_be_zero=True,

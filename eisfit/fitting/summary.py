@@ -149,6 +149,6 @@ def _statistics(view: View, search: Search, model: Complexes) -> Statistics:
         starts=search.starts,
         starts_agreeing=search.agreeing,
         model=view.config.fit.model,
-        noise=noise.white,
+        noise=noise.scatter or noise.white,
         smooth_misfit=None if region.posterior.is_plain else noise.smooth,
     )

@@ -8,13 +8,14 @@ from scipy.special import ndtri
 
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.posterior.coordinates import Coordinate
-from eisfit.fitting.posterior.priors import Prior
+from eisfit.fitting.posterior.priors import HEAVY_TAIL, Prior
 from eisfit.results.result import ParameterResult
 
 WIDEST = 3.0  # ends this factor apart say no more than the literature does
 LEAST_FROM_DATA = 0.5  # below it, the prior has more say than the spectrum
 TRADE_OFF = 0.9  # correlation from which a reason names the other quantity
 OUT_OF_PLACE = 2.0  # spreads of its prior, beyond which a term is not what its name says
+MIMICKING = 3.0  # likewise. Dry cells with such an anode give a tenth of voltammetry's capacitance
 
 
 def parameter_results(view: View) -> dict[str, ParameterResult]:
@@ -47,6 +48,16 @@ def is_out_of_place(view: View, name: str) -> bool:
         return False
     away = (x - prior.centre) * (prior.centre - coordinate.place(quantity.default)) >= 0.0
     return bool(away and abs(x - prior.centre) > OUT_OF_PLACE * prior.spread)
+
+
+def _mimic(view: View) -> str | None:
+    """A quantity far out in a light tail. Tails are light where such values only mimic another process."""
+    for name, k in view.index.items():
+        prior = view.prior(name)
+        is_light = prior and not prior.is_stated and prior.tail < HEAVY_TAIL
+        if prior and is_light and abs(view.region.x[k] - prior.centre) > MIMICKING * prior.spread:
+            return name
+    return None
 
 
 def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_high: bool) -> ParameterResult:
@@ -98,6 +109,8 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
         reason = f"rests more on {known} than on the data"
     elif is_out_of_place(view, name):
         reason = "is far beyond what that process usually makes, and may stand for something else"
+    elif quantity.fitted and quantity.shared_in_paper and (mimic := _mimic(view)):
+        reason = f"is in doubt while {mimic} is so far from what is typical"
     elif current < quantity.least_current and not region.posterior.is_plain:
         reason = f"cannot be told from other processes below {quantity.least_current:g} A/cm2"
     elif name == "cable_inductance" and view.config.settings["area"].given is None:

@@ -20,10 +20,9 @@ LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
 FINEST = 2.0  # waves per decade; finer ones hold under 0.5 % of the misfit's variance
 MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
 # A fit absorbs most of a smooth misfit, so its size has a prior: scaled inverse χ² with these two numbers.
-USUAL_MISFIT, MISFIT_DEGREES = 2.5e-3, 4.0
+USUAL_MISFIT, MISFIT_DEGREES = 3e-3, 8.0
 # The weights excuse no more than this, or a fit could leave its data and call the gap misfit.
 LARGEST_MISFIT = 3e-3
-RATIO = 1.0
 
 
 class Noise(NamedTuple):
@@ -31,6 +30,7 @@ class Noise(NamedTuple):
     smooth: float = USUAL_MISFIT
     degrees: float = math.inf  # of freedom that the fit leaves for estimating `white`
     smooth_degrees: float = math.inf  # and for `smooth`
+    scatter: float | None = None  # the white noise that the points show, where `white` may be more
 
 
 def first_noise(data: Complexes, weights: Floats) -> Noise:
@@ -83,6 +83,7 @@ def estimate_noise(
 
     `rows` is the Jacobian with the residuals as a last row, neither whitened. `others` is the Hessian of
     everything else that bears on these coordinates, bordered by its gradient in the same way.
+    `largest` caps the smooth misfit; it is infinite for a fit whose weights leave that out.
     """
     values, vectors = basis
     along = rows @ vectors.T
@@ -101,13 +102,16 @@ def estimate_noise(
         degrees = max(free - np.vdot(covariance, across[:-1, :-1]) / white + share @ left, 1.0)
         smooth_degrees = (1.0 - share) @ left + MISFIT_DEGREES
         before = white, smooth
-        white = max(float(step @ across @ step + white * (share @ squares)) / degrees, MODEL_ACCURACY**2)
+        scatter = float(step @ across @ step + white * (share @ squares)) / degrees
         smooth = (smooth * ((1.0 - share) @ squares) + MISFIT_DEGREES * USUAL_MISFIT**2) / smooth_degrees
         smooth = min(smooth, largest**2)
-        white = max(white, smooth / RATIO**2)
+        # What a model lacks has fine structure too, which would otherwise decide a fit of quiet data.
+        white = max(scatter + (smooth if largest < math.inf else 0.0), MODEL_ACCURACY**2)
         if max(abs(white / before[0] - 1.0), abs(smooth / before[1] - 1.0)) < 0.03:
             break
-    return Noise(math.sqrt(white), math.sqrt(smooth), float(degrees), float(smooth_degrees))
+    return Noise(
+        math.sqrt(white), math.sqrt(smooth), float(degrees), float(smooth_degrees), math.sqrt(scatter)
+    )
 
 
 def serial_correlation(residual: Floats, degrees: float) -> float:

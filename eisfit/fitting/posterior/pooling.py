@@ -21,7 +21,7 @@ from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
 SHIFT_DOUBT = 0.3  # of a shift: part of a GDL's resistance is in fine pores, and does not follow the gas
 TIED = 3e-3  # the spread in the paper's model, which pools only to let a shared value follow the gas
-TAIL = 0.2
+TAIL = 0.2  # with a heavier one, a single spectrum escapes into a rival minimum at little cost
 CONTRADICTION = 3.0  # standard deviations between two stated values of one quantity
 
 
