@@ -11,6 +11,8 @@ from eisfit.version import __version__
 
 if TYPE_CHECKING:
     from eisfit.api import fit, fit_joint, read_spectra, read_spectrum, simulate, to_frame
+    from eisfit.comparison.api import compare
+    from eisfit.comparison.result import Change, Comparison
     from eisfit.config.loading import load_config
     from eisfit.config.settings import Config
     from eisfit.inspection import check, drt
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from eisfit.spectra.spectrum import Spectrum
 
 __all__ = [
+    "Change",
+    "Comparison",
     "Config",
     "ConfigError",
     "DataCheck",
@@ -38,6 +42,7 @@ __all__ = [
     "SpectrumError",
     "__version__",
     "check",
+    "compare",
     "drt",
     "fit",
     "fit_joint",
@@ -52,6 +57,8 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Change": "comparison.result",
+    "Comparison": "comparison.result",
     "Config": "config.settings",
     "DataCheck": "spectra.check.kramers_kronig",
     "Drt": "spectra.drt.distribution",
@@ -60,6 +67,7 @@ _MODULES = {
     "ParameterResult": "results.result",
     "Spectrum": "spectra.spectrum",
     "check": "inspection",
+    "compare": "comparison.api",
     "drt": "inspection",
     "fit": "api",
     "fit_joint": "api",

@@ -7,6 +7,7 @@ import sys
 import click
 
 from eisfit.cli.check import check
+from eisfit.cli.compare import compare
 from eisfit.cli.convert import convert
 from eisfit.cli.drt import drt
 from eisfit.cli.fit import fit
@@ -22,7 +23,7 @@ THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
 
 @click.group(
     cls=ReportingGroup,
-    commands=[fit, simulate, convert, check, drt, report, init],
+    commands=[fit, compare, simulate, convert, check, drt, report, init],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="eisfit")

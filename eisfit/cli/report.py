@@ -12,23 +12,36 @@ from eisfit.cli.streams import INPUT_FAILED, tell
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="[RESULTS_DIR/report.html]"
 )
-@click.option("--against", metavar="COLUMN", help="The column that the trends first show, such as hours.")
+@click.option("--against", metavar="COLUMN", help="The column along which to compare, such as hours.")
+@click.option("--reference", metavar="VALUE", help="The state of that column to compare with [the first].")
 @click.option(
     "--drt", type=click.IntRange(min=0), metavar="N", help="Most fits to get their relaxation times [50]."
 )
-def report(results_dir: Path, out: Path | None, against: str | None, drt: int | None) -> None:
+def report(
+    results_dir: Path, out: Path | None, against: str | None, reference: str | None, drt: int | None
+) -> None:
     """Make one offline HTML page of stored results.
 
     \b
     Example:
       eisfit report eisfit-results --against hours
     """
+    if reference is not None and not against:
+        raise click.UsageError("--reference needs --against COLUMN.")
     from eisfit.output.atomic import require_distinct, write_atomically
     from eisfit.output.report import MOST_DRTS, build_report
+    from eisfit.output.report.changes import Compared
+
+    def compare() -> Compared:
+        if not against:
+            return Compared()
+        from eisfit.comparison.series import compare_for_report
+
+        return compare_for_report(results_dir, against, reference)
 
     target = out or results_dir / "report.html"
     require_distinct([target], [path for path in results_dir.iterdir() if path.suffix != ".html"])
-    page, problems = build_report(results_dir, against, MOST_DRTS if drt is None else drt)
+    page, problems = build_report(results_dir, against, MOST_DRTS if drt is None else drt, compare)
     for problem in problems:
         tell("warning", problem)
     write_atomically(target, page.encode())

@@ -56,7 +56,7 @@ def _combined(members: list[FitResult]) -> FitResult:
     statistics: dict[str, Any] = top.statistics | {"rms_relative_residual": max(misfits, default=None)}
     return replace(
         top,
-        name=_pattern([one.name for one in members]),
+        name=name_pattern([one.name for one in members]),
         parameters=top.parameters | parameters,
         derived=top.derived | {name: entry for name, entry in cell.items() if name not in parameters},
         statistics=Statistics(**statistics),
@@ -69,7 +69,7 @@ def _combined(members: list[FitResult]) -> FitResult:
     )
 
 
-def _pattern(names: list[str]) -> str:
+def name_pattern(names: list[str]) -> str:
     """With a star for the part in which they differ."""
     start = common_start(names)
     end = common_start([name[len(start) :][::-1] for name in names])[::-1]

@@ -140,7 +140,7 @@ def first_choice(columns: list[Column], against: str | None) -> tuple[int, int |
     if against is None:
         x = max(indices, key=lambda i: _promise(columns[i]))
     else:
-        x = _index_of(against, [column.key for column in columns])
+        x = index_of(against, [column.key for column in columns], "--against")
     # The last column is the name, which sets every fit apart anyway.
     groups = [i for i in indices[:-1] if i != x and _sorts_into(columns[i], MOST_GROUPS)]
     return x, next((i for i in groups if columns[i].distinct < len(columns[i].places)), None)
@@ -172,14 +172,12 @@ def filters(columns: list[Column]) -> list[int]:
     return sorted(sorted(able, key=lambda i: (not columns[i].is_setting, columns[i].distinct))[:MOST_MENUS])
 
 
-def _index_of(against: str, keys: list[str]) -> int:
+def index_of(name: str, keys: list[str], option: str) -> int:
     """The heading as typed, or, if only one fits, without its section, its unit and its capitals."""
-    if against in keys:
-        return keys.index(against)
+    if name in keys:
+        return keys.index(name)
     plain = [key_and_unit(key)[0] for key in keys]
-    near = [index for index, key in enumerate(plain) if against.lower() in (key, key.partition(".")[2])]
+    near = [index for index, key in enumerate(plain) if name.lower() in (key, key.partition(".")[2])]
     if len(near) != 1:
-        raise ConfigError(
-            f'--against: the results have no column "{against}". Use one of: {", ".join(keys)}.'
-        )
+        raise ConfigError(f'{option}: the results have no column "{name}". Use one of: {", ".join(keys)}.')
     return near[0]

@@ -1,5 +1,6 @@
 """Put the page together."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from importlib.resources import files
 from pathlib import Path
@@ -12,6 +13,7 @@ from eisfit.output.messages import Digest
 from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
+from eisfit.output.report.changes import Compared, describe_changes
 from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
 from eisfit.output.report.fit_plots import profile_plots, spectrum_plots
@@ -43,6 +45,7 @@ SCRIPTS = (
     "curves",
     "drt",
     "table",
+    "changes",
     "start",
 )
 MOST_DRTS = 50  # each takes some 20 ms and 4 kB
@@ -58,8 +61,13 @@ class _Result:
     settings: Settings
 
 
-def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) -> tuple[str, list[str]]:
-    """The page, and a message for each result that could not be read. Raises ConfigError."""
+def build_report(
+    folder: Path, against: str | None, most_drts: int = MOST_DRTS, compare: Callable[[], Compared] = Compared
+) -> tuple[str, list[str]]:
+    """The page, and a message for each result that could not be read. Raises ConfigError.
+
+    `compare` gives what the page opens with. It is called once the rest is known to be in order.
+    """
     headings = Headings()
     results, problems = _read_all(folder, headings)
     if not results:
@@ -96,6 +104,7 @@ def build_report(folder: Path, against: str | None, most_drts: int = MOST_DRTS) 
     page = _template().render(
         title=printable(folder.resolve().name),
         version=__version__,
+        changes=describe_changes(compare()),
         fits=fits,
         entries=[{entry.heading: entry for entry in fit["entries"]} for fit in fits],
         conditions=conditions_in_words(stored),
@@ -143,6 +152,8 @@ def _asset(name: str) -> str:
 
 
 def _template() -> jinja2.Template:
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    return environment.from_string(_asset("page.html"))
+    return environment.get_template("page.html")

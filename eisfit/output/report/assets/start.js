@@ -39,9 +39,10 @@ function telling(column) {
 }
 
 function startLinks() {
-  for (const section of document.querySelectorAll("section[data-link]:not([hidden])")) {
+  const sections = document.querySelectorAll("section[data-link]:not([hidden])");
+  for (const section of sections) {
     const link = html("button", {}, section.dataset.link);
-    link.addEventListener("click", () => (section.id === "trends" ? scrollTo(0, 0) : section.scrollIntoView()));
+    link.addEventListener("click", () => (section === sections[0] ? scrollTo(0, 0) : section.scrollIntoView()));
     document.querySelector("nav").append(link);
   }
 }
@@ -58,6 +59,7 @@ function showFiltered() {
   if (first !== undefined) selectFit(first);
 }
 
+startChanges();
 startTable(goToFit);
 startFilter(showFiltered);
 showFiltered();

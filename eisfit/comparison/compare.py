@@ -1,0 +1,110 @@
+"""The steps of a comparison of two states."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from eisfit.comparison import verdict
+from eisfit.comparison.causes import find_causes, find_confounded
+from eisfit.comparison.estimates import model_estimates, reading_estimates
+from eisfit.comparison.intervals import Estimate, change_of
+from eisfit.comparison.linear import Linearised
+from eisfit.comparison.mismatch import mismatch_notices, require_one_model, stated_differences
+from eisfit.comparison.pairing import Pair, check_one_state, pair_up
+from eisfit.comparison.posterior import PairedPosterior
+from eisfit.comparison.priors import is_geometry
+from eisfit.comparison.result import COST, LOSS, Change, Comparison
+from eisfit.comparison.search import Found, locate
+from eisfit.comparison.stored import Member, as_spectra
+from eisfit.comparison.unexplained import gap_of, unexplained_notices
+from eisfit.comparison.voltages import STEEPER, Voltages
+from eisfit.fitting.posterior.curvature import Curvature
+from eisfit.fitting.posterior.posterior import Solution
+from eisfit.notice import Notice
+from eisfit.results.result import FitResult
+
+
+def compare_states(
+    before: Sequence[FitResult],
+    after: Sequence[FitResult],
+    labels: tuple[str, str],
+    same_cell: bool | None = None,
+    intended: Collection[str] = (),
+) -> Comparison:
+    """`intended` are the config keys in which the states are meant to differ."""
+    notices = [*check_one_state(before, labels[0]), *check_one_state(after, labels[1])]
+    pairs, unpaired = pair_up(list(map(Member.of, before)), list(map(Member.of, after)))
+    require_one_model(pairs)
+    found = _fit(pairs, same_cell)
+    posterior, confidence = found.posterior, pairs[0][0].config.fit.confidence
+    estimates, changes = _changes(found, pairs, confidence)
+    steeper, causes = changes.pop(STEEPER, None), find_causes(changes)
+    changes = {name: change for name, change in changes.items() if not name.startswith(COST)}
+    gaps = [gap_of(posterior, found.minima[0].x, block) for block in range(len(pairs))]
+    notices += [*mismatch_notices(pairs, intended, same_cell), *unexplained_notices(gaps), *unpaired]
+    if same_cell is None and not posterior.kinship.same_geometry:
+        message = "The states differ as much as two cells do, so the intervals are those for two cells."
+        notices.append(Notice("different-cells", message, "note"))
+    currents = tuple(0.5 * (one.current_density + other.current_density) for one, other in pairs)
+    sentences = [
+        *verdict.caveats([notice.code for notice in notices]),
+        *verdict.headline(causes, find_confounded(causes, estimates, confidence), gaps),
+        *verdict.balance(changes, currents[-1], steeper),
+        *verdict.asides(changes, pairs[-1][0].config.reported),
+    ]
+    if any(notice.code == "unusable-fit" for notice in notices):
+        sentences = ["Do not use this comparison: one of its fits is not to be used."]
+    short = {name.removeprefix(LOSS): change for name, change in changes.items()}
+    return Comparison(
+        *labels,
+        changes=changes | {name: change for name, change in short.items() if name not in changes},
+        causes=causes,
+        verdict=tuple(sentences),
+        current_densities=currents,
+        confidence=confidence,
+        same_cell=posterior.kinship.same_geometry,
+        spectral_change=math.hypot(*(gap.change for gap in gaps)) / math.sqrt(len(gaps)),
+        unexplained=math.hypot(*(gap.unexplained for gap in gaps)) / math.sqrt(len(gaps)),
+        warnings=tuple(notice for notice in notices if notice.level == "warning"),
+        notes=tuple(notice for notice in notices if notice.level == "note"),
+    )
+
+
+def _fit(pairs: Sequence[Pair], same_cell: bool | None) -> Found:
+    if same_cell is None and any(map(is_geometry, stated_differences(pairs))):
+        same_cell = False
+    spectra = [spectrum for pair in pairs for spectrum in as_spectra(*pair, pairs[0][0].config)]
+    members = (member for pair in pairs for member in pair)
+    return locate(spectra, list(map(Member.values, members, spectra)), same_cell)
+
+
+def _changes(
+    found: Found, pairs: Sequence[Pair], confidence: float
+) -> tuple[dict[str, Estimate], dict[str, Change]]:
+    """With the estimates at the best minimum."""
+    posterior, least = found.posterior, found.minima[0].cost
+    quantile = float(stdtrit(sum(noise.degrees for noise in posterior.noises), 0.5 + 0.5 * confidence))
+    within = [
+        (_estimates(posterior, minimum, pairs), math.sqrt(left))
+        for minimum in found.minima
+        if (left := quantile**2 - (minimum.cost - least)) > 0.0
+    ]
+    best = within[0][0]
+    changes = {
+        name: change_of(name, [(own[name], reach) for own, reach in within if name in own]) for name in best
+    }
+    reach = float(ndtri(0.5 + 0.5 * confidence))
+    readings = reading_estimates(pairs[-1], posterior.kinship.own_misfit)
+    return best, changes | {name: change_of(name, [(one, reach)]) for name, one in readings.items()}
+
+
+def _estimates(posterior: PairedPosterior, minimum: Solution, pairs: Sequence[Pair]) -> dict[str, Estimate]:
+    curvature = Curvature(minimum.jacobians, posterior.frame.shared)
+    spectra = [Linearised(posterior, minimum, curvature, i) for i in range(2 * len(pairs))]
+    found, members = model_estimates(spectra), [member for pair in pairs for member in pair]
+    if blocking := sum(member.config.is_blocking for member in members):
+        spectra, members = spectra[blocking:], members[blocking:]
+    found |= Voltages(spectra, members).estimates() if spectra else {}
+    return {name: one for name, one in found.items() if np.isfinite(one.states).all()}

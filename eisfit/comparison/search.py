@@ -1,0 +1,50 @@
+"""The minima of the posterior of two states, and how much the states have in common."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple, cast
+
+from eisfit.comparison.posterior import PairedPosterior
+from eisfit.comparison.priors import ONE_CELL, TWO_CELLS, Kinship
+from eisfit.errors import FitError
+from eisfit.fitting.posterior.posterior import Solution
+from eisfit.fitting.posterior.spectrum import FittedSpectrum
+from eisfit.fitting.search.descent import descend, refined
+from eisfit.fitting.search.multistart import search
+from eisfit.fitting.search.starts import Starts, feasible
+
+Values = Sequence[Mapping[str, float]]
+MOST_STARTS = 8  # each state has had a search of its own
+
+
+class Found(NamedTuple):
+    posterior: PairedPosterior
+    minima: list[Solution]  # the best first
+
+
+def locate(spectra: Sequence[FittedSpectrum], stored: Values, same_cell: bool | None) -> Found:
+    """Without `same_cell`, the kinship with the greater evidence holds."""
+    found = _search(spectra, stored, TWO_CELLS if same_cell is False else ONE_CELL)
+    if same_cell is not None:
+        return found
+    near, best = found.posterior, found.minima[0]
+    apart = replace(PairedPosterior.of_pairs(near.spectra, TWO_CELLS), noises=near.noises, common=near.common)
+    other = descend(apart := apart.reweighted(descend(apart, best.x)), best.x)
+    return _search(spectra, stored, TWO_CELLS) if apart.deviance(other) < near.deviance(best) else found
+
+
+def _search(spectra: Sequence[FittedSpectrum], stored: Values, kinship: Kinship) -> Found:
+    """From the two fits as they are, and from each for both states.
+
+    The two fits may lie in rival minima. Their difference would then pass for a change.
+    """
+    posterior = PairedPosterior.of_pairs(spectra, kinship)
+    starts = Starts(posterior, stored)
+    carried = ([stored[i - i % 2 + state] for i in range(len(stored))] for state in (0, 1))
+    first = [feasible(posterior, posterior.place(values)) for values in (stored, *carried)]
+    found = search(starts, chain(first, starts.designed()), len(first), MOST_STARTS)
+    if not found.minima:
+        raise FitError("The two states have no steady state in one fit. Check their currents and configs.")
+    exact, minima = refined(found.posterior, found.minima)
+    return Found(cast(PairedPosterior, exact), minima)

@@ -1,0 +1,225 @@
+"""A folder of results as states along a column, each compared with the reference state."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from eisfit.comparison.compare import compare_states
+from eisfit.comparison.pairing import differing_columns, repeats
+from eisfit.comparison.result import Comparison
+from eisfit.config.readings import STANDS_FOR
+from eisfit.config.table_columns import key_and_unit
+from eisfit.errors import ConfigError, EisfitError, OutputError
+from eisfit.notice import first_few
+from eisfit.output.report.changes import Compared
+from eisfit.output.report.columns import Column, find_columns, index_of, typed_conditions
+from eisfit.results.loading import load_result, result_paths
+from eisfit.results.operating import fixed_settings
+from eisfit.results.result import FitResult
+
+MOST_IN_REPORT = 30  # comparisons; each takes about a third of a second
+
+
+class Step(NamedTuple):
+    """A comparison that is still to be made."""
+
+    before: list[FitResult]
+    after: list[FitResult]
+    labels: tuple[str, str]
+    within: dict[str, str]
+
+
+@dataclass
+class Series:
+    groups: list[list[Step]] = field(default_factory=list)  # one for each combination of --within
+    intended: tuple[str, ...] = ()
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # what was left out; running the steps adds to them
+
+    def run(self, steps: Sequence[Step], same_cell: bool | None = None) -> Iterator[Comparison]:
+        for before, after, labels, within in steps:
+            try:
+                yield replace(compare_states(before, after, labels, same_cell, self.intended), within=within)
+            except EisfitError as error:
+                self.problems.append(f"{', '.join([labels[1], *_equations(within)])}: {error}")
+
+
+def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[str] | None) -> Series:
+    """With None for `within`, it is whatever else tells the states apart. Raises ConfigError."""
+    series = Series()
+    results = _read(folder, series.problems)
+    rows = [one.input.row for one in results]
+    columns = find_columns(list(map(typed_conditions, results)), list(map(fixed_settings, results)), rows)
+    keys = [column.key for column in columns]
+    along, apart = (
+        columns[index_of(by, keys, "--by")],
+        [columns[index_of(n, keys, "--within")] for n in within or ()],
+    )
+    if (key := key_and_unit(along.key)[0]) in ("operation.current_density", "operation.current"):
+        raise ConfigError(
+            f"States are compared current by current, so not by {by}. Give a column such as the age."
+        )
+    if along in apart:
+        raise ConfigError(f"{by} is given to both --by and --within. Take it out of --within.")
+    series.intended = (key, f"operation.{STANDS_FOR.get(key.partition('.')[2])}")
+    if blank := [one.name for one, text in zip(results, along.texts, strict=True) if not text]:
+        series.problems.append(f"Left out, as {along.key} is empty: {first_few(blank, 3)}.")
+    listed = [i for i, text in enumerate(along.texts) if text]
+    if (missing := _telling_columns(results, listed, [along, *apart], columns)) and within is not None:
+        raise ConfigError(
+            f"Results with the same {along.key} and current are of several states. Add "
+            f"{' '.join(f'--within {_quoted(column.key)}' for column in missing)}."
+        )
+    apart += missing
+    series.notes += [along.remark] if along.remark else []
+    ordered = _in_order(along, listed, rows)
+    if reference is not None and not any(_is_at(along, i, results[i], reference) for i in listed):
+        values = list(dict.fromkeys(along.texts[i] for i in ordered))
+        raise ConfigError(
+            f"--reference {reference}: {along.key} is never that. Give one of {first_few(values, 8)}."
+        )
+    for group in sorted(_split(ordered, apart), key=lambda own: [c.places[own[0]] or 0.0 for c in apart]):
+        _add_group(series, results, _split(group, [along]), along, apart, reference)
+    if not series.groups:
+        raise ConfigError(
+            " ".join([f"{folder}: No two states differ in {along.key} alone.", *series.problems[:2]])
+        )
+    return series
+
+
+def compare_for_report(folder: Path, against: str, reference: str | None) -> Compared:
+    """A report is also drawn against columns along which nothing can be compared, and then says why."""
+    try:
+        series = plan_series(folder, against, reference, None)
+    except ConfigError as error:
+        if reference is not None:
+            raise
+        return Compared(remarks=[f"Nothing was compared. {str(error).removeprefix(f'{folder}: ')}"])
+    groups, count = series.groups, sum(map(len, series.groups))
+    if count > MOST_IN_REPORT:
+        most = max(MOST_IN_REPORT // len(groups), 1)
+        groups = [steps[:: -math.ceil(len(steps) / most)][::-1] for steps in groups[:MOST_IN_REPORT]]
+        series.notes.append(
+            f"These are {sum(map(len, groups))} of {count} comparisons. eisfit compare makes all."
+        )
+    found = [list(series.run(steps)) for steps in groups]
+    return Compared(found, [*series.notes, *series.problems])
+
+
+def _read(folder: Path, problems: list[str]) -> list[FitResult]:
+    results = []
+    for path in result_paths(folder):
+        try:
+            if (result := load_result(path)).status == "ok":
+                results.append(replace(result, name=path.stem))
+            else:
+                problems.append(f"{path}: left out, as its fit failed.")
+        except OutputError as error:
+            problems.append(str(error))
+    if not results:
+        mend = "Give the folder that eisfit fit wrote to."
+        raise ConfigError(
+            " ".join([f"{folder}: There are no results to compare.", *(problems[:3] or [mend])])
+        )
+    return results
+
+
+def _add_group(
+    series: Series,
+    results: list[FitResult],
+    states: list[list[int]],
+    along: Column,
+    apart: list[Column],
+    reference: str | None,
+) -> None:
+    within = {_name(column): _text(column, states[0][0]) for column in apart}
+    first = next(
+        (s for s in states if reference is None or _is_at(along, s[0], results[s[0]], reference)), None
+    )
+    place = ", ".join(_equations(within))
+    if first is None:
+        series.problems.append(f"{place}: left out, as it has no state with {along.key} = {reference}.")
+    elif len(states) == 1:
+        series.notes += [f"{place} has only one state, so nothing to compare."] if place else []
+    else:
+        before, label = [results[i] for i in first], f"{_name(along)} = {_text(along, first[0])}"
+        series.groups.append(
+            [
+                Step(
+                    before,
+                    [results[i] for i in state],
+                    (label, f"{_name(along)} = {_text(along, state[0])}"),
+                    within,
+                )
+                for state in states
+                if state is not first
+            ]
+        )
+
+
+def _split(indices: Sequence[int], columns: Sequence[Column]) -> list[list[int]]:
+    """In the order in which they first come."""
+    groups: dict[tuple[object, ...], list[int]] = {}
+    for i in indices:
+        groups.setdefault(
+            tuple(c.texts[i] if c.places[i] is None else c.places[i] for c in columns), []
+        ).append(i)
+    return list(groups.values())
+
+
+def _telling_columns(
+    results: list[FitResult], indices: list[int], given: list[Column], columns: list[Column]
+) -> list[Column]:
+    """Few more columns that leave one state in each group. Those with few values come first: a name of each
+    state would set all apart, and leave nothing to compare."""
+
+    def unresolved(chosen: list[Column]) -> list[list[str]]:
+        groups = ([results[i] for i in group] for group in _split(indices, chosen))
+        return [found for group in groups for pair in repeats(group) if (found := differing_columns(*pair))]
+
+    left, added = unresolved(given), list[Column]()
+    for column in sorted(columns, key=lambda one: one.distinct):
+        if column not in given and any(column.key in found for found in left):
+            added.append(column)
+            left = [found for found in left if column.key not in found]
+    return added
+
+
+def _in_order(column: Column, indices: list[int], rows: list[int | None]) -> list[int]:
+    """Numbers and dates rise. With a word among them, such as "fresh", the table's order holds."""
+    if all(any(map(str.isdigit, column.texts[i])) for i in indices):
+        return sorted(indices, key=lambda i: column.places[i] or 0.0)
+    return sorted(indices, key=lambda i: (rows[i] or 0, column.places[i] or 0.0))
+
+
+def _is_at(column: Column, i: int, result: FitResult, wanted: str) -> bool:
+    """As it was typed in the table, as it is shown, or as a number."""
+    texts = {column.texts[i], _text(column, i), typed_conditions(result).get(column.key, "")}
+    if wanted.strip().casefold() in {text.casefold() for text in texts}:
+        return True
+    return column.is_numeric and _number(wanted) in {column.places[i], *map(_number, texts)} - {None}
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
+def _name(column: Column) -> str:
+    return key_and_unit(column.key)[0].partition(".")[2] if column.is_setting else column.key
+
+
+def _text(column: Column, i: int) -> str:
+    return f"{column.texts[i]} {column.unit}".strip()
+
+
+def _equations(within: dict[str, str]) -> list[str]:
+    return [f"{name} = {value}" for name, value in within.items()]
+
+
+def _quoted(key: str) -> str:
+    return f'"{key}"' if " " in key else key

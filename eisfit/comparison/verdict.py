@@ -1,0 +1,78 @@
+"""A comparison's answer in sentences."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from eisfit.comparison.causes import Either
+from eisfit.comparison.result import TOTAL, Cause, Change
+from eisfit.comparison.unexplained import DRIFT, Gap
+from eisfit.config.setting import Setting
+from eisfit.notice import first_few, percent
+from eisfit.output.change_text import millivolts, relative
+from eisfit.output.display import words_of
+
+# Parameters that a cause already speaks for.
+_IN_A_CAUSE = ("anode_resistance", "film_resistance")
+
+
+def caveats(codes: Collection[str]) -> Iterator[str]:
+    """From the codes of the warnings. They come first, as the warnings go to another stream."""
+    if "unexplained-change" in codes:
+        yield "The model cannot explain all of this change, so its causes are in doubt."
+    elif "strained-fit" in codes:
+        yield "A fit strains the model, so the split between the causes is in doubt."
+    if "conditions-differ" in codes or "configs-differ" in codes:
+        yield "The states differ in their conditions or configs: see the warning."
+
+
+def headline(causes: Sequence[Cause], confounded: Sequence[Either], gaps: Sequence[Gap]) -> Iterator[str]:
+    largest = max(gap.change for gap in gaps)
+    if real := [_in_brief(cause) for cause in causes if cause.significant]:
+        yield f"Real change{'s, largest first' * (len(real) > 1)}: {', '.join(real)}."
+    elif not confounded and largest > DRIFT:
+        yield f"The spectra differ by up to {percent(largest)} rms, but no one process can be blamed."
+    elif not confounded:
+        yield "No real change was found."
+    for first, second in confounded:
+        yield f"The {first.title} or the {second.title} changed, but the spectra cannot tell which."
+
+
+def _in_brief(cause: Cause) -> str:
+    cost = f"{millivolts(cause.cost).value} mV" if cause.cost else ""
+    if cause.quantity and cause.quantity.significant and cause.quantity.ratio:
+        return f"{cause.title} {relative(cause.quantity).value} %" + f" ({cost})" * bool(cost)
+    return f"{cause.title} {cost}".strip()
+
+
+def balance(changes: Mapping[str, Change], current: float, steeper: Change | None) -> Iterator[str]:
+    """`steeper` is the kinetic loss at the highest current beyond that at the lowest."""
+    if not (total := changes.get(TOTAL)):
+        return
+    seen = f"ohmic and transport losses {_moved(total)}"
+    if voltage := changes.get("cell_voltage"):
+        yield f"At {current:.3g} A/cm2 the voltage {_moved(voltage)}; {seen}."
+    else:
+        yield f"At {current:.3g} A/cm2 the {seen}. The kinetic loss needs measured voltages."
+    if steeper and steeper.significant:
+        yield (
+            f"Of the kinetic change, {millivolts(steeper).value} mV comes only with the higher current: "
+            "another Tafel slope, or a loss that the spectra do not show."
+        )
+
+
+def _moved(change: Change) -> str:
+    value, interval = millivolts(change)
+    if not change.significant:
+        return f"changed too little to tell ({interval} mV)"
+    return f"{'rose' if change.difference > 0.0 else 'fell'} by {value.lstrip('+-')} mV"
+
+
+def asides(changes: Mapping[str, Change], parameters: Mapping[str, Setting]) -> Iterator[str]:
+    """The rig's quantities, the extra terms and the profiles."""
+    others = [
+        words_of(name) + (f" {relative(change).value} %" if change.ratio else "")
+        for name, one in parameters.items()
+        if not one.quantity.is_quoted and name not in _IN_A_CAUSE
+        if (change := changes.get(name)) and change.significant
+    ]
+    if others:
+        yield f"Also changed: {first_few(others, 3)}."
