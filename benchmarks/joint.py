@@ -36,17 +36,23 @@ def fit_states(cases: Sequence[Case]) -> list[eisfit.FitResult]:
     return [results[i] for i in range(len(cases))]
 
 
-def scores(title: str, cases: list[Case], results: Results, coverage: float, *, sharp: bool = False) -> None:
+def scores(
+    title: str, cases: list[Case], results: Results, coverage: float | None, *, sharp: bool = False
+) -> None:
     for name, (error, span) in TARGETS.items():
         score = Score(cases, results, name)
         is_sharp = not sharp or (score.error <= error and score.span <= span)
-        report(f"{len(cases)} {title}, {name}", str(score), score.coverage >= coverage and is_sharp)
+        report(
+            f"{len(cases)} {title}, {name}", str(score), coverage and score.coverage >= coverage and is_sharp
+        )
 
 
 def series() -> None:
     cases = imperfect_series(100, ages=("fresh",))
     scores("spectra with ribs, jointly", cases, fit_states(cases), 0.85)
     scores("spectra with ribs, singly", cases, fit_all(cases), 0.85)
+    cases = imperfect_series(50, seed=3, ages=("fresh",), noise=5e-4)
+    scores("spectra with ribs and 0.05 % noise, jointly", cases, fit_states(cases), None)
     if cases := campaign("imperfect-series"):
         scores("spectra of another generator, jointly", cases, fit_states(cases), 0.88, sharp=True)
         scores("spectra of another generator, singly", cases, fit_all(cases), 0.88)

@@ -1,20 +1,17 @@
 """The speed that users meet: default fits of measured and imperfect spectra, beside two circuit fitters."""
 
-import statistics
 import time
 import warnings
 from collections.abc import Callable
 
 import numpy as np
-from eisfit.fitting.objective.spectrum import SpectrumBlock
 
 import eisfit
-from benchmarks.campaigns import Case, campaign, grouped
+from benchmarks.campaigns import Case, campaign
 from benchmarks.imperfect import imperfect_cells
-from benchmarks.synthetic import FREQUENCIES, reference_tree, synthetic_spectrum, without_starts
 from benchmarks.timing import duration, interleaved, report
 from eisfit.fitting.measurement import prepare
-from eisfit.fitting.search.starts import Starts
+from eisfit.fitting.search.locate import locate
 
 CIRCUIT = "L0-R0-p(R1,CPE1)-p(R2,CPE2)"
 CIRCUIT_START = [1e-6, 0.04, 0.1, 0.02, 0.9, 0.1, 1.0, 0.9]  # read off the plot, as a user would
@@ -36,7 +33,7 @@ def _fit_with_pyimpspec(frequency: np.ndarray, impedance: np.ndarray) -> None:
     )
 
 
-def _seconds(work: Callable[..., object], *arguments: object) -> float:
+def seconds(work: Callable[..., object], *arguments: object) -> float:
     start = time.perf_counter()
     work(*arguments)
     return time.perf_counter() - start
@@ -48,13 +45,13 @@ def _one_set(name: str, cases: list[Case]) -> None:
         for spectrum, config, _ in [cases[0], *cases]:
             seen = prepare(spectrum, config)
             points = seen.frequency_hz[seen.in_window], seen.impedance[seen.in_window]
-            others = (_seconds(fitter, *points) for fitter in (fit_circuit, _fit_with_pyimpspec))
-            times.append((_seconds(eisfit.fit, spectrum, config), *others))
+            others = (seconds(fitter, *points) for fitter in (fit_circuit, _fit_with_pyimpspec))
+            times.append((seconds(eisfit.fit, spectrum, config), *others))
     ours, circuit, pyimpspec = np.median(times[1:], axis=0)
     slowest = max(row[0] for row in times[1:])
     figure = f"{duration(ours)}; impedance.py {duration(circuit)}, {circuit / ours:.1f}x"
     figure += f"; pyimpspec {duration(pyimpspec)}"
-    report(f"median of {len(cases)} fits, {name}", figure, bool(circuit / ours >= 5))
+    report(f"median of {len(cases)} fits, {name}", figure, bool(circuit / ours >= 6))
     report(
         f"slowest fit, {name}",
         f"{duration(slowest)}, {slowest / ours:.1f}x the median",
@@ -75,68 +72,11 @@ def measured() -> None:
             report(name, "skipped, as the files are not beside this checkout")
 
 
-def _three_currents() -> dict[str, list[list[Case]]]:
-    terms = {"parameters.double_layer_exponent": 0.93, "cell.gdl_porosity": 0.7, "cell.ccl_porosity": 0.5}
-    terms |= {"parameters.relaxation_resistance": 0.02, "parameters.relaxation_time": 0.8}
-    random, trees = (
-        np.random.default_rng(4),
-        [
-            eisfit.load_config(
-                reference_tree("paper-fitted"), terms | {"operation.current_density": current}
-            ).tree
-            for current in (0.2, 0.45, 0.7)
-        ],
-    )
-    known = reference_tree("paper-fitted")["cell"]
-    synthetic = [
-        [
-            Case(
-                synthetic_spectrum(tree, 0.003, random),
-                without_starts(tree | {"cell": known}, model="extended"),
-                {},
-            )
-            for tree in trees
-        ]
-        for _ in range(7)
-    ]
-    fclab = [case for case in campaign("fclab") if "postpola" in case.spectrum.source]
-    return {
-        "synthetic": synthetic,
-        "FCLAB": [[fclab[i] for i in age] for age in grouped(fclab, lambda case: case.labels["hours"])],
-    }
-
-
-def joint_of_three() -> None:
-    for name, series in _three_currents().items():
-        ratios = []
-        for cases in series:
-            spectra, configs, _ = zip(*cases, strict=True)
-            alone = sum(_seconds(eisfit.fit, *case[:2]) for case in cases)
-            ratios.append((_seconds(eisfit.fit_joint, spectra, configs) / alone, alone))
-        if ratios:
-            ratio, alone = (statistics.median(column) for column in zip(*ratios, strict=True))
-            report(
-                f"joint fit of three currents, {name}",
-                f"{ratio:.1f}x the single fits, which take {duration(alone)}",
-                ratio <= 3,
-            )
-
-
-def jacobian() -> None:
-    """Of the default model, on the exact solver at all 61 points, against `simulate` of the same cell."""
-    tree = reference_tree("paper-fitted")
-    spectrum = synthetic_spectrum(tree, 0.003, np.random.default_rng(0))
-    seen = prepare(spectrum, eisfit.load_config(tree))
-    block = SpectrumBlock(seen, seen.in_window)
-    x = next(Starts(block).designed())
-    values = {
-        one.key: value
-        for one, value in zip(block.coordinates.quantities, block.coordinates.values(x), strict=True)
-    }
-    config = eisfit.load_config(tree, values)
-    whole, one = interleaved(
-        9, lambda _: block.jacobian(x), lambda _: eisfit.simulate(config, FREQUENCIES), repeats=(200, 200)
-    )
-    report(
-        f"Jacobian of {len(x)} quantities", f"{duration(whole)}, {whole / one:.1f} spectra", whole / one <= 6
-    )
+def kernel() -> None:
+    """What the compiled code takes for one spectrum and one Jacobian, as a search calls them."""
+    case = imperfect_cells(1)[0]
+    found = locate(prepare(case.spectrum, case.config))
+    posterior, x = found.posterior, found.minima[0].x
+    one, both = interleaved(9, lambda _: posterior.at(x, 0.0), lambda _: posterior.at(x), repeats=(200, 200))
+    figure = f"{duration(one)}; with the Jacobian of {len(x)} quantities {duration(both)}"
+    report("residuals from a cold steady state", figure, both / one <= 7)

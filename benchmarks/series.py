@@ -40,17 +40,17 @@ def _random_cell(random: np.random.Generator) -> tuple[Tree, float]:
             return tree, highest
 
 
-def _spectrum(tree: Tree, extras: Extras, random: np.random.Generator) -> eisfit.Spectrum:
+def _spectrum(tree: Tree, extras: Extras, noise: float, random: np.random.Generator) -> eisfit.Spectrum:
     cell = eisfit.load_config(tree).cell
     clean = with_series(
         cathode_impedance(cell, extras, FREQUENCIES), values_of(cell), 2j * math.pi * FREQUENCIES
     )
     time = np.cumsum(np.maximum(1.0 / FREQUENCIES, 1.0))  # a point takes a period, and at least a second
     drift = 1.0 + random.uniform(-DRIFT, DRIFT) * (time / time[-1] - 0.5)
-    return eisfit.Spectrum(FREQUENCIES, noisy(clean * drift, NOISE, random))
+    return eisfit.Spectrum(FREQUENCIES, noisy(clean * drift, noise, random))
 
 
-def _one_cell(number: int, random: np.random.Generator, ages: tuple[str, ...]) -> list[Case]:
+def _one_cell(number: int, random: np.random.Generator, ages: tuple[str, ...], noise: float) -> list[Case]:
     (tree, highest), (changed, ratio), cases = _random_cell(random), AGEING[number % len(AGEING)], []
     oxide = (random.uniform(0.05, 0.4), log_uniform(random, 0.1, 5.0))
     extras = Extras(
@@ -84,14 +84,16 @@ def _one_cell(number: int, random: np.random.Generator, ages: tuple[str, ...]) -
             }
             labels |= {f"true_{name}": value for name, value in true.items()}
             config = without_starts(own | {"cell": geometry}, model="extended")
-            cases.append(Case(_spectrum(own, extras, random), config, labels))
+            cases.append(Case(_spectrum(own, extras, noise, random), config, labels))
     return cases
 
 
-def imperfect_series(count: int, seed: int = 21, ages: tuple[str, ...] = ("fresh", "aged")) -> list[Case]:
+def imperfect_series(
+    count: int, seed: int = 21, ages: tuple[str, ...] = ("fresh", "aged"), noise: float = NOISE
+) -> list[Case]:
     """Labelled as the series beside the checkout are: by `mea`, `age`, `state`, `changed` and `true_NAME`."""
     return [
         case
         for number in range(count)
-        for case in _one_cell(number, np.random.default_rng([seed, number]), ages)
+        for case in _one_cell(number, np.random.default_rng([seed, number]), ages, noise)
     ]

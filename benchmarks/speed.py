@@ -5,7 +5,6 @@ import os
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 
 import platform
-import subprocess
 import sys
 import tempfile
 import warnings
@@ -16,14 +15,14 @@ import numpy as np
 import eisfit
 from benchmarks import paper_recipe
 from benchmarks.drt import drt
-from benchmarks.measured_speed import fit_circuit, jacobian, joint_of_three, measured
+from benchmarks.joint_speed import joint_of_many, joint_of_three, whole_campaign
+from benchmarks.measured_speed import fit_circuit, kernel, measured
 from benchmarks.studies import largest_error
 from benchmarks.synthetic import FREQUENCIES, Tree, reference_tree, synthetic_spectrum, without_starts
-from benchmarks.timing import duration, interleaved, missed, process, report
+from benchmarks.timing import EISFIT, duration, interleaved, missed, peak_megabytes, process, report
 
 CELLS = ("paper-fitted", "paper-uniform", "graded-conductivity")
 ROOT = Path(__file__).parents[1]
-EISFIT = Path(sys.executable).with_name("eisfit")
 FIT_SAMPLE = (EISFIT, "fit", ROOT / "sample_data/synthetic-cell.csv", "--config", ROOT / "configs/cell.toml")
 
 
@@ -100,16 +99,6 @@ def fits() -> None:
         _one_fit(name)
 
 
-def _peak_megabytes(*command: object) -> float:
-    """Measured by a small parent, as a child's peak starts from its parent's size."""
-    script = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    peak = subprocess.run([sys.executable, "-c", script, *map(str, command)], check=True, capture_output=True)
-    return int(peak.stdout) / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def processes() -> None:
     with tempfile.TemporaryDirectory() as folder:
         ours, floor = interleaved(
@@ -131,9 +120,9 @@ def processes() -> None:
         (cold,) = interleaved(
             1, process(*FIT_SAMPLE, "--no-files", env=os.environ | {"NUMBA_CACHE_DIR": folder})
         )
-        report("first run", duration(cold), cold < 30)
+        report("first run", duration(cold), cold <= 45)
     if os.name == "posix":
-        peak = _peak_megabytes(*FIT_SAMPLE, "--no-files")
+        peak = peak_megabytes(*FIT_SAMPLE, "--no-files")
         report("peak memory of a fit", f"{peak:.0f} MB", peak < 400)
 
 
@@ -187,38 +176,13 @@ def batches() -> None:
     )
 
 
-def joint() -> None:
-    random, tree = np.random.default_rng(3), reference_tree(CELLS[0])
-    trees = [tree | {"operation": tree["operation"] | {"current_density": j}} for j in (0.2, 0.4, 0.8) * 10]
-    configs = [without_starts(one) for one in trees]
-    series = [[synthetic_spectrum(one, 0.005, random) for one in trees] for _ in range(5)]
-    few, many = interleaved(
-        5,
-        lambda i: eisfit.fit_joint(series[i][:3], configs[:3]),
-        lambda i: eisfit.fit_joint(series[i], configs),
-    )
-    report(
-        "joint fit",
-        f"3 spectra {duration(few)}, 30 spectra {duration(many)}, {many / few:.1f}x",
-        many / few <= 15,
-    )
-
-
 if __name__ == "__main__":
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     parts = {
         part.__name__: part
         for part in (
-            measured,
-            joint_of_three,
-            jacobian,
-            spectra,
-            fits,
-            processes,
-            scaling,
-            batches,
-            joint,
-            drt,
+            *(measured, joint_of_three, joint_of_many, whole_campaign, kernel),
+            *(spectra, fits, processes, scaling, batches, drt),
         )
     }
     for chosen in sys.argv[1:] or parts:

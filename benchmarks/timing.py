@@ -2,9 +2,12 @@
 
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
+EISFIT = Path(sys.executable).with_name("eisfit")
 missed: list[str] = []
 
 
@@ -20,8 +23,20 @@ def interleaved(rounds: int, *works: Callable[[int], object], repeats: Sequence[
     return [statistics.median(own) for own in times]
 
 
-def process(*command: object, env: dict[str, str] | None = None) -> Callable[[int], object]:
-    return lambda _: subprocess.run([str(part) for part in command], check=True, capture_output=True, env=env)
+def process(
+    *command: object, env: dict[str, str] | None = None, check: bool = True
+) -> Callable[[int], object]:
+    return lambda _: subprocess.run(list(map(str, command)), check=check, capture_output=True, env=env)
+
+
+def peak_megabytes(*command: object) -> float:
+    """Measured by a small parent, as a child's peak starts from its parent's size."""
+    script = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = subprocess.run([sys.executable, "-c", script, *map(str, command)], check=True, capture_output=True)
+    return int(peak.stdout) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def duration(seconds: float) -> str:

@@ -108,7 +108,7 @@ _TABLE = (
     # The terms.
     Quantity("parameters.double_layer_exponent", "", "0.9", (0.5, 1.0), default=1.0, largest=1.0,
              plausible=(0.7, 1.0), felt_in=ANY, scatter=0.05, suspect=True,
-             prior=Prior(0.93, 0.05, tail=LIGHT)),
+             prior=Prior(0.95, 0.06, tail=LIGHT)),
     Quantity("parameters.relaxation_resistance", "ohm cm2", '"20 mohm cm2"', (0.0, 100.0), default=0.0,
              may_be_zero=True, may_be_negative=True, bare=(-5.0, 5.0), shown_in=MILLIOHM, felt_in=(0.0, 20.0),
              felt_under_load_only=True, **_OWN, acts_as=1, negligible=3e-3,
@@ -117,7 +117,7 @@ _TABLE = (
              felt_in=ANY, **_OWN, prior=Prior(0.5, 1.5)),
     Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
              may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
-             acts_as=1, negligible=3e-3, prior=Prior(3e-3, 0.75, tail=NONE), spread=0.2),
+             acts_as=1, negligible=3e-3, prior=Prior(2.5e-3, 0.8, tail=NONE), spread=0.2),
     Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
              shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2.5e-4, 1.1, tail=NONE)),
     Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,

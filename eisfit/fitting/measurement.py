@@ -11,6 +11,7 @@ from eisfit.errors import FitError
 from eisfit.fitting.advice.conditions import reconcile_current, size_notices
 from eisfit.notice import Notice
 from eisfit.results.origin import Origin
+from eisfit.results.records import InputRecord
 from eisfit.spectra.spectrum import Spectrum
 from eisfit.voltage.measured import MeasuredVoltage, measured_voltage
 
@@ -32,6 +33,13 @@ class Measurement:
     @property
     def label(self) -> str:
         return _label(self.spectrum)
+
+    @property
+    def record(self) -> InputRecord:
+        spectrum, sheets = self.spectrum, Origin.of_spectrum(self.spectrum).sheet_keys
+        return InputRecord(
+            sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count, **sheets
+        )
 
     @property
     def fingerprint(self) -> bytes:

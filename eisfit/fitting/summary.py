@@ -20,8 +20,7 @@ from eisfit.fitting.search.multistart import Search
 from eisfit.notice import Notice
 from eisfit.physics.cell import GRADED
 from eisfit.results.intercepts import intercept_results
-from eisfit.results.origin import Origin
-from eisfit.results.records import Alternative, InputRecord, Statistics
+from eisfit.results.records import Alternative, Statistics
 from eisfit.results.result import FitResult, FittedPoints, result_name
 from eisfit.voltage.budget import Budget, voltage_budgets
 
@@ -94,12 +93,7 @@ def _result(
         outliers=tuple(measurement.frequency_hz[wild].tolist()),
         alternatives=alternatives,
         profiles=profiles,
-        input=InputRecord(
-            sha256=spectrum.sha256,
-            sweep=spectrum.sweep,
-            sweeps=spectrum.sweep_count,
-            **Origin.of_spectrum(spectrum).sheet_keys,
-        ),
+        input=measurement.record,
         defaults=config.defaults(fitting=True),
         config=config.resolved(),
         points=points,

@@ -11,7 +11,9 @@ from eisfit.physics.kernel.lanes import LANES
 
 DEGREE = 5  # of the spline
 SPARSE, DENSE = 2.9, 4.5  # nodes per decade, at least
-SPARSE_ERROR = 4e-4  # of |Z|, about; the dense nodes' is that of the default mesh
+# Of |Z|, once the error at one cell has been made up for. Before that, a channel's ripple can make it ten
+# times as large. The dense nodes' error is that of the default mesh.
+SPARSE_ERROR = 4e-4
 NO_SPREAD = np.empty((0, 0))
 
 

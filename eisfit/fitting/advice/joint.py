@@ -10,7 +10,7 @@ from eisfit.fitting.advice.misfit import POOR_FIT
 from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.measurement import Measurement
 from eisfit.notice import Notice, first_few, percent
-from eisfit.results.records import InputRecord, JointVerdict
+from eisfit.results.records import JointVerdict
 from eisfit.results.result import FitResult, FittedPoints, result_name
 
 
@@ -97,7 +97,7 @@ def copy_of(
             result,
             name=result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
             source=spectrum.source,
-            input=InputRecord(sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count),
+            input=again.record,
             points=result.points and FittedPoints(*(column[rows] for column in vars(result.points).values())),
         )
     return replace(result, warnings=(*result.warnings, Notice("repeated-data", message)))

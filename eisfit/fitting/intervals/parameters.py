@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 from scipy.special import ndtri
 
 from eisfit.fitting.intervals.view import View

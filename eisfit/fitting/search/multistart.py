@@ -15,7 +15,7 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.fitting.kernel.descent import FAR, HOPELESS
 from eisfit.fitting.posterior.posterior import Posterior, Solution
-from eisfit.fitting.search.descent import MODEL_ERROR, distinct, explore, settled
+from eisfit.fitting.search.descent import MODEL_ERROR, descend, distinct, explore, settled
 from eisfit.fitting.search.starts import Starts, Values
 
 UNSEEN = 8.0  # a fifth, for the default of 40 starts
@@ -39,9 +39,16 @@ def _ceiling(posterior: Posterior, minima: list[Solution], margins: float) -> fl
 
 
 def _strain(posterior: Posterior, best: Solution) -> float:
-    """The priors' χ² for each of them, if over 1. A false minimum gives itself away by that."""
-    priors = best.residuals[:, posterior.frame.data_rows :]
-    return max(float(np.sum(priors**2)) / max(len(posterior.frame.layout.priors), 1), 1.0)
+    """A false minimum gives itself away by the χ² of each prior, or without priors by that of each point."""
+    rows, priors = np.split(best.residuals**2, [posterior.frame.data_rows], axis=1)
+    if not posterior.is_plain:
+        return max(float(priors.sum()) / max(len(posterior.frame.layout.priors), 1), 1.0)
+    # Against the noise that was known before this search: that of the search takes up any misfit.
+    factors = [
+        (new.white / one.noise.white) ** 2
+        for new, one in zip(posterior.noises, posterior.spectra, strict=True)
+    ]
+    return max(float(rows.sum(axis=1) @ factors) / sum(len(one.weights) for one in posterior.spectra), 1.0)
 
 
 def search(
@@ -68,6 +75,9 @@ def search(
         cost = minima[ending].cost if ending >= 0 else end.cost
         if ending < 0 and ending != HOPELESS:
             minima = distinct(posterior, [*minima, end])
+        if cost < least - COMPETITIVE:  # the quick model errs alike for all cells with this spectrum
+            posterior = posterior.exact_at(minima[0].x)
+            minima = distinct(posterior, [descend(posterior, one.x, ROUGH_TOLERANCE) for one in minima])
         if cost < least - SAME_COST:
             if estimates_noise:
                 posterior, minima = settled(posterior, minima, ROUGH_TOLERANCE)
