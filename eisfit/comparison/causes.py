@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eisfit.arrays import Floats
 from eisfit.comparison.costs import MADE_BY
 from eisfit.comparison.estimates import LAYER
 from eisfit.comparison.intervals import Estimate
@@ -24,7 +25,11 @@ PROCESSES = {
     "Tafel slope": ("tafel_slope_per_decade", None),
     "capacitance": ("capacitance", None),
 }
+# A cost alone makes a cause real only above these.
+LEAST_COST = 5e-4  # V; no test stand would notice less
+LEAK = 0.1  # of the largest transport cost: what a model without ribs books to the wrong process
 TRADE_OFF = 0.4  # correlation from which either of two changes can stand in for the other
+SUSPECT = 1.3  # standard errors; chance passes it once in five times
 STRICTER = 5.0  # times less likely by chance than a single change must be, as several pairs are tried
 
 
@@ -37,11 +42,16 @@ class Either(NamedTuple):
 
 def find_causes(changes: Mapping[str, Change]) -> tuple[Cause, ...]:
     """The real ones first, by their cost or else their ratio. What is off or fixed is left out."""
-    causes = []
+    transport = [abs(one.difference) for name, one in changes.items() if name.startswith(COST)]
+    causes, least = [], max(LEAST_COST, LEAK * max(transport, default=0.0))
     for title, (quantity, part) in PROCESSES.items():
         loss = changes.get(f"{LOSS}{part}")
         cost = changes.get(f"{COST}{part}") if part in MADE_BY else loss
-        causes.append(Cause(title, changes.get(quantity or ""), loss, cost))
+        own = changes.get(quantity or "")
+        costs = (
+            cost and cost.significant and abs(cost.difference) >= (least if part in MADE_BY else LEAST_COST)
+        )
+        causes.append(Cause(title, own, loss, cost, bool(costs or (own and own.significant))))
     return tuple(sorted(filter(_could_change, causes), key=_rank))
 
 
@@ -57,21 +67,29 @@ def _rank(cause: Cause) -> tuple[float, ...]:
     return 0.0, -cost, -abs(math.log((cause.quantity and cause.quantity.ratio) or 1.0))
 
 
+def _shifts(causes: Sequence[Cause], estimates: Mapping[str, Estimate]) -> dict[Cause, Floats]:
+    """Of those whose change is not certain, in standard errors."""
+    rows = {
+        cause: estimates[cause.quantity.name].shift
+        for cause in causes
+        if not cause.significant and cause.quantity
+    }
+    return {cause: row / np.linalg.norm(row[1:]) for cause, row in rows.items() if row[1:].any()}
+
+
+def find_suspects(causes: Sequence[Cause], estimates: Mapping[str, Estimate]) -> list[Cause]:
+    """The two that come nearest to being real."""
+    sizes = {cause: abs(row[0]) for cause, row in _shifts(causes, estimates).items()}
+    return sorted((cause for cause in sizes if sizes[cause] > SUSPECT), key=lambda one: -sizes[one])[:2]
+
+
 def find_confounded(
     causes: Sequence[Cause], estimates: Mapping[str, Estimate], confidence: float
 ) -> list[Either]:
     """Pairs of which neither changed for certain, though Wald's test rules out that both stayed."""
-    shifts = {
-        cause: estimates[cause.quantity.name].shift
-        for cause in causes
-        if not cause.significant and cause.quantity and not cause.quantity.fixed
-    }
     found = []
-    for first, second in combinations(shifts, 2):
-        rows = np.array([shifts[first], shifts[second]])
-        if not (errors := np.linalg.norm(rows[:, 1:], axis=1)).all():
-            continue
-        (a, b), correlation = rows[:, 0] / errors, float(rows[0, 1:] @ rows[1, 1:] / errors.prod())
+    for (first, one), (second, other) in combinations(_shifts(causes, estimates).items(), 2):
+        a, b, correlation = float(one[0]), float(other[0]), float(one[1:] @ other[1:])
         squares = (a * a + b * b - 2.0 * correlation * a * b) / max(1.0 - correlation**2, 1e-9)
         if abs(correlation) > TRADE_OFF and math.exp(-0.5 * squares) < (1.0 - confidence) / STRICTER:
             found.append((squares, Either(first, second)))

@@ -6,8 +6,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from eisfit.arrays import rms
 from eisfit.comparison import verdict
-from eisfit.comparison.causes import find_causes, find_confounded
+from eisfit.comparison.causes import find_causes, find_confounded, find_suspects
 from eisfit.comparison.estimates import model_estimates, reading_estimates
 from eisfit.comparison.intervals import Estimate, change_of
 from eisfit.comparison.linear import Linearised
@@ -45,12 +46,14 @@ def compare_states(
     gaps = [gap_of(posterior, found.minima[0].x, block) for block in range(len(pairs))]
     notices += [*mismatch_notices(pairs, intended, same_cell), *unexplained_notices(gaps), *unpaired]
     if same_cell is None and not posterior.kinship.same_geometry:
-        message = "The states differ as much as two cells do, so the intervals are those for two cells."
+        message = "The states differ as two cells do, so they got the wider intervals of two cells."
         notices.append(Notice("different-cells", message, "note"))
     currents = tuple(0.5 * (one.current_density + other.current_density) for one, other in pairs)
+    confounded = find_confounded(causes, estimates, confidence)
+    moved = rms(np.array([gap.change for gap in gaps]))
     sentences = [
         *verdict.caveats([notice.code for notice in notices]),
-        *verdict.headline(causes, find_confounded(causes, estimates, confidence), gaps),
+        *verdict.headline(causes, confounded, find_suspects(causes, estimates), moved),
         *verdict.balance(changes, currents[-1], steeper),
         *verdict.asides(changes, pairs[-1][0].config.reported),
     ]
@@ -65,8 +68,8 @@ def compare_states(
         current_densities=currents,
         confidence=confidence,
         same_cell=posterior.kinship.same_geometry,
-        spectral_change=math.hypot(*(gap.change for gap in gaps)) / math.sqrt(len(gaps)),
-        unexplained=math.hypot(*(gap.unexplained for gap in gaps)) / math.sqrt(len(gaps)),
+        spectral_change=moved,
+        unexplained=rms(np.array([gap.unexplained for gap in gaps])),
         warnings=tuple(notice for notice in notices if notice.level == "warning"),
         notes=tuple(notice for notice in notices if notice.level == "note"),
     )

@@ -67,6 +67,7 @@ def check_one_state(results: Sequence[FitResult], label: str) -> list[Notice]:
 
 def pair_up(before: Sequence[Member], after: Sequence[Member]) -> tuple[list[Pair], list[Notice]]:
     """In rising current, and at one current with air last. Raises FitError if there is no pair."""
+    before, after = map(_each_once, (before, after))
     pairs, taken = list[Pair](), set[tuple[int, int]]()
     places = product(range(len(before)), range(len(after)))
     able = [(i, k) for i, k in places if is_same_current(before[i].current_density, after[k].current_density)]
@@ -93,6 +94,12 @@ def pair_up(before: Sequence[Member], after: Sequence[Member]) -> tuple[list[Pai
         key=lambda pair: (pair[0].current_density, -abs(pair[0].config.values["oxygen_fraction"] - 0.21))
     )
     return pairs, [Notice("unpaired", message, "note")] if left else []
+
+
+def _each_once(members: Sequence[Member]) -> list[Member]:
+    """A copy of a file is no new evidence."""
+    firsts = dict[bytes, Member]()
+    return [one for one in members if firsts.setdefault(one.points.measured.tobytes(), one) is one]
 
 
 def _distance(one: Member, other: Member) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 What the model lacks, it lacks in both. So the likelihood's smooth misfit is split into a part that a pair
 has in common, and a part that is each spectrum's own, such as drift. With K the fit's Matérn kernel,
 
-    covariance = white² I + common² K(all points of the pair) + own² K(those of one spectrum).
+    covariance = white² I + common² K(all points of the pair) + own² (K + drift)(those of one spectrum).
 """
 
 import math
@@ -30,6 +30,10 @@ from eisfit.fitting.posterior.posterior import Frame, Posterior, Solution
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
 LARGEST_COMMON = 6e-3  # of |Z|. As in a fit, more would let both states leave their data
+# Of Occam's factor. In full it takes two similar cells for one, whose intervals are then too narrow.
+OCCAM_SHARE = 0.5
+DRIFT = 4.0  # from a sweep's first point to its last, over the size of the own misfit
+DWELL = 1.0  # s: a point takes about that, and a period
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +113,18 @@ class PairedPosterior(Posterior):
             for block, (ratios, _) in enumerate(self._directions)
         )
         priors = 2.0 * sum(math.log(prior.spread) for prior in self.frame.layout.priors)
-        return found.cost + errors + priors + Curvature(found.jacobians, self.frame.shared).log_determinant
+        occam = priors + Curvature(found.jacobians, self.frame.shared).log_determinant
+        return float(found.cost + errors + OCCAM_SHARE * occam)
 
 
 def _features(before: FittedSpectrum, after: FittedSpectrum) -> tuple[Floats, Floats]:
     both = np.log10(np.concatenate([before.omega, after.omega]))
     each = [smooth_features(one.omega, (both.min(), both.max())) for one in (before, after)]
-    return np.concatenate(each, axis=1), block_diag(*each)
+    own = (np.vstack([smooth, _drift(one)]) for smooth, one in zip(each, (before, after), strict=True))
+    return np.concatenate(each, axis=1), block_diag(*own)
+
+
+def _drift(spectrum: FittedSpectrum) -> Floats:
+    """Z grows evenly with the time of the sweep, most of which the lowest frequencies take."""
+    time = np.cumsum(DWELL + 2.0 * math.pi / spectrum.omega)
+    return (DRIFT * (time / time[-1] - 0.5) * spectrum.data / np.abs(spectrum.data)).view(float)

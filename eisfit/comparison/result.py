@@ -13,7 +13,6 @@ LOSS = "loss_"  # before a loss's name, as in a summary
 COST = "cost_"  # likewise, for what a process's own change does to the sum of the losses
 TOTAL = "loss_ohmic_and_transport"  # all but the kinetic one: what the spectra show
 COST_COLUMNS = ("cost", "cost_lower", "cost_upper")
-LEAST_COST = 5e-4  # V. No test stand would notice less
 
 
 @dataclass(frozen=True)
@@ -55,12 +54,7 @@ class Cause:
     quantity: Change | None
     loss: Change | None
     cost: Change | None
-
-    @property
-    def significant(self) -> bool:
-        """A cost alone may be, where the change is at the highest current only."""
-        costs = self.cost and self.cost.significant and abs(self.cost.difference) >= LEAST_COST
-        return bool(costs or (self.quantity and self.quantity.significant))
+    significant: bool  # the quantity's change is; or the cost is, for a change at the highest current only
 
 
 @dataclass(frozen=True, eq=False, repr=False)

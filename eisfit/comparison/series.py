@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eisfit.comparison.compare import compare_states
-from eisfit.comparison.pairing import differing_columns, repeats
+from eisfit.comparison.grouping import in_order, is_at, name_of, split, telling_columns, text_of
 from eisfit.comparison.result import Comparison
 from eisfit.config.readings import STANDS_FOR
 from eisfit.config.table_columns import key_and_unit
@@ -67,21 +67,21 @@ def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[s
     if blank := [one.name for one, text in zip(results, along.texts, strict=True) if not text]:
         series.problems.append(f"Left out, as {along.key} is empty: {first_few(blank, 3)}.")
     listed = [i for i, text in enumerate(along.texts) if text]
-    if (missing := _telling_columns(results, listed, [along, *apart], columns)) and within is not None:
+    if (missing := telling_columns(results, listed, [along, *apart], columns)) and within is not None:
         raise ConfigError(
             f"Results with the same {along.key} and current are of several states. Add "
             f"{' '.join(f'--within {_quoted(column.key)}' for column in missing)}."
         )
     apart += missing
     series.notes += [along.remark] if along.remark else []
-    ordered = _in_order(along, listed, rows)
-    if reference is not None and not any(_is_at(along, i, results[i], reference) for i in listed):
+    ordered = in_order(along, listed, rows)
+    if reference is not None and not any(is_at(along, i, results[i], reference) for i in listed):
         values = list(dict.fromkeys(along.texts[i] for i in ordered))
         raise ConfigError(
             f"--reference {reference}: {along.key} is never that. Give one of {first_few(values, 8)}."
         )
-    for group in sorted(_split(ordered, apart), key=lambda own: [c.places[own[0]] or 0.0 for c in apart]):
-        _add_group(series, results, _split(group, [along]), along, apart, reference)
+    for group in sorted(split(ordered, apart), key=lambda own: [c.places[own[0]] or 0.0 for c in apart]):
+        _add_group(series, results, split(group, [along]), along, apart, reference)
     if not series.groups:
         raise ConfigError(
             " ".join([f"{folder}: No two states differ in {along.key} alone.", *series.problems[:2]])
@@ -134,9 +134,9 @@ def _add_group(
     apart: list[Column],
     reference: str | None,
 ) -> None:
-    within = {_name(column): _text(column, states[0][0]) for column in apart}
+    within = {name_of(column): text_of(column, states[0][0]) for column in apart}
     first = next(
-        (s for s in states if reference is None or _is_at(along, s[0], results[s[0]], reference)), None
+        (s for s in states if reference is None or is_at(along, s[0], results[s[0]], reference)), None
     )
     place = ", ".join(_equations(within))
     if first is None:
@@ -144,77 +144,19 @@ def _add_group(
     elif len(states) == 1:
         series.notes += [f"{place} has only one state, so nothing to compare."] if place else []
     else:
-        before, label = [results[i] for i in first], f"{_name(along)} = {_text(along, first[0])}"
+        before, label = [results[i] for i in first], f"{name_of(along)} = {text_of(along, first[0])}"
         series.groups.append(
             [
                 Step(
                     before,
                     [results[i] for i in state],
-                    (label, f"{_name(along)} = {_text(along, state[0])}"),
+                    (label, f"{name_of(along)} = {text_of(along, state[0])}"),
                     within,
                 )
                 for state in states
                 if state is not first
             ]
         )
-
-
-def _split(indices: Sequence[int], columns: Sequence[Column]) -> list[list[int]]:
-    """In the order in which they first come."""
-    groups: dict[tuple[object, ...], list[int]] = {}
-    for i in indices:
-        groups.setdefault(
-            tuple(c.texts[i] if c.places[i] is None else c.places[i] for c in columns), []
-        ).append(i)
-    return list(groups.values())
-
-
-def _telling_columns(
-    results: list[FitResult], indices: list[int], given: list[Column], columns: list[Column]
-) -> list[Column]:
-    """Few more columns that leave one state in each group. Those with few values come first: a name of each
-    state would set all apart, and leave nothing to compare."""
-
-    def unresolved(chosen: list[Column]) -> list[list[str]]:
-        groups = ([results[i] for i in group] for group in _split(indices, chosen))
-        return [found for group in groups for pair in repeats(group) if (found := differing_columns(*pair))]
-
-    left, added = unresolved(given), list[Column]()
-    for column in sorted(columns, key=lambda one: one.distinct):
-        if column not in given and any(column.key in found for found in left):
-            added.append(column)
-            left = [found for found in left if column.key not in found]
-    return added
-
-
-def _in_order(column: Column, indices: list[int], rows: list[int | None]) -> list[int]:
-    """Numbers and dates rise. With a word among them, such as "fresh", the table's order holds."""
-    if all(any(map(str.isdigit, column.texts[i])) for i in indices):
-        return sorted(indices, key=lambda i: column.places[i] or 0.0)
-    return sorted(indices, key=lambda i: (rows[i] or 0, column.places[i] or 0.0))
-
-
-def _is_at(column: Column, i: int, result: FitResult, wanted: str) -> bool:
-    """As it was typed in the table, as it is shown, or as a number."""
-    texts = {column.texts[i], _text(column, i), typed_conditions(result).get(column.key, "")}
-    if wanted.strip().casefold() in {text.casefold() for text in texts}:
-        return True
-    return column.is_numeric and _number(wanted) in {column.places[i], *map(_number, texts)} - {None}
-
-
-def _number(text: str) -> float | None:
-    try:
-        return float(text)
-    except ValueError:
-        return None
-
-
-def _name(column: Column) -> str:
-    return key_and_unit(column.key)[0].partition(".")[2] if column.is_setting else column.key
-
-
-def _text(column: Column, i: int) -> str:
-    return f"{column.texts[i]} {column.unit}".strip()
 
 
 def _equations(within: dict[str, str]) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from eisfit.comparison.causes import Either
 from eisfit.comparison.result import TOTAL, Cause, Change
-from eisfit.comparison.unexplained import DRIFT, Gap
+from eisfit.comparison.unexplained import DRIFT
 from eisfit.config.setting import Setting
 from eisfit.notice import first_few, percent
 from eisfit.output.change_text import millivolts, relative
@@ -12,6 +12,7 @@ from eisfit.output.display import words_of
 
 # Parameters that a cause already speaks for.
 _IN_A_CAUSE = ("anode_resistance", "film_resistance")
+LEAST_ASIDE = 0.05  # as a share. There are a dozen of them, and a drift moves the loop by nearly that
 
 
 def caveats(codes: Collection[str]) -> Iterator[str]:
@@ -20,16 +21,20 @@ def caveats(codes: Collection[str]) -> Iterator[str]:
         yield "The model cannot explain all of this change, so its causes are in doubt."
     elif "strained-fit" in codes:
         yield "A fit strains the model, so the split between the causes is in doubt."
+    if "voltage-misfit" in codes:
+        yield "The measured voltages are in doubt, and with them the kinetic loss."
     if "conditions-differ" in codes or "configs-differ" in codes:
         yield "The states differ in their conditions or configs: see the warning."
 
 
-def headline(causes: Sequence[Cause], confounded: Sequence[Either], gaps: Sequence[Gap]) -> Iterator[str]:
-    largest = max(gap.change for gap in gaps)
+def headline(
+    causes: Sequence[Cause], confounded: Sequence[Either], suspects: Sequence[Cause], spectral_change: float
+) -> Iterator[str]:
     if real := [_in_brief(cause) for cause in causes if cause.significant]:
         yield f"Real change{'s, largest first' * (len(real) > 1)}: {', '.join(real)}."
-    elif not confounded and largest > DRIFT:
-        yield f"The spectra differ by up to {percent(largest)} rms, but no one process can be blamed."
+    elif not confounded and spectral_change > DRIFT:
+        likeliest = f" Likeliest: {', '.join(cause.title for cause in suspects)}." * bool(suspects)
+        yield f"The spectra differ by {percent(spectral_change)} rms, but no cause is certain.{likeliest}"
     elif not confounded:
         yield "No real change was found."
     for first, second in confounded:
@@ -73,6 +78,7 @@ def asides(changes: Mapping[str, Change], parameters: Mapping[str, Setting]) -> 
         for name, one in parameters.items()
         if not one.quantity.is_quoted and name not in _IN_A_CAUSE
         if (change := changes.get(name)) and change.significant
+        if abs((change.ratio or 0.0) - 1.0) > LEAST_ASIDE
     ]
     if others:
-        yield f"Also changed: {first_few(others, 3)}."
+        yield f"Other changes: {first_few(others, 3)}."
