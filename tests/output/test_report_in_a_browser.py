@@ -19,9 +19,13 @@ pytestmark = pytest.mark.skipif(not BROWSER, reason="Chromium is not on the PATH
 
 
 def probed(folder, probe, against="hours"):
+    return dumped(folder, build_report(folder, against)[0], probe)
+
+
+def dumped(folder, text, probe):
     """What the script `probe` leaves as the page's text, in the window of a small laptop."""
     page = folder / "report.html"
-    page.write_text(build_report(folder, against)[0].replace("</body>", probe + "</body>"), encoding="utf-8")
+    page.write_text(text.replace("</body>", probe + "</body>"), encoding="utf-8")
     flags = [
         "--headless",
         "--disable-gpu",
