@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import eisfit
 from eisfit.config.schema import KEYS
 
 ROOT = Path(__file__).parents[1]
@@ -62,9 +63,15 @@ def test_the_readme_and_the_guide_run_as_shown_and_find_how_the_cell_aged(run, m
     assert Path("ageing/report.html").is_file() and Path("ageing.xlsx").is_file()
     frame = follow("docs/guide.md", run, monkeypatch, done_before=commands("README.md"))["frame"]
     age = frame["hours"] / 1000  # sample_data/README.md has the true values
-    assert list(frame["ccl_oxygen_resistance"]) == pytest.approx(list(1e-3 / (6e-4 - 3e-4 * age)), rel=0.05)
-    assert list(frame["hfr"]) == pytest.approx(list(0.055 + 0.012 * age), rel=0.02)
-    assert set(frame["undetermined"]) == {""}
+    for name, true in (("ccl_oxygen_resistance", 1e-3 / (6e-4 - 3e-4 * age)), ("hfr", 0.055 + 0.012 * age)):
+        assert all(frame[f"{name}_lower"] < true) and all(true < frame[f"{name}_upper"])
+    assert set(frame["undetermined"][frame["current_density"] == 0.4]) == {""}  # what step 5 left open
+    states = [
+        [one for one in eisfit.load_results("ageing") if one.conditions["hours"] == h] for h in ("0", "300")
+    ]
+    early, late = (state[1].parameters["hfr"] for state in states)
+    rise = eisfit.compare(*states).changes["hfr"]
+    assert late.lower < early.upper and 1.0 < rise.lower < 0.0586 / 0.055 < rise.upper < 1.1  # step 8
     assert Path("sample_data/ageing/conditions.csv").read_text().startswith(blocks("docs/guide.md", "")[0])
     page = Path("ageing/report.html").read_text(encoding="utf-8")
     assert page.count("inductive loop; ") >= 12  # among the peaks of each fit's relaxation times
@@ -94,7 +101,8 @@ def test_the_samples_come_from_the_stated_command(checkout, run):
 def test_every_warning_and_key_is_explained():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "eisfit").rglob("*.py"))
     codes = set(re.findall(r'Notice\(\s*"([a-z-]+)"', source))
-    explained = set(re.findall(r"`([a-z_.-]+)`", text("docs/warnings.md") + text("docs/input-files.md")))
+    pages = ("docs/warnings.md", "docs/input-files.md", "docs/compare.md")
+    explained = set(re.findall(r"`([a-z_.-]+)`", "".join(map(text, pages))))
     assert len(codes) > 30
     assert codes <= explained
     assert [
