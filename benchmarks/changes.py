@@ -109,6 +109,7 @@ def score(
         "false alarms": [c.significant for c, true in pairs if true == 1.0],
         "taken for two cells": [not one.same_cell for one in comparisons],
         "unexplained": [any(w.code == "unexplained-change" for w in one.warnings) for one in comparisons],
+        "strained": [any(w.code == "strained-fit" for w in one.warnings) for one in comparisons],
         "unchanged cells with a cause named": [
             any(cause.significant for cause in one.causes)
             for one, trial in zip(comparisons, trials, strict=True)
@@ -175,7 +176,7 @@ def against_voltammetry() -> None:
     )
 
 
-def study_changes(count: int = 60, seed: int = 21) -> None:
+def study_changes(count: int = 60, seed: int = 31) -> None:
     def each(make: Callable[[np.random.Generator, int], Trial], stream: int) -> list[Trial]:
         return [make(np.random.default_rng([seed, stream, i]), i) for i in range(count // 2)]
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from eisfit.arrays import rms
 from eisfit.comparison import verdict
 from eisfit.comparison.causes import find_causes, find_confounded, find_suspects
-from eisfit.comparison.estimates import model_estimates, reading_estimates
+from eisfit.comparison.estimates import intercept_estimates, model_estimates
 from eisfit.comparison.intervals import Estimate, change_of
 from eisfit.comparison.linear import Linearised
 from eisfit.comparison.mismatch import mismatch_notices, require_one_model, stated_differences
@@ -19,7 +19,7 @@ from eisfit.comparison.priors import is_geometry
 from eisfit.comparison.result import COST, LOSS, Change, Comparison
 from eisfit.comparison.search import Found, locate
 from eisfit.comparison.stored import Member, as_spectra
-from eisfit.comparison.unexplained import gap_of, unexplained_notices
+from eisfit.comparison.unexplained import gap_of, strain_notices, unexplained_notices
 from eisfit.comparison.voltages import STEEPER, Voltages
 from eisfit.fitting.posterior.curvature import Curvature
 from eisfit.fitting.posterior.posterior import Solution
@@ -38,15 +38,17 @@ def compare_states(
     notices = [*check_one_state(before, labels[0]), *check_one_state(after, labels[1])]
     pairs, unpaired = pair_up(list(map(Member.of, before)), list(map(Member.of, after)))
     require_one_model(pairs)
-    found = _fit(pairs, same_cell)
-    posterior, confidence = found.posterior, pairs[0][0].config.fit.confidence
-    estimates, changes = _changes(found, pairs, confidence)
+    readings = _fit(pairs, same_cell)
+    (posterior, minima), confidence = readings[0], pairs[0][0].config.fit.confidence
+    estimates, changes = _changes(readings, pairs, confidence)
     steeper, causes = changes.pop(STEEPER, None), find_causes(changes)
     changes = {name: change for name, change in changes.items() if not name.startswith(COST)}
-    gaps = [gap_of(posterior, found.minima[0].x, block) for block in range(len(pairs))]
+    gaps = [gap_of(posterior, minima[0].x, block) for block in range(len(pairs))]
     notices += [*mismatch_notices(pairs, intended, same_cell), *unexplained_notices(gaps), *unpaired]
+    if not any(notice.code == "strained-fit" for notice in notices):
+        notices += strain_notices(posterior, minima[0].x)
     if same_cell is None and not posterior.kinship.same_geometry:
-        message = "The states differ as two cells do, so they got the wider intervals of two cells."
+        message = "The states differ in many ways, so they got the wider intervals of two cells."
         notices.append(Notice("different-cells", message, "note"))
     currents = tuple(0.5 * (one.current_density + other.current_density) for one, other in pairs)
     confounded = find_confounded(causes, estimates, confidence)
@@ -75,7 +77,7 @@ def compare_states(
     )
 
 
-def _fit(pairs: Sequence[Pair], same_cell: bool | None) -> Found:
+def _fit(pairs: Sequence[Pair], same_cell: bool | None) -> list[Found]:
     if same_cell is None and any(map(is_geometry, stated_differences(pairs))):
         same_cell = False
     spectra = [spectrum for pair in pairs for spectrum in as_spectra(*pair, pairs[0][0].config)]
@@ -84,23 +86,23 @@ def _fit(pairs: Sequence[Pair], same_cell: bool | None) -> Found:
 
 
 def _changes(
-    found: Found, pairs: Sequence[Pair], confidence: float
+    readings: Sequence[Found], pairs: Sequence[Pair], confidence: float
 ) -> tuple[dict[str, Estimate], dict[str, Change]]:
     """With the estimates at the best minimum."""
-    posterior, least = found.posterior, found.minima[0].cost
-    quantile = float(stdtrit(sum(noise.degrees for noise in posterior.noises), 0.5 + 0.5 * confidence))
+    first = readings[0].posterior
+    quantile = float(stdtrit(sum(noise.degrees for noise in first.noises), 0.5 + 0.5 * confidence))
     within = [
         (_estimates(posterior, minimum, pairs), math.sqrt(left))
-        for minimum in found.minima
-        if (left := quantile**2 - (minimum.cost - least)) > 0.0
+        for posterior, minima in readings
+        for minimum in minima
+        if (left := quantile**2 - (minimum.cost - minima[0].cost)) > 0.0
     ]
     best = within[0][0]
     changes = {
         name: change_of(name, [(own[name], reach) for own, reach in within if name in own]) for name in best
     }
-    reach = float(ndtri(0.5 + 0.5 * confidence))
-    readings = reading_estimates(pairs[-1], posterior.kinship.own_misfit)
-    return best, changes | {name: change_of(name, [(one, reach)]) for name, one in readings.items()}
+    intercepts = intercept_estimates(pairs[-1], first.kinship.own_misfit)
+    return best, changes | {name: change_of(name, [(one, quantile)]) for name, one in intercepts.items()}
 
 
 def _estimates(posterior: PairedPosterior, minimum: Solution, pairs: Sequence[Pair]) -> dict[str, Estimate]:

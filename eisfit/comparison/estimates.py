@@ -59,7 +59,7 @@ def _tables(one: Linearised) -> Iterator[tuple[str, str, Floats]]:
         yield LAYER, UNITS["oxygen_resistance"], layer + [cell.film_resistance for cell in cells]
 
 
-def reading_estimates(pair: Pair, drift: float) -> dict[str, Estimate]:
+def intercept_estimates(pair: Pair, drift: float) -> dict[str, Estimate]:
     """The intercepts, which need no model. `drift` is a sweep's smooth error as a share of |Z|."""
     each = [intercept_results(one.points, ONE_SIGMA, under_load=not one.config.is_blocking) for one in pair]
     found = {}

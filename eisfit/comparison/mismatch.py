@@ -7,6 +7,7 @@ import numpy as np
 
 from eisfit.comparison.pairing import Pair
 from eisfit.comparison.priors import is_geometry
+from eisfit.comparison.unexplained import STRAINED
 from eisfit.config.quantity import Quantity
 from eisfit.errors import ConfigError
 from eisfit.notice import Notice, first_few
@@ -16,7 +17,7 @@ from eisfit.results.content import NOT_TO_BE_USED
 SAME_TEMPERATURE, SAME_CONDITION = 3e-3, 0.02
 ROUNDING = 1e-6
 _PAIRED_BY = ("current", "current_density")
-_STRAINED = ("large-term", "prior-conflict", "implausible-value")  # of a fit's warnings
+_FAR_FROM_USUAL = ("large-term", "prior-conflict", "implausible-value")  # of a fit's warnings
 
 
 def require_one_model(pairs: Sequence[Pair]) -> None:
@@ -91,11 +92,8 @@ def _of_the_fits(pairs: Sequence[Pair]) -> list[Notice]:
             if code in NOT_TO_BE_USED:
                 message = f"{result.name}: {NOT_TO_BE_USED[code]} [{code}]. Mend that fit first."
                 notice = Notice("unusable-fit", message)
-            elif code in _STRAINED:
-                message = (
-                    f"{result.name} needs values far from those of usual cells [{code}], so one process "
-                    "may stand in for another. Trust the sum of the costs more than its parts."
-                )
+            elif code in _FAR_FROM_USUAL:
+                message = f"{result.name} has values far from those of usual cells [{code}], {STRAINED}"
                 notice = Notice("strained-fit", message)
             elif code == "voltage-misfit":
                 message = f"The voltages of {result.name} are in doubt, and so is the kinetic loss's change."

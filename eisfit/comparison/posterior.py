@@ -30,8 +30,6 @@ from eisfit.fitting.posterior.posterior import Frame, Posterior, Solution
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
 LARGEST_COMMON = 6e-3  # of |Z|. As in a fit, more would let both states leave their data
-# Of Occam's factor. In full it takes two similar cells for one, whose intervals are then too narrow.
-OCCAM_SHARE = 0.5
 DRIFT = 4.0  # from a sweep's first point to its last, over the size of the own misfit
 DWELL = 1.0  # s: a point takes about that, and a period
 
@@ -106,15 +104,15 @@ class PairedPosterior(Posterior):
                 noises.append(Noise(max(white, MODEL_ACCURACY), sizes[1], degrees))
         return replace(self, noises=noises, common=common)
 
-    def deviance(self, found: Solution) -> float:
-        """−2 ln(evidence) by Laplace's method, but for a constant that is the same for each kinship."""
+    def deviance(self, found: Solution) -> tuple[float, float]:
+        """−2 ln(evidence) by Laplace's method, up to a constant: the fit's part, and Occam's factor's."""
         errors = sum(
             2.0 * np.log(self._whites(block)).sum() + np.log1p(ratios).sum()
             for block, (ratios, _) in enumerate(self._directions)
         )
         priors = 2.0 * sum(math.log(prior.spread) for prior in self.frame.layout.priors)
         occam = priors + Curvature(found.jacobians, self.frame.shared).log_determinant
-        return float(found.cost + errors + OCCAM_SHARE * occam)
+        return float(found.cost + errors), occam
 
 
 def _features(before: FittedSpectrum, after: FittedSpectrum) -> tuple[Floats, Floats]:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple, cast
 
+import numpy as np
+
 from eisfit.comparison.posterior import PairedPosterior
 from eisfit.comparison.priors import ONE_CELL, TWO_CELLS, Kinship
 from eisfit.errors import FitError
@@ -16,6 +18,8 @@ from eisfit.fitting.search.starts import Starts, feasible
 
 Values = Sequence[Mapping[str, float]]
 MOST_STARTS = 8  # each state has had a search of its own
+# Of Occam's factor, with which one cell must still win. In full it takes two similar cells for one.
+SURE_SHARE = 0.5
 
 
 class Found(NamedTuple):
@@ -23,15 +27,21 @@ class Found(NamedTuple):
     minima: list[Solution]  # the best first
 
 
-def locate(spectra: Sequence[FittedSpectrum], stored: Values, same_cell: bool | None) -> Found:
-    """Without `same_cell`, the kinship with the greater evidence holds."""
+def locate(spectra: Sequence[FittedSpectrum], stored: Values, same_cell: bool | None) -> list[Found]:
+    """For each kinship that the intervals have to allow for, the wider first.
+
+    Without `same_cell` the evidence decides, and where it leaves doubt both count.
+    """
     found = _search(spectra, stored, TWO_CELLS if same_cell is False else ONE_CELL)
     if same_cell is not None:
-        return found
+        return [found]
     near, best = found.posterior, found.minima[0]
     apart = replace(PairedPosterior.of_pairs(near.spectra, TWO_CELLS), noises=near.noises, common=near.common)
     other = descend(apart := apart.reweighted(descend(apart, best.x)), best.x)
-    return _search(spectra, stored, TWO_CELLS) if apart.deviance(other) < near.deviance(best) else found
+    misfit, occam = np.subtract(apart.deviance(other), near.deviance(best))
+    if misfit + SURE_SHARE * occam >= 0.0:
+        return [found]
+    return [_search(spectra, stored, TWO_CELLS), *([found] if misfit + occam > 0.0 else [])]
 
 
 def _search(spectra: Sequence[FittedSpectrum], stored: Values, kinship: Kinship) -> Found:

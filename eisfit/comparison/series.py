@@ -35,6 +35,7 @@ class Step(NamedTuple):
 class Series:
     groups: list[list[Step]] = field(default_factory=list)  # one for each combination of --within
     intended: tuple[str, ...] = ()
+    lone: list[str] = field(default_factory=list)  # the groups of one state
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # what was left out; running the steps adds to them
 
@@ -82,6 +83,9 @@ def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[s
         )
     for group in sorted(split(ordered, apart), key=lambda own: [c.places[own[0]] or 0.0 for c in apart]):
         _add_group(series, results, split(group, [along]), along, apart, reference)
+    if series.lone:
+        more = f", and {len(series.lone) - 1} more groups" * (len(series.lone) > 1)
+        series.notes.append(f"Only one state, so nothing to compare: {series.lone[0]}{more}.")
     if not series.groups:
         raise ConfigError(
             " ".join([f"{folder}: No two states differ in {along.key} alone.", *series.problems[:2]])
@@ -142,7 +146,7 @@ def _add_group(
     if first is None:
         series.problems.append(f"{place}: left out, as it has no state with {along.key} = {reference}.")
     elif len(states) == 1:
-        series.notes += [f"{place} has only one state, so nothing to compare."] if place else []
+        series.lone.append(place)
     else:
         before, label = [results[i] for i in first], f"{name_of(along)} = {text_of(along, first[0])}"
         series.groups.append(

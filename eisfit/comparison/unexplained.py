@@ -8,11 +8,13 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats
 from eisfit.comparison.posterior import PairedPosterior
 from eisfit.fitting.advice.misfit import USUAL_RMS
+from eisfit.fitting.advice.values import FIGHTS_PRIOR
 from eisfit.notice import Notice, hertz, percent
 
 WIDTH = 0.12  # decades, of the Gaussian mean that brings two grids to one: a fifth of an arc's half-width
 # A change is unexplained if the model leaves more than drift does, and this share of it; or over USUAL_RMS.
 DRIFT, SHARE_LEFT = 5e-3, 0.25
+STRAINED = "so one process may stand in for another. Trust the sum of the costs more than its parts."
 
 
 class Gap(NamedTuple):
@@ -61,3 +63,18 @@ def unexplained_notices(gaps: list[Gap]) -> list[Notice]:
         "cable, or a process that the model lacks."
     )
     return [Notice("unexplained-change", message)]
+
+
+def strain_notices(posterior: PairedPosterior, x: Floats) -> list[Notice]:
+    """The model may follow a change only with a parameter or an arc that no usual cell has."""
+    for state, alone in enumerate(posterior.states):
+        for k, prior in alone.frame.prior_on.items():
+            coordinate, residual = alone.frame.coordinates[k], prior.residual(x[2 * k + state])
+            quantity = coordinate.setting.quantity
+            # A term that can be off is never too small.
+            strain = abs(residual) if quantity.is_quoted else residual if quantity.negligible else 0.0
+            if strain > FIGHTS_PRIOR:
+                value = f"{quantity.name} at {quantity.text(coordinate.value(x[2 * k + state]), 2)}"
+                message = f"The fit of both states puts {value}, far from usual cells, {STRAINED}"
+                return [Notice("strained-fit", message)]
+    return []

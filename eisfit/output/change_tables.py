@@ -75,14 +75,15 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
 
 def print_overview(console: Console, series: Sequence[Comparison]) -> None:
     """Of comparisons with one reference."""
-    (headings, cells), first = overview_of(series), series[0]
+    (column, states, headings, cells), first = overview_of(series), series[0]
     console.print(Text(printable(f"Changes from {first.before}{first.place}"), style="bold"), soft_wrap=True)
     rows = [
         (["", *(f"{one[part]} " for one in headings)], style) for part, style in enumerate(("bold", "dim"))
     ]
-    for one, row in zip(series, cells, strict=True):
+    rows[0][0][0] = printable(column)
+    for one, state, row in zip(series, states, cells, strict=True):
         marked = (text + ("*" if is_real else " ") for text, is_real in row)
-        rows.append(([printable(one.after) + " !" * bool(one.warnings), *marked], ""))
+        rows.append(([printable(state) + " !" * bool(one.warnings), *marked], ""))
     _print_table(console, "<" + ">" * len(headings), rows)
     marks = "* real. " + "! see warning. " * any(one.warnings for one in series)
     _print_sentence(console, f"{marks}Cost: ohmic and transport losses at the highest current.", "dim")

@@ -38,6 +38,8 @@ class Line(NamedTuple):
 class Overview(NamedTuple):
     """Of a series. A cell has its text, and whether that change is real."""
 
+    column: str  # that tells the states apart
+    states: list[str]  # their values in it
     headings: list[tuple[str, str]]  # each with its unit
     rows: list[list[tuple[str, bool]]]
 
@@ -109,8 +111,15 @@ def overview_of(series: Sequence[Comparison]) -> Overview:
         *((_SHORT.get(title, title), "%") for title in titles),
         *((title, "mV") for title in losses.values()),
     ]
+    column, equals, _ = series[0].before.partition(" = ")
+    states = [one.after.removeprefix(column + equals) for one in series]
     blank = [("", False)] * len(headings)
-    return Overview(headings, [row if one.usable else blank for one, row in zip(series, rows, strict=True)])
+    return Overview(
+        column,
+        states,
+        headings,
+        [row if one.usable else blank for one, row in zip(series, rows, strict=True)],
+    )
 
 
 def tied(sentence: str, space: str) -> str:

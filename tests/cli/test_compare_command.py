@@ -46,7 +46,7 @@ def test_a_series_ends_with_a_verdict_that_fits_one_screen(ageing, run):
     done = run("compare", ageing, "--by", "hours", env={"COLUMNS": "80"})
     overview, verdict = done.stdout.split("\n\n")
     assert done.exit_code == 0 and not done.stderr
-    assert [line.split()[2] for line in overview.splitlines()[3:6]] == ["300", "600", "1000"]
+    assert [line.split()[0] for line in overview.splitlines()[3:6]] == ["300", "600", "1000"]
     assert verdict.startswith("From hours = 0 to hours = 1000\nReal changes, largest first: CCL oxygen")
     assert len(verdict.splitlines()) <= 22 and max(map(len, done.stdout.splitlines())) <= 80
     starred = {line[2:].split()[0] for line in verdict.splitlines()[:-1] if line.startswith("* ")}

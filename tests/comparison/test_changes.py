@@ -110,6 +110,23 @@ def test_a_fit_in_a_rival_minimum_does_not_pass_for_a_change(fresh):
     assert real(eisfit.compare(fresh, astray)) == []
 
 
+def test_a_change_that_takes_an_anode_beyond_any_is_in_doubt(fresh):
+    unwarned = [replace(one, warnings=()) for one in state(5, times(anode_resistance=25.0))]
+    comparison = eisfit.compare(fresh, unwarned)
+    assert "strained-fit" in codes(comparison) and "in doubt" in comparison.verdict[0]
+
+
+def test_single_fits_make_the_same_state_as_a_joint_one(fresh, aged):
+    singles = [
+        eisfit.fit(spectrum(10 + i, at), eisfit.load_config(CELL, at))
+        for i, at in enumerate({"operation.current_density": current} for current in (0.1, 0.4, 1.0))
+    ]
+    one, other = (eisfit.compare(before, aged).changes for before in (singles, fresh))
+    assert [one[name].ratio for name in JUDGED] == pytest.approx(
+        [other[name].ratio for name in JUDGED], abs=0.01
+    )
+
+
 def test_a_change_that_the_model_lacks_is_called_so(fresh):
     def resonance(hertz, clean):
         return clean + 0.02 / (1.0 + 2j * (hertz / 30.0 - 30.0 / hertz))

@@ -22,11 +22,15 @@ def describe_changes(compared: Compared) -> dict[str, Any]:
 
 
 def _group(series: Sequence[Comparison]) -> dict[str, Any]:
-    headings, rows = overview_of(series)
+    column, states, headings, rows = overview_of(series)
     return {
         "title": printable(f"Changes from {series[0].before}{series[0].place}"),
+        "column": printable(column),
         "headings": headings,
-        "states": [_state(one) | {"cells": row} for one, row in zip(series, rows, strict=True)],
+        "states": [
+            _state(one) | {"name": printable(name), "cells": row}
+            for one, name, row in zip(series, states, rows, strict=True)
+        ],
     }
 
 
@@ -35,7 +39,6 @@ def _state(comparison: Comparison) -> dict[str, Any]:
     lines = [line._replace(unit=with_symbols(line.unit)) for line in lines_of(comparison)]
     return {
         "title": printable(comparison.title),
-        "name": printable(comparison.after),
         "usable": comparison.usable,
         "verdict": [tied(with_symbols(sentence), "\xa0") for sentence in comparison.verdict],
         "lines": list(zip(lines, _bars(costs), strict=True)),
