@@ -17,7 +17,12 @@ from eisfit.results.content import NOT_TO_BE_USED
 SAME_TEMPERATURE, SAME_CONDITION = 3e-3, 0.02
 ROUNDING = 1e-6
 _PAIRED_BY = ("current", "current_density")
-_FAR_FROM_USUAL = ("large-term", "prior-conflict", "implausible-value")  # of a fit's warnings
+_FAR_FROM_USUAL = (
+    "large-term",
+    "prior-conflict",
+    "implausible-value",
+    "unlikely-size",
+)  # of a fit's warnings
 
 
 def require_one_model(pairs: Sequence[Pair]) -> None:

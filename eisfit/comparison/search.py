@@ -7,12 +7,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from eisfit.arrays import Floats
 from eisfit.comparison.posterior import PairedPosterior
 from eisfit.comparison.priors import ONE_CELL, TWO_CELLS, Kinship
 from eisfit.errors import FitError
 from eisfit.fitting.posterior.posterior import Solution
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
-from eisfit.fitting.search.descent import descend, refined
+from eisfit.fitting.search.descent import MODEL_ERROR, descend, refined
 from eisfit.fitting.search.multistart import search
 from eisfit.fitting.search.starts import Starts, feasible
 
@@ -44,6 +45,12 @@ def locate(spectra: Sequence[FittedSpectrum], stored: Values, same_cell: bool | 
     return [_search(spectra, stored, TWO_CELLS), *([found] if misfit + occam > 0.0 else [])]
 
 
+def _start(posterior: PairedPosterior, values: Values) -> Floats:
+    """A fit may lie nearer to the limiting current than `feasible` would leave it."""
+    x = posterior.place(values)
+    return x if posterior.modelled(x, MODEL_ERROR).at(x, 0.0).cost < np.inf else feasible(posterior, x)
+
+
 def _search(spectra: Sequence[FittedSpectrum], stored: Values, kinship: Kinship) -> Found:
     """From the two fits as they are, and from each for both states.
 
@@ -52,7 +59,7 @@ def _search(spectra: Sequence[FittedSpectrum], stored: Values, kinship: Kinship)
     posterior = PairedPosterior.of_pairs(spectra, kinship)
     starts = Starts(posterior, stored)
     carried = ([stored[i - i % 2 + state] for i in range(len(stored))] for state in (0, 1))
-    first = [feasible(posterior, posterior.place(values)) for values in (stored, *carried)]
+    first = [_start(posterior, values) for values in (stored, *carried)]
     found = search(starts, chain(first, starts.designed()), len(first), MOST_STARTS)
     if not found.minima:
         raise FitError("The two states have no steady state in one fit. Check their currents and configs.")

@@ -95,6 +95,8 @@ def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[s
 
 def compare_for_report(folder: Path, against: str, reference: str | None) -> Compared:
     """A report is also drawn against columns along which nothing can be compared, and then says why."""
+    if against == "name":  # the page's own column, which makes no states
+        return Compared()
     try:
         series = plan_series(folder, against, reference, None)
     except ConfigError as error:

@@ -67,7 +67,7 @@ def balance(changes: Mapping[str, Change], current: float, steeper: Change | Non
 def _moved(change: Change) -> str:
     value, interval = millivolts(change)
     if not change.significant:
-        return f"changed too little to tell ({interval} mV)"
+        return "showed no clear change" + f" ({interval} mV)" * any(map(str.isdigit, interval))
     return f"{'rose' if change.difference > 0.0 else 'fell'} by {value.lstrip('+-')} mV"
 
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from eisfit.comparison.result import TOTAL, Cause, Change, Comparison
 from eisfit.notice import first_few
-from eisfit.output.display import display_unit, significant
+from eisfit.output.display import Shown, display_unit, significant
 
 OPEN = 100.0  # a ratio beyond which an interval has no end worth a number
+WHOLE_CELL = 1.2  # V: likewise, as no cell has more to lose
 _SHORT = {
     "proton resistance": "protons",
     "CCL oxygen resistance": "CCL O2",
@@ -50,10 +51,8 @@ def _signed(value: float, lower: float | None, upper: float | None) -> Signed:
         return Signed(_rounded(value, 1), "fixed")
     is_narrow = upper - lower < (8.0 if abs(value) < 10.0 else 1.5)
     decimals = int(is_narrow or (lower * upper > 0.0 and min(abs(lower), abs(upper)) < 0.5))
-    ends = f"{_rounded(lower, decimals)} to {_rounded(upper, decimals)}"
-    return Signed(
-        _rounded(value, decimals), ends if upper < math.inf else f"above {_rounded(lower, decimals)}"
-    )
+    low, high = (_rounded(end, decimals) if math.isfinite(end) else "" for end in (lower, upper))
+    return Signed(_rounded(value, decimals), Shown("", low, high, "").interval or "any")
 
 
 def _rounded(number: float, decimals: int) -> str:
@@ -74,9 +73,10 @@ def millivolts(change: Change | None) -> Signed:
     if change is None:
         return Signed()
     lower, upper = (
-        None if end is None else 1e3 * end for end in (change.difference_lower, change.difference_upper)
+        None if end is None else 1e3 * end if abs(end) < WHOLE_CELL else math.copysign(math.inf, end)
+        for end in (change.difference_lower, change.difference_upper)
     )
-    return _signed(1e3 * change.difference, lower, upper if upper is None or upper < 1e3 else math.inf)
+    return _signed(1e3 * change.difference, lower, upper)
 
 
 def _line(cause: Cause) -> Line:

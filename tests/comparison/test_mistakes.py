@@ -1,12 +1,13 @@
 """States that cannot be compared, or not as they are."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import eisfit
-from tests.comparison.helpers import ROOT, codes, holds, real, state
+from tests.comparison.helpers import ROOT, TRUE, codes, holds, real, state
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +83,10 @@ def test_results_of_earlier_releases():
     first = ROOT / "tests/fixtures/results-v1/synthetic-graded.json"
     again = eisfit.fit(ROOT / "sample_data/synthetic-graded.csv", first)
     assert real(eisfit.compare(first, again)) == []
+
+
+def test_a_repeat_at_the_limiting_current_is_no_change_and_has_no_absurd_millivolts():
+    currents = (0.4, 0.9999 * eisfit.load_config(TRUE).cell.limiting_current_density)
+    comparison = eisfit.compare(state(1, currents=currents), state(2, currents=currents))
+    assert real(comparison) == []
+    assert not re.search(r"\d{5}", " ".join(comparison.verdict))
