@@ -64,7 +64,7 @@ def joint_of_many() -> None:
 
 
 def whole_campaign() -> None:
-    """The whole process with its files, against nothing but the circuit's fits of every third spectrum."""
+    """The whole process with its files, against nothing but the circuit's fits of a third of the spectra."""
     if not (cases := campaign("fraunhofer-series")):
         report("whole campaign", "skipped, as the files are not beside this checkout")
         return
@@ -74,11 +74,10 @@ def whole_campaign() -> None:
         command = (EISFIT, "fit", "--config", config, "--conditions", table, "--joint-by", "state")
         (ours,) = interleaved(1, process(*command, "--jobs", 1, "--out", out, check=False))
         written = len(eisfit.load_results(out))
-    third = [prepare(*case[:2]) for case in cases[1::3]]
+    sample = [prepare(*case[:2]) for case in cases[1::11]]
     with warnings.catch_warnings(action="ignore"):
-        circuit = sum(
-            seconds(fit_circuit, one.frequency_hz[one.in_window], one.impedance[one.in_window])
-            for one in third
-        )
-    figure = f"{duration(ours)} for {written} results; impedance.py {duration(circuit)} for {len(third)}"
+        times = [seconds(fit_circuit, one.frequency_hz, one.impedance) for one in sample]
+    # By the median: a few of the circuit's fits wander for many seconds, and would flatter us.
+    circuit = statistics.median(times) * len(cases) / 3
+    figure = f"{duration(ours)} for {written} results; impedance.py {duration(circuit)} for a third of them"
     report("Fraunhofer's series by state", figure, written == len(cases) and ours <= circuit)

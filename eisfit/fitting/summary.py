@@ -113,7 +113,7 @@ def _alternatives(view: View) -> tuple[Alternative, ...]:
         if names and (rival.is_within or not found):
             with suppress(NoSteadyStateError):
                 own = view.values_at(rival.x)
-                misfit = rms(spectrum.impedance(own)[spectrum.used] / spectrum.data - 1.0)
+                misfit = rms(spectrum.predicted(own) / spectrum.data - 1.0)
                 found.append(
                     Alternative(
                         rms_relative_residual=misfit,

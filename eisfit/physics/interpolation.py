@@ -22,9 +22,9 @@ def thinned(omega: Floats, error: float) -> tuple[Floats, Floats]:
 
     `error` is the share of |Z| that may be lost. Where nothing would be saved, `omega` itself and no rows.
     """
-    return (
-        _thinned(omega.tobytes(), SPARSE if error >= SPARSE_ERROR else DENSE) if error else (omega, NO_SPREAD)
-    )
+    if not error or len(omega) <= LANES:
+        return omega, NO_SPREAD
+    return _thinned(omega.tobytes(), SPARSE if error >= SPARSE_ERROR else DENSE)
 
 
 @lru_cache(maxsize=8)  # the spectra of a series have the same frequencies

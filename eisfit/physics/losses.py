@@ -40,11 +40,18 @@ Part = TypeVar("Part")
 
 
 def at_stage(
-    cell: Cell, method: Method, rows: Floats, nudged: int, stage: Mapping[str, Any], omega: float = 0.0
+    cell: Cell,
+    method: Method,
+    rows: Floats,
+    nudged: int,
+    stage: Mapping[str, Any],
+    omega: float = 0.0,
+    error: float = 0.0,
 ) -> tuple[Floats, Floats]:
     """Re Z of the cathode and u at the membrane, for cells like `cell` with the values of `stage`.
 
     `rows` has a cell's numbers (`physics.vector`) in each; `kernel.model.cathodes_of` explains `nudged`.
+    With an `error` as in `compiled_model`, Re Z of the others is that of the first plus a rough difference.
     """
     rows = rows.copy()
     rows[:, [SLOT[name] for name in stage]] = list(stage.values())
@@ -53,8 +60,12 @@ def at_stage(
     acts[1 : nudged + 1] = np.delete(
         rows[1 : nudged + 1] != rows[0], _IN_SERIES if omega else _NOT_AT_DC, 1
     ).any(1)
-    model = compiled_model(cell._replace(**stage), method, np.array([omega]))
-    z, u = cathodes_of(model, rows[acts], int(acts[1 : nudged + 1].sum()))
+    staged, omegas = cell._replace(**stage), np.array([omega])
+    z, u = cathodes_of(
+        compiled_model(staged, method, omegas, error), rows[acts], int(acts[1 : nudged + 1].sum())
+    )
+    if error:
+        z += cathodes_of(compiled_model(staged, method, omegas), rows[:1], 0)[0] - z[0]
     answer = (np.cumsum(acts) - 1) * acts
     return z[answer, 0].real, u[answer]
 
@@ -72,7 +83,9 @@ def series_resistances(rows: Floats) -> dict[str, Floats]:
     }
 
 
-def split_resistances(cell: Cell, method: Method, rows: Floats, nudged: int = 0) -> dict[str, Floats]:
+def split_resistances(
+    cell: Cell, method: Method, rows: Floats, nudged: int = 0, error: float = 0.0
+) -> dict[str, Floats]:
     """The parts of Z(0) in Ω·cm², for each of `rows` as in `at_stage`."""
     if cell.current_density == 0.0:
         # Z(0) is that of the leak or infinite, but Re Z of an ideal double layer levels off before,
@@ -82,7 +95,7 @@ def split_resistances(cell: Cell, method: Method, rows: Floats, nudged: int = 0)
         cathode = {"proton_transport": at_stage(cell, method, rows, nudged, ideal, LEVEL * knee)[0]}
     else:
         totals = [rows[:, SLOT["tafel_slope"]] / current_densities(rows)]
-        totals += [at_stage(cell, method, rows, nudged, stage)[0] for stage in STAGES]
+        totals += [at_stage(cell, method, rows, nudged, stage, error=error)[0] for stage in STAGES]
         cathode = dict(zip(CATHODE_PARTS, np.diff(totals, axis=0, prepend=0.0), strict=True))
     return _in_order(series_resistances(rows), cathode)
 

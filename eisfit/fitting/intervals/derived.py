@@ -11,6 +11,7 @@ from eisfit.arrays import Floats
 from eisfit.config.quantities import QUANTITIES
 from eisfit.fitting.intervals.parameters import is_too_wide
 from eisfit.fitting.intervals.view import View
+from eisfit.fitting.search.descent import MODEL_ERROR
 from eisfit.physics.cell import GRADED, Cell
 from eisfit.physics.derived import UNITS, derived_values
 from eisfit.physics.losses import CATHODE_PARTS, split_resistances
@@ -74,9 +75,8 @@ def parts_of_a_whole(view: View, table: Mapping[str, Floats], unit: str) -> Resu
 
 def resistances(view: View, parameters: Results) -> Results:
     """The parts of the low-frequency resistance, and their total."""
-    table = split_resistances(
-        view.cell, view.config.method, view.spectrum.vectors(view.free_values), len(view.names)
-    )
+    rows, noise = view.spectrum.vectors(view.free_values), view.region.posterior.noises[view.block]
+    table = split_resistances(view.cell, view.config.method, rows, len(view.names), MODEL_ERROR * noise.white)
     table["total"] = np.sum(list(table.values()), axis=0)
     if not np.isfinite(table["total"][0]):
         return {}

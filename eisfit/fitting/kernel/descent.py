@@ -27,7 +27,7 @@ from eisfit.fitting.kernel.problem import (
 from eisfit.fitting.kernel.step import bent, bounded_step, distance, predicted_reduction
 from eisfit.physics.kernel.jit import FLAGS, INTEGER, REAL, ROW, TABLE, unit
 
-FAR, NEAR = 0.03, 1e-4  # the first damping over χ², for a start from afar and from nearby
+FAR, NEAR = 0.01, 1e-4  # the first damping over χ², for a start from afar and from nearby
 LEAST_DAMPING = 1e-3  # holds a coordinate that has no effect; a prior 30 wide in x would pull as much
 LONGEST_STEP = 1.2  # in any x; the linear model means nothing beyond
 MOST_STEPS = 80

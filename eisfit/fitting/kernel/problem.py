@@ -18,7 +18,7 @@ from eisfit.physics.kernel.jit import (
     ROW,
     STACK,
     TABLE,
-    compiled,
+    inlined,
     record,
     unit,
 )
@@ -76,8 +76,8 @@ class Tangent(NamedTuple):
 
 OBSERVED = record(Observed, MODEL, ROW, INDICES, INDICES, COMPLEX_ROW, INTEGER, INTEGER)
 SPECTRA, STATES = types.ListType(OBSERVED), types.List(STATE)
-PROBLEM = record(Problem, INTEGER, INTEGER, FLAGS, *[ROW] * 6, TABLE, STACK, STACK, TABLE, TABLE)
-POINT, TANGENT = record(Point, ROW, REAL, TABLE, STATES), record(Tangent, STACK, TABLE, STACK)
+PROBLEM = record(Problem, INTEGER, INTEGER, FLAGS, *[ROW] * 6, TABLE, STACK, STACK, TABLE, TABLE, lent=True)
+POINT, TANGENT = record(Point, ROW, REAL, TABLE, STATES), record(Tangent, STACK, TABLE, STACK, lent=True)
 Spectra = list[Observed]
 
 
@@ -93,7 +93,7 @@ def append(spectra: Spectra, spectrum: Observed) -> int:
     return len(spectra)
 
 
-@compiled
+@inlined
 def index_of(problem: Problem, block: int, local: int) -> int:
     return local if local < problem.shared else local + block * problem.own
 
@@ -111,7 +111,7 @@ def _placed(spectra: Spectra, i: int, problem: Problem, x: Floats) -> tuple[Obse
     return one, values, strides
 
 
-@compiled
+@inlined
 def _stretched(problem: Problem, block: int, prior: int, x: Floats) -> float:
     """tail · z."""
     z = -problem.centres[block, prior]
@@ -129,7 +129,7 @@ def _whiten(smooth: Floats, rows: Floats) -> None:
                 rows[i, j] -= absorbed[i, j]
 
 
-@compiled
+@inlined
 def _put(weights: Floats, first: int, values: Complexes, row: Floats) -> None:
     for i in range(len(values)):
         at = first + 2 * i

@@ -44,7 +44,7 @@ from eisfit.physics.kernel.jit import (
     unit,
 )
 
-REFIT_TOLERANCE = 2.0  # of χ²; what is left to gain is taken from the model
+REFIT_TOLERANCE = 4.0  # of χ²; what is left to gain is taken from the model
 CLOSE_ENOUGH = 0.25  # of √Δχ², which is nearly linear in the distance; the rest is extrapolated
 LONGEST_STRIDE = 1.5  # in any logarithmic x, so that the refits can follow a curved valley
 LOST = 100.0  # of χ² above what was expected: a shorter step is then cheaper than the refit

@@ -10,12 +10,12 @@ import numpy as np
 
 from eisfit.arrays import Floats, Mask
 from eisfit.fitting.kernel.problem import PROBLEM, Problem, index_of
-from eisfit.physics.kernel.jit import FLAGS, INTEGER, REAL, ROW, STACK, TABLE, compiled, unit
+from eisfit.physics.kernel.jit import FLAGS, INTEGER, REAL, ROW, STACK, TABLE, compiled, inlined, unit
 
 MOST_SHARE = 0.8  # that a bent step takes off a power, which would otherwise pass through 0
 
 
-@compiled
+@inlined
 def clipped(problem: Problem, k: int, place: float) -> float:
     return min(max(place, problem.lower[k]), problem.upper[k])
 

@@ -17,7 +17,7 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats
 
 LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
-FINEST = 2.0  # waves per decade; finer ones hold under 0.5 % of the misfit's variance
+FINEST = 1.25  # waves per decade; finer ones hold 2 % of the misfit's variance, and count as white
 MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
 # A fit absorbs most of a smooth misfit, so its size has a prior: scaled inverse χ² with these two numbers.
 USUAL_MISFIT, MISFIT_DEGREES = 3e-3, 8.0
@@ -107,7 +107,7 @@ def estimate_noise(
         smooth = min(smooth, largest**2)
         # What a model lacks has fine structure too, which would otherwise decide a fit of quiet data.
         white = max(scatter + (smooth if largest < math.inf else 0.0), MODEL_ACCURACY**2)
-        if max(abs(white / before[0] - 1.0), abs(smooth / before[1] - 1.0)) < 0.03:
+        if max(abs(white / before[0] - 1.0), abs(smooth / before[1] - 1.0)) < 0.06:
             break
     return Noise(
         math.sqrt(white), math.sqrt(smooth), float(degrees), float(smooth_degrees), math.sqrt(scatter)

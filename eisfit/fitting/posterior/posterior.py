@@ -24,7 +24,7 @@ from eisfit.fitting.posterior.pooling import Layout, lay_out
 from eisfit.fitting.posterior.priors import Prior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
-SAME_PLACE = 0.35  # in x
+SAME_PLACE = 0.6  # in x. Rough descents into one flat valley end this far apart
 
 
 class Solution(NamedTuple):

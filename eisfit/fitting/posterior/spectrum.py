@@ -70,9 +70,20 @@ class FittedSpectrum:
 
     def exact_at(self, values: Mapping[str, float]) -> "FittedSpectrum":
         """With its model's error at these values made up for. That error hardly changes nearby."""
-        own = evaluate(self.model, self.vectors(np.array([values[name] for name in self.free])), no_state())
-        exact = self.impedance(values)[self.used]
-        return self.changed(correction=exact - own.impedance) if len(own.impedance) else self
+        quick = self._quick(values)
+        return self.changed(correction=self.impedance(values)[self.used] - quick) if len(quick) else self
+
+    def _quick(self, values: Mapping[str, float]) -> Complexes:
+        free = np.array([values[name] for name in self.free])
+        return evaluate(self.model, self.vectors(free), no_state()).impedance
+
+    def predicted(self, values: Mapping[str, float]) -> Complexes:
+        """At the points that are used, by the quick model where that finds a steady state."""
+        return (
+            quick + self.correction
+            if len(quick := self._quick(values))
+            else self.impedance(values)[self.used]
+        )
 
     def impedance(self, values: Mapping[str, float], method: Method | None = None) -> Complexes:
         """At all points of the measurement. Raises NoSteadyStateError."""

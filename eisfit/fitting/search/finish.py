@@ -20,9 +20,18 @@ class _Minimizer(lmfit.Minimizer):
         """lmfit's errors are not used. Finding them changes the warning filters of the whole process."""
 
 
+class _Offset(lmfit.Parameter):
+    def _init_bounds(self) -> None:
+        """It starts at 0, within its bounds. lmfit's check of that takes as long as a spectrum."""
+
+
 class _Parameters(lmfit.Parameters):
+    """Without expressions, and so without the checks of names and the copies that those need."""
+
+    def __setitem__(self, name: str, parameter: lmfit.Parameter) -> None:
+        dict.__setitem__(self, name, parameter)
+
     def __deepcopy__(self, memo: object) -> "_Parameters":
-        """lmfit protects its caller's table with a copy, which takes as long as the rest of the descent."""
         return self
 
 
@@ -42,9 +51,7 @@ def finish(
     margin = np.minimum(1e-9, 0.25 * (upper - lower))
     origin = np.clip(start, lower + margin, upper - margin)
     table = _Parameters()
-    table.add_many(
-        *(lmfit.Parameter(f"x{i}", 0.0, min=lower[i] - origin[i], max=upper[i] - origin[i]) for i in free)
-    )
+    table.add_many(*(_Offset(f"x{i}", 0.0, min=lower[i] - origin[i], max=upper[i] - origin[i]) for i in free))
 
     def place(trial: lmfit.Parameters) -> Floats:
         x = origin.copy()

@@ -28,9 +28,10 @@ def locate(measurement: Measurement, *, for_joint_fit: bool = False) -> Search:
     wild = suspects(measured) if options.outliers else np.zeros(len(measured), bool)
     found, verdicts = _search_without(measurement, wild, None, is_brief), []
     for remaining in reversed(range(MOST_ROUNDS if options.outliers else 0)):
-        model = found.posterior.spectra[0].impedance(found.posterior.values(found.minima[0].x, 0))
+        (spectrum,), values = found.posterior.spectra, found.posterior.values(found.minima[0].x, 0)
+        model = spectrum.impedance(values)[window] if wild.any() else spectrum.predicted(values)
         stated = None if options.weighting == "modulus" else 1.0 / measurement.weights[:, window].min(axis=0)
-        verdicts.append(find_outliers(measured, model[window], stated))
+        verdicts.append(find_outliers(measured, model, stated))
         if np.array_equal(verdicts[-1], wild):
             break
         # A verdict that never settles depends on which points the fit was given, and is trusted only where

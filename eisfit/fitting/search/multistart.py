@@ -18,8 +18,8 @@ from eisfit.fitting.posterior.posterior import Posterior, Solution
 from eisfit.fitting.search.descent import MODEL_ERROR, descend, distinct, explore, settled
 from eisfit.fitting.search.starts import Starts, Values
 
-UNSEEN = 8.0  # a fifth, for the default of 40 starts
-ROUGH_TOLERANCE = 0.5  # of χ²
+UNSEEN = 10.0  # a quarter, for the default of 40 starts
+ROUGH_TOLERANCE = 0.3  # of χ². With more, descents stall in flat valleys and pass for new minima
 SAME_COST = 1.0  # likewise
 COMPETITIVE = 10.0  # the χ² above the best within which a minimum may matter to the intervals
 

@@ -79,7 +79,7 @@ class Starts:
         return feasible(self.posterior, x)
 
     def designed(self) -> Iterator[Floats]:
-        """The user's start if there is one, the readings of the spectrum, and then random ones without end."""
+        """The user's start if there is one, the readings of the spectrum, then random ones without end."""
         readings = guesses.readings(self.cell, self.spectrum.free)
         if own := users_start(self.spectrum):
             yield self.moved(self.base, readings[0] | own)

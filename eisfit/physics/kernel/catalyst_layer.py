@@ -93,7 +93,7 @@ def freeze_cells(
     return cells
 
 
-@compiled
+@inlined
 def _add_cell(
     cells: Floats, k: int, n: int, drive: Floats, top_omega: float, top_charging: float, work: Floats
 ) -> None:
@@ -146,7 +146,7 @@ def _add_cell(
         put(work, Z, lane, get(work, Z, lane) + dot(p, s))
 
 
-@compiled
+@inlined
 def respond(
     cells: Floats,
     k: int,

@@ -10,7 +10,7 @@ import math
 from eisfit.arrays import Floats, Integers
 from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.decay import DECAY, DECAY_ROWS, EXPONENT, PHI1, PHI2, decay
-from eisfit.physics.kernel.jit import compiled, inlined
+from eisfit.physics.kernel.jit import inlined
 from eisfit.physics.kernel.lanes import LANES, RESPONSE_ROWS, get, get_matrix, put, put_matrix
 from eisfit.physics.kernel.layout import FLOW, SPAN
 from eisfit.physics.kernel.matrices import reciprocal, times
@@ -19,7 +19,7 @@ from eisfit.physics.kernel.matrices import reciprocal, times
 BLEND, CARRIED, TOTAL = DECAY_ROWS, DECAY_ROWS + RESPONSE_ROWS, DECAY_ROWS + RESPONSE_ROWS + 1
 
 
-@compiled
+@inlined
 def _blend(responses: Floats, first: int, weights: Floats, step: int, work: Floats) -> None:
     """Interpolate all rows of the segments to one step."""
     length = 2 * RESPONSE_ROWS * LANES
@@ -42,7 +42,7 @@ def _advance(work: Floats, lane: int, gained: complex) -> complex:
     return start * phi1 + gained * get(work, PHI2, lane)
 
 
-@compiled
+@inlined
 def _prepare(
     groups: Floats, positions: Floats, currents: Floats, local: bool, drive: Floats, responses: Floats
 ) -> None:
@@ -69,7 +69,7 @@ def _prepare(
             put_matrix(responses, k * RESPONSE_ROWS, lane, rows)
 
 
-@compiled
+@inlined
 def add_channel(
     groups: Floats,
     positions: Floats,

@@ -6,7 +6,7 @@ Both are regular at m = 0, and the library's exp would not vectorise.
 """
 
 from eisfit.arrays import Floats
-from eisfit.physics.kernel.jit import compiled
+from eisfit.physics.kernel.jit import inlined
 from eisfit.physics.kernel.lanes import LANES, get, put
 from eisfit.physics.kernel.matrices import times
 
@@ -15,7 +15,7 @@ DECAY_ROWS = 4
 SERIES_RADIUS = 0.5
 
 
-@compiled
+@inlined
 def decay(work: Floats) -> None:
     size = 0.0
     for lane in range(LANES):

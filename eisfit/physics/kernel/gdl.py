@@ -5,13 +5,13 @@ import math
 from eisfit.arrays import Floats
 from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.decay import DECAY, EXPONENT, PHI1, decay
-from eisfit.physics.kernel.jit import compiled
+from eisfit.physics.kernel.jit import inlined
 from eisfit.physics.kernel.lanes import LANES, get, put
 from eisfit.physics.kernel.layout import CHANNEL_STORAGE, GDL_LIMIT, GDL_TIME
 from eisfit.physics.kernel.matrices import reciprocal, times
 
 
-@compiled
+@inlined
 def fill_gdl_rows(groups: Floats, drive: Floats, work: Floats) -> None:
     """The paper's coefficients, with θ = √(iω ε l_b²/D_b):
 

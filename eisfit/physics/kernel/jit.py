@@ -26,6 +26,7 @@ INTERNAL = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper":
 REAL, INTEGER, FLAG = types.float64, types.int64, types.boolean
 ROW, TABLE, STACK = REAL[::1], REAL[:, ::1], REAL[:, :, ::1]
 INDICES, FLAGS, COMPLEX_ROW = INTEGER[::1], FLAG[::1], types.complex128[::1]
+_LENT: set[Any] = set()
 
 
 def compiled(function: Function) -> Function:
@@ -35,10 +36,15 @@ def compiled(function: Function) -> Function:
     fused. A call that is left would go to the first copy in the process that compiles, but to the second
     in one that loads the cache.
     """
-    return cast(Function, numba.njit(**INTERNAL)(function))
+    return cast(Function, numba.njit(_nrt=True, **INTERNAL)(function))
 
 
-inlined = compiled  # marks a formula inside a loop that has to vectorise, which no call may interrupt
+def inlined(function: Function) -> Function:
+    """As `compiled`, for one that neither makes nor returns an array, and so need not count references.
+
+    Those counts are atomic, and in the inner loops took a tenth of a fit.
+    """
+    return cast(Function, numba.njit(_nrt=False, **INTERNAL)(function))
 
 
 def also_compiled(*functions: Callable[..., Any]) -> None:
@@ -47,9 +53,21 @@ def also_compiled(*functions: Callable[..., Any]) -> None:
         register_jitable(forceinline=True, **SETTINGS)(function)
 
 
-def record(kind: Any, *fields: Any) -> Any:
-    """The Numba type of a NamedTuple."""
-    return types.BaseTuple.from_types(fields, kind)
+def record(kind: Any, *fields: Any, lent: bool = False) -> Any:
+    """The Numba type of a NamedTuple. A unit must not return or keep the arrays of a `lent` one."""
+    built = types.BaseTuple.from_types(fields, kind)
+    _LENT.update([built] * lent)
+    return built
+
+
+def _lend(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """With arrays that have no owner, so that the callee counts no references to them."""
+    for place, field in enumerate(kind if kind in _LENT else ()):
+        if isinstance(field, types.Array):
+            array = context.make_array(field)(context, builder, builder.extract_value(value, place))
+            array.meminfo = cgutils.get_null_value(array.meminfo.type)
+            value = builder.insert_value(value, array._getvalue(), place)
+    return value
 
 
 @cache
@@ -116,7 +134,8 @@ def unit(*signature: Any, from_python: bool = True) -> Callable[[Function], Func
         def _(context: Any, builder: Any, __: Any, arguments: Any) -> Any:
             kind = context.call_conv.get_function_type(returned, signature)
             callee = cgutils.get_or_insert_function(builder.module, kind, symbol)
-            status, result = context.call_conv.call_function(builder, callee, returned, signature, arguments)
+            given = [_lend(context, builder, *pair) for pair in zip(signature, arguments, strict=True)]
+            status, result = context.call_conv.call_function(builder, callee, returned, signature, given)
             with cgutils.if_unlikely(builder, status.is_error):
                 context.call_conv.return_status_propagate(builder, status)
             return result

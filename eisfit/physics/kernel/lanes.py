@@ -7,13 +7,13 @@ compiler prove that rows do not overlap.
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.physics.kernel.jit import inlined
+from eisfit.physics.kernel.jit import compiled, inlined
 from eisfit.physics.kernel.matrices import Matrix, Vector
 
 LANES = 16
 
 
-@inlined
+@compiled
 def allocate(rows: int) -> Floats:
     return np.empty(2 * rows * LANES)
 

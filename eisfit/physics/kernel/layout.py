@@ -3,7 +3,7 @@
 import math
 
 from eisfit.arrays import Floats
-from eisfit.physics.kernel.jit import also_compiled, inlined
+from eisfit.physics.kernel.jit import also_compiled, compiled, inlined
 from eisfit.physics.profiles import WET_FLOOR, wet_deficit
 from eisfit.physics.supply import inlet_limit
 
@@ -34,7 +34,7 @@ ZONE_REACH = 6.0  # thicknesses of the wet zone, beyond which it is lost in roun
 SLIVER = 0.02  # likewise: Simpson's rule is exact for a narrower element, and the closed form cancels
 
 
-@inlined
+@compiled
 def pieces_of(packed: Floats) -> Floats:
     return packed[GROUPS:].reshape(((len(packed) - GROUPS) // PIECE_COLUMNS, PIECE_COLUMNS))
 
@@ -59,7 +59,7 @@ def property_at(pieces: Floats, piece: int, column: int, x: float) -> float:
         return left
     t = (x - pieces[piece, START]) / (pieces[piece, STOP] - pieces[piece, START])
     if pieces[piece, column + 2] == 1.0:
-        return left * (right / left) ** t
+        return left * math.exp(t * math.log(right / left))  # quicker than a power, as the logarithm is reused
     return left + (right - left) * t
 
 

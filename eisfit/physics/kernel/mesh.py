@@ -135,7 +135,7 @@ def plan(amount: Floats, piece_of: Integers, step: float, elements: int) -> tupl
     return wanted, step
 
 
-@compiled
+@inlined
 def strain(amount: Floats, step: float) -> float:
     """The amount in the fullest element, in units of `step`."""
     fullest = 0.0

@@ -18,6 +18,7 @@ from eisfit.physics.kernel.jit import (
     ROW,
     TABLE,
     compiled,
+    inlined,
     record,
     unit,
 )
@@ -62,7 +63,9 @@ class State(NamedTuple):
     impedance: Complexes  # Ω·cm² per cell, at `omega`
 
 
-MODEL = record(Model, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, REAL, INTEGER, ROW, TABLE, ROW, REAL)
+MODEL = record(
+    Model, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, REAL, INTEGER, ROW, TABLE, ROW, REAL, lent=True
+)
 STATE = record(State, ROW, TABLE, INDICES, TABLE, COMPLEX_ROW, COMPLEX_ROW)
 
 
@@ -182,7 +185,7 @@ def cathodes_of(model: Model, cells: Floats, nudged: int) -> tuple[Complexes, Fl
     return z, at_membrane
 
 
-@compiled
+@inlined
 def _row_of(slots: Integers, slot: int) -> int:
     for row in range(len(slots)):
         if slots[row] == slot:
@@ -204,7 +207,7 @@ def _cathode_slopes(
     variants, rows = np.empty((len(slots), len(state.packed))), np.empty(len(slots), np.int64)
     steps, count = np.empty(len(slots)), 0
     for row in range(len(slots)):
-        if row == slope or row == exponent or _SERIES_START <= slots[row] < packing.CURRENT:
+        if row in (slope, exponent) or _SERIES_START <= slots[row] < packing.CURRENT:
             continue
         before, differs, way = values[slots[row]], False, step
         for _ in range(2):  # at the limiting current a quantity has a steady state on one side only

@@ -66,7 +66,7 @@ def _across(links: Floats, k: int, e: int, middle_sink: float) -> tuple[float, f
     )
 
 
-@compiled
+@inlined
 def _solve_oxygen(links: Floats, sink: Floats, supply: float, gdl: float, c: Floats, k: int) -> float:
     """Fill c[k] for the sinks w·K and the channel concentration `supply`. Returns the current."""
     elements = links.shape[1]
@@ -109,7 +109,7 @@ def _load(table: Floats, i: int, slot: int) -> Matrix:
     return table[i, slot, 0], table[i, slot, 1], table[i, slot, 2], table[i, slot, 3]
 
 
-@compiled
+@inlined
 def _linear_step(
     proton: Floats,
     oxygen: Floats,
@@ -179,7 +179,7 @@ def _linear_step(
         right = left
 
 
-@compiled
+@inlined
 def _common_overpotential(flow: float, shares: Floats, currents: Floats, u: Floats, steps: Floats) -> float:
     """The u at the membrane for which the segments fill the channel: ln Σ flow·share/j = 0, linearised."""
     length, offset, slope = 0.0, 0.0, 0.0
@@ -192,7 +192,7 @@ def _common_overpotential(flow: float, shares: Floats, currents: Floats, u: Floa
     return (length * math.log(length) + offset) / slope
 
 
-@compiled
+@inlined
 def _take_step(target: float, largest: float, steps: Floats, u: Floats, c: Floats, k: int) -> float:
     """Move u[k] towards the solution that has `target` at the membrane. Returns the undamped size."""
     change = (target - u[k, 0] - steps[k, 0, 0]) / steps[k, 0, 1]

@@ -7,7 +7,7 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.physics import gas, profiles, supply
 from eisfit.physics.kernel import layout
-from eisfit.physics.kernel.jit import REAL, ROW, TABLE, also_compiled, compiled, unit
+from eisfit.physics.kernel.jit import REAL, ROW, TABLE, also_compiled, inlined, unit
 from eisfit.physics.kernel.layout import CAPACITANCE, GROUPS, OXYGEN, PIECE_COLUMNS, PROTON, pieces_of
 from eisfit.physics.vector import SLOT
 
@@ -28,7 +28,7 @@ _CCL_POROSITY, _GDL_POROSITY = SLOT["ccl_porosity"], SLOT["gdl_porosity"]
 _LEAK, FILM, _WET = SLOT["leak_conductance"], SLOT["film_resistance"], SLOT["wet_zone_thickness"]
 
 
-@compiled
+@inlined
 def _fill_pieces(values: Floats, outline: Floats, oxygen: float, pieces: Floats) -> None:
     slope, thickness, grading = values[SLOPE], values[_CCL], values[_GRADING]
     proton = values[CONDUCTIVITY] * slope / thickness * profiles.mean_resistivity(values[_WET], grading)

@@ -9,13 +9,13 @@ from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.catalyst_layer import WORK_ROWS, freeze_cells, respond
 from eisfit.physics.kernel.channel import TOTAL, add_channel
 from eisfit.physics.kernel.gdl import fill_gdl_rows
-from eisfit.physics.kernel.jit import FLAG, INDICES, ROW, STACK, TABLE, compiled, unit
+from eisfit.physics.kernel.jit import FLAG, INDICES, ROW, STACK, TABLE, inlined, unit
 from eisfit.physics.kernel.lanes import LANES, RESPONSE_ROWS, allocate, get, put
 from eisfit.physics.kernel.layout import EXPONENT, FLOW, SPAN, TAFEL_SLOPE, pieces_of
 from eisfit.physics.kernel.matrices import reciprocal, times
 
 
-@compiled
+@inlined
 def _fill_frequencies(omega: Floats, exponent: float, drive: Floats) -> float:
     """The rows iω and (iω)ⁿ for the first block of `omega`. Returns its highest frequency."""
     turn = 1j
@@ -30,7 +30,7 @@ def _fill_frequencies(omega: Floats, exponent: float, drive: Floats) -> float:
     return top
 
 
-@compiled
+@inlined
 def _sum_segments(
     groups: Floats, currents: Floats, positions: Floats, weights: Floats, responses: Floats, work: Floats
 ) -> None:

@@ -23,7 +23,7 @@ from eisfit.physics.kernel.mesh import monitor, plan, remesh, strain
 from eisfit.physics.kernel.newton import iterate
 
 COLD, WARM, HELD = 0, 1, 2  # start afresh; keep the given mesh if it still suits; keep it regardless
-TOLERANCE = 1e-6  # on the last step in u; the error after that step is about its square
+TOLERANCE = 1e-5  # on the last step in u; the error after that step is about its square
 ROUGH_TOLERANCE = 0.05  # enough to place a mesh
 HELD_TOLERANCE = 1e-4  # one step answers the small change that a derivative makes
 STEPS_PER_MESH = 8

@@ -49,7 +49,9 @@ def suspects(impedance: Complexes) -> Mask:
     if len(impedance) < FEWEST_POINTS:
         return np.zeros(len(impedance), bool)
     logarithm = np.log(impedance)
-    wild = _surprise(logarithm) > np.maximum(SIGMAS * _noise(logarithm), 4.0 * SMALLEST)
+    if not ((surprise := _surprise(logarithm)) > 4.0 * SMALLEST).any():
+        return np.zeros(len(impedance), bool)
+    wild = surprise > np.maximum(SIGMAS * _noise(logarithm), 4.0 * SMALLEST)
     # The spectrum's own slope is no departure, and must not shelter a wild point.
     steps = np.diff(logarithm, prepend=logarithm[0])
     return _if_isolated(_without_trends(wild, np.cumsum(steps - _median_nearby(steps, WIDE_REACH))))
@@ -75,7 +77,9 @@ def find_outliers(measured: Complexes, model: Complexes, stated_noise: Floats | 
         if not found.any():
             break
         wild[rest[found]] = True
-    return _if_isolated(_without_missed_ends(_without_trends(wild, residual), residual))
+    return (
+        _if_isolated(_without_missed_ends(_without_trends(wild, residual), residual)) if wild.any() else wild
+    )
 
 
 def _without_trends(wild: Mask, values: Complexes) -> Mask:
