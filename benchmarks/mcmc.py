@@ -19,7 +19,7 @@ def posterior(case: Case, seed: int = 0, steps: int = STEPS) -> dict[str, Floats
     import emcee
 
     found, random = locate(prepare(case.spectrum, case.config)), np.random.default_rng(seed)
-    fitted, minima = refined(found.posterior, found.minima)
+    fitted, minima = refined(found.posterior, [one.x for one in found.minima])
     coordinates, priors = fitted.frame.coordinates, fitted.frame.prior_on
     flat = [index for index in range(len(coordinates)) if index not in priors]
 

@@ -63,5 +63,5 @@ def _search(spectra: Sequence[FittedSpectrum], stored: Values, kinship: Kinship)
     found = search(starts, chain(first, starts.designed()), len(first), MOST_STARTS)
     if not found.minima:
         raise FitError("The two states have no steady state in one fit. Check their currents and configs.")
-    exact, minima = refined(found.posterior, found.minima)
+    exact, minima = refined(found.posterior, [one.x for one in found.minima])
     return Found(cast(PairedPosterior, exact), minima)

@@ -67,7 +67,7 @@ def conclude(found: Search) -> tuple[Region, bool]:
     """The best minimum without the search's shortcuts, the region about it, and whether it converged."""
     posterior, minima = found.posterior, found.minima
     for _ in range(3):  # again if the intervals come upon a lower minimum than the search found
-        posterior, minima = refined(posterior, minima)
+        posterior, minima = refined(posterior, [one.x for one in minima])
         # Priors make the descent's tail slow, and the last digits idle.
         x, converged = finish(posterior, minima[0].x, 1e-4 if posterior.is_plain else 0.1)
         region = Region(posterior, x, minima[1:])

@@ -11,8 +11,7 @@ from eisfit.fitting.intervals.view import View
 from eisfit.fitting.kernel.descent import FAR
 from eisfit.fitting.posterior.posterior import Posterior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
-from eisfit.fitting.search.descent import MODEL_ERROR, explore
-from eisfit.fitting.search.multistart import ROUGH_TOLERANCE
+from eisfit.fitting.search.descent import MODEL_ERROR, ROUGH_TOLERANCE, explore
 from eisfit.notice import Notice, hertz, percent
 from eisfit.spectra.check.kramers_kronig import check_spectrum
 from eisfit.spectra.spectrum import Spectrum

@@ -185,6 +185,8 @@ class Region:
         ):
             return False
         start = self.ends[k][1] if k in self.ends else self.x
+        if prior and k in self.ends and prior.residual(start[k]) ** 2 < prior.residual(self.x[k]) ** 2 + 0.5:
+            return False  # the data have ended its profile, with next to no help from the prior
         start = start + (max(high - start[k], 0.0) + FADED) * (self.coordinates.names == one.name)
         # With no prior to check it, a limit has to stand twice as well.
         allowance = prior.residual(start[k]) ** 2 - prior.residual(self.x[k]) ** 2 if prior else self.rises[k]

@@ -25,7 +25,7 @@ from eisfit.fitting.kernel.problem import (
     linearise,
 )
 from eisfit.fitting.kernel.step import bent, bounded_step, distance, predicted_reduction
-from eisfit.physics.kernel.jit import FLAGS, INTEGER, REAL, ROW, TABLE, unit
+from eisfit.physics.kernel.jit import ALL, FLAGS, INTEGER, REAL, ROW, TABLE, unit
 
 FAR, NEAR = 0.01, 1e-4  # the first damping over χ², for a start from afar and from nearby
 LEAST_DAMPING = 1e-3  # holds a coordinate that has no effect; a prior 30 wide in x would pull as much
@@ -35,7 +35,7 @@ MOST_STEPS = 80
 CONVERGED, HOPELESS, UNFINISHED = -1, -2, -3
 
 
-@unit(SPECTRA, PROBLEM, POINT, TANGENT, FLAGS, REAL, from_python=False)
+@unit(SPECTRA, PROBLEM, POINT, TANGENT, FLAGS, REAL, from_python=False, borrows=(1, 3, 4))
 def corrected(
     spectra: Spectra, problem: Problem, point: Point, near: Tangent, held: Mask, aim: float
 ) -> Point:
@@ -52,7 +52,7 @@ def corrected(
     return other if other.cost < point.cost else point
 
 
-@unit(PROBLEM, TABLE, ROW, REAL, from_python=False)
+@unit(PROBLEM, TABLE, ROW, REAL, from_python=False, borrows=ALL)
 def _known_at(problem: Problem, known: Floats, x: Floats, cost: float) -> int:
     """The row of a minimum near x that is lower than `cost`, or −1."""
     for row in range(len(known)):
@@ -64,7 +64,7 @@ def _known_at(problem: Problem, known: Floats, x: Floats, cost: float) -> int:
     return -1
 
 
-@unit(SPECTRA, PROBLEM, POINT, FLAGS, REAL, REAL, INTEGER, TABLE, REAL, from_python=False)
+@unit(SPECTRA, PROBLEM, POINT, FLAGS, REAL, REAL, INTEGER, TABLE, REAL, from_python=False, borrows=(1, 3, 7))
 def descend_from(
     spectra: Spectra,
     problem: Problem,

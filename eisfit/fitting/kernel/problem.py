@@ -10,6 +10,7 @@ from numba.typed import List
 from eisfit.arrays import Complexes, Floats, Integers, Mask
 from eisfit.physics.kernel import model as cell
 from eisfit.physics.kernel.jit import (
+    ALL,
     COMPLEX_ROW,
     FLAGS,
     INDICES,
@@ -76,8 +77,8 @@ class Tangent(NamedTuple):
 
 OBSERVED = record(Observed, MODEL, ROW, INDICES, INDICES, COMPLEX_ROW, INTEGER, INTEGER)
 SPECTRA, STATES = types.ListType(OBSERVED), types.List(STATE)
-PROBLEM = record(Problem, INTEGER, INTEGER, FLAGS, *[ROW] * 6, TABLE, STACK, STACK, TABLE, TABLE, lent=True)
-POINT, TANGENT = record(Point, ROW, REAL, TABLE, STATES), record(Tangent, STACK, TABLE, STACK, lent=True)
+PROBLEM = record(Problem, INTEGER, INTEGER, FLAGS, *[ROW] * 6, TABLE, STACK, STACK, TABLE, TABLE)
+POINT, TANGENT = record(Point, ROW, REAL, TABLE, STATES), record(Tangent, STACK, TABLE, STACK)
 Spectra = list[Observed]
 
 
@@ -98,7 +99,7 @@ def index_of(problem: Problem, block: int, local: int) -> int:
     return local if local < problem.shared else local + block * problem.own
 
 
-@unit(SPECTRA, INTEGER, PROBLEM, ROW, from_python=False)
+@unit(SPECTRA, INTEGER, PROBLEM, ROW, from_python=False, borrows=ALL)
 def _placed(spectra: Spectra, i: int, problem: Problem, x: Floats) -> tuple[Observed, Floats, Floats]:
     """Spectrum i, its values at x, and d value / dx of those that vary."""
     one = spectra[i]
@@ -120,7 +121,7 @@ def _stretched(problem: Problem, block: int, prior: int, x: Floats) -> float:
     return problem.tails[block, prior] * z
 
 
-@unit(TABLE, TABLE, from_python=False)
+@unit(TABLE, TABLE, from_python=False, borrows=ALL)
 def _whiten(smooth: Floats, rows: Floats) -> None:
     if smooth.size and rows.size:
         absorbed = np.dot(np.dot(rows, smooth.T), smooth)
@@ -136,7 +137,7 @@ def _put(weights: Floats, first: int, values: Complexes, row: Floats) -> None:
         row[at], row[at + 1] = weights[at] * values[i].real, weights[at + 1] * values[i].imag
 
 
-@unit(SPECTRA, PROBLEM, ROW, STATES, from_python=False)
+@unit(SPECTRA, PROBLEM, ROW, STATES, from_python=False, borrows=(1,))
 def evaluate(spectra: Spectra, problem: Problem, x: Floats, near: list[State]) -> Point:
     """Each steady state starts from that in `near`, unless that is shorter than the spectra."""
     (blocks, rows), priors = problem.weights.shape, problem.centres.shape[1]
@@ -159,7 +160,7 @@ def evaluate(spectra: Spectra, problem: Problem, x: Floats, near: list[State]) -
     return Point(x, cost if cost < math.inf else math.inf, residuals, states)
 
 
-@unit(STACK, TABLE, from_python=False)
+@unit(STACK, TABLE, from_python=False, borrows=ALL)
 def gradient_of(jacobians: Floats, residuals: Floats) -> Floats:
     gradient: Floats = np.zeros(jacobians.shape[:2])
     for block in range(len(gradient)):
@@ -168,7 +169,7 @@ def gradient_of(jacobians: Floats, residuals: Floats) -> Floats:
     return gradient
 
 
-@unit(SPECTRA, PROBLEM, POINT, REAL, from_python=False)
+@unit(SPECTRA, PROBLEM, POINT, REAL, from_python=False, borrows=ALL)
 def linearise(spectra: Spectra, problem: Problem, point: Point, step: float) -> Tangent:
     (blocks, rows), size = problem.weights.shape, problem.shared + problem.own
     jacobians, hessian = np.zeros((blocks, size, point.residuals.shape[1])), np.zeros((blocks, size, size))

@@ -32,6 +32,7 @@ from eisfit.fitting.kernel.problem import (
 from eisfit.fitting.kernel.step import bent, bounded_step, log_determinant, predicted_reduction
 from eisfit.physics.kernel.cache import mark_filled
 from eisfit.physics.kernel.jit import (
+    ALL,
     FLAGS,
     INDICES,
     INTEGER,
@@ -60,7 +61,7 @@ class Valley(NamedTuple):
     curvature: float
 
 
-@unit(PROBLEM, POINT, TANGENT, FLAGS, INTEGER, REAL, REAL, REAL, REAL, from_python=False)
+@unit(PROBLEM, POINT, TANGENT, FLAGS, INTEGER, REAL, REAL, REAL, REAL, from_python=False, borrows=ALL)
 def _valley(
     problem: Problem,
     point: Point,
@@ -96,7 +97,7 @@ def _reach(valley: Valley, ceiling: float) -> float:
     return (math.sqrt(square) - valley.slope) / valley.curvature if square >= 0.0 else -math.inf
 
 
-@unit(PROBLEM, ROW, ROW, REAL, from_python=False)
+@unit(PROBLEM, ROW, ROW, REAL, from_python=False, borrows=ALL)
 def _along(problem: Problem, floor: Floats, direction: Floats, t: float) -> Floats:
     new = floor.copy()
     for i in range(len(new)):
@@ -104,7 +105,7 @@ def _along(problem: Problem, floor: Floats, direction: Floats, t: float) -> Floa
     return bent(problem, floor, new)
 
 
-@unit(SPECTRA, PROBLEM, POINT, TANGENT, TANGENT, INTEGER, REAL, ROW, from_python=False)
+@unit(SPECTRA, PROBLEM, POINT, TANGENT, TANGENT, INTEGER, REAL, ROW, from_python=False, borrows=(1, 3, 4, 7))
 def _walk(
     spectra: Spectra,
     problem: Problem,

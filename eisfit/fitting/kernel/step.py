@@ -10,7 +10,7 @@ import numpy as np
 
 from eisfit.arrays import Floats, Mask
 from eisfit.fitting.kernel.problem import PROBLEM, Problem, index_of
-from eisfit.physics.kernel.jit import FLAGS, INTEGER, REAL, ROW, STACK, TABLE, compiled, inlined, unit
+from eisfit.physics.kernel.jit import ALL, FLAGS, INTEGER, REAL, ROW, STACK, TABLE, compiled, inlined, unit
 
 MOST_SHARE = 0.8  # that a bent step takes off a power, which would otherwise pass through 0
 
@@ -20,7 +20,7 @@ def clipped(problem: Problem, k: int, place: float) -> float:
     return min(max(place, problem.lower[k]), problem.upper[k])
 
 
-@unit(TABLE, ROW, INTEGER, INTEGER, REAL, from_python=False)
+@unit(TABLE, ROW, INTEGER, INTEGER, REAL, from_python=False, borrows=ALL)
 def _eliminate(matrix: Floats, right: Floats, first: int, stop: int, damping: float) -> None:
     """Of a symmetric matrix's lower triangle, from stop − 1 down to `first`. Each pivot gets the damping."""
     for a in range(stop - 1, first - 1, -1):
@@ -33,7 +33,7 @@ def _eliminate(matrix: Floats, right: Floats, first: int, stop: int, damping: fl
                     matrix[b, c] -= share * matrix[a, c]
 
 
-@unit(PROBLEM, TABLE, STACK, REAL, FLAGS, ROW, from_python=False)
+@unit(PROBLEM, TABLE, STACK, REAL, FLAGS, ROW, from_python=False, borrows=ALL)
 def _solve(
     problem: Problem, gradient: Floats, hessian: Floats, damping: float, fixed: Mask, d: Floats
 ) -> Floats:
@@ -76,7 +76,7 @@ def log_determinant(problem: Problem, gradient: Floats, hessian: Floats, held: M
     return total
 
 
-@unit(PROBLEM, TABLE, STACK, ROW, ROW, from_python=False)
+@unit(PROBLEM, TABLE, STACK, ROW, ROW, from_python=False, borrows=ALL)
 def predicted_reduction(problem: Problem, gradient: Floats, hessian: Floats, x: Floats, new: Floats) -> float:
     reduction, d = 0.0, np.empty(gradient.shape[1])
     for block in range(len(gradient)):
@@ -89,7 +89,7 @@ def predicted_reduction(problem: Problem, gradient: Floats, hessian: Floats, x: 
     return reduction
 
 
-@unit(PROBLEM, TABLE, STACK, ROW, REAL, FLAGS, ROW, from_python=False)
+@unit(PROBLEM, TABLE, STACK, ROW, REAL, FLAGS, ROW, from_python=False, borrows=ALL)
 def bounded_step(
     problem: Problem, gradient: Floats, hessian: Floats, x: Floats, damping: float, held: Mask, to: Floats
 ) -> Floats:
@@ -121,7 +121,7 @@ def bounded_step(
     return d
 
 
-@unit(PROBLEM, ROW, ROW, from_python=False)
+@unit(PROBLEM, ROW, ROW, from_python=False, borrows=ALL)
 def bent(problem: Problem, x: Floats, new: Floats) -> Floats:
     """x + ln(1 + p d) / p for d = new − x: the step that changes the power p of a value by the share p d.
 
@@ -137,7 +137,7 @@ def bent(problem: Problem, x: Floats, new: Floats) -> Floats:
     return end
 
 
-@unit(ROW, ROW, from_python=False)
+@unit(ROW, ROW, from_python=False, borrows=ALL)
 def distance(one: Floats, other: Floats) -> float:
     """In the coordinate that differs most; inf if one is not a number."""
     longest = 0.0

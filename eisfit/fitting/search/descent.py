@@ -10,6 +10,7 @@ from eisfit.fitting.kernel import descent as kernel
 from eisfit.fitting.posterior.posterior import Posterior, Solution
 
 TOLERANCE = 0.04  # of χ²: a fifth of a standard error
+ROUGH_TOLERANCE = 0.3  # of χ². With more, descents stall in flat valleys and pass for new minima
 MODEL_ERROR = 0.3  # of the noise: an error so small and smooth moves the values, and hardly χ²
 SAME_NOISE = 0.07  # in the logarithm: the standard error of a noise level from 100 residuals
 
@@ -77,18 +78,19 @@ def settled(
     )
 
 
-def refined(posterior: Posterior, minima: list[Solution]) -> tuple[Posterior, list[Solution]]:
-    """The same minima on a model that is exact at the first, with the noise that it shows."""
-    x = minima[0].x
-    if not posterior.is_plain:
+def refined(posterior: Posterior, places: Sequence[Floats]) -> tuple[Posterior, list[Solution]]:
+    """The minima near these places on a model that is exact at the first, with the noise that it shows."""
+    x = places[0]
+    if posterior.is_plain:
+        posterior = posterior.modelled(x, 0.0)
+        others = [descend(posterior, one) for one in places[1:]]
+    else:  # of the others, χ² matters and not the last digits
         posterior = posterior.modelled(x, MODEL_ERROR).exact_at(x)
-        return settled(
-            posterior, distinct(posterior, [descend(posterior, one.x) for one in minima]), TOLERANCE
-        )
-    # Without priors the digits are not idle, and a new weight costs nothing, as it moves no minimum.
-    posterior = posterior.modelled(x, 0.0)
-    posterior, minima = settled(
-        posterior, distinct(posterior, [descend(posterior, one.x) for one in minima]), TOLERANCE
-    )
-    posterior = posterior.reweighted(minima[0])
+        others = [descend(posterior, one, ROUGH_TOLERANCE) for one in places[1:]]
+    if not (minima := distinct(posterior, [descend(posterior, x), *others])):
+        return posterior, minima
+    posterior, minima = settled(posterior, minima, TOLERANCE)
+    if not posterior.is_plain:
+        return posterior, minima
+    posterior = posterior.reweighted(minima[0])  # without priors a new weight moves no minimum
     return posterior, [posterior.at(one.x) for one in minima]

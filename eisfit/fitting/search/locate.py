@@ -44,7 +44,7 @@ def locate(measurement: Measurement, *, for_joint_fit: bool = False) -> Search:
         gap = spectrum.impedance(values, measurement.config.method) - spectrum.impedance(values)
         found = found._replace(posterior=replace(found.posterior, spectra=[spectrum.changed(solver_gap=gap)]))
     if for_joint_fit and not is_brief:  # its noise sets its weight, and so moves the joint minimum
-        posterior, minima = refined(found.posterior, found.minima)
+        posterior, minima = refined(found.posterior, [one.x for one in found.minima])
         found = found._replace(posterior=posterior, minima=minima)
     return found
 
@@ -58,10 +58,10 @@ def _search_without(measurement: Measurement, wild: Mask, earlier: Search | None
     known = []
     if earlier:  # unless the noise changes much, the minima have only shifted
         known = [posterior.place([earlier.posterior.values(one.x, 0)]) for one in earlier.minima]
-        starts = Starts(replace(posterior, noises=earlier.posterior.noises))
-        again = search(starts, iter(known), len(known), len(known))
-        if again.minima and noise_change(earlier.posterior, again.posterior) < MILD_CHANGE:
-            return earlier._replace(posterior=again.posterior, minima=again.minima)
+        near = replace(posterior, noises=earlier.posterior.noises)
+        shifted, minima = refined(near, known)
+        if minima and noise_change(near, shifted) < MILD_CHANGE:
+            return earlier._replace(posterior=shifted, minima=minima)
     starts = Starts(posterior)
     # Without priors, each way to share the oxygen loss has to be tried.
     first = len(known[:1]) + bool(users_start(spectrum)) + (3 if posterior.is_plain else 2)

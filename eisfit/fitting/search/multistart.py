@@ -15,12 +15,11 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.fitting.kernel.descent import FAR, HOPELESS
 from eisfit.fitting.posterior.posterior import Posterior, Solution
-from eisfit.fitting.search.descent import MODEL_ERROR, descend, distinct, explore, settled
+from eisfit.fitting.search.descent import MODEL_ERROR, ROUGH_TOLERANCE, descend, distinct, explore, settled
 from eisfit.fitting.search.starts import Starts, Values
 
 UNSEEN = 10.0  # a quarter, for the default of 40 starts
-ROUGH_TOLERANCE = 0.3  # of χ². With more, descents stall in flat valleys and pass for new minima
-SAME_COST = 1.0  # likewise
+SAME_COST = 1.0  # of χ²
 COMPETITIVE = 10.0  # the χ² above the best within which a minimum may matter to the intervals
 
 
@@ -60,6 +59,7 @@ def search(
     posterior = starts.posterior.modelled(start, MODEL_ERROR)
     minima, rivals, turn, untried = list[Solution](), list[Values](), 0, 0
     tried, agreeing, is_complete = 0, 0, False
+    damping = 3.0 * FAR if posterior.is_plain else FAR  # no priors then keep the first steps from the bounds
     while tried < most and not is_complete:
         if untried and tried >= first and (tried - first) % 3 < 2:
             # A new best minimum goes on with the kinds of rival that have waited longest.
@@ -71,7 +71,9 @@ def search(
         elif tried:
             start = next(fresh)
         least, ceiling = minima[0].cost if minima else math.inf, _ceiling(posterior, minima, 4.0)
-        end, ending = explore(posterior, start, ROUGH_TOLERANCE, damping=FAR, known=minima, ceiling=ceiling)
+        end, ending = explore(
+            posterior, start, ROUGH_TOLERANCE, damping=damping, known=minima, ceiling=ceiling
+        )
         cost = minima[ending].cost if ending >= 0 else end.cost
         if ending < 0 and ending != HOPELESS:
             minima = distinct(posterior, [*minima, end])

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from eisfit.arrays import Floats, Integers
-from eisfit.physics.kernel.jit import ROW, TABLE, compiled, unit
+from eisfit.physics.kernel.jit import ALL, ROW, TABLE, compiled, unit
 from eisfit.physics.kernel.layout import FILM, FLOW, GDL_LIMIT, OXYGEN, PROTON, START, STOP, property_at
 
 SLICES = 8  # per piece, for integrals over a profile
@@ -39,7 +39,7 @@ def _reach(pieces: Floats, allowed: float) -> tuple[float, float, float]:
     return 0.0, oxygen, proton
 
 
-@unit(ROW, TABLE, ROW, from_python=False)
+@unit(ROW, TABLE, ROW, from_python=False, borrows=ALL)
 def first_guess(groups: Floats, pieces: Floats, channel: Floats) -> tuple[Floats, Integers, Floats]:
     """Returns the mesh, each element's piece, and u. `channel` is c_h in each segment."""
     segments = len(channel)

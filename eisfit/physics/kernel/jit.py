@@ -3,7 +3,7 @@
 import logging
 import pickle
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
@@ -26,7 +26,7 @@ INTERNAL = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper":
 REAL, INTEGER, FLAG = types.float64, types.int64, types.boolean
 ROW, TABLE, STACK = REAL[::1], REAL[:, ::1], REAL[:, :, ::1]
 INDICES, FLAGS, COMPLEX_ROW = INTEGER[::1], FLAG[::1], types.complex128[::1]
-_LENT: set[Any] = set()
+ALL = range(99)  # of a unit's arguments
 
 
 def compiled(function: Function) -> Function:
@@ -53,20 +53,21 @@ def also_compiled(*functions: Callable[..., Any]) -> None:
         register_jitable(forceinline=True, **SETTINGS)(function)
 
 
-def record(kind: Any, *fields: Any, lent: bool = False) -> Any:
-    """The Numba type of a NamedTuple. A unit must not return or keep the arrays of a `lent` one."""
-    built = types.BaseTuple.from_types(fields, kind)
-    _LENT.update([built] * lent)
-    return built
+def record(kind: Any, *fields: Any) -> Any:
+    """The Numba type of a NamedTuple."""
+    return types.BaseTuple.from_types(fields, kind)
 
 
 def _lend(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     """With arrays that have no owner, so that the callee counts no references to them."""
-    for place, field in enumerate(kind if kind in _LENT else ()):
-        if isinstance(field, types.Array):
-            array = context.make_array(field)(context, builder, builder.extract_value(value, place))
-            array.meminfo = cgutils.get_null_value(array.meminfo.type)
-            value = builder.insert_value(value, array._getvalue(), place)
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, value)
+        array.meminfo = cgutils.get_null_value(array.meminfo.type)
+        return array._getvalue()
+    for place, field in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
+        value = builder.insert_value(
+            value, _lend(context, builder, field, builder.extract_value(value, place)), place
+        )
     return value
 
 
@@ -108,11 +109,16 @@ def _load(function: Callable[..., Any], signature: tuple[Any, ...], from_python:
     return dispatcher
 
 
-def unit(*signature: Any, from_python: bool = True) -> Callable[[Function], Function]:
+def unit(
+    *signature: Any, from_python: bool = True, borrows: Container[int] = ()
+) -> Callable[[Function], Function]:
     """A function that is compiled once, or loaded from the cache, when its module is imported.
 
     Other compiled code calls it through a symbol, as in a shared library. Numba would otherwise copy it
     into each caller and optimise it again there, which multiplies the time of the first run.
+
+    `borrows` numbers the arguments whose references it need not count, which is quicker. It must then never
+    return one of their arrays or a view of one, as nothing would keep that alive.
     """
 
     def define(function: Function) -> Function:
@@ -134,7 +140,10 @@ def unit(*signature: Any, from_python: bool = True) -> Callable[[Function], Func
         def _(context: Any, builder: Any, __: Any, arguments: Any) -> Any:
             kind = context.call_conv.get_function_type(returned, signature)
             callee = cgutils.get_or_insert_function(builder.module, kind, symbol)
-            given = [_lend(context, builder, *pair) for pair in zip(signature, arguments, strict=True)]
+            given = [
+                _lend(context, builder, own, value) if place in borrows else value
+                for place, (own, value) in enumerate(zip(signature, arguments, strict=True))
+            ]
             status, result = context.call_conv.call_function(builder, callee, returned, signature, given)
             with cgutils.if_unlikely(builder, status.is_error):
                 context.call_conv.return_status_propagate(builder, status)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from eisfit.arrays import Floats, Integers
-from eisfit.physics.kernel.jit import INDICES, ROW, TABLE, compiled, inlined, unit
+from eisfit.physics.kernel.jit import ALL, INDICES, ROW, TABLE, compiled, inlined, unit
 from eisfit.physics.kernel.layout import (
     CAPACITANCE,
     FASTEST,
@@ -70,7 +70,7 @@ def _wet_amount(zone: float, finest: float, x: float) -> float:
     return WET_WEIGHT * math.asinh(x / (finest * math.sqrt(1.0 + (x / (WET_END * zone)) ** 2)))
 
 
-@unit(ROW, TABLE, TABLE, INDICES, TABLE, TABLE, from_python=False)
+@unit(ROW, TABLE, TABLE, INDICES, TABLE, TABLE, from_python=False, borrows=ALL)
 def monitor(groups: Floats, pieces: Floats, x: Floats, piece_of: Integers, u: Floats, c: Floats) -> Floats:
     """The running amount at every point."""
     amount, rate, constant = np.empty(x.shape), np.empty(x.shape[1]), np.empty(x.shape[1])
@@ -155,7 +155,7 @@ def _parabola(x: Floats, u: Floats, k: int, e: int, place: float) -> float:
     return max(min(edge, middle), min(value, max(edge, middle)))
 
 
-@unit(TABLE, INDICES, TABLE, TABLE, ROW, from_python=False)
+@unit(TABLE, INDICES, TABLE, TABLE, ROW, from_python=False, borrows=ALL)
 def remesh(
     x: Floats, piece_of: Integers, u: Floats, amount: Floats, wanted: Floats
 ) -> tuple[Floats, Integers, Floats]:

@@ -5,15 +5,18 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from eisfit.arrays import Complexes, Floats, Integers
 from eisfit.physics import series
 from eisfit.physics.kernel import packing
 from eisfit.physics.kernel.jit import (
+    ALL,
     COMPLEX_ROW,
     FLAG,
     INDICES,
     INTEGER,
+    IS_COMPILED,
     REAL,
     ROW,
     TABLE,
@@ -63,28 +66,30 @@ class State(NamedTuple):
     impedance: Complexes  # Ω·cm² per cell, at `omega`
 
 
-MODEL = record(
-    Model, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, REAL, INTEGER, ROW, TABLE, ROW, REAL, lent=True
-)
+MODEL = record(Model, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, REAL, INTEGER, ROW, TABLE, ROW, REAL)
 STATE = record(State, ROW, TABLE, INDICES, TABLE, COMPLEX_ROW, COMPLEX_ROW)
 
 
 def _chained(element: series.Element, rest: Callable[..., None]) -> Callable[..., None]:
     slots, formula = tuple(SLOT[name] for name in element.quantities), compiled(element.formula)
+    # From a tuple, the compiler can take what does not depend on the frequency out of the loops.
+    size, fixed = len(slots), to_fixed_tuple if IS_COMPILED else lambda own, _: tuple(own)
 
     def add(values: Floats, varied: Integers, steps: Floats, omega: Floats, total: Complexes) -> None:
         own, z = np.empty(len(slots)), np.empty(len(omega), np.complex128)
         for i, slot in enumerate(slots):
             own[i] = values[slot]
+        held = fixed(own, size)
         for i in range(len(omega)):
-            z[i] = formula(complex(0.0, omega[i]), own) if own[0] != 0.0 else 0j
+            z[i] = formula(complex(0.0, omega[i]), held) if own[0] != 0.0 else 0j
             total[-1, i] += z[i]
         for row in range(len(varied)):
             for place, slot in enumerate(slots):
                 if slot == varied[row]:
                     own[place] += steps[row]
+                    held = fixed(own, size)
                     for i in range(len(omega) if own[0] != 0.0 else 0):
-                        total[row, i] += formula(complex(0.0, omega[i]), own) - z[i]
+                        total[row, i] += formula(complex(0.0, omega[i]), held) - z[i]
                     own[place] = values[slot]
         rest(values, varied, steps, omega, total)
 
@@ -97,7 +102,7 @@ for _element in series.ELEMENTS:
     _add_elements = _chained(_element, _add_elements)
 
 
-@unit(ROW, INDICES, ROW, ROW, from_python=False)
+@unit(ROW, INDICES, ROW, ROW, from_python=False, borrows=ALL)
 def _in_series(values: Floats, varied: Integers, steps: Floats, omega: Floats) -> Complexes:
     """What a step of each of the slots `varied` adds to the series elements, and then their impedance."""
     total = np.zeros((len(varied) + 1, len(omega)), np.complex128)
@@ -105,7 +110,7 @@ def _in_series(values: Floats, varied: Integers, steps: Floats, omega: Floats) -
     return total
 
 
-@unit(TABLE, COMPLEX_ROW, COMPLEX_ROW, from_python=False)
+@unit(TABLE, COMPLEX_ROW, COMPLEX_ROW, from_python=False, borrows=ALL)
 def _add_interpolated(spread: Floats, at_nodes: Complexes, total: Complexes) -> None:
     for node in range(len(at_nodes)):
         if len(spread):
@@ -121,7 +126,7 @@ def no_state() -> State:
     return State(np.empty(0), mesh, np.empty(0, np.int64), mesh, none, none)
 
 
-@unit(MODEL, TABLE, INTEGER, STATE, from_python=False)
+@unit(MODEL, TABLE, INTEGER, STATE, from_python=False, borrows=(0, 1))
 def _cathodes(
     model: Model, variants: Floats, start: int, near: State
 ) -> tuple[Floats, Integers, Floats, Complexes]:
@@ -136,7 +141,7 @@ def _cathodes(
     return x, piece_of, u, z
 
 
-@unit(MODEL, ROW, STATE)
+@unit(MODEL, ROW, STATE, borrows=(0, 1))
 def evaluate(model: Model, values: Floats, near: State) -> State:
     """`near` is the solution for similar values, or `no_state()`."""
     packed = pack(values, model.outline)
@@ -235,7 +240,7 @@ def _cathode_slopes(
     return found
 
 
-@unit(MODEL, ROW, INDICES, ROW, REAL, STATE, from_python=False)
+@unit(MODEL, ROW, INDICES, ROW, REAL, STATE, from_python=False, borrows=ALL)
 def slopes(
     model: Model, values: Floats, slots: Integers, strides: Floats, step: float, state: State
 ) -> Complexes:

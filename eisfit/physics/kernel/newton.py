@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from eisfit.arrays import Floats, Integers
-from eisfit.physics.kernel.jit import INDICES, INTEGER, REAL, ROW, TABLE, compiled, inlined, unit
+from eisfit.physics.kernel.jit import ALL, INDICES, INTEGER, REAL, ROW, TABLE, compiled, inlined, unit
 from eisfit.physics.kernel.layout import (
     FLOW,
     GDL_LIMIT,
@@ -209,7 +209,7 @@ def _take_step(target: float, largest: float, steps: Floats, u: Floats, c: Float
     return size
 
 
-@unit(ROW, TABLE, ROW, ROW, TABLE, INDICES, TABLE, REAL, INTEGER, from_python=False)
+@unit(ROW, TABLE, ROW, ROW, TABLE, INDICES, TABLE, REAL, INTEGER, from_python=False, borrows=ALL)
 def iterate(
     groups: Floats,
     pieces: Floats,

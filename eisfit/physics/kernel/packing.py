@@ -7,7 +7,7 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.physics import gas, profiles, supply
 from eisfit.physics.kernel import layout
-from eisfit.physics.kernel.jit import REAL, ROW, TABLE, also_compiled, inlined, unit
+from eisfit.physics.kernel.jit import ALL, REAL, ROW, TABLE, also_compiled, inlined, unit
 from eisfit.physics.kernel.layout import CAPACITANCE, GROUPS, OXYGEN, PIECE_COLUMNS, PROTON, pieces_of
 from eisfit.physics.vector import SLOT
 
@@ -50,7 +50,7 @@ def _fill_pieces(values: Floats, outline: Floats, oxygen: float, pieces: Floats)
             pieces[piece, PROTON + 2] = 1.0
 
 
-@unit(ROW, TABLE)
+@unit(ROW, TABLE, borrows=ALL)
 def pack(values: Floats, outline: Floats) -> Floats:
     """The numbers that the kernel needs, whether or not the cell has a steady state."""
     packed = np.zeros(GROUPS + PIECE_COLUMNS * len(outline))
@@ -81,7 +81,7 @@ def pack(values: Floats, outline: Floats) -> Floats:
     return packed
 
 
-@unit(ROW)
+@unit(ROW, borrows=ALL)
 def loading(packed: Floats) -> float:
     """The current over the limiting current; inf where the vapour leaves no room for oxygen."""
     pieces, diffusion = pieces_of(packed), 0.0

@@ -9,7 +9,7 @@ from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.catalyst_layer import WORK_ROWS, freeze_cells, respond
 from eisfit.physics.kernel.channel import TOTAL, add_channel
 from eisfit.physics.kernel.gdl import fill_gdl_rows
-from eisfit.physics.kernel.jit import FLAG, INDICES, ROW, STACK, TABLE, inlined, unit
+from eisfit.physics.kernel.jit import ALL, FLAG, INDICES, ROW, STACK, TABLE, inlined, unit
 from eisfit.physics.kernel.lanes import LANES, RESPONSE_ROWS, allocate, get, put
 from eisfit.physics.kernel.layout import EXPONENT, FLOW, SPAN, TAFEL_SLOPE, pieces_of
 from eisfit.physics.kernel.matrices import reciprocal, times
@@ -46,7 +46,7 @@ def _sum_segments(
             put(work, TOTAL, lane, get(work, TOTAL, lane) + times(length, own))
 
 
-@unit(TABLE, TABLE, INDICES, STACK, STACK, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, ROW)
+@unit(TABLE, TABLE, INDICES, STACK, STACK, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, ROW, borrows=ALL)
 def sweep(
     packed: Floats,
     x: Floats,

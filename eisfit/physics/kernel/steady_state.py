@@ -117,7 +117,7 @@ def _same_steady_state(one: Floats, other: Floats) -> bool:
     return same
 
 
-@unit(TABLE, ROW, ROW, REAL, INTEGER, INTEGER, TABLE, INDICES, TABLE)
+@unit(TABLE, ROW, ROW, REAL, INTEGER, INTEGER, TABLE, INDICES, TABLE, borrows=(0, 1, 2))
 def solve(
     packed: Floats,
     positions: Floats,
