@@ -15,7 +15,7 @@ import numpy as np
 import eisfit
 from benchmarks.campaigns import SHARED, Case, campaign, grouped
 from benchmarks.richer_model import Extras
-from benchmarks.series import LOWEST, _random_cell, _spectrum, imperfect_series
+from benchmarks.series import LOWEST, NOISE, _random_cell, _spectrum, imperfect_series
 from benchmarks.synthetic import log_uniform, without_starts
 
 JUDGED = ("tafel_slope", "hfr", "double_layer_capacitance", "proton_conductivity", "gdl_oxygen_diffusivity")
@@ -73,7 +73,7 @@ def planted(random: np.random.Generator, ratios: Ratios, *, same_cell: bool = Tr
         for current in np.array([LOWEST, 0.3 * highest, 0.8 * highest]).tolist():  # a worn cell carries less
             own = tree | {"parameters": true, "operation": tree["operation"] | {"current_density": current}}
             config = without_starts(own | {"cell": geometry}, model="extended")
-            cases.append(Case(_spectrum(own, richer, random), config, {}))
+            cases.append(Case(_spectrum(own, richer, NOISE, random), config, {}))
         states.append(fitted(cases))
     return Trial(states[0], states[1], ratios)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import eisfit
-from benchmarks.changes import trials_of
+from benchmarks.changes import planted, trials_of
 from benchmarks.series import imperfect_series
 from tests.comparison.helpers import CELL, JUDGED, ROOT, TRUE, codes, holds, real, spectrum, state
 
@@ -37,6 +37,13 @@ def test_changes_are_found_in_cells_of_a_richer_model():
     assert (len(found), len(alarms)) == (4, 21)
     assert all(found)
     assert sum(alarms) <= 1
+
+
+def test_another_cable_is_no_change_of_the_cell():
+    before, after, _ = planted(np.random.default_rng(1), {"cable_inductance": 1.3})
+    comparison = eisfit.compare(before, after)
+    assert real(comparison) == [] and holds(comparison.changes["cable_inductance"], 1.3)
+    assert comparison.verdict[-1].startswith("Other changes: cable inductance +")
 
 
 def test_common_errors_cancel_and_the_costs_are_ranked(fresh, aged):
