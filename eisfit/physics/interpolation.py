@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -10,29 +11,40 @@ from eisfit.arrays import Floats
 from eisfit.physics.kernel.lanes import LANES
 
 DEGREE = 5  # of the spline
-SPARSE, DENSE = 2.9, 4.5  # nodes per decade, at least
-# Of |Z|, once the error at one cell has been made up for. Before that, a channel's ripple can make it ten
-# times as large. The dense nodes' error is that of the default mesh.
-SPARSE_ERROR = 4e-4
+PER_DECADE = 2.9  # nodes for the slopes, at least. They are then good to 1 %, which a descent can bear
 NO_SPREAD = np.empty((0, 0))
 
 
-def thinned(omega: Floats, error: float) -> tuple[Floats, Floats]:
-    """Nodes that fill whole blocks of the kernel, and the (nodes, points) matrix that spreads values at them.
+class Nodes(NamedTuple):
+    """Each spread is a (nodes, points) matrix that interpolates. It is empty if the nodes are the points."""
 
-    `error` is the share of |Z| that may be lost. Where nothing would be saved, `omega` itself and no rows.
-    """
-    if not error or len(omega) <= LANES:
-        return omega, NO_SPREAD
-    return _thinned(omega.tobytes(), SPARSE if error >= SPARSE_ERROR else DENSE)
+    omega: Floats
+    spread: Floats = NO_SPREAD
+    slope_spread: Floats = NO_SPREAD  # from the second half of the nodes, which suffices for slopes
+
+
+def thinned(omega: Floats) -> Nodes:
+    """Nodes that fill whole blocks of the kernel, or `omega` itself where nothing would be saved."""
+    return _thinned(omega.tobytes()) if len(omega) > LANES else Nodes(omega)
 
 
 @lru_cache(maxsize=8)  # the spectra of a series have the same frequencies
-def _thinned(raw: bytes, per_decade: float) -> tuple[Floats, Floats]:
+def _thinned(raw: bytes) -> Nodes:
     omega = np.frombuffer(raw).copy()
     place = np.log10(omega)
-    count = LANES * math.ceil((1.0 + per_decade * np.ptp(place)) / LANES)
+    count = LANES * math.ceil((1.0 + PER_DECADE * np.ptp(place)) / LANES)
     if count >= len(omega):
-        return omega, NO_SPREAD
-    nodes = np.linspace(place.min(), place.max(), count)
-    return 10.0**nodes, make_interp_spline(nodes, np.eye(count), DEGREE)(place).T.copy()
+        return Nodes(omega)
+    # A spline errs most in its last interval, so the nodes crowd at the top, where rival cells differ.
+    even = np.linspace(0.0, 1.0, count)
+    coarse = place.min() + np.ptp(place) * (even - 0.08 * even**8) / 0.92
+    between = np.append(0.5 * (coarse[1:] + coarse[:-1]), 0.75 * coarse[0] + 0.25 * coarse[1])
+
+    def spread(nodes: Floats) -> Floats:
+        order = np.argsort(nodes)
+        return np.array(
+            make_interp_spline(nodes[order], np.eye(len(nodes))[order], DEGREE)(place).T, order="C"
+        )
+
+    nodes = np.concatenate([between, coarse])
+    return Nodes(10.0**nodes, spread(nodes), spread(coarse))

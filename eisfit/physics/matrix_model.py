@@ -9,7 +9,7 @@ import numpy as np
 from eisfit.arrays import Complexes, Floats, Integers
 from eisfit.errors import NoSteadyStateError
 from eisfit.physics.cell import Cell, Method, require_steady_state
-from eisfit.physics.interpolation import thinned
+from eisfit.physics.interpolation import Nodes, thinned
 from eisfit.physics.kernel import packing
 from eisfit.physics.kernel.layout import SPAN
 from eisfit.physics.kernel.model import Model
@@ -61,7 +61,8 @@ def compiled_model(
         method = replace(method, cells=None, segments=None, coarseness=coarseness)
     positions, weights, steps = segments_for(pack(cell), method)
     channel = (positions, weights, *steps, method.channel == "local")
-    return Model(outline(cell), *channel, *mesh_for(method), *thinned(omega, error), omega, stated_area)
+    nodes = thinned(omega) if error else Nodes(omega)
+    return Model(outline(cell), *channel, *mesh_for(method), *nodes, omega, stated_area)
 
 
 def _solve(packed: Floats, segments: Segments, method: Method) -> SteadyState:

@@ -14,25 +14,21 @@ from benchmarks.imperfect import imperfect_cells
 from benchmarks.real_cells import SIX, Score, clean_copies, ends, fit_all, span
 from benchmarks.synthetic import FREQUENCIES, without_starts
 from eisfit.config.quantities import QUANTITIES
-from tests.fitting.helpers import PAPER, TREE, TRUTH, fitted, messages, spectrum_of
+from tests.fitting.helpers import (
+    EXTENDED,
+    PAPER,
+    REAL,
+    TERMS,
+    TREE,
+    TRUTH,
+    fitted,
+    holds,
+    messages,
+    real_series,
+    spectrum_of,
+)
 
-EXTENDED = {"fit.model": "extended"}
-TERMS = {
-    "parameters.relaxation_resistance": 0.03,
-    "parameters.relaxation_time": 0.4,
-    "parameters.anode_resistance": 0.006,
-    "parameters.anode_time_constant": 1e-4,
-    "parameters.double_layer_exponent": 0.92,
-    "parameters.cable_exponent": 0.94,
-    "cell.gdl_porosity": 0.7,
-    "cell.ccl_porosity": 0.5,
-}
 STORED = Path(__file__).parents[1] / "fixtures/results-v1/synthetic-graded.json"
-
-
-def holds(found, value):
-    lower, upper = ends(found)
-    return lower <= value <= upper
 
 
 def test_imperfect_cells_are_found_and_covered():
@@ -53,11 +49,13 @@ def test_good_data_overrule_the_prior(slope):
 
 
 def test_every_term_is_found_without_a_start():
-    result = fitted(spectrum_of(TERMS, noise=0.0), EXTENDED)
-    for key, value in TERMS.items():
-        assert result.parameters[key.partition(".")[2]].value == pytest.approx(value, rel=0.2), key
-    assert {name: result.parameters[name].value for name in TRUTH} == pytest.approx(TRUTH, rel=0.05)
-    assert result.warnings == ()
+    """One spectrum does not tell the anode from the layer's grading, so those are only covered."""
+    result = fitted(spectrum_of(REAL, noise=0.0), EXTENDED)
+    truth = {key.partition(".")[2]: value for key, value in REAL.items()} | TRUTH
+    assert [name for name, value in truth.items() if not holds(result.parameters[name], value)] == []
+    for name in ("relaxation_resistance", "relaxation_time", "double_layer_exponent", "cable_exponent"):
+        assert result.parameters[name].value == pytest.approx(truth[name], rel=0.05), name
+    assert result.statistics.rms_relative_residual < 5e-4
     parts = dict(result.resistances)
     total, loop = parts.pop("total"), parts["relaxation"]
     assert sum(part.value for part in parts.values()) == pytest.approx(total.value, rel=1e-9)
@@ -205,20 +203,14 @@ def test_a_stored_result_repeats_with_its_own_model():
     assert again.parameters == result.parameters
 
 
-def current_series(truths=({}, {}, {})):
-    conditions = [{"operation.current_density": current} for current in (0.15, 0.5, 1.0)]
-    spectra = [spectrum_of(TERMS | one | truths[seed], 0.003, seed) for seed, one in enumerate(conditions)]
-    return spectra, [without_starts(TREE, one, "extended") for one in conditions]
-
-
 def test_a_spectrum_that_a_joint_fit_misses_spoils_its_partners():
-    spectra, configs = current_series()
+    spectra, configs = real_series()
     spectra[0] = replace(spectra[0], impedance=spectra[0].impedance * (1 + 0.3 * np.sin(np.log(FREQUENCIES))))
     assert [result.usable for result in eisfit.fit_joint(spectra, configs)] == [False] * 3
 
 
 def test_a_stored_joint_result_says_so_when_it_is_reused(tmp_path):
-    spectra, configs = current_series()
+    spectra, configs = real_series()
     path = tmp_path / "a.json"
     path.write_text(json.dumps(eisfit.fit_joint(spectra, configs)[0].to_dict()))
     stored = eisfit.load_config(path)

@@ -108,16 +108,13 @@ class Region:
         return errors
 
     def _profiled(self) -> list[int]:
-        """In a joint fit, the cell's. What has a prior and is free only to protect the rest is left out.
-
-        So is the extended model's HFR: Z is linear in it, and it follows the profile of the conductivity.
-        """
+        """In a joint fit, the cell's. What has a prior and is free only to protect the rest is left out."""
         self.main = [
             k
             for k, one in enumerate(self.coordinates[: self.frame.shared or None])
             if self.known[k]
             and (
-                (one.setting.quantity.is_quoted and (self.posterior.is_plain or not one.linear))
+                one.setting.quantity.is_quoted
                 or not (k in self.frame.prior_on or one.setting.quantity.fitted)
             )
         ]

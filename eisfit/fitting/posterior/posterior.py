@@ -24,7 +24,8 @@ from eisfit.fitting.posterior.pooling import Layout, lay_out
 from eisfit.fitting.posterior.priors import Prior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
-SAME_PLACE = 0.6  # in x. Rough descents into one flat valley end this far apart
+# In x. Rough descents into one flat valley end this far apart, but a plain fit's rivals can lie nearer.
+SAME_PLACE = {"extended": 0.6, "paper": 0.3}
 
 
 class Solution(NamedTuple):
@@ -66,8 +67,9 @@ class Frame:
         self.shifts = np.array([layout.shifts.get(k, 0.0) for k in range(len(self.coordinates))])
         # Minima nearer than this in every coordinate are one. A term hardly acts over the width of its prior.
         widths = {self.coordinates[k].name: prior.spread for k, prior in self.prior_on.items()}
+        least = SAME_PLACE[spectra[0].config.fit.model]
         self.radii = np.array(
-            [max(SAME_PLACE, c.setting.quantity.term * widths.get(c.name, 0.0)) for c in self.coordinates]
+            [max(least, c.setting.quantity.term * widths.get(c.name, 0.0)) for c in self.coordinates]
         )
 
     def block_of(self, index: int) -> int:

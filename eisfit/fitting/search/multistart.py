@@ -77,7 +77,7 @@ def search(
         cost = minima[ending].cost if ending >= 0 else end.cost
         if ending < 0 and ending != HOPELESS:
             minima = distinct(posterior, [*minima, end])
-        if cost < least - COMPETITIVE:  # the quick model errs alike for all cells with this spectrum
+        if cost < least - COMPETITIVE and not estimates_noise:  # or the quick model's error counts as misfit
             posterior = posterior.exact_at(minima[0].x)
             minima = distinct(posterior, [descend(posterior, one.x, ROUGH_TOLERANCE) for one in minima])
         if cost < least - SAME_COST:

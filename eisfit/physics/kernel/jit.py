@@ -21,7 +21,14 @@ _numba_config: Any = numba.config
 IS_COMPILED = not _numba_config.DISABLE_JIT
 # NaN and infinity keep their meaning: the Newton solver detects failure by them.
 SETTINGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
-INTERNAL = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **SETTINGS}
+INTERNAL: dict[str, Any] = {
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    **SETTINGS,
+}
+INTERNAL["_nrt"] = True  # count references, even when called from code that does not
+UNCOUNTED: dict[str, Any] = INTERNAL | {"_nrt": False}
 
 REAL, INTEGER, FLAG = types.float64, types.int64, types.boolean
 ROW, TABLE, STACK = REAL[::1], REAL[:, ::1], REAL[:, :, ::1]
@@ -36,7 +43,7 @@ def compiled(function: Function) -> Function:
     fused. A call that is left would go to the first copy in the process that compiles, but to the second
     in one that loads the cache.
     """
-    return cast(Function, numba.njit(_nrt=True, **INTERNAL)(function))
+    return cast(Function, numba.njit(**INTERNAL)(function))
 
 
 def inlined(function: Function) -> Function:
@@ -44,7 +51,7 @@ def inlined(function: Function) -> Function:
 
     Those counts are atomic, and in the inner loops took a tenth of a fit.
     """
-    return cast(Function, numba.njit(_nrt=False, **INTERNAL)(function))
+    return cast(Function, numba.njit(**UNCOUNTED)(function))
 
 
 def also_compiled(*functions: Callable[..., Any]) -> None:
@@ -64,7 +71,8 @@ def _lend(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         array = context.make_array(kind)(context, builder, value)
         array.meminfo = cgutils.get_null_value(array.meminfo.type)
         return array._getvalue()
-    for place, field in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
+    fields: Any = kind if isinstance(kind, types.BaseTuple) else ()
+    for place, field in enumerate(fields):
         value = builder.insert_value(
             value, _lend(context, builder, field, builder.extract_value(value, place)), place
         )

@@ -1,6 +1,6 @@
 """The whole cell at fixed frequencies: its impedance, and the slopes of that by the quantities that vary."""
 
-import cmath
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -49,8 +49,9 @@ class Model(NamedTuple):
     local: bool  # the paper's channel
     mesh_step: float  # this and the next are those of `mesh.plan`
     elements: int
-    nodes: Floats  # the angular frequencies at which the cathode is solved
-    spread: Floats  # (nodes, points): interpolates to `omega`; empty where the two are the same
+    nodes: Floats  # this and the next two are `interpolation.Nodes`. The last node is the fastest
+    spread: Floats
+    slope_spread: Floats
     omega: Floats
     stated_area: float  # by which data in Ω were scaled, if the area varies; else 0
 
@@ -66,14 +67,15 @@ class State(NamedTuple):
     impedance: Complexes  # Ω·cm² per cell, at `omega`
 
 
-MODEL = record(Model, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, REAL, INTEGER, ROW, TABLE, ROW, REAL)
+MODEL = record(Model, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, REAL, INTEGER, ROW, TABLE, TABLE, ROW, REAL)
 STATE = record(State, ROW, TABLE, INDICES, TABLE, COMPLEX_ROW, COMPLEX_ROW)
 
 
 def _chained(element: series.Element, rest: Callable[..., None]) -> Callable[..., None]:
     slots, formula = tuple(SLOT[name] for name in element.quantities), compiled(element.formula)
     # From a tuple, the compiler can take what does not depend on the frequency out of the loops.
-    size, fixed = len(slots), to_fixed_tuple if IS_COMPILED else lambda own, _: tuple(own)
+    fixed: Any = to_fixed_tuple if IS_COMPILED else lambda own, _: tuple(own)
+    size = len(slots)
 
     def add(values: Floats, varied: Integers, steps: Floats, omega: Floats, total: Complexes) -> None:
         own, z = np.empty(len(slots)), np.empty(len(omega), np.complex128)
@@ -126,12 +128,12 @@ def no_state() -> State:
     return State(np.empty(0), mesh, np.empty(0, np.int64), mesh, none, none)
 
 
-@unit(MODEL, TABLE, INTEGER, STATE, from_python=False, borrows=(0, 1))
+@unit(MODEL, TABLE, INTEGER, STATE, ROW, from_python=False, borrows=(0, 1))
 def _cathodes(
-    model: Model, variants: Floats, start: int, near: State
+    model: Model, variants: Floats, start: int, near: State, nodes: Floats
 ) -> tuple[Floats, Integers, Floats, Complexes]:
     """The mesh, its pieces, and u and Z for each packed variant. Z has no rows without a steady state."""
-    _, positions, weights, widths, first, blend, local, step, elements, nodes, _, _, _ = model
+    _, positions, weights, widths, first, blend, local, step, elements = model[:9]
     x, piece_of, u, c, currents, converged = solve(
         variants, positions, weights, step, elements, start, near.x, near.piece_of, near.u
     )
@@ -150,7 +152,7 @@ def evaluate(model: Model, values: Floats, near: State) -> State:
         return no_state()
     packed[FASTEST] = model.nodes[-1]
     start = WARM if len(near.impedance) else COLD
-    x, piece_of, u, cathode = _cathodes(model, packed.reshape((1, len(packed))), start, near)
+    x, piece_of, u, cathode = _cathodes(model, packed.reshape((1, len(packed))), start, near, model.nodes)
     if not len(cathode):
         return no_state()
     total = _in_series(values, piece_of[:0], packed[:0], model.omega)[0]
@@ -179,7 +181,8 @@ def cathodes_of(model: Model, cells: Floats, nudged: int) -> tuple[Complexes, Fl
     while first < len(cells):
         stop = first + 1 if first else nudged + 1
         if loading(packed[first]) < 1.0 - LIMIT_MARGIN:
-            x, piece_of, u, found = _cathodes(model, packed[first:stop], WARM if len(near.x) else COLD, near)
+            start = WARM if len(near.x) else COLD
+            x, piece_of, u, found = _cathodes(model, packed[first:stop], start, near, model.nodes)
             for row in range(len(found)):
                 at_membrane[first + row] = u[row, 0, 0]
                 for node in range(len(model.nodes)):
@@ -227,15 +230,16 @@ def _cathode_slopes(
             variants[count, i], differs = packed[i], differs or packed[i] != state.packed[i]
         rows[count], steps[count] = row, way
         count += differs
-    found = np.zeros((len(slots), len(model.nodes)), np.complex128)
-    moved = _cathodes(model, variants[:count], HELD, state)[3] if count else found[:0]
-    for node in range(len(model.nodes)):
+    nodes, base = model.nodes[len(model.slope_spread) :], state.cathode[len(model.slope_spread) :]
+    found = np.zeros((len(slots), len(nodes)), np.complex128)
+    moved = _cathodes(model, variants[:count], HELD, state, nodes)[3] if count else found[:0]
+    for node in range(len(nodes)):
         for v in range(len(moved)):
-            found[rows[v], node] = times(1.0 / steps[v], moved[v, node] - state.cathode[node])
+            found[rows[v], node] = times(1.0 / steps[v], moved[v, node] - base[node])
         if slope >= 0:
-            found[slope, node] = state.cathode[node] + found[protons, node] + found[charge, node]
+            found[slope, node] = base[node] + found[protons, node] + found[charge, node]
         if exponent >= 0:
-            log_s = cmath.log(complex(0.0, model.nodes[node]))
+            log_s = complex(math.log(nodes[node]), 0.5 * math.pi)
             found[exponent, node] = times(strides[exponent], log_s * found[charge, node])
     return found
 
@@ -258,7 +262,7 @@ def slopes(
         for i in range(len(own)):
             own[i] = times(1.0 / step, own[i])
         if cathode[row, 0] != 0.0:
-            _add_interpolated(model.spread, cathode[row], own)
+            _add_interpolated(model.slope_spread, cathode[row], own)
         if model.stated_area:
             for i in range(len(own)):
                 own[i] = times(model.stated_area / values[AREA], own[i])

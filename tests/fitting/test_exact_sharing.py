@@ -1,3 +1,5 @@
+"""Joint fits of the paper's model, which are plain least squares and so have a second method."""
+
 import numpy as np
 import pytest
 from scipy import stats
