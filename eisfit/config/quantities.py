@@ -117,7 +117,7 @@ _TABLE = (
              felt_in=ANY, **_OWN, prior=Prior(0.5, 1.5)),
     Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
              may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
-             acts_as=1, negligible=3e-3, prior=Prior(2.5e-3, 0.8, tail=NONE), spread=0.2),
+             acts_as=1, negligible=3e-3, prior=Prior(2.5e-3, 0.7, tail=NONE), spread=0.3),
     Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
              shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2.5e-4, 1.1, tail=NONE)),
     Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
@@ -140,7 +140,7 @@ _TABLE = (
     Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
              needs_oxygen=True, felt_in=(0.0, 200.0), scatter=0.2, prior=Prior(0.75, 0.25)),
     Quantity("cell.ccl_porosity", "", "0.5", (0.02, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
-             needs_oxygen=True, felt_in=ANY, scatter=0.4, prior=Prior(0.6, 0.45)),
+             needs_oxygen=True, felt_in=ANY, scatter=0.4, prior=Prior(0.6, 0.4)),
 )
 # fmt: on
 QUANTITIES = {quantity.name: quantity for quantity in _TABLE}

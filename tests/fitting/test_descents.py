@@ -17,6 +17,8 @@ from eisfit.fitting.search.finish import finish
 from eisfit.fitting.search.locate import locate, locate_jointly
 from tests.fitting.helpers import real_series
 
+ROUGH = 0.3  # of χ², among 50 coordinates: the kernel's slopes are interpolated, and good to 1 %
+
 
 @pytest.fixture(scope="module")
 def joint():
@@ -42,7 +44,7 @@ def test_the_arrow_shaped_descent_ends_where_a_dense_one_does(joint):
     posterior, best = joint
     start = posterior.frame.coordinates.clip(best.x + 0.1 * np.random.default_rng(0).normal(size=len(best.x)))
     assert descend(posterior, start, 1e-3).cost == pytest.approx(
-        2 * dense_minimum(posterior, start).cost, abs=0.1
+        2 * dense_minimum(posterior, start).cost, abs=ROUGH
     )
 
 
@@ -88,7 +90,7 @@ def test_a_descent_stops_on_a_bound(joint):
     vars(bounded)["compiled"] = spectra, problem._replace(upper=upper)
     found = descend(bounded, np.minimum(best.x, upper - 0.01), 1e-3)
     assert found.x[k] == upper[k]
-    assert found.cost == pytest.approx(2 * dense_minimum(posterior, found.x, [k]).cost, abs=0.1)
+    assert found.cost == pytest.approx(2 * dense_minimum(posterior, found.x, [k]).cost, abs=ROUGH)
 
 
 def test_fits_on_several_threads_leave_the_warning_filters_alone():

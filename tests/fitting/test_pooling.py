@@ -106,8 +106,8 @@ def test_the_same_points_twice_count_once():
 
 
 def test_denser_points_do_not_make_a_misfit_go_away():
-    """Independent errors would halve the interval's width for four times the points."""
-    config, widths = real_series()[1][2], []
+    """Independent errors would halve the standard error for four times the points."""
+    config, errors = real_series()[1][2], []
     for count in (60, 240):
         frequency = np.logspace(4, -1, count)
         clean = eisfit.simulate(
@@ -115,8 +115,8 @@ def test_denser_points_do_not_make_a_misfit_go_away():
         )
         measured = noisy(clean * (1 + 0.004 * np.sin(np.log(frequency))), 0.001, np.random.default_rng(0))
         result = eisfit.fit(eisfit.Spectrum(frequency, measured), config)
-        widths.append(np.log(span(result.resistances["total"])))
-    assert widths[1] > 0.7 * widths[0]
+        errors.append(result.resistances["total"].stderr)
+    assert errors[1] == pytest.approx(errors[0], rel=0.1)
 
 
 @pytest.mark.parametrize("model", ["paper", "extended"])

@@ -2,7 +2,8 @@
 
 In shares of |Z|, the real and the imaginary part each have the covariance
 
-    white² I + smooth² (1 + d) exp(−d),      d = √3 · (distance in decades) / ℓ.
+    white² I + smooth² (1 + d) exp(−d),      d = √3 · (distance in decades) / ℓ,
+    white² = scatter² + smooth² · (points per decade) / GRAINS.
 
 That Matérn kernel is a model discrepancy as in Kennedy and O'Hagan (J. R. Statist. Soc. B 63, 2001).
 The two sizes come from the data by restricted maximum likelihood (Harville, J. Am. Statist. Assoc. 72, 1977).
@@ -18,6 +19,7 @@ from eisfit.arrays import Complexes, Floats
 
 LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
 FINEST = 1.25  # waves per decade; finer ones hold 2 % of the misfit's variance, and count as white
+GRAINS = 10.0  # per decade, of the misfit's fine structure. Denser points see the same grain
 MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
 # A fit absorbs most of a smooth misfit, so its size has a prior: scaled inverse χ² with these two numbers.
 USUAL_MISFIT, MISFIT_DEGREES = 3e-3, 8.0
@@ -77,13 +79,14 @@ def shrinkage(ratios: Floats) -> Floats:
 
 
 def estimate_noise(
-    rows: Floats, basis: tuple[Floats, Floats], others: Floats, noise: Noise, largest: float
+    rows: Floats, basis: tuple[Floats, Floats], others: Floats, noise: Noise, largest: float, density: float
 ) -> Noise:
     """By the fixed-point iteration of Fellner (Technometrics 28, 1986), on the linearised model.
 
     `rows` is the Jacobian with the residuals as a last row, neither whitened. `others` is the Hessian of
     everything else that bears on these coordinates, bordered by its gradient in the same way.
     `largest` caps the smooth misfit; it is infinite for a fit whose weights leave that out.
+    `density` is the number of points per decade.
     """
     values, vectors = basis
     along = rows @ vectors.T
@@ -106,7 +109,7 @@ def estimate_noise(
         smooth = (smooth * ((1.0 - share) @ squares) + MISFIT_DEGREES * USUAL_MISFIT**2) / smooth_degrees
         smooth = min(smooth, largest**2)
         # What a model lacks has fine structure too, which would otherwise decide a fit of quiet data.
-        white = max(scatter + (smooth if largest < math.inf else 0.0), MODEL_ACCURACY**2)
+        white = max(scatter + (smooth * density / GRAINS if largest < math.inf else 0.0), MODEL_ACCURACY**2)
         if max(abs(white / before[0] - 1.0), abs(smooth / before[1] - 1.0)) < 0.06:
             break
     return Noise(

@@ -189,7 +189,9 @@ class Posterior:
                 math.inf if self.is_plain else LARGEST_MISFIT,
             )
             own = self.unwhitened(found, block)[free]
-            noises.append(estimate_noise(own, spectrum.basis, others[free][:, free], noise, largest))
+            noises.append(
+                estimate_noise(own, spectrum.basis, others[free][:, free], noise, largest, spectrum.density)
+            )
         return noises
 
     def reweighted(self, found: Solution) -> "Posterior":
