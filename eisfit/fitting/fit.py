@@ -12,7 +12,7 @@ from eisfit.fitting.measurement import Measurement, prepare
 from eisfit.fitting.search.descent import descend, distinct, refined
 from eisfit.fitting.search.finish import finish
 from eisfit.fitting.search.locate import locate, locate_jointly
-from eisfit.fitting.search.multistart import SAME_COST, Search
+from eisfit.fitting.search.multistart import SAME_COST, Search, bulk
 from eisfit.fitting.summary import cell_results, summarise
 from eisfit.results.result import FitResult
 from eisfit.spectra.spectrum import Spectrum
@@ -71,10 +71,9 @@ def conclude(found: Search) -> tuple[Region, bool]:
         # Priors make the descent's tail slow, and the last digits idle.
         x, converged = finish(posterior, minima[0].x, 1e-4 if posterior.is_plain else 0.1)
         region = Region(posterior, x, minima[1:])
-        if (
-            region.lowest is x
-            or (lower := descend(posterior, region.lowest)).cost > region.best.cost - SAME_COST
-        ):
+        if region.lowest is x or (
+            lower := descend(posterior, region.lowest)
+        ).cost > region.best.cost - SAME_COST * bulk(posterior):
             break
         minima = distinct(posterior, [lower, *minima])
     return region, converged

@@ -20,14 +20,9 @@ def is_protective(view: View, name: str) -> bool:
     return is_incidental and view.prior(name) is not None
 
 
-def _measured(view: View) -> Measured:
-    spectra = view.region.posterior.spectra
-    currents = sorted({one.config.conditions["current_density"] for one in spectra})
-    return Measured(currents, float(view.spectrum.measurement.frequency_hz[view.spectrum.used][-1]))
-
-
 def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> list[Notice]:
-    notices, measured, large = [], _measured(view), []
+    highest_hz = float(view.spectrum.measurement.frequency_hz[view.spectrum.used][-1])
+    notices, measured, large = [], Measured(view.region.currents, highest_hz), []
     undetermined: dict[str, list[str]] = {}  # by the advice for them
     for name, index in view.index.items():
         coordinate, result, prior = view.region.coordinates[index], parameters[name], view.prior(name)

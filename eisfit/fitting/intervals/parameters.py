@@ -96,7 +96,6 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
     # A default bound is only a fence, unless the quantity itself ends there.
     fences = set(quantity.bounds) - {0.0, quantity.largest}
     no_low, no_high = no_low and (no_high or lower in fences), no_high and (no_low or upper in fences)
-    current = max(one.config.conditions["current_density"] for one in region.posterior.spectra)
     if no_low and no_high:
         reason = "fits about as well anywhere within its bounds"
     elif no_low or no_high:
@@ -110,7 +109,7 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
         reason = "is far beyond what that process usually makes, and may stand for something else"
     elif quantity.fitted and quantity.shared_in_paper and (mimic := _mimic(view)):
         reason = f"is in doubt while {mimic} is so far from what is typical"
-    elif current < quantity.least_current and not region.posterior.is_plain:
+    elif region.currents[-1] < quantity.least_current and not region.posterior.is_plain:
         reason = f"cannot be told from other processes below {quantity.least_current:g} A/cm2"
     elif name == "cable_inductance" and view.config.settings["area"].given is None:
         reason = "is in nH cm2 and not in nH, as cell.area is not given"

@@ -46,6 +46,7 @@ class Region:
     def __init__(self, posterior: Posterior, x: Floats, others: Sequence[Solution]) -> None:
         self.posterior, self.frame, self.x = posterior, posterior.frame, x
         self.coordinates = self.frame.coordinates
+        self.currents = sorted({one.config.conditions["current_density"] for one in posterior.spectra})
         self.most_credit = 0.0 if posterior.is_plain else MOST_CREDIT  # without priors there is no volume
         self._linearise()
         self.anchors: list[Floats] = []  # the points of the region that were found

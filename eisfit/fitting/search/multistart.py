@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eisfit.arrays import Floats
-from eisfit.fitting.kernel.descent import FAR, HOPELESS
+from eisfit.fitting.kernel.descent import FAR, HOPELESS, MOST_STEPS
 from eisfit.fitting.posterior.posterior import Posterior, Solution
 from eisfit.fitting.search.descent import MODEL_ERROR, ROUGH_TOLERANCE, descend, distinct, explore, settled
 from eisfit.fitting.search.starts import Starts, Values
@@ -29,6 +29,11 @@ class Search(NamedTuple):
     starts: int
     agreeing: int  # descents that ended as low as the best
     is_complete: bool = True  # it ended by the rule, and not for want of starts
+
+
+def bulk(posterior: Posterior) -> float:
+    """A factor for the tolerances of χ², as each of many spectra leaves its own remainder."""
+    return max(len(posterior.spectra) / 10.0, 1.0)
 
 
 def _ceiling(posterior: Posterior, minima: list[Solution], margins: float) -> float:
@@ -60,6 +65,8 @@ def search(
     minima, rivals, turn, untried = list[Solution](), list[Values](), 0, 0
     tried, agreeing, is_complete = 0, 0, False
     damping = 3.0 * FAR if posterior.is_plain else FAR  # no priors then keep the first steps from the bounds
+    # In a long series one spectrum or another always holds a descent up, and rivals lie far apart in χ².
+    tolerance, steps = ROUGH_TOLERANCE * bulk(posterior), MOST_STEPS if bulk(posterior) == 1.0 else 25
     while tried < most and not is_complete:
         if untried and tried >= first and (tried - first) % 3 < 2:
             # A new best minimum goes on with the kinds of rival that have waited longest.
@@ -72,17 +79,17 @@ def search(
             start = next(fresh)
         least, ceiling = minima[0].cost if minima else math.inf, _ceiling(posterior, minima, 4.0)
         end, ending = explore(
-            posterior, start, ROUGH_TOLERANCE, damping=damping, known=minima, ceiling=ceiling
+            posterior, start, tolerance, damping=damping, steps=steps, known=minima, ceiling=ceiling
         )
         cost = minima[ending].cost if ending >= 0 else end.cost
         if ending < 0 and ending != HOPELESS:
             minima = distinct(posterior, [*minima, end])
         if cost < least - COMPETITIVE and not estimates_noise:  # or the quick model's error counts as misfit
             posterior = posterior.exact_at(minima[0].x)
-            minima = distinct(posterior, [descend(posterior, one.x, ROUGH_TOLERANCE) for one in minima])
+            minima = distinct(posterior, [descend(posterior, one.x, tolerance) for one in minima])
         if cost < least - SAME_COST:
             if estimates_noise:
-                posterior, minima = settled(posterior, minima, ROUGH_TOLERANCE)
+                posterior, minima = settled(posterior, minima, tolerance)
             rivals = starts.rivals(minima[0].x)
             agreeing, untried = 0, len(rivals)
         tried, agreeing = tried + 1, agreeing + (cost < least + SAME_COST)
