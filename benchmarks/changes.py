@@ -106,6 +106,12 @@ def score(
     counts = {
         "found": [c.significant and (c.difference > 0.0) == (true > 1.0) for c, true in changed],
         "interval holds": [(c.lower or 0.0) <= true <= (c.upper or math.inf) for c, true in changed],
+        "holds where nothing warns": [
+            (one.changes[name].lower or 0.0) <= trial.ratios[name] <= (one.changes[name].upper or math.inf)
+            for one, trial in zip(comparisons, trials, strict=True)
+            for name in JUDGED
+            if name in trial.ratios and not one.warnings
+        ],
         "false alarms": [c.significant for c, true in pairs if true == 1.0],
         "taken for two cells": [not one.same_cell for one in comparisons],
         "unexplained": [any(w.code == "unexplained-change" for w in one.warnings) for one in comparisons],

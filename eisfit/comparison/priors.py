@@ -29,8 +29,9 @@ class Kinship(NamedTuple):
     same_geometry: bool
 
 
+# The shares give a usual cell's values about 10 to 30 % to age by. Two cells share little of their misfit.
 ONE_CELL = Kinship(0.3, 0.15, 0.3, 1e-3, same_geometry=True)
-TWO_CELLS = Kinship(1.0, 0.7, 1.0, 2e-3, same_geometry=False)
+TWO_CELLS = Kinship(1.0, 0.7, 1.0, 3e-3, same_geometry=False)
 
 
 def is_geometry(quantity: Quantity) -> bool:

@@ -37,7 +37,9 @@ def locate(spectra: Sequence[FittedSpectrum], stored: Values, same_cell: bool | 
     if same_cell is not None:
         return [found]
     near, best = found.posterior, found.minima[0]
-    apart = replace(PairedPosterior.of_pairs(near.spectra, TWO_CELLS), noises=near.noises, common=near.common)
+    # The values alone decide. The larger misfit is a caution, and must not count against two cells.
+    trial = TWO_CELLS._replace(own_misfit=ONE_CELL.own_misfit)
+    apart = replace(PairedPosterior.of_pairs(near.spectra, trial), noises=near.noises, common=near.common)
     other = descend(apart := apart.reweighted(descend(apart, best.x)), best.x)
     misfit, occam = np.subtract(apart.deviance(other), near.deviance(best))
     if misfit + SURE_SHARE * occam >= 0.0:
