@@ -189,7 +189,8 @@ def study_changes(count: int = 60, seed: int = 31) -> None:
     if cases := campaign("imperfect-series"):
         score("imperfect-series", trials_of(cases))
     score("With ribs, order and drift", trials := trials_of(imperfect_series(count, seed)))
-    score("The same, from the middle current alone", trials, slice(1, 2))
+    score("The same, with 0.05 % noise", trials_of(imperfect_series(count // 2, seed, noise=5e-4)))
+    score("With 0.3 %, from the middle current alone", trials, slice(1, 2))
     score(
         "Something else changed", each(lambda random, i: planted(random, dict([OTHERS[i % len(OTHERS)]])), 1)
     )

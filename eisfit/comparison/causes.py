@@ -29,7 +29,7 @@ PROCESSES = {
 LEAST_COST = 5e-4  # V; no test stand would notice less
 LEAK = 0.1  # of the largest transport cost: what a model without ribs books to the wrong process
 TRADE_OFF = 0.4  # correlation from which either of two changes can stand in for the other
-SUSPECT = 1.3  # standard errors; chance passes it once in five times
+SUSPECT = 1.0  # standard errors, from which a change is worth naming as a guess
 STRICTER = 5.0  # times less likely by chance than a single change must be, as several pairs are tried
 
 
@@ -78,9 +78,13 @@ def _shifts(causes: Sequence[Cause], estimates: Mapping[str, Estimate]) -> dict[
 
 
 def find_suspects(causes: Sequence[Cause], estimates: Mapping[str, Estimate]) -> list[Cause]:
-    """The two that come nearest to being real."""
-    sizes = {cause: abs(row[0]) for cause, row in _shifts(causes, estimates).items()}
-    return sorted((cause for cause in sizes if sizes[cause] > SUSPECT), key=lambda one: -sizes[one])[:2]
+    """The one that comes nearest to being real, and then the one that it trades off against."""
+    shifts = _shifts(causes, estimates)
+    first = max(shifts, key=lambda cause: abs(shifts[cause][0]), default=None)
+    if first is None or abs(shifts[first][0]) < SUSPECT:
+        return []
+    ties = {cause: abs(row[1:] @ shifts[first][1:]) for cause, row in shifts.items() if cause is not first}
+    return [first, *sorted((cause for cause in ties if ties[cause] > TRADE_OFF), key=lambda c: -ties[c])[:1]]
 
 
 def find_confounded(

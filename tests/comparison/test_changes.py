@@ -1,6 +1,7 @@
 """Planted changes in synthetic cells."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -147,7 +148,9 @@ def test_a_change_that_the_model_lacks_is_called_so(fresh):
 def test_one_spectrum_cannot_tell_the_tafel_slope_from_the_layers_oxygen(fresh):
     before, after = state(7, currents=[0.3]), state(8, times(ccl_oxygen_diffusivity=0.7), currents=[0.3])
     comparison = eisfit.compare(before[0], after[0])
-    assert "The CCL oxygen resistance or the Tafel slope changed" in " ".join(comparison.verdict)
+    assert real(comparison) == []
+    assert re.search("CCL oxygen resistance.* the Tafel slope", comparison.verdict[0])
+    assert "cannot tell" in comparison.verdict[0]
 
 
 def test_two_cells_get_wider_intervals_and_a_thickness_is_no_change_of_conductivity(fresh):
