@@ -78,13 +78,13 @@ def _shifts(causes: Sequence[Cause], estimates: Mapping[str, Estimate]) -> dict[
 
 
 def find_suspects(causes: Sequence[Cause], estimates: Mapping[str, Estimate]) -> list[Cause]:
-    """The one that comes nearest to being real, and then the one that it trades off against."""
+    """The one that comes nearest to being real, and then up to two that it trades off against."""
     shifts = _shifts(causes, estimates)
     first = max(shifts, key=lambda cause: abs(shifts[cause][0]), default=None)
     if first is None or abs(shifts[first][0]) < SUSPECT:
         return []
     ties = {cause: abs(row[1:] @ shifts[first][1:]) for cause, row in shifts.items() if cause is not first}
-    return [first, *sorted((cause for cause in ties if ties[cause] > TRADE_OFF), key=lambda c: -ties[c])[:1]]
+    return [first, *sorted((cause for cause in ties if ties[cause] > TRADE_OFF), key=lambda c: -ties[c])[:2]]
 
 
 def find_confounded(

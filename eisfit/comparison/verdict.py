@@ -33,8 +33,9 @@ def headline(
     if real := [_in_brief(cause) for cause in causes if cause.significant]:
         yield f"Real change{'s, largest first' * (len(real) > 1)}: {', '.join(real)}."
     elif not confounded and spectral_change > DRIFT:
-        titles = ", which they cannot tell from the ".join(cause.title for cause in suspects)
-        likeliest = f" Likeliest is the {titles}." * bool(suspects)
+        rivals = " or the ".join(cause.title for cause in suspects[1:])
+        rivals = rivals and f", which they cannot tell from the {rivals}"
+        likeliest = f" Likeliest is the {suspects[0].title}{rivals}." if suspects else ""
         yield f"The spectra differ by {percent(spectral_change)} rms, but no cause is certain.{likeliest}"
     elif not confounded:
         yield "No real change was found."
