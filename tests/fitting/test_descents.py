@@ -65,7 +65,7 @@ def test_the_blocks_covariance_is_that_of_the_dense_hessian(joint):
 def test_a_profile_ends_where_a_refit_reaches_the_edge(joint, name):
     """√Δχ² counts standard errors. The credit for a wide valley may add some."""
     posterior, best = joint
-    k = posterior.frame.layout.cell[name]
+    k = posterior.frame.layout.indices[1][name]
     for end in Region(posterior, best.x, []).ends[k]:
         rise = explore(posterior, end, 1e-3, held=[k])[0].cost - best.cost
         assert 1.75 < np.sqrt(rise) < 2.4

@@ -109,9 +109,15 @@ class Region:
         return errors
 
     def _profiled(self) -> list[int]:
-        """In a joint fit, the cell's. What has a prior and is free only to protect the rest is left out."""
+        """What has a prior and is free only to protect the rest is left out.
+
+        A pooled quantity is profiled in the reference spectrum. The cell's value would spend much of its
+        rise of χ² on parting from the spectra, and leave the curved valleys unexplored.
+        """
+        layout = self.frame.layout
+        own = {} if self.posterior.is_plain else layout.indices[layout.reference]
         self.main = [
-            k
+            own.get(one.name, k)
             for k, one in enumerate(self.coordinates[: self.frame.shared or None])
             if self.known[k]
             and (
@@ -174,7 +180,9 @@ class Region:
         Its own prior is left out, as a limit that rests on that alone would be a false one. A loss in
         proportion to 1/value would vanish 1/error standard errors away, so a small error rules this out.
         """
-        one, prior = self.coordinates[k], self.frame.prior_on.get(k)
+        one = self.coordinates[k]
+        held = self.frame.layout.cell.get(one.name, k)
+        prior = self.frame.prior_on.get(held)
         if (
             not one.setting.quantity.fades
             or self.open[1, k]
@@ -183,13 +191,19 @@ class Region:
         ):
             return False
         start = self.ends[k][1] if k in self.ends else self.x
-        if prior and k in self.ends and prior.residual(start[k]) ** 2 < prior.residual(self.x[k]) ** 2 + 0.5:
+        if (
+            prior
+            and k in self.ends
+            and prior.residual(start[held]) ** 2 < prior.residual(self.x[held]) ** 2 + 0.5
+        ):
             return False  # the data have ended its profile, with next to no help from the prior
         start = start + (max(high - start[k], 0.0) + FADED) * (self.coordinates.names == one.name)
         # With no prior to check it, a limit has to stand twice as well.
-        allowance = prior.residual(start[k]) ** 2 - prior.residual(self.x[k]) ** 2 if prior else self.rises[k]
+        allowance = (
+            prior.residual(start[held]) ** 2 - prior.residual(self.x[held]) ** 2 if prior else self.rises[k]
+        )
         ceiling = self.best.cost + self.rises[k] + allowance
-        found, _ = explore(self.posterior, start, 1.0, held=[k], ceiling=ceiling)
+        found, _ = explore(self.posterior, start, 1.0, held=[held], ceiling=ceiling)
         if found.cost <= self.best.cost + self.rises[k]:
             self.anchors.append(self.coordinates.clip(found.x))
         return found.cost <= ceiling
@@ -207,7 +221,13 @@ class Region:
         errors = np.where(variances <= HIDDEN * alone, np.sqrt(variances), np.nan)
         arms, is_open = np.tile(self.quantile * np.sqrt(variances), (2, 1)), np.zeros((2, len(centre)), bool)
         main, rows = np.array(self.main, np.int64), {id(point): row for row, point in enumerate(self.anchors)}
-        columns = self.root[block][:, np.searchsorted(local, main)] / self.errors[main]
+        home = (
+            self.frame.block_of(int(main.max(initial=0)))
+            if main.max(initial=0) >= self.frame.shared
+            else block
+        )
+        columns = self.root[home][:, self.frame.columns(main, home)] / self.errors[main]
+        columns[self.frame.shared :] *= home == block  # two spectra go together only through the cell
         correlations = loadings @ columns / np.sqrt(np.maximum(variances, 1e-300))[:, None]
         acts = (gradients != 0.0) @ (self.coordinates.names[local, None] == self.coordinates.names[main])
         for i, nearest in enumerate(np.abs(correlations).argmax(axis=1).tolist() if self.main else ()):
