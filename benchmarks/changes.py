@@ -15,7 +15,7 @@ import numpy as np
 import eisfit
 from benchmarks.campaigns import SHARED, Case, campaign, grouped
 from benchmarks.richer_model import Extras
-from benchmarks.series import LOWEST, NOISE, _random_cell, _spectrum, imperfect_series
+from benchmarks.series import LOWEST, NOISE, drifting_spectrum, imperfect_series, random_cell
 from benchmarks.synthetic import log_uniform, without_starts
 
 JUDGED = ("tafel_slope", "hfr", "double_layer_capacitance", "proton_conductivity", "gdl_oxygen_diffusivity")
@@ -59,7 +59,7 @@ def trials_of(cases: list[Case]) -> list[Trial]:
 
 def planted(random: np.random.Generator, ratios: Ratios, *, same_cell: bool = True) -> Trial:
     """A cell as those of `series`, with any changes. A second cell has its own ribs, oxide and order."""
-    (tree, highest), states, extras = _random_cell(random), [], None
+    (tree, highest), states, extras = random_cell(random), [], None
     geometry = {key: value for key, value in tree["cell"].items() if not key.endswith("porosity")}
     for factors in ({}, ratios):
         true = {name: value * factors.get(name, 1.0) for name, value in tree["parameters"].items()}
@@ -73,7 +73,7 @@ def planted(random: np.random.Generator, ratios: Ratios, *, same_cell: bool = Tr
         for current in np.array([LOWEST, 0.3 * highest, 0.8 * highest]).tolist():  # a worn cell carries less
             own = tree | {"parameters": true, "operation": tree["operation"] | {"current_density": current}}
             config = without_starts(own | {"cell": geometry}, model="extended")
-            cases.append(Case(_spectrum(own, richer, NOISE, random), config, {}))
+            cases.append(Case(drifting_spectrum(own, richer, NOISE, random), config, {}))
         states.append(fitted(cases))
     return Trial(states[0], states[1], ratios)
 

@@ -24,7 +24,7 @@ AGEING = (
 )
 
 
-def _random_cell(random: np.random.Generator) -> tuple[Tree, float]:
+def random_cell(random: np.random.Generator) -> tuple[Tree, float]:
     """And its highest current."""
     while True:
         tree = random_tree(random, None)
@@ -40,7 +40,9 @@ def _random_cell(random: np.random.Generator) -> tuple[Tree, float]:
             return tree, highest
 
 
-def _spectrum(tree: Tree, extras: Extras, noise: float, random: np.random.Generator) -> eisfit.Spectrum:
+def drifting_spectrum(
+    tree: Tree, extras: Extras, noise: float, random: np.random.Generator
+) -> eisfit.Spectrum:
     cell = eisfit.load_config(tree).cell
     clean = with_series(
         cathode_impedance(cell, extras, FREQUENCIES), values_of(cell), 2j * math.pi * FREQUENCIES
@@ -51,7 +53,7 @@ def _spectrum(tree: Tree, extras: Extras, noise: float, random: np.random.Genera
 
 
 def _one_cell(number: int, random: np.random.Generator, ages: tuple[str, ...], noise: float) -> list[Case]:
-    (tree, highest), (changed, ratio), cases = _random_cell(random), AGEING[number % len(AGEING)], []
+    (tree, highest), (changed, ratio), cases = random_cell(random), AGEING[number % len(AGEING)], []
     oxide = (random.uniform(0.05, 0.4), log_uniform(random, 0.1, 5.0))
     extras = Extras(
         *oxide, tree["parameters"]["film_resistance"], random.uniform(0.7, 1.0), random.uniform(1.0, 1.8)
@@ -84,7 +86,7 @@ def _one_cell(number: int, random: np.random.Generator, ages: tuple[str, ...], n
             }
             labels |= {f"true_{name}": value for name, value in true.items()}
             config = without_starts(own | {"cell": geometry}, model="extended")
-            cases.append(Case(_spectrum(own, extras, noise, random), config, labels))
+            cases.append(Case(drifting_spectrum(own, extras, noise, random), config, labels))
     return cases
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 import eisfit
 from benchmarks import studies
+from benchmarks.changes import study_changes
 from benchmarks.drt_accuracy import drt_accuracy
 from benchmarks.joint import measured_series, series
 from benchmarks.real_cells import imperfect, mcmc, measured
@@ -84,7 +85,7 @@ if __name__ == "__main__":
         part.__name__: part
         for part in (
             *(imperfect, series, measured, measured_series, mcmc),
-            *(accuracy, fits, profiles, drt_accuracy, voltages),
+            *(accuracy, fits, profiles, drt_accuracy, voltages, study_changes),
         )
     }
     for name in sys.argv[1:] or parts:
