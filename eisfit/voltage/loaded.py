@@ -35,10 +35,10 @@ class Loaded:
         self.expected = np.log(ratios * self.rows[:, SLOT["tafel_slope"]])  # ln b_dc, from this spectrum
 
     def total_loss(self, slope: float) -> tuple[float, float]:
-        """All but the kinetic loss at the best point, roughly, and its derivative by b_dc."""
+        """All but the kinetic loss at the best point, and its derivative by b_dc."""
         rows = self.rows[[0, 0]]
         rows[:, SLOT["tafel_slope"]] = slope, slope * (1.0 + NUDGE)
-        ((transport, nudged),) = transport_up_to(self.cell, rough(self.method), rows, 1, [{}])
+        ((transport, nudged),) = transport_up_to(self.cell, self.method, rows, 1, [{}])
         return transport + sum(series_losses(rows).values())[0], (nudged - transport) / (NUDGE * slope)  # type: ignore[index]
 
     def losses(self, slope: float) -> tuple[dict[str, Floats], dict[str, float]]:

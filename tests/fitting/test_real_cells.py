@@ -43,9 +43,12 @@ def test_imperfect_cells_are_found_and_covered():
 
 @pytest.mark.parametrize("slope", [0.02, 0.09])
 def test_good_data_overrule_the_prior(slope):
+    """One spectrum, however quiet, leaves the slope open by its misfit. Three currents do not."""
     result = fitted(spectrum_of(TERMS | {"parameters.tafel_slope": slope}, noise=0.0005), EXTENDED)
-    assert result.parameters["tafel_slope"].value == pytest.approx(slope, rel=0.1)
-    assert "tafel_slope" in messages(result)["prior-conflict"]
+    assert holds(result.parameters["tafel_slope"], slope)
+    joint = eisfit.fit_joint(*real_series([{"parameters.tafel_slope": slope}] * 3))[1]
+    assert joint.parameters["tafel_slope"].value == pytest.approx(slope, rel=0.05)
+    assert "tafel_slope" in messages(joint)["prior-conflict"]
 
 
 def test_every_term_is_found_without_a_start():
