@@ -221,3 +221,13 @@ def test_a_stored_joint_result_says_so_when_it_is_reused(tmp_path):
     assert "All spectra" in messages(eisfit.fit_joint(spectra[:1] * 2, stored)[0])["joint-config"]
     each = [eisfit.load_config(path, {"operation.current_density": current}) for current in (0.15, 0.5, 1.0)]
     assert "joint-config" not in messages(eisfit.fit_joint(spectra, each)[0])
+
+
+def test_at_the_limiting_current_no_fitted_part_passes_for_fixed_or_has_ends_that_are_no_numbers():
+    cell = eisfit.load_config(TREE, REAL | {"parameters.gdl_oxygen_diffusivity": 0.004}).cell
+    brink = {"operation.current_density": (1 - 1e-5) * cell.limiting_current_density}
+    truth = REAL | brink | {"parameters.gdl_oxygen_diffusivity": 0.004}
+    result = fitted(spectrum_of(truth, noise=0.003), EXTENDED | brink)
+    for name, part in [*result.resistances.items(), *result.losses.items()]:
+        assert part.status != "fixed", name
+        assert not np.isnan(ends(part)).any(), name

@@ -42,7 +42,7 @@ def _following(
 def judged(
     value: float, unit: str, error: float, lower: float | None, upper: float | None
 ) -> ParameterResult:
-    if math.isnan(error):
+    if math.isnan(error + (lower or 0.0) + (upper or 0.0)):
         return ParameterResult(value, unit, status="undetermined", reason="is not set apart from the others")
     if lower is None or upper is None or is_too_wide(lower, upper):
         return ParameterResult(value, unit, error, lower, upper, "undetermined", "has a wide interval")
@@ -55,10 +55,9 @@ def parts_of_a_whole(view: View, table: Mapping[str, Floats], unit: str) -> Resu
     limits, whole, results = view.limits(values), float(np.abs(values[0]).max()), {}
     for i, name in enumerate(table):
         value, error = float(values[0, i]), float(limits.errors[i])
-        if (
-            np.nanmax(np.abs(values[:, i] - value)) <= 1e-12 * whole
-            or np.nanmax(np.abs(values[:, i])) < 1e-6 * whole
-        ):
+        usual = min(whole, 1.0)  # Ω·cm². At the limiting current the channel's part dwarfs all others
+        moves, size = np.nanmax(np.abs([values[:, i] - value, values[:, i]]), axis=1)
+        if moves <= 1e-12 * usual or size < 1e-6 * usual:
             results[name] = ParameterResult(value, unit)
         else:
             lower = min(

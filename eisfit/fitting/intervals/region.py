@@ -221,11 +221,7 @@ class Region:
         errors = np.where(variances <= HIDDEN * alone, np.sqrt(variances), np.nan)
         arms, is_open = np.tile(self.quantile * np.sqrt(variances), (2, 1)), np.zeros((2, len(centre)), bool)
         main, rows = np.array(self.main, np.int64), {id(point): row for row, point in enumerate(self.anchors)}
-        home = (
-            self.frame.block_of(int(main.max(initial=0)))
-            if main.max(initial=0) >= self.frame.shared
-            else block
-        )
+        home = self.frame.layout.reference if (main >= self.frame.shared).any() else block
         columns = self.root[home][:, self.frame.columns(main, home)] / self.errors[main]
         columns[self.frame.shared :] *= home == block  # two spectra go together only through the cell
         correlations = loadings @ columns / np.sqrt(np.maximum(variances, 1e-300))[:, None]
@@ -236,7 +232,7 @@ class Region:
                 is_open[side, i] = self.open[own, k] and abs(correlation) > FOLLOWS and acts[i, nearest]
                 if k in self.ends:
                     row = rows.get(id(self.ends[k][own]))
-                    moved = 0.0 if row is None else max(SIDES[side] * (at_anchors[row, i] - centre[i]), 0.0)
+                    moved = 0.0 if row is None else max(0.0, SIDES[side] * (at_anchors[row, i] - centre[i]))
                     arms[side, i] = math.sqrt(moved**2 + arms[side, i] ** 2 * max(1.0 - correlation**2, 0.0))
         lower = np.fmin.reduce([centre - arms[0], *at_anchors])
         return Limits(lower, np.fmax.reduce([centre + arms[1], *at_anchors]), errors, is_open)
