@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -84,9 +85,14 @@ def drt_without_model(spectrum: Spectrum, config: Config, smoothing: float) -> D
     return replace(found, notices=(*spectrum.notices, *found.notices))
 
 
+@cache
+def _no_config() -> Config:
+    return load_config({})
+
+
 def _loaded(spectrum: SpectrumLike, config: ConfigLike | None) -> tuple[Spectrum, Config]:
     if not isinstance(config, Config):
-        config = load_config({} if config is None else config)
+        config = _no_config() if config is None else load_config(config)
     if not isinstance(spectrum, Spectrum):
         return read_spectrum(spectrum, config), config
     frequency, impedance = np.asarray(spectrum.frequency_hz, float), np.asarray(spectrum.impedance, complex)
