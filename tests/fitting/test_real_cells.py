@@ -231,3 +231,11 @@ def test_at_the_limiting_current_no_fitted_part_passes_for_fixed_or_has_ends_tha
     for name, part in [*result.resistances.items(), *result.losses.items()]:
         assert part.status != "fixed", name
         assert not np.isnan(ends(part)).any(), name
+
+
+def test_a_conductivity_that_rests_on_an_extreme_shape_is_not_determined():
+    shape = {"parameters.conductivity_grading": 300, "parameters.proton_conductivity": 0.002}
+    result = eisfit.fit_joint(*real_series([shape] * 3))[1]
+    assert "conductivity_grading" in messages(result)["large-term"]
+    assert "conductivity_grading" in result.parameters["proton_conductivity"].reason
+    assert result.derived["proton_resistance"].status == "undetermined"

@@ -49,12 +49,15 @@ def is_out_of_place(view: View, name: str) -> bool:
     return bool(away and abs(x - prior.centre) > OUT_OF_PLACE * prior.spread)
 
 
-def _mimic(view: View) -> str | None:
-    """A quantity far out in a light tail. Tails are light where such values only mimic another process."""
+def _mimic(view: View, doubted: str) -> str | None:
+    """A quantity far out in a light tail, as such values only mimic another process; or a term that shapes
+    the `doubted` one and is out of place."""
     for name, k in view.index.items():
         prior = view.prior(name)
         is_light = prior and not prior.is_stated and prior.tail < HEAVY_TAIL
         if prior and is_light and abs(view.region.x[k] - prior.centre) > MIMICKING * prior.spread:
+            return name
+        if view.config.settings[name].quantity.yields_to == doubted and is_out_of_place(view, name):
             return name
     return None
 
@@ -107,7 +110,7 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
         reason = f"rests more on {known} than on the data"
     elif is_out_of_place(view, name):
         reason = "is far beyond what that process usually makes, and may stand for something else"
-    elif quantity.fitted and quantity.shared_in_paper and (mimic := _mimic(view)):
+    elif quantity.fitted and quantity.shared_in_paper and (mimic := _mimic(view, name)):
         reason = f"is in doubt while {mimic} is so far from what is typical"
     elif region.currents[-1] < quantity.least_current and not region.posterior.is_plain:
         reason = f"cannot be told from other processes below {quantity.least_current:g} A/cm2"
