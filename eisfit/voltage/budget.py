@@ -12,6 +12,7 @@ import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.fitting.intervals.derived import Results, judged
+from eisfit.fitting.intervals.parameters import with_doubts
 from eisfit.fitting.intervals.region import Limits
 from eisfit.fitting.intervals.view import View
 from eisfit.notice import Notice
@@ -68,7 +69,12 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
             results = {name: _result(name, tables[i], limits, i) for i, name in enumerate(own)}
             derived = {name: results.pop(name) for name in UNITS if name in results}
             derived = derived if is_measured else _marked(derived)
-            budgets[index] = Budget(results, derived, line.notices, each_trend[member])
+            budgets[index] = Budget(
+                with_doubts(views[index], results, (*TRANSPORT_PARTS, "transport")),
+                derived,
+                line.notices,
+                each_trend[member],
+            )
     return budgets
 
 

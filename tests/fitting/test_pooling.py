@@ -142,3 +142,5 @@ def test_a_huge_anode_is_an_alarm_and_puts_the_cathode_in_doubt():
     result = fitted(spectrum_of(REAL | anode, noise=0.002), EXTENDED)
     assert "large-term" in {warning.code for warning in result.warnings}
     assert {result.parameters[name].status for name in (*SIX[:5], "anode_resistance")} == {"undetermined"}
+    followers = (result.derived["capacitance"], result.resistances["gdl"], result.losses["transport"])
+    assert {one.status for one in followers} == {"undetermined"}

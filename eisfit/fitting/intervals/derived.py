@@ -9,7 +9,7 @@ import numpy as np
 
 from eisfit.arrays import Floats
 from eisfit.config.quantities import QUANTITIES
-from eisfit.fitting.intervals.parameters import is_too_wide
+from eisfit.fitting.intervals.parameters import is_too_wide, with_doubts
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.search.descent import MODEL_ERROR
 from eisfit.physics.cell import GRADED, Cell
@@ -89,7 +89,7 @@ def resistances(view: View, parameters: Results) -> Results:
 
         own = _following(view, parameters, gradient, "ohm cm2", at)
         results[name] = parameters.get(name) or own or results[name]
-    return results
+    return with_doubts(view, results, CATHODE_PARTS)
 
 
 def derived(view: View, parameters: Results, only_from: Container[str] | None = None) -> Results:
@@ -114,7 +114,7 @@ def derived(view: View, parameters: Results, only_from: Container[str] | None = 
         lower, upper = (None if limits.is_open[side, i] else float(ends[side, i]) for side in (0, 1))
         own = _following(view, parameters, value * gradients[i], UNITS[name], at)
         results[name] = own or judged(value, UNITS[name], value * float(limits.errors[i]), lower, upper)
-    return results
+    return with_doubts(view, results, results)
 
 
 def profile(view: View, graded: str, support: Mapping[str, Any]) -> ProfileResult:

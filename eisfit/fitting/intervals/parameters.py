@@ -1,6 +1,7 @@
 """The free quantities with their intervals and their status, in their own units."""
 
 import math
+from collections.abc import Container
 from dataclasses import replace
 
 from scipy.special import ndtri
@@ -15,6 +16,7 @@ LEAST_FROM_DATA = 0.5  # below it, the prior has more say than the spectrum
 TRADE_OFF = 0.9  # correlation from which a reason names the other quantity
 OUT_OF_PLACE = 2.0  # spreads of its prior, beyond which a term is not what its name says
 MIMICKING = 3.0  # likewise. Dry cells with such an anode give a tenth of voltammetry's capacitance
+_IN_DOUBT = "is in doubt while {} is so far from what is typical"
 
 
 def parameter_results(view: View) -> dict[str, ParameterResult]:
@@ -49,7 +51,7 @@ def is_out_of_place(view: View, name: str) -> bool:
     return bool(away and abs(x - prior.centre) > OUT_OF_PLACE * prior.spread)
 
 
-def _mimic(view: View, doubted: str) -> str | None:
+def _mimic(view: View, doubted: str = "") -> str | None:
     """A quantity far out in a light tail, as such values only mimic another process; or a term that shapes
     the `doubted` one and is out of place."""
     for name, k in view.index.items():
@@ -60,6 +62,20 @@ def _mimic(view: View, doubted: str) -> str | None:
         if view.config.settings[name].quantity.yields_to == doubted and is_out_of_place(view, name):
             return name
     return None
+
+
+def with_doubts(
+    view: View, results: dict[str, ParameterResult], names: Container[str]
+) -> dict[str, ParameterResult]:
+    """The `names` follow from the cathode's parameters, and are in doubt when all of those are."""
+    if not (mimic := _mimic(view)):
+        return results
+    return {
+        name: replace(one, status="undetermined", reason=_IN_DOUBT.format(mimic))
+        if name in names and one.status == "determined"
+        else one
+        for name, one in results.items()
+    }
 
 
 def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_high: bool) -> ParameterResult:
@@ -111,7 +127,7 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
     elif is_out_of_place(view, name):
         reason = "is far beyond what that process usually makes, and may stand for something else"
     elif quantity.fitted and quantity.shared_in_paper and (mimic := _mimic(view, name)):
-        reason = f"is in doubt while {mimic} is so far from what is typical"
+        reason = _IN_DOUBT.format(mimic)
     elif region.currents[-1] < quantity.least_current and not region.posterior.is_plain:
         reason = f"cannot be told from other processes below {quantity.least_current:g} A/cm2"
     elif name == "cable_inductance" and view.config.settings["area"].given is None:
