@@ -23,9 +23,9 @@ from eisfit.fitting.posterior.likelihood import (
     USUAL_MISFIT,
     Noise,
     eigenbasis,
+    shrinkage,
     smooth_features,
 )
-from eisfit.fitting.posterior.pooling import lay_out
 from eisfit.fitting.posterior.posterior import Frame, Posterior, Solution
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
@@ -46,7 +46,7 @@ class PairedPosterior(Posterior):
     @classmethod
     def of_pairs(cls, spectra: Sequence[FittedSpectrum], kinship: Kinship) -> "PairedPosterior":
         before, after = Posterior.of(spectra[0::2]), Posterior.of(spectra[1::2])
-        frame = Frame(lay_out_both(lay_out(before.spectra), lay_out(after.spectra), kinship), spectra)
+        frame = Frame(lay_out_both(before.frame.layout, after.frame.layout, kinship), spectra)
         frame.radii = np.repeat(before.frame.radii, 2)
         noises = [Noise(one.noise.white, kinship.own_misfit) for one in spectra]
         features = list(map(_features, before.spectra, after.spectra))
@@ -85,7 +85,7 @@ class PairedPosterior(Posterior):
         root, noises, common = Curvature(found.jacobians, self.frame.shared).root, list[Noise](), []
         for block, (ratios, vectors) in enumerate(self._directions):
             size, pair = vectors.shape[1], (2 * block, 2 * block + 1)
-            whiten = np.eye(size) - vectors.T * (1.0 - (1.0 + ratios) ** -0.5) @ vectors
+            whiten = np.eye(size) - vectors.T * shrinkage(ratios) @ vectors
             pull = whiten @ found.residuals[block, :size]
             fitted = root[block] @ found.jacobians[block, :, :size] @ whiten
             left = whiten @ whiten - fitted.T @ fitted

@@ -71,9 +71,10 @@ def conclude(found: Search) -> tuple[Region, bool]:
         # Priors make the descent's tail slow, and the last digits idle.
         x, converged = finish(posterior, minima[0].x, 1e-4 if posterior.is_plain else 0.1)
         region = Region(posterior, x, minima[1:])
-        if region.lowest is x or (
-            lower := descend(posterior, region.lowest)
-        ).cost > region.best.cost - SAME_COST * bulk(posterior):
+        if region.lowest is x:
+            break
+        lower = descend(posterior, region.lowest)
+        if lower.cost > region.best.cost - SAME_COST * bulk(posterior):
             break
         minima = distinct(posterior, [lower, *minima])
     return region, converged

@@ -53,9 +53,9 @@ def parts_of_a_whole(view: View, table: Mapping[str, Floats], unit: str) -> Resu
     """For positive parts that add up, given at the view's points. One that is 0 throughout is fixed."""
     values = np.transpose(list(table.values()))
     limits, whole, results = view.limits(values), float(np.abs(values[0]).max()), {}
+    usual = min(whole, 1.0)  # Ω·cm². At the limiting current the channel's part dwarfs all others
     for i, name in enumerate(table):
         value, error = float(values[0, i]), float(limits.errors[i])
-        usual = min(whole, 1.0)  # Ω·cm². At the limiting current the channel's part dwarfs all others
         moves, size = np.nanmax(np.abs([values[:, i] - value, values[:, i]]), axis=1)
         if moves <= 1e-12 * usual or size < 1e-6 * usual:
             results[name] = ParameterResult(value, unit)

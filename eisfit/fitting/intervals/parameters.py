@@ -8,14 +8,13 @@ from scipy.special import ndtri
 
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.posterior.coordinates import Coordinate
-from eisfit.fitting.posterior.priors import HEAVY_TAIL, Prior
+from eisfit.fitting.posterior.priors import Prior
 from eisfit.results.result import ParameterResult
 
 WIDEST = 3.0  # ends this factor apart say no more than the literature does
 LEAST_FROM_DATA = 0.5  # below it, the prior has more say than the spectrum
 TRADE_OFF = 0.9  # correlation from which a reason names the other quantity
 OUT_OF_PLACE = 2.0  # spreads of its prior, beyond which a term is not what its name says
-MIMICKING = 3.0  # likewise. Dry cells with such an anode give a tenth of voltammetry's capacitance
 _IN_DOUBT = "is in doubt while {} is so far from what is typical"
 
 
@@ -51,15 +50,11 @@ def is_out_of_place(view: View, name: str) -> bool:
     return bool(away and abs(x - prior.centre) > OUT_OF_PLACE * prior.spread)
 
 
-def _mimic(view: View, doubted: str = "") -> str | None:
-    """A quantity far out in a light tail, as such values only mimic another process; or a term that shapes
-    the `doubted` one and is out of place."""
-    for name, k in view.index.items():
-        prior = view.prior(name)
-        is_light = prior and not prior.is_stated and prior.tail < HEAVY_TAIL
-        if prior and is_light and abs(view.region.x[k] - prior.centre) > MIMICKING * prior.spread:
-            return name
-        if view.config.settings[name].quantity.yields_to == doubted and is_out_of_place(view, name):
+def _cause_of_doubt(view: View, doubted: str) -> str | None:
+    """A mimic, or a term that shapes the `doubted` parameter and is out of place."""
+    for name in view.names:
+        shapes_it = view.config.settings[name].quantity.yields_to == doubted
+        if name in view.mimics or (shapes_it and is_out_of_place(view, name)):
             return name
     return None
 
@@ -68,10 +63,10 @@ def with_doubts(
     view: View, results: dict[str, ParameterResult], names: Container[str]
 ) -> dict[str, ParameterResult]:
     """The `names` follow from the cathode's parameters, and are in doubt when all of those are."""
-    if not (mimic := _mimic(view)):
+    if not view.mimics:
         return results
     return {
-        name: replace(one, status="undetermined", reason=_IN_DOUBT.format(mimic))
+        name: replace(one, status="undetermined", reason=_IN_DOUBT.format(view.mimics[0]))
         if name in names and one.status == "determined"
         else one
         for name, one in results.items()
@@ -126,8 +121,8 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
         reason = f"rests more on {known} than on the data"
     elif is_out_of_place(view, name):
         reason = "is far beyond what that process usually makes, and may stand for something else"
-    elif quantity.fitted and quantity.shared_in_paper and (mimic := _mimic(view, name)):
-        reason = _IN_DOUBT.format(mimic)
+    elif quantity.fitted and quantity.shared_in_paper and (cause := _cause_of_doubt(view, name)):
+        reason = _IN_DOUBT.format(cause)
     elif region.currents[-1] < quantity.least_current and not region.posterior.is_plain:
         reason = f"cannot be told from other processes below {quantity.least_current:g} A/cm2"
     elif name == "cable_inductance" and view.config.settings["area"].given is None:

@@ -190,18 +190,16 @@ class Region:
             or (prior and prior.is_stated)
         ):
             return False
+
+        def priors_rise(x: Floats) -> float:
+            return prior.residual(x[held]) ** 2 - prior.residual(self.x[held]) ** 2 if prior else 0.0
+
         start = self.ends[k][1] if k in self.ends else self.x
-        if (
-            prior
-            and k in self.ends
-            and prior.residual(start[held]) ** 2 < prior.residual(self.x[held]) ** 2 + 0.5
-        ):
+        if prior and k in self.ends and priors_rise(start) < 0.5:
             return False  # the data have ended its profile, with next to no help from the prior
         start = start + (max(high - start[k], 0.0) + FADED) * (self.coordinates.names == one.name)
         # With no prior to check it, a limit has to stand twice as well.
-        allowance = (
-            prior.residual(start[held]) ** 2 - prior.residual(self.x[held]) ** 2 if prior else self.rises[k]
-        )
+        allowance = priors_rise(start) if prior else self.rises[k]
         ceiling = self.best.cost + self.rises[k] + allowance
         found, _ = explore(self.posterior, start, 1.0, held=[held], ceiling=ceiling)
         if found.cost <= self.best.cost + self.rises[k]:

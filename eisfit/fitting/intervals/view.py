@@ -8,7 +8,9 @@ import numpy as np
 from eisfit.arrays import Floats
 from eisfit.fitting.intervals.region import Limits, Region
 from eisfit.fitting.kernel.problem import STEP
-from eisfit.fitting.posterior.priors import Prior
+from eisfit.fitting.posterior.priors import HEAVY_TAIL, Prior
+
+MIMICKING = 3.0  # spreads of a prior. Dry cells with such an anode give a tenth of voltammetry's capacitance
 
 
 class View:
@@ -39,6 +41,16 @@ class View:
             return frame.prior_on.get(k)
         prior = frame.prior_on.get(frame.layout.cell[name])
         return prior and prior._replace(centre=prior.centre + frame.layout.shifts[k])
+
+    @cached_property
+    def mimics(self) -> list[str]:
+        """The quantities far out in a light tail. Such values only mimic another process."""
+        return [
+            name
+            for name, k in self.index.items()
+            if (prior := self.prior(name)) and not prior.is_stated and prior.tail < HEAVY_TAIL
+            if abs(self.region.x[k] - prior.centre) > MIMICKING * prior.spread
+        ]
 
     @cached_property
     def points(self) -> Floats:

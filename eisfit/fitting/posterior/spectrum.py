@@ -35,9 +35,8 @@ class FittedSpectrum:
         self.weight_unit = math.sqrt(float(np.mean(relative**2)))
         self.weights, self.relative = weights / self.weight_unit, (relative / self.weight_unit).round(9)
         self.basis = smooth_basis(self.omega.tobytes(), self.relative.tobytes())
-        self.density = (len(self.omega) - 1) / max(
-            math.log10(self.omega[-1] / self.omega[0]), 1.0
-        )  # per decade
+        decades = max(math.log10(self.omega[-1] / self.omega[0]), 1.0)
+        self.density = (len(self.omega) - 1) / decades
         self.noise = first_noise(self.data, self.weights)
         sizes = {k: v for element in ELEMENTS for k, v in element.sizes(self.glance, config.values).items()}
         self.free = {
