@@ -1,6 +1,7 @@
 """The spectra beside the checkout, where present: public measurements and imperfect cells."""
 
-from collections.abc import Callable, Hashable
+import csv
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,6 +36,25 @@ def campaign(name: str, settings: dict[str, object] | None = None) -> list[Case]
         config = eisfit.load_config(path, job.overrides | (settings or {}))
         cases.append(Case(eisfit.read_spectrum(job.source, config), config, job.conditions))
     return cases
+
+
+def rows_of(name: str, table: str) -> list[dict[str, str]]:
+    """Of another CSV file in a campaign's folder."""
+    path = (SHARED / FOLDERS[name]).with_name(table)
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def voltammetry() -> dict[tuple[float, float], float]:
+    """The capacitance of Fraunhofer's series in F/cm², by cell and cycles."""
+    return {
+        (float(row["mea"]), float(row["cycles"])): 1e-3 * float(row["cv_cdl_mF_cm2"])
+        for row in rows_of("fraunhofer-series", "cv.csv")
+        if row["cv_cdl_mF_cm2"]
+    }
+
+
+def fit_together(cases: Sequence[Case]) -> list[eisfit.FitResult]:
+    return eisfit.fit_joint([case.spectrum for case in cases], [case.config for case in cases])
 
 
 def grouped(cases: list[Case], key: Callable[[Case], Hashable]) -> list[list[int]]:

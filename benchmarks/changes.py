@@ -3,7 +3,6 @@
 python -m benchmarks.changes [CELLS]
 """
 
-import csv
 import math
 import sys
 import time
@@ -13,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 import eisfit
-from benchmarks.campaigns import SHARED, Case, campaign, grouped
+from benchmarks.campaigns import Case, campaign, fit_together, grouped, voltammetry
 from benchmarks.richer_model import Extras
 from benchmarks.series import LOWEST, NOISE, drifting_spectrum, imperfect_series, random_cell
-from benchmarks.synthetic import log_uniform, without_starts
+from benchmarks.synthetic import geometry_of, log_uniform, without_starts
 
 JUDGED = ("tafel_slope", "hfr", "double_layer_capacitance", "proton_conductivity", "gdl_oxygen_diffusivity")
 # What ageing may change beside those. None of it may pass for a change of them.
@@ -42,16 +41,14 @@ class Trial(NamedTuple):
     ratios: Ratios  # the true ones that are not 1
 
 
-def fitted(cases: Sequence[Case]) -> list[eisfit.FitResult]:
-    return eisfit.fit_joint([case.spectrum for case in cases], [case.config for case in cases])
-
-
 def trials_of(cases: list[Case]) -> list[Trial]:
     """Of cells that are labelled as in `series`, each fresh and then aged."""
     states = [[cases[i] for i in own] for own in grouped(cases, lambda case: case.labels["state"])]
     return [
         Trial(
-            fitted(fresh), fitted(aged), {str(aged[0].labels["changed"]): float(aged[0].labels["true_ratio"])}
+            fit_together(fresh),
+            fit_together(aged),
+            {str(aged[0].labels["changed"]): float(aged[0].labels["true_ratio"])},
         )
         for fresh, aged in zip(states[::2], states[1::2], strict=True)
     ]
@@ -60,7 +57,7 @@ def trials_of(cases: list[Case]) -> list[Trial]:
 def planted(random: np.random.Generator, ratios: Ratios, *, same_cell: bool = True) -> Trial:
     """A cell as those of `series`, with any changes. A second cell has its own ribs, oxide and order."""
     (tree, highest), states, extras = random_cell(random), [], None
-    geometry = {key: value for key, value in tree["cell"].items() if not key.endswith("porosity")}
+    geometry = geometry_of(tree)
     for factors in ({}, ratios):
         true = {name: value * factors.get(name, 1.0) for name, value in tree["parameters"].items()}
         if extras is None or not same_cell:
@@ -74,7 +71,7 @@ def planted(random: np.random.Generator, ratios: Ratios, *, same_cell: bool = Tr
             own = tree | {"parameters": true, "operation": tree["operation"] | {"current_density": current}}
             config = without_starts(own | {"cell": geometry}, model="extended")
             cases.append(Case(drifting_spectrum(own, richer, NOISE, random), config, {}))
-        states.append(fitted(cases))
+        states.append(fit_together(cases))
     return Trial(states[0], states[1], ratios)
 
 
@@ -140,21 +137,19 @@ def near_repeats() -> None:
         )
 
 
-def _aged_fraunhofer_cells() -> Iterator[tuple[str, eisfit.Comparison]]:
+def _aged_fraunhofer_cells() -> Iterator[tuple[float, eisfit.Comparison]]:
     cases = [case for case in campaign("fraunhofer-series") if "RH100" in str(case.labels["state"])]
     for own in grouped(cases, lambda case: case.labels["mea"]):
         states = [[cases[i] for i in own if cases[i].labels["cycles"] == age] for age in ("0", "30000")]
         if all(states):
-            yield str(states[0][0].labels["mea"]), eisfit.compare(*map(fitted, states))
+            yield float(states[0][0].labels["mea"]), eisfit.compare(*map(fit_together, states))
 
 
 def against_voltammetry() -> None:
     """The capacitance's ratio over 30,000 cycles, which voltammetry measures independently."""
-    if not (path := SHARED / "data/fraunhofer-series/cv.csv").exists():
+    if not (found := list(_aged_fraunhofer_cells())):
         return
-    rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
-    measured = {(row["mea"], row["cycles"]): float(row["cv_cdl_mF_cm2"] or "nan") for row in rows}
-    found = list(_aged_fraunhofer_cells())
+    measured = voltammetry()
     doubtful = ("unexplained-change", "strained-fit", "unusable-fit")
     print(f"Fraunhofer, 30,000 cycles: {len(found)} cells;", end="")
     print(
@@ -169,7 +164,7 @@ def against_voltammetry() -> None:
         [
             (
                 one.changes["capacitance"].ratio,
-                measured.get((mea, "30000"), math.nan) / measured.get((mea, "0"), math.nan),
+                measured.get((mea, 30000), math.nan) / measured.get((mea, 0), math.nan),
             )
             for mea, one in found
             if not any(w.code in doubtful for w in one.warnings)

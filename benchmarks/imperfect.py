@@ -11,7 +11,7 @@ import numpy as np
 import eisfit
 from benchmarks.campaigns import Case
 from benchmarks.richer_model import Extras, cathode_impedance
-from benchmarks.synthetic import FREQUENCIES, Tree, log_uniform, noisy, without_starts
+from benchmarks.synthetic import FREQUENCIES, Tree, geometry_of, log_uniform, noisy, without_starts
 
 ABSENT = 0.2
 FULLEST = 0.6  # of the limiting current
@@ -71,7 +71,7 @@ def imperfect_cell(
     )
     anode = true["anode_resistance"] / (1.0 + s * true["anode_time_constant"])
     clean = cathode_impedance(cell, extras, FREQUENCIES) + true["hfr"] + cable + anode
-    known = {key: value for key, value in tree["cell"].items() if not key.endswith("porosity")}
+    known = geometry_of(tree)
     config = without_starts(tree | {"cell": known}, model="extended")
     labels: dict[str, str | float] = {f"true_{name}": value for name, value in true.items()}
     return Case(eisfit.Spectrum(FREQUENCIES, noisy(clean, noise, random)), config, labels)

@@ -1,6 +1,5 @@
 """Studies of joint fits, on imperfect synthetic series and on a measured one, for `make validate`."""
 
-import csv
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -8,8 +7,7 @@ import numpy as np
 from scipy.stats import spearmanr
 
 import eisfit
-from benchmarks import campaigns
-from benchmarks.campaigns import Case, campaign, grouped
+from benchmarks.campaigns import Case, campaign, fit_together, grouped, voltammetry
 from benchmarks.real_cells import Results, Score, fit_all
 from benchmarks.series import imperfect_series
 from benchmarks.timing import report
@@ -31,7 +29,7 @@ def fit_states(cases: Sequence[Case]) -> list[eisfit.FitResult]:
     """Jointly by the label `state`, in the order of the cases."""
     results = {}
     for state in grouped(list(cases), lambda case: case.labels["state"]):
-        fitted = eisfit.fit_joint([cases[i].spectrum for i in state], [cases[i].config for i in state])
+        fitted = fit_together([cases[i] for i in state])
         results |= dict(zip(state, fitted, strict=True))
     return [results[i] for i in range(len(cases))]
 
@@ -58,17 +56,6 @@ def series() -> None:
         scores("spectra of another generator, singly", cases, fit_all(cases), 0.88)
 
 
-def _voltammetry() -> dict[tuple[float, float], float]:
-    """F/cm², by cell and cycles."""
-    path = (campaigns.SHARED / campaigns.FOLDERS["fraunhofer-series"]).with_name("cv.csv")
-    rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
-    return {
-        (float(row["mea"]), float(row["cycles"])): 1e-3 * float(row["cv_cdl_mF_cm2"])
-        for row in rows
-        if row["cv_cdl_mF_cm2"]
-    }
-
-
 def _hops(values: Sequence[float]) -> int:
     """Values that lie a factor of HOP above both of their neighbours, or below both."""
     steps = np.diff(np.log(values))
@@ -86,7 +73,7 @@ def against_independent_evidence(cases: list[Case], results: Results) -> None:
     def value(key: tuple[float, float, float], name: str) -> float:
         return (low[key].derived | low[key].parameters)[name].value or 0.0
 
-    cv, cells = _voltammetry(), sorted({key[0] for key in low})
+    cv, cells = voltammetry(), sorted({key[0] for key in low})
     pairs = np.array([(value(k, "capacitance"), cv[k[:2]]) for k in low if k[2] == 1.0 and k[:2] in cv])
     rank, ratios = spearmanr(pairs).statistic, np.quantile(pairs[:, 0] / pairs[:, 1], [0.1, 0.5, 0.9])
     figure = f"rank correlation {rank:.2f}; 10th, 50th and 90th percentile of the ratio {ratios.round(2)}"

@@ -79,4 +79,4 @@ def kernel() -> None:
     posterior, x = found.posterior, found.minima[0].x
     one, both = interleaved(9, lambda _: posterior.at(x, 0.0), lambda _: posterior.at(x), repeats=(200, 200))
     figure = f"{duration(one)}; with the Jacobian of {len(x)} quantities {duration(both)}"
-    report("residuals from a cold steady state", figure, both / one <= 7)
+    report("residuals from a cold steady state", figure, both / one <= 6)

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 import eisfit
-from benchmarks.campaigns import Case, campaign, grouped
+from benchmarks.campaigns import Case, campaign, fit_together, grouped
 from benchmarks.imperfect import imperfect_cells
 from benchmarks.mcmc import mass_within, posterior
-from benchmarks.synthetic import reference_tree, synthetic_spectrum, without_starts
+from benchmarks.synthetic import geometry_of, reference_tree, synthetic_spectrum, without_starts
 from benchmarks.timing import report
 
 SIX = (
@@ -27,6 +27,11 @@ def fit_all(cases: Sequence[Case]) -> list[eisfit.FitResult]:
 
 def ends(found: eisfit.ParameterResult) -> tuple[float, float]:
     return found.lower or 0.0, math.inf if found.upper is None else found.upper
+
+
+def holds(found: eisfit.ParameterResult, truth: float) -> bool:
+    lower, upper = ends(found)
+    return lower <= truth <= upper
 
 
 def span(found: eisfit.ParameterResult) -> float:
@@ -73,7 +78,7 @@ def clean_copies(count: int, noise: float = 0.005, seed: int = 2) -> list[Case]:
 def quiet_cells(count: int, noise: float = 3e-4, scatter: float = 0.25, seed: int = 5) -> list[Case]:
     """Like configs/realistic.toml, each value moved by about `scatter`. Quiet data have deep false minima."""
     random, cell, cases = np.random.default_rng(seed), eisfit.load_config(REALISTIC), []
-    known = {key: value for key, value in cell.tree["cell"].items() if not key.endswith("porosity")}
+    known = geometry_of(cell.tree)
     moved = [name for name in cell.tree["parameters"] if not name.endswith("exponent")]
     for _ in range(count):
         true = {name: cell.values[name] * random.lognormal(0.0, scatter) for name in moved}
@@ -149,9 +154,7 @@ def _fclab(cases: list[Case]) -> None:
         f"{agreeing} of {len(ages)} ages; {warnings:.1f} warnings a fit"
     )
     report("FCLAB singly", figure, bool(misfit <= 0.0085 and agreeing == len(ages) and warnings <= 2))
-    joint = [
-        eisfit.fit_joint([cases[i].spectrum for i in age], [cases[i].config for i in age]) for age in ages
-    ]
+    joint = [fit_together([cases[i] for i in age]) for age in ages]
     misfit, slopes = _median_rms([one for age in joint for one in age]), _slopes([age[0] for age in joint])
     spans = [span(age[0].parameters["tafel_slope"]) for age in joint]
     figure = (

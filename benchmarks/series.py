@@ -12,7 +12,7 @@ import eisfit
 from benchmarks.campaigns import Case
 from benchmarks.imperfect import DEEPEST_DROP, FULLEST, random_tree
 from benchmarks.richer_model import Extras, cathode_impedance
-from benchmarks.synthetic import Tree, log_uniform, noisy, without_starts
+from benchmarks.synthetic import Tree, geometry_of, log_uniform, noisy, without_starts
 from eisfit.physics.series import values_of, with_series
 
 FREQUENCIES = np.logspace(4, -1, 51)
@@ -63,7 +63,7 @@ def _one_cell(number: int, random: np.random.Generator, ages: tuple[str, ...], n
         "proton_conductivity": random.uniform(1.0, 1.25),
         "gdl_oxygen_diffusivity": random.uniform(0.8, 1.0),
     }
-    geometry = {key: value for key, value in tree["cell"].items() if not key.endswith("porosity")}
+    geometry = geometry_of(tree)
     for age in ages:
         for current in (LOWEST, 0.35 * highest, highest):
             true = {

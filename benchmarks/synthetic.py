@@ -25,6 +25,11 @@ def reference_spectrum(name: str) -> tuple[Floats, Complexes]:
     return frequency, real + 1j * imag
 
 
+def geometry_of(tree: Tree) -> Tree:
+    """What a user knows of the cell: not its porosities."""
+    return {key: value for key, value in tree["cell"].items() if not key.endswith("porosity")}
+
+
 def without_starts(
     tree: Tree, overrides: dict[str, object] | None = None, model: str = "paper"
 ) -> eisfit.Config:

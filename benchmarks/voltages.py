@@ -1,6 +1,5 @@
 """Studies of the losses and of the polarisation curve, for `make validate`. See docs/voltages.md."""
 
-import csv
 from collections.abc import Sequence
 from pathlib import Path, PurePath
 
@@ -8,17 +7,12 @@ import numpy as np
 
 import eisfit
 from benchmarks import campaigns
-from benchmarks.campaigns import Case, campaign, grouped
-from benchmarks.real_cells import ends
+from benchmarks.campaigns import Case, campaign, grouped, rows_of
+from benchmarks.real_cells import ends, holds
 from benchmarks.timing import report
 
 Voltages = Sequence[float | None]
 BANDS = ((0.05, 0.1), (0.1, 0.2), (0.2, 0.7), (0.7, 0.85), (0.85, 1.0))  # A/cm²
-
-
-def _rows(name: str, table: str) -> list[dict[str, str]]:
-    path = (campaigns.SHARED / campaigns.FOLDERS[name]).with_name(table)
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def _states(name: str) -> list[tuple[list[Case], list[float]]]:
@@ -26,7 +20,7 @@ def _states(name: str) -> list[tuple[list[Case], list[float]]]:
     cases = campaign(name)
     known = {
         Path(row["file"]).name: float(row["operation.cell_voltage"])
-        for row in _rows(name, "with-voltage.csv")
+        for row in rows_of(name, "with-voltage.csv")
     }
     cases = [case for case in cases if PurePath(case.spectrum.source).name in known]
     states = ([cases[i] for i in group] for group in grouped(cases, lambda case: case.labels["state"]))
@@ -39,10 +33,6 @@ def _fit(cases: Sequence[Case], voltages: Voltages) -> list[eisfit.FitResult]:
         for case, voltage in zip(cases, voltages, strict=True)
     ]
     return eisfit.fit_joint([case.spectrum for case in cases], configs)
-
-
-def _holds(found: eisfit.ParameterResult, truth: float) -> bool:
-    return ends(found)[0] <= truth <= ends(found)[1]
 
 
 def _transport() -> None:
@@ -59,7 +49,7 @@ def _transport() -> None:
     ):
         found = [result.losses["transport"] for result in results]
         error = np.median(np.abs([one.value for one in found] / truth - 1.0))
-        coverage = np.mean(list(map(_holds, found, truth)))
+        coverage = np.mean(list(map(holds, found, truth)))
         width = np.median([np.ptp(ends(one)) / (2.0 * (one.value or 1.0)) for one in found])
         figure = f"median error {error:.1%}, coverage {coverage:.1%}, interval ±{width:.0%}"
         report(
@@ -76,7 +66,7 @@ def _prediction() -> None:
         result = _fit(cases, [low, middle, None])[-1]
         found = result.derived.get("cell_voltage")
         errors.append(1e3 * (found.value - high) if found and found.value else np.inf)
-        held.append(bool(found and _holds(found, high)))
+        held.append(bool(found and holds(found, high)))
         slow, fast = (result.derived[f"{kind}tafel_slope_per_decade"].value or np.nan for kind in ("dc_", ""))
         ratios += [slow / fast] if found else []
         warned += any(notice.code == "voltage-misfit" for notice in result.warnings)
@@ -94,7 +84,7 @@ def _fclab() -> None:
     cases = [case for case in campaign("fclab") if "postpola" in case.spectrum.source]
     columns = ("hours", "j_A_cm2", "volts_per_cell")
     hours, *curves = np.array(
-        [[row[name] for name in columns] for row in _rows("fclab", "polarisation.csv")], float
+        [[row[name] for name in columns] for row in rows_of("fclab", "polarisation.csv")], float
     ).T
     by_band, ratios = {band: list[float]() for band in BANDS}, []
     for age in grouped(cases, lambda case: case.labels["hours"]):

@@ -1,7 +1,6 @@
 import numpy as np
 
 import eisfit
-from benchmarks.real_cells import ends
 from benchmarks.synthetic import FREQUENCIES, noisy, reference_tree, without_starts
 from eisfit.fitting.measurement import prepare
 from eisfit.fitting.posterior.likelihood import Noise
@@ -44,11 +43,6 @@ def real_series(truths=({}, {}, {}), settings=None):
     conditions = [{"operation.current_density": current} for current in (0.15, 0.5, 1.0)]
     spectra = [spectrum_of(REAL | one | truths[seed], 0.003, seed) for seed, one in enumerate(conditions)]
     return spectra, [without_starts(TREE, one | (settings or {}), "extended") for one in conditions]
-
-
-def holds(found, value):
-    lower, upper = ends(found)
-    return lower <= value <= upper
 
 
 def posterior_of(spectrum, config, values):

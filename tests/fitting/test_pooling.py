@@ -8,7 +8,7 @@ from scipy import stats
 
 import eisfit
 from benchmarks.joint import TARGETS, fit_states
-from benchmarks.real_cells import SIX, Score, ends, span
+from benchmarks.real_cells import SIX, Score, ends, holds, span
 from benchmarks.series import imperfect_series
 from benchmarks.synthetic import FREQUENCIES, noisy
 from tests.fitting.helpers import (
@@ -17,7 +17,6 @@ from tests.fitting.helpers import (
     TREE,
     TRUTH,
     fitted,
-    holds,
     messages,
     real_series,
     spectrum_of,

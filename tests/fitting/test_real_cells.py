@@ -11,7 +11,7 @@ from scipy import stats
 
 import eisfit
 from benchmarks.imperfect import imperfect_cells
-from benchmarks.real_cells import SIX, Score, clean_copies, ends, fit_all, span
+from benchmarks.real_cells import SIX, Score, clean_copies, ends, fit_all, holds, span
 from benchmarks.synthetic import FREQUENCIES, without_starts
 from eisfit.config.quantities import QUANTITIES
 from tests.fitting.helpers import (
@@ -22,7 +22,6 @@ from tests.fitting.helpers import (
     TREE,
     TRUTH,
     fitted,
-    holds,
     messages,
     real_series,
     spectrum_of,

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import eisfit
-from benchmarks.real_cells import SIX, Score, fit_all, quiet_cells
+from benchmarks.real_cells import SIX, Score, fit_all, holds, quiet_cells
 from benchmarks.studies import fit_random_cells
 from benchmarks.synthetic import FREQUENCIES, reference_spectrum
-from tests.fitting.helpers import EXTENDED, PAPER, REAL, TREE, TRUTH, fitted, holds, messages, spectrum_of
+from tests.fitting.helpers import EXTENDED, PAPER, REAL, TREE, TRUTH, fitted, messages, spectrum_of
 
 BOTH_MODELS = pytest.mark.parametrize("model", [PAPER, EXTENDED], ids=["paper", "extended"])
 

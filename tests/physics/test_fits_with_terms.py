@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import eisfit
+from benchmarks.real_cells import holds
 from benchmarks.synthetic import FREQUENCIES, noisy, reference_tree
 
 NOISE = 0.003
@@ -54,10 +55,6 @@ def fitted_set(conditions, seed):
         configs.append(tree)
         truths.append(truth)
     return list(zip(eisfit.fit_joint(spectra, configs), truths, strict=True))
-
-
-def holds(found, truth):
-    return (found.lower or 0.0) <= truth <= (found.upper or np.inf)
 
 
 @pytest.mark.parametrize("conditions", [PRESSURES, GASES], ids=["pressures", "gases"])
