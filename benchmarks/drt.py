@@ -8,7 +8,7 @@ import numpy as np
 import eisfit
 from benchmarks.drt_accuracy import impedance_of, noisy
 from benchmarks.timing import duration, interleaved, report
-from eisfit.arrays import rms
+from eisfit.base.arrays import rms
 
 ARCS = [(0.08, 2e-4, 0.9), (0.3, 0.02, 0.9)]
 LOOP = (-0.08, 2.0, 1.0)

@@ -6,7 +6,7 @@ All spectra are synthetic and seeded: 61 points from 10 kHz to 10 mHz, with Gaus
 import numpy as np
 
 from benchmarks.timing import report
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.spectra.drt.distribution import Drt, find_drt
 from eisfit.spectra.spectrum import Spectrum
 

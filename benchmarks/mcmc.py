@@ -6,7 +6,7 @@ import numpy as np
 
 import eisfit
 from benchmarks.campaigns import Case
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.measurement import prepare
 from eisfit.fitting.search.descent import refined
 from eisfit.fitting.search.locate import locate

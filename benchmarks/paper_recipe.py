@@ -8,7 +8,7 @@ from the closed form j0 ∝ c_h, which costs the baseline nothing.
 import numpy as np
 from scipy.integrate import solve_bvp
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell
 from eisfit.physics.series import values_of, with_series
 

@@ -14,7 +14,7 @@ from benchmarks.synthetic import (
     synthetic_spectrum,
     without_starts,
 )
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 
 WIDE_BAND = np.logspace(6, -3, 46)
 FINE_MESH = {"model.cells": 400, "model.segments": 48}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import eisfit
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.physics.cell import GRADED
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"

@@ -1,6 +1,6 @@
 import pytest
 
-from eisfit.ordering import column_order
+from eisfit.base.ordering import column_order
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, get_args
 
+from eisfit.api.inspection import check
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice
 from eisfit.batch.job import Tell
 from eisfit.config.settings import Config
-from eisfit.errors import SpectrumError
-from eisfit.inspection import check
-from eisfit.notice import Notice
 from eisfit.output.atomic import plot_format, require_distinct, write_atomically
 from eisfit.results.content import result_name, source_label
 from eisfit.results.origin import Origin

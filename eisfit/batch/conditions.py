@@ -5,6 +5,9 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
+from eisfit.base.errors import ConfigError, SpectrumError
+from eisfit.base.notice import Notice
+from eisfit.base.paths import as_on_disk, comparable, path_key, with_home
 from eisfit.batch.job import Job
 from eisfit.batch.lookalikes import Lookalike, find_lookalike
 from eisfit.batch.row_doubts import RowDoubts
@@ -13,9 +16,6 @@ from eisfit.config.messages import did_you_mean, key_hint
 from eisfit.config.readings import ALL_QUANTITIES, VOLTAGES
 from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 from eisfit.config.table_columns import cell_value, key_and_unit
-from eisfit.errors import ConfigError, SpectrumError
-from eisfit.notice import Notice
-from eisfit.paths import as_on_disk, comparable, path_key, with_home
 from eisfit.spectra.read.cells.numbers import as_text
 from eisfit.spectra.read.records import Record, read_records
 

@@ -5,6 +5,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from eisfit.api.inspection import describes_a_cell, drt, drt_without_model
+from eisfit.base.errors import EisfitError
+from eisfit.base.notice import Notice, first_few
+from eisfit.base.staging import LockedFileError
+from eisfit.base.version import __version__
 from eisfit.batch.conditions import Conditions
 from eisfit.batch.drt_files import DrtFiles
 from eisfit.batch.gather import gather_jobs
@@ -13,9 +18,6 @@ from eisfit.batch.overlaps import Overlaps
 from eisfit.batch.plot_file import PlotFile
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
-from eisfit.errors import EisfitError
-from eisfit.inspection import describes_a_cell, drt, drt_without_model
-from eisfit.notice import Notice, first_few
 from eisfit.output.drt_summary import peaks_summary
 from eisfit.output.drt_tables import PeakTable, Record, drt_record
 from eisfit.output.summary_file import SummaryFile
@@ -24,8 +26,6 @@ from eisfit.results.origin import Origin
 from eisfit.spectra.drt.distribution import Drt, require_smoothing
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
-from eisfit.staging import LockedFileError
-from eisfit.version import __version__
 
 MOST_NAMED = 8  # spectra for one kind of warning; about two lines
 

@@ -5,6 +5,7 @@ import os
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from eisfit.base.staging import replace_together, staged, uninterrupted, writing
 from eisfit.batch.job import Job, Tell
 from eisfit.output.atomic import write_atomically
 from eisfit.output.drt_tables import PeakTable, Record, gamma_csv, residuals_csv
@@ -14,7 +15,6 @@ from eisfit.results.store import DRT_TABLES
 from eisfit.results.superseded import Superseded
 from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES
-from eisfit.staging import replace_together, staged, uninterrupted, writing
 
 RECORD, PLOT, SERIES_PLOT = ".drt.json", ".drt.png", "drt-series"
 GAMMA, PEAKS, RESIDUALS = DRT_TABLES

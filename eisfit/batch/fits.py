@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from eisfit.config.settings import Config
 from eisfit.fitting.measurement import prepare
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 from eisfit.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def compile_if_cold() -> None:
         import_module("eisfit.fitting.kernel.profile")
 
 
-def single(spectrum: Spectrum, config: Config) -> FitResult:
+def single(spectrum: Spectrum, config: Config) -> FitContent:
     measurement = prepare(spectrum, config)
     _load_libraries()
     from eisfit.fitting.fit import fit_measurement
@@ -53,7 +53,7 @@ def member(spectrum: Spectrum, config: Config) -> "Search":
     return locate(measurement, for_joint_fit=True)
 
 
-def joint(members: Sequence["Search"]) -> list[FitResult]:
+def joint(members: Sequence["Search"]) -> list[FitContent]:
     from eisfit.fitting.fit import join
 
     return join(members)

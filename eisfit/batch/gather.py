@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
+from eisfit.base.errors import SpectrumError
 from eisfit.batch.conditions import Conditions
 from eisfit.batch.inputs import expand
 from eisfit.batch.job import Job, Tell
 from eisfit.batch.lists import listed_paths
-from eisfit.errors import SpectrumError
 from eisfit.results.store import ResultStore
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.source import STDIN, read_bytes

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from eisfit.base.errors import ConfigError
+from eisfit.base.notice import first_few
 from eisfit.batch.job import Job, JointJob, Tell
 from eisfit.config.files import parse_value
 from eisfit.config.messages import did_you_mean
 from eisfit.config.table_columns import key_and_unit
-from eisfit.errors import ConfigError
-from eisfit.notice import first_few
 from eisfit.spectra.read.cells.numbers import as_text
 
 

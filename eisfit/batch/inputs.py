@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable, Iterable
 from itertools import filterfalse
 
-from eisfit.errors import ConfigError, SpectrumError
-from eisfit.notice import first_few
-from eisfit.ordering import natural_order
-from eisfit.paths import canonical, path_key
+from eisfit.base.errors import ConfigError, SpectrumError
+from eisfit.base.notice import first_few
+from eisfit.base.ordering import natural_order
+from eisfit.base.paths import canonical, path_key
 from eisfit.results.store import DRT_TABLES, PARAMETERS, POINTS
 from eisfit.spectra.read.content import holds_conditions, holds_spectrum
 from eisfit.spectra.read.options import ReadOptions

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from eisfit.base.version import __version__
 from eisfit.batch.row_doubts import RowDoubts
 from eisfit.config.settings import Config
+from eisfit.results.content import FitContent, FittedPoints, result_name
 from eisfit.results.origin import Origin
 from eisfit.results.records import InputRecord
-from eisfit.results.result import FitResult, FittedPoints, result_name
 from eisfit.results.store import ResultStore, path_id
-from eisfit.version import __version__
 
 Tell = Callable[[str, str], None]  # takes "error", "warning" or "note", and a message for the user
 
@@ -70,7 +70,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Outcome:
-    result: FitResult  # without its points, which are among the companions
+    result: FitContent  # without its points, which are among the companions
     folder_name: str
     companions: dict[str, bytes] = field(default_factory=dict)  # by file ending
     resumed: bool = False
@@ -88,10 +88,10 @@ def internal_error(source: str, error: Exception) -> str:
 
 
 def failure(
-    job: Job, message: str, identity: FitResult | None = None, *, config_at_fault: bool = False
+    job: Job, message: str, identity: FitContent | None = None, *, config_at_fault: bool = False
 ) -> Outcome:
     """`identity` is the name and input of a sweep, where the file was read that far."""
-    identity = identity or FitResult(
+    identity = identity or FitContent(
         result_name(job.source), job.source, input=InputRecord(path_id=job.path_id, row=job.row)
     )
     result = replace(identity, status="failed", message=message.replace("\n", " "), conditions=job.conditions)

@@ -6,12 +6,12 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from eisfit.base.errors import ConfigError
+from eisfit.base.paths import with_home
+from eisfit.base.text import decode, decode_text
 from eisfit.batch.inputs import is_office_lock
 from eisfit.batch.windows import console_code_pages
-from eisfit.errors import ConfigError
-from eisfit.paths import with_home
 from eisfit.spectra.read.source import STDIN
-from eisfit.text import decode, decode_text
 
 
 def listed_paths(source: str) -> Iterable[str]:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from eisfit.base.notice import Notice
 from eisfit.batch.lookalikes import Lookalike
 from eisfit.config.settings import Config
-from eisfit.notice import Notice
 
 
 @dataclass(frozen=True)

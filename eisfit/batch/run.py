@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
+from eisfit.base.errors import ConfigError, OutputError
+from eisfit.base.notice import first_few
 from eisfit.batch.conditions import Conditions
 from eisfit.batch.gather import gather_jobs
 from eisfit.batch.groups import find_column, group_jobs
@@ -17,10 +19,8 @@ from eisfit.batch.schedule import run_jobs
 from eisfit.config.loading import with_overrides
 from eisfit.config.setting import Setting
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError, OutputError
-from eisfit.notice import first_few
 from eisfit.output.summary_file import SummaryFile
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 from eisfit.results.store import ResultStore
 
 
@@ -47,7 +47,7 @@ class Watcher(Protocol):
     def check_stop(self) -> None:
         """Before each result is saved."""
 
-    def show(self, result: FitResult) -> None:
+    def show(self, result: FitContent) -> None:
         """A result under its final name, or one that could not be saved."""
 
     def advance(self) -> None:
@@ -78,7 +78,7 @@ class FitRun:
         inputs = [*other_inputs, *(job.source for job in listed)]
         if summary:
             summary.require_distinct(inputs)
-        self._plot = PlotFile[FitResult](request.plot_file, inputs) if request.plot_file else None
+        self._plot = PlotFile[FitContent](request.plot_file, inputs) if request.plot_file else None
         self._joint_jobs = self._grouped()
         self.plan = Plan(
             config.source,
@@ -107,7 +107,7 @@ class FitRun:
 
     def _carry_out_jointly(self, joint_jobs: list[JointJob], watcher: Watcher) -> None:
         """A group is saved as soon as it is done. Only the showing waits for the rows above."""
-        waiting: dict[int, list[FitResult]] = defaultdict(list)
+        waiting: dict[int, list[FitContent]] = defaultdict(list)
         shown = 0
         with closing(run_jobs(self.plan, joint_jobs, self.request.workers)) as by_group:
             for outcomes in by_group:
@@ -120,14 +120,14 @@ class FitRun:
                         self._show(result, watcher)
                     shown += 1
 
-    def _show(self, result: FitResult, watcher: Watcher) -> None:
+    def _show(self, result: FitContent, watcher: Watcher) -> None:
         watcher.show(result)
         if self._summary:
             self._summary.results.append(result)
         if self._plot and result.points:
             self._plot.items.append(result)
 
-    def _saved(self, outcome: Outcome, watcher: Watcher) -> FitResult:
+    def _saved(self, outcome: Outcome, watcher: Watcher) -> FitContent:
         watcher.check_stop()
         try:
             result = self.saver.save(outcome)
@@ -161,7 +161,7 @@ class FitRun:
         if self._plot:
             from eisfit.output.plots.fit_overlay import overlay_figure
 
-            self._plot.write(FitResult.plot, overlay_figure, self._tell)
+            self._plot.write(FitContent.plot, overlay_figure, self._tell)
 
 
 def _reported(config: Config, conditions: Conditions | None) -> dict[str, Setting]:

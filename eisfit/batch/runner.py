@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from eisfit.base.errors import ConfigError, EisfitError
+from eisfit.base.notice import Notice
 from eisfit.batch import fits
 from eisfit.batch.job import Job, JointJob, Outcome, Plan, Work, digest, failure, internal_error
 from eisfit.config.loading import build_config, load_config
 from eisfit.config.settings import Config
 from eisfit.config.slips import config_notices
-from eisfit.errors import ConfigError, EisfitError
-from eisfit.notice import Notice
 from eisfit.output.tables import parameters_csv
+from eisfit.results.content import FitContent
 from eisfit.results.origin import Origin
 from eisfit.results.points_file import points_csv
 from eisfit.results.records import InputRecord
-from eisfit.results.result import FitResult
 from eisfit.results.store import PARAMETERS, PLOT, POINTS
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
@@ -30,7 +30,7 @@ class _Task:
     settings_sha256: str
 
     @property
-    def identity(self) -> FitResult:
+    def identity(self) -> FitContent:
         """What is known of the result before the fit: its name and its input."""
         origin = Origin.of_spectrum(self.spectrum)
         record = InputRecord(
@@ -42,10 +42,10 @@ class _Task:
             settings_sha256=self.settings_sha256,
             **origin.sheet_keys,
         )
-        return FitResult(self.job.result_name(origin, self.config), origin.source, input=record)
+        return FitContent(self.job.result_name(origin, self.config), origin.source, input=record)
 
 
-def _failed(plan: Plan, job: Job, error: Exception, identity: FitResult | None = None) -> Outcome:
+def _failed(plan: Plan, job: Job, error: Exception, identity: FitContent | None = None) -> Outcome:
     message = str(error) if isinstance(error, EisfitError) else internal_error(job.source, error)
     at_fault = isinstance(error, ConfigError) and plan.conditions_source is None
     return failure(job, message, identity, config_at_fault=at_fault)
@@ -85,7 +85,7 @@ def _resumed(plan: Plan, task: _Task) -> Outcome | None:
     return Outcome(replace(stored, points=None), task.job.folder_name, resumed=True, points=points)
 
 
-def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
+def _rendered(plan: Plan, task: _Task, result: FitContent) -> Outcome:
     identity = task.identity
     placed = replace(result, name=identity.name, conditions=task.job.conditions, input=identity.input)
     if task.job.doubts and result.config:
@@ -93,7 +93,7 @@ def _rendered(plan: Plan, task: _Task, result: FitResult) -> Outcome:
         doubts = task.job.doubts.notices(load_config(result.config))
         placed = replace(placed, warnings=(*doubts, *placed.warnings))
     # As it will be read back, with None for what is not finite, so that a resumed run prints the same.
-    stored = FitResult.from_dict(placed.to_dict())
+    stored = FitContent.from_dict(placed.to_dict())
     companions = {}
     if plan.store and result.points:
         companions = {
@@ -173,7 +173,7 @@ def _fitted_jointly(plan: Plan, tasks: dict[int, _Task], group: str | None) -> d
         return outcomes | {i: _failed(plan, task.job, error, task.identity) for i, task in usable.items()}
 
 
-def _alone_in_group(task: _Task, group: str) -> FitResult:
+def _alone_in_group(task: _Task, group: str) -> FitContent:
     result = fits.single(task.spectrum, task.config)
     message = f"It is the only usable spectrum with {group}, so it was fitted alone."
     return replace(result, notes=(*result.notes, Notice("alone-in-group", message, "note")))

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from eisfit.base.staging import LockedFileError
 from eisfit.batch.job import Outcome, Tell
 from eisfit.batch.overlaps import Overlaps
+from eisfit.results.content import FitContent
 from eisfit.results.origin import Origin
-from eisfit.results.result import FitResult
 from eisfit.results.store import ResultStore
 from eisfit.results.superseded import Superseded
-from eisfit.staging import LockedFileError
 
 
 class Saver:
@@ -21,7 +21,7 @@ class Saver:
         self._overlaps = Overlaps(tell)
         self._superseded = store and Superseded(store.folder, ".json", store.origin_of, store.files_of)
 
-    def save(self, outcome: Outcome) -> FitResult:
+    def save(self, outcome: Outcome) -> FitContent:
         """The result under its final name; a failure if one of its files is locked. Raises OutputError."""
         try:
             result = self._stored(outcome)
@@ -29,7 +29,7 @@ class Saver:
             fit = outcome.result
             reason = fit.message if fit.status != "ok" else f"{fit.label}: the new fit is not saved."
             message = f"{reason} {error}"
-            result = FitResult(
+            result = FitContent(
                 fit.name, fit.source, "failed", message, conditions=fit.conditions, input=fit.input
             )
         if result.status == "ok":
@@ -45,7 +45,7 @@ class Saver:
         self.config_faults += outcome.config_at_fault
         return result
 
-    def _stored(self, outcome: Outcome) -> FitResult:
+    def _stored(self, outcome: Outcome) -> FitContent:
         result = outcome.result
         if outcome.resumed:
             return result

@@ -6,6 +6,7 @@ import sys
 
 import click
 
+from eisfit.base.version import __version__
 from eisfit.cli.check import check
 from eisfit.cli.compare import compare
 from eisfit.cli.convert import convert
@@ -16,7 +17,6 @@ from eisfit.cli.options import expand_home_in_paths
 from eisfit.cli.report import report
 from eisfit.cli.simulate import simulate
 from eisfit.cli.streams import ReportingGroup
-from eisfit.version import __version__
 
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 

@@ -46,7 +46,7 @@ def compare(
       eisfit compare eisfit-results/fresh.json eisfit-results/aged.json
     """
     if len(results) == 2 and not (by or within or reference is not None):
-        from eisfit.comparison.api import compare as compare_two
+        from eisfit.api.changes import compare as compare_two
 
         _show([[compare_two(*results, same_cell=same_cell)]], style, verbose)
         return

@@ -20,7 +20,7 @@ def convert(spectrum: str, config_file: str | None, assignments: tuple[str, ...]
       eisfit convert measurement.DTA
     """
     from eisfit.output.tables import csv_lines
-    from eisfit.results.result import source_label
+    from eisfit.results.content import source_label
     from eisfit.spectra.read.reader import read_rows
 
     rows = read_rows(spectrum, load(config_file, assignments).read_options)

@@ -15,8 +15,8 @@ from eisfit.output.display import condition_text
 from eisfit.output.messages import Digest, Message, Messages
 from eisfit.output.safe_text import printable
 from eisfit.output.tables import SummaryTable, csv_lines
+from eisfit.results.content import FitContent
 from eisfit.results.origin import Origin
-from eisfit.results.result import FitResult
 
 PLAIN_TEXT: dict[str, Any] = {"highlight": False, "markup": False, "emoji": False}
 USUAL_NAME = 24  # letters kept free for names that have yet to arrive
@@ -74,7 +74,7 @@ class Printer:
         if self._digest.is_abridged:
             tell("note", "--verbose prints every spectrum's own warnings and notes.")
 
-    def show(self, result: FitResult) -> None:
+    def show(self, result: FitContent) -> None:
         if not self._shown:
             sweeps = 1 if "sweep" in (result.config or {}).get("data", {}) else result.input.sweeps
             self._is_batch = self.total != 1 or sweeps > 1 or self.run.takes_several_sheets
@@ -93,7 +93,7 @@ class Printer:
         else:
             self._held += self._messages.about(result)
 
-    def _show_table(self, result: FitResult) -> None:
+    def _show_table(self, result: FitContent) -> None:
         from rich.console import Console
 
         from eisfit.output.terminal import print_fit
@@ -109,7 +109,7 @@ class Printer:
         elif result.status == "ok":
             print_fit(self._console, result, verbose=self.verbose)
 
-    def _start_table(self, first: FitResult) -> None:
+    def _start_table(self, first: FitContent) -> None:
         from eisfit.output.batch_table import BatchTable
 
         jobs = self.jobs or []
@@ -122,7 +122,7 @@ class Printer:
         self._rows = BatchTable(self._console, self.run.reported, first, names, conditions, width)
         self._rows.print_heading()
 
-    def _likely_names(self, job: Job, first: FitResult) -> list[str]:
+    def _likely_names(self, job: Job, first: FitContent) -> list[str]:
         """For the width of their column, as if each file had the sheets and sweeps of the first."""
         sweeps, with_sheet = first.input.sweeps, job.is_one_of_sheets or self.run.takes_several_sheets
         sheets: Sequence[str | None] = first.input.sheets or (None,)

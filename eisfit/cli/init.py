@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from eisfit.base.errors import ConfigError
 from eisfit.cli.streams import emit, tell
-from eisfit.errors import ConfigError
 
 TEMPLATES = {".toml": "cell.toml", ".yaml": "cell.yaml", ".yml": "cell.yaml"}
 
@@ -31,7 +31,7 @@ def init(file: Path | None, example: Path | None) -> None:
     if file and example:
         raise click.UsageError("Give either FILE or --example DIR.")
     if example:
-        from eisfit.example import write_example
+        from eisfit.batch.example import write_example
 
         write_example(example)
         first = "eisfit fit sample_data/synthetic-realistic.csv --config configs/cell.toml --plot"

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from eisfit.errors import ConfigError
-from eisfit.paths import with_home
+from eisfit.base.errors import ConfigError
+from eisfit.base.paths import with_home
 
 if TYPE_CHECKING:
     from eisfit.config.settings import Config

@@ -87,9 +87,9 @@ def simulate(
     if low > high:
         raise click.UsageError(f"--fmin {low:g} is above --fmax {high:g}. Give both, in Hz.")
     swept = None if sweep is None else split_assignment("--sweep", sweep)
+    from eisfit.batch.simulation.family import family_notices, frequency_grid, simulate_family
+    from eisfit.batch.simulation.files import SimulationFiles, family_csv
     from eisfit.output.display import notable_defaults
-    from eisfit.simulation.family import family_notices, frequency_grid, simulate_family
-    from eisfit.simulation.files import SimulationFiles, family_csv
     from eisfit.simulation.source import Source
     from eisfit.spectra.read.reader import read_rows
 

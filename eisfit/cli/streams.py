@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from eisfit.errors import ConfigError, EisfitError
+from eisfit.base.errors import ConfigError, EisfitError
 from eisfit.output.safe_text import printable
 
 INPUT_FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.comparison.costs import MADE_BY
 from eisfit.comparison.estimates import LAYER
 from eisfit.comparison.intervals import Estimate

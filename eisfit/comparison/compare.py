@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from eisfit.arrays import rms
+from eisfit.base.arrays import rms
+from eisfit.base.notice import Notice
 from eisfit.comparison import verdict
 from eisfit.comparison.causes import find_causes, find_confounded, find_suspects
 from eisfit.comparison.estimates import intercept_estimates, model_estimates
@@ -23,13 +24,12 @@ from eisfit.comparison.unexplained import gap_of, strain_notices, unexplained_no
 from eisfit.comparison.voltages import STEEPER, Voltages
 from eisfit.fitting.posterior.curvature import Curvature
 from eisfit.fitting.posterior.posterior import Solution
-from eisfit.notice import Notice
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 
 def compare_states(
-    before: Sequence[FitResult],
-    after: Sequence[FitResult],
+    before: Sequence[FitContent],
+    after: Sequence[FitContent],
     labels: tuple[str, str],
     same_cell: bool | None = None,
     intended: Collection[str] = (),

@@ -7,11 +7,11 @@ cost is the mean of what that does to the two.
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.comparison.linear import Linearised
 from eisfit.physics.cell import GRADED
 from eisfit.physics.vector import SLOT, factor_slots
-from eisfit.voltage.losses import transport_up_to
+from eisfit.physics.voltage_losses import transport_up_to
 
 # By loss, the values that make it.
 MADE_BY = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.comparison.intervals import Estimate
 from eisfit.comparison.linear import Linearised
 from eisfit.comparison.pairing import Pair

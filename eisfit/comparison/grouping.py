@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from eisfit.comparison.pairing import differing_columns, repeats
 from eisfit.config.table_columns import key_and_unit
-from eisfit.output.report.columns import Column, typed_conditions
-from eisfit.results.result import FitResult
+from eisfit.results.columns import Column, typed_conditions
+from eisfit.results.content import FitContent
 
 
 def split(indices: Sequence[int], columns: Sequence[Column]) -> list[list[int]]:
@@ -19,7 +19,7 @@ def split(indices: Sequence[int], columns: Sequence[Column]) -> list[list[int]]:
 
 
 def telling_columns(
-    results: list[FitResult], indices: list[int], given: list[Column], columns: list[Column]
+    results: list[FitContent], indices: list[int], given: list[Column], columns: list[Column]
 ) -> list[Column]:
     """Few more columns that leave one state in each group.
 
@@ -42,7 +42,7 @@ def in_order(column: Column, indices: list[int], rows: list[int | None]) -> list
     return sorted(indices, key=lambda i: (rows[i] or 0, column.places[i] or 0.0))
 
 
-def is_at(column: Column, i: int, result: FitResult, wanted: str) -> bool:
+def is_at(column: Column, i: int, result: FitContent, wanted: str) -> bool:
     """As it was typed in the table, as it is shown, or as a number."""
     texts = {column.texts[i], text_of(column, i), typed_conditions(result).get(column.key, "")}
     if wanted.strip().casefold() in {text.casefold() for text in texts}:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.comparison.result import Change
 
 WIDE = 1.0  # half-width of a logarithm from which a value is as good as 0, and better taken as linear

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.comparison.posterior import PairedPosterior
 from eisfit.fitting.kernel.problem import STEP
 from eisfit.fitting.posterior.curvature import Curvature

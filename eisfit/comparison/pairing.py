@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import combinations, product
 
+from eisfit.base.errors import ConfigError, FitError
+from eisfit.base.notice import Notice, first_few
 from eisfit.comparison.stored import Member
 from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.table_columns import key_and_unit
-from eisfit.errors import ConfigError, FitError
-from eisfit.notice import Notice, first_few
 from eisfit.output.display import condition_text
+from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
-from eisfit.results.result import FitResult
 
 SAME_CURRENT = 0.05  # as a share. Further apart, the cell's water differs, and so does the model's misfit
 LEAST_OVERLAP = 10.0  # as a factor of frequency
@@ -25,7 +25,7 @@ def is_same_current(one: float | None, other: float | None) -> bool:
     return math.isclose(one or 0.0, other or 0.0, rel_tol=SAME_CURRENT)
 
 
-def repeats(results: Sequence[FitResult]) -> list[tuple[FitResult, FitResult]]:
+def repeats(results: Sequence[FitContent]) -> list[tuple[FitContent, FitContent]]:
     """Those at one current that no joint fit has declared to be of one state."""
     currents = list(map(current_density, results))
     return [
@@ -36,7 +36,7 @@ def repeats(results: Sequence[FitResult]) -> list[tuple[FitResult, FitResult]]:
     ]
 
 
-def differing_columns(one: FitResult, other: FitResult) -> list[str]:
+def differing_columns(one: FitContent, other: FitContent) -> list[str]:
     return [
         heading
         for heading in one.conditions | other.conditions
@@ -45,7 +45,7 @@ def differing_columns(one: FitResult, other: FitResult) -> list[str]:
     ]
 
 
-def check_one_state(results: Sequence[FitResult], label: str) -> list[Notice]:
+def check_one_state(results: Sequence[FitContent], label: str) -> list[Notice]:
     """Raises ConfigError if their conditions say that they are several."""
     if not results:
         raise ConfigError(f"The state {label} holds no results. Give one or more of its spectra.")

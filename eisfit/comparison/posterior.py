@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.comparison.priors import Kinship, lay_out_both
 from eisfit.fitting.posterior.curvature import Curvature
 from eisfit.fitting.posterior.likelihood import (

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from eisfit.notice import Notice
+from eisfit.base.notice import Notice
 
 if TYPE_CHECKING:
     import pandas

@@ -7,10 +7,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import FitError
 from eisfit.comparison.posterior import PairedPosterior
 from eisfit.comparison.priors import ONE_CELL, TWO_CELLS, Kinship
-from eisfit.errors import FitError
 from eisfit.fitting.posterior.posterior import Solution
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.descent import MODEL_ERROR, descend, refined

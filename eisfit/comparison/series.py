@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from eisfit.base.errors import ConfigError, EisfitError, OutputError
+from eisfit.base.notice import first_few
 from eisfit.comparison.compare import compare_states
 from eisfit.comparison.grouping import in_order, is_at, name_of, split, telling_columns, text_of
 from eisfit.comparison.result import Comparison
 from eisfit.config.readings import STANDS_FOR
 from eisfit.config.table_columns import key_and_unit
-from eisfit.errors import ConfigError, EisfitError, OutputError
-from eisfit.notice import first_few
 from eisfit.output.report.changes import Compared
-from eisfit.output.report.columns import Column, find_columns, index_of, typed_conditions
-from eisfit.results.loading import load_result, result_paths
+from eisfit.results.columns import Column, find_columns, index_of, typed_conditions
+from eisfit.results.content import FitContent
+from eisfit.results.loading import load_content, result_paths
 from eisfit.results.operating import fixed_settings
-from eisfit.results.result import FitResult
 
 MOST_IN_REPORT = 30  # comparisons; each takes about a third of a second
 
@@ -25,8 +25,8 @@ MOST_IN_REPORT = 30  # comparisons; each takes about a third of a second
 class Step(NamedTuple):
     """A comparison that is still to be made."""
 
-    before: list[FitResult]
-    after: list[FitResult]
+    before: list[FitContent]
+    after: list[FitContent]
     labels: tuple[str, str]
     within: dict[str, str]
 
@@ -114,11 +114,11 @@ def compare_for_report(folder: Path, against: str, reference: str | None) -> Com
     return Compared(found, [*series.notes, *series.problems])
 
 
-def _read(folder: Path, problems: list[str]) -> list[FitResult]:
+def _read(folder: Path, problems: list[str]) -> list[FitContent]:
     results = []
     for path in result_paths(folder):
         try:
-            if (result := load_result(path)).status == "ok":
+            if (result := load_content(path)).status == "ok":
                 results.append(replace(result, name=path.stem))
             else:
                 problems.append(f"{path}: left out, as its fit failed.")
@@ -134,7 +134,7 @@ def _read(folder: Path, problems: list[str]) -> list[FitResult]:
 
 def _add_group(
     series: Series,
-    results: list[FitResult],
+    results: list[FitContent],
     states: list[list[int]],
     along: Column,
     apart: list[Column],

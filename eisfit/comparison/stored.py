@@ -5,26 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eisfit.base.errors import ConfigError, OutputError
 from eisfit.config.loading import load_config
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError, OutputError
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.starts import read_off
-from eisfit.results.content import FittedPoints
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent, FittedPoints
 from eisfit.spectra.spectrum import Spectrum
 
 
 class Member(NamedTuple):
     """One spectrum of a state."""
 
-    result: FitResult
+    result: FitContent
     config: Config
     points: FittedPoints  # those that were used, in rising frequency
 
     @classmethod
-    def of(cls, result: FitResult) -> "Member":
+    def of(cls, result: FitContent) -> "Member":
         """Raises OutputError or ConfigError if it holds no fit to go on from."""
         if result.status != "ok" or result.config is None:
             raise OutputError(f"{result.label}: its fit failed, so it cannot be compared. Leave it out.")

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
+from eisfit.base.notice import Notice, hertz, percent
 from eisfit.comparison.posterior import PairedPosterior
 from eisfit.fitting.advice.misfit import USUAL_RMS
 from eisfit.fitting.advice.values import FIGHTS_PRIOR
-from eisfit.notice import Notice, hertz, percent
 
 WIDTH = 0.12  # decades, of the Gaussian mean that brings two grids to one: a fifth of an arc's half-width
 # A change is unexplained if the model leaves more than drift does, and this share of it; or over USUAL_RMS.

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from eisfit.base.notice import first_few, percent
 from eisfit.comparison.causes import Either
 from eisfit.comparison.result import TOTAL, Cause, Change
 from eisfit.comparison.unexplained import DRIFT
 from eisfit.config.setting import Setting
-from eisfit.notice import first_few, percent
 from eisfit.output.change_text import millivolts, relative
 from eisfit.output.display import words_of
 

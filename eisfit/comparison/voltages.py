@@ -10,21 +10,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.comparison.costs import transport_costs
 from eisfit.comparison.intervals import Estimate
 from eisfit.comparison.linear import Linearised
 from eisfit.comparison.result import COST, LOSS, TOTAL
 from eisfit.comparison.stored import Member
+from eisfit.config.measured_voltage import voltage_in_config
+from eisfit.fitting.voltage.budget import LEAST_SPAN, NO_LOSS
+from eisfit.fitting.voltage.calibration import SLOPE_SPREAD
+from eisfit.fitting.voltage.line import METER_ERROR, MODEL_ERROR
+from eisfit.fitting.voltage.loaded import NUDGE, UNSEEN
 from eisfit.physics.derived import UNITS
+from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
 from eisfit.physics.vector import SLOT
-from eisfit.voltage.budget import LEAST_SPAN, NO_LOSS
-from eisfit.voltage.calibration import SLOPE_SPREAD
-from eisfit.voltage.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
-from eisfit.voltage.line import METER_ERROR, MODEL_ERROR
-from eisfit.voltage.loaded import NUDGE, UNSEEN
-from eisfit.voltage.losses import SERIES_PARTS, voltage_losses
-from eisfit.voltage.measured import voltage_in_config
+from eisfit.physics.voltage_losses import SERIES_PARTS, voltage_losses
 
 DC_SLOPE = "dc_tafel_slope_per_decade"
 STEEPER = "kinetic_beyond_lowest_current"  # for the verdict only: a loss of activity leaves this as it is

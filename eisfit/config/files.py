@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from eisfit.errors import ConfigError
-from eisfit.text import decode_text
+from eisfit.base.errors import ConfigError
+from eisfit.base.text import decode_text
 
 Tree = dict[str, Any]
 MAX_BYTES = 1_000_000

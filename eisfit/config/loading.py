@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from eisfit.base.errors import ConfigError
 from eisfit.config.derivation import derived_entries
 from eisfit.config.files import Tree, checked_tree, read_tree
 from eisfit.config.mends import in_another_unit, is_credible
@@ -20,7 +21,6 @@ from eisfit.config.separators import require_one_decimal_mark
 from eisfit.config.setting import ProfileSetting, Setting
 from eisfit.config.settings import Config
 from eisfit.config.voltage import stated_voltage
-from eisfit.errors import ConfigError
 from eisfit.physics.cell import Method
 from eisfit.physics.gas import saturation_pressure
 

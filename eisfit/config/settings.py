@@ -7,13 +7,13 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
-from eisfit.arrays import Floats, Mask
+from eisfit.base.arrays import Floats, Mask
+from eisfit.base.errors import ConfigError
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.readings import READINGS, STANDS_FOR, VOLTAGES
 from eisfit.config.schema import DataSection, Entry, FitSection, ModelSection
 from eisfit.config.setting import ProfileSetting, Setting, as_json, reading_spelled_out, spelled_out
 from eisfit.config.voltage import StatedVoltage
-from eisfit.errors import ConfigError
 from eisfit.physics import series
 from eisfit.physics.cell import GRADED, Cell, Method
 from eisfit.physics.profiles import UNIFORM

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from eisfit.base.errors import FitError
 from eisfit.config.settings import Config
-from eisfit.errors import FitError
 from eisfit.fitting.advice.joint import copy_of, joint_notices, spoiled_by_others, stored_joint_notices
 from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.intervals.support import against_separate_fits
@@ -14,25 +14,25 @@ from eisfit.fitting.search.finish import finish
 from eisfit.fitting.search.locate import locate, locate_jointly
 from eisfit.fitting.search.multistart import SAME_COST, Search, bulk
 from eisfit.fitting.summary import cell_results, summarise
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 from eisfit.spectra.spectrum import Spectrum
 
 
-def fit(spectrum: Spectrum, config: Config) -> FitResult:
+def fit(spectrum: Spectrum, config: Config) -> FitContent:
     return fit_measurement(prepare(spectrum, config))
 
 
-def fit_joint(spectra: Sequence[Spectrum], configs: Sequence[Config]) -> list[FitResult]:
+def fit_joint(spectra: Sequence[Spectrum], configs: Sequence[Config]) -> list[FitContent]:
     return join([locate(prepare(*pair), for_joint_fit=True) for pair in zip(spectra, configs, strict=True)])
 
 
-def fit_measurement(measurement: Measurement) -> FitResult:
+def fit_measurement(measurement: Measurement) -> FitContent:
     found = locate(measurement)
     region, converged = conclude(found)
     return summarise(region, found, converged, stored_joint_notices([measurement.config]))[0]
 
 
-def join(separate: Sequence[Search]) -> list[FitResult]:
+def join(separate: Sequence[Search]) -> list[FitContent]:
     """The joint fit of spectra that have each been located alone, which found their wild points and noise."""
     if not separate:
         raise FitError("A joint fit needs spectra. Give two or more.")

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Integers, Mask
+from eisfit.base.arrays import Complexes, Floats, Integers, Mask
+from eisfit.base.errors import FitError
+from eisfit.base.notice import Notice
+from eisfit.config.measured_voltage import MeasuredVoltage, measured_voltage
 from eisfit.config.settings import Config
 from eisfit.config.slips import config_notices
-from eisfit.errors import FitError
 from eisfit.fitting.advice.conditions import reconcile_current, size_notices
-from eisfit.notice import Notice
 from eisfit.results.origin import Origin
 from eisfit.results.records import InputRecord
 from eisfit.spectra.spectrum import Spectrum
-from eisfit.voltage.measured import MeasuredVoltage, measured_voltage
 
 
 @dataclass(frozen=True, eq=False)

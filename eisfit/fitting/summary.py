@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.arrays import Complexes, rms
-from eisfit.errors import NoSteadyStateError
+from eisfit.base.arrays import Complexes, rms
+from eisfit.base.errors import NoSteadyStateError
+from eisfit.base.notice import Notice
 from eisfit.fitting.advice import values
 from eisfit.fitting.advice.misfit import misfit_notices
 from eisfit.fitting.advice.search import search_notices
@@ -17,15 +18,14 @@ from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.intervals.support import against_uniform, information_criteria
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.search.multistart import Search
-from eisfit.notice import Notice
+from eisfit.fitting.voltage.budget import Budget, voltage_budgets
 from eisfit.physics.cell import GRADED
+from eisfit.results.content import FitContent, FittedPoints, result_name
 from eisfit.results.intercepts import intercept_results
 from eisfit.results.records import Alternative, Statistics
-from eisfit.results.result import FitResult, FittedPoints, result_name
-from eisfit.voltage.budget import Budget, voltage_budgets
 
 
-def summarise(region: Region, search: Search, converged: bool, notices: Sequence[Notice]) -> list[FitResult]:
+def summarise(region: Region, search: Search, converged: bool, notices: Sequence[Notice]) -> list[FitContent]:
     support = {graded: found for graded in GRADED if (found := against_uniform(region, graded))}
     views = [View(region, block) for block in range(len(region.posterior.spectra))]
     return [
@@ -46,7 +46,7 @@ def cell_results(region: Region) -> dict[str, dict[str, Any]]:
 
 def _result(
     view: View, search: Search, support: dict[str, Any], notices: list[Notice], budget: Budget
-) -> FitResult:
+) -> FitContent:
     region, config, used, measurement = (
         view.region,
         view.config,
@@ -78,7 +78,7 @@ def _result(
     points = FittedPoints(*(column[file_order] for column in columns))
     readings = intercept_results(points, config.fit.confidence, under_load=not config.is_blocking)
     correlations = np.where(np.outer(known, known), view.correlations.round(6), np.array(None)).tolist()
-    return FitResult(
+    return FitContent(
         name=result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
         source=spectrum.source,
         parameters=parameters,

@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from eisfit.errors import ConfigError
+from eisfit.base.errors import ConfigError
+from eisfit.base.paths import identities
+from eisfit.base.staging import claim, replace_together, staged, uninterrupted, writing
 from eisfit.output.overwriting import require_replaceable
-from eisfit.paths import identities
-from eisfit.staging import claim, replace_together, staged, uninterrupted, writing
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 

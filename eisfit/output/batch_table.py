@@ -18,8 +18,8 @@ from eisfit.output.states import common_start, states_of
 from eisfit.output.tables import LOSSES
 from eisfit.output.terminal import for_console, glossary, marks_legend
 from eisfit.physics.derived import UNITS
+from eisfit.results.content import FitContent
 from eisfit.results.operating import CURRENT_DENSITY, current_density
-from eisfit.results.result import FitResult
 
 # Headings are words in two lines, so that they need no legend. The others are made from their names.
 TITLES = {
@@ -66,7 +66,7 @@ class _Column:
     unit: str
     least_width: int
     rank: int
-    text: Callable[[FitResult, Rows], str]
+    text: Callable[[FitContent, Rows], str]
     is_fitted: bool = True  # so a failed fit has nothing for it
 
     @property
@@ -85,13 +85,13 @@ class BatchTable:
         self,
         console: Console,
         settings: Mapping[str, Setting],
-        first: FitResult,
+        first: FitContent,
         names: Sequence[str],
         conditions: Mapping[str, Sequence[str]],
         width: int | None,
     ) -> None:
         self._console, self._marks, self._is_limited = console, set[str](), width is not None
-        self._joint: list[FitResult] = []
+        self._joint: list[FitContent] = []
         self._width, self._all = (
             width,
             [
@@ -115,7 +115,7 @@ class BatchTable:
     def _unit(self, unit: str) -> str:
         return for_console(self._console, unit.replace("/decade", "/dec"))
 
-    def _value_columns(self, settings: Mapping[str, Setting], first: FitResult) -> Iterator[_Column]:
+    def _value_columns(self, settings: Mapping[str, Setting], first: FitContent) -> Iterator[_Column]:
         free = {name: setting for name, setting in settings.items() if setting.vary and not is_term(name)}
         units = {name: UNITS[name] for name, parameter in RESTATED.items() if parameter in free}
         for row in rows_of(first):
@@ -132,7 +132,7 @@ class BatchTable:
             rank = HEADLINE if name in _HEADLINE else other
             yield _Column(name, _title(name), unit, width, rank, partial(self._value, name, width))
 
-    def _value(self, name: str, width: int, result: FitResult, rows: Rows) -> str:
+    def _value(self, name: str, width: int, result: FitContent, rows: Rows) -> str:
         if not (row := rows.get(name)) or row.entry.value is None:
             return ""
         mark = MARKS.get(row.problem, " ") if result.usable else UNUSABLE
@@ -153,12 +153,12 @@ class BatchTable:
         self._line("name", [column.title[1] for column in self._columns], "bold")
         self._line("", [column.unit for column in self._columns], "bold")
 
-    def print_row(self, result: FitResult) -> None:
+    def print_row(self, result: FitContent) -> None:
         self._print_values(result)
         if result.cell_values:
             self._joint.append(result)
 
-    def _print_values(self, result: FitResult) -> None:
+    def _print_values(self, result: FitContent) -> None:
         rows = {row.key: row for row in rows_of(result)}
         is_ok = result.status == "ok"
         cells = [column.text(result, rows) for column in self._columns if is_ok or not column.is_fitted]
@@ -183,7 +183,7 @@ class BatchTable:
         if losses - shown and (self._width or 0) >= LOSSES_WIDTH:
             self._print_losses([state.result for state in states])
 
-    def _print_losses(self, states: list[FitResult]) -> None:
+    def _print_losses(self, states: list[FitContent]) -> None:
         """In a table of their own, where the first had no room for them. `transport` is the sum of four."""
         ranks = {"cell_voltage": CONDITION, "kinetic_current_density": CONDITION, "current density": ALWAYS}
         ranks |= {f"loss_{name}": ALWAYS for name in LOSSES if name != "transport"}
@@ -238,17 +238,17 @@ def _that_fit(columns: list[_Column], width: int, names: list[str]) -> list[_Col
     return [column for column in columns if column in kept]
 
 
-def _condition(heading: str, result: FitResult, _: Rows) -> str:
+def _condition(heading: str, result: FitContent, _: Rows) -> str:
     text = printable(condition_text(result.conditions.get(heading, "")))
     return text if len(text) <= WIDEST_CONDITION else f"{text[: WIDEST_CONDITION - 3]}..."
 
 
-def _current(result: FitResult, _: Rows) -> str:
+def _current(result: FitContent, _: Rows) -> str:
     density = current_density(result)
     return "" if density is None else significant(density, 3)
 
 
-def _misfit(result: FitResult, _: Rows) -> str:
+def _misfit(result: FitContent, _: Rows) -> str:
     rms = result.statistics.rms_relative_residual
     return "?" if rms is None else f"{100.0 * rms:.{2 if rms < 0.1 else 0}f}"
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from eisfit.base.notice import first_few
 from eisfit.comparison.result import TOTAL, Cause, Change, Comparison
-from eisfit.notice import first_few
 from eisfit.output.display import Shown, display_unit, significant
 
 OPEN = 100.0  # a ratio beyond which an interval has no end worth a number

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from eisfit.notice import hertz, percent
+from eisfit.base.notice import hertz, percent
 from eisfit.output.display import with_symbols
 from eisfit.output.safe_text import printable
 from eisfit.spectra.drt.peaks import BAND_SIGMAS, Peak

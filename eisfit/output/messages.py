@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from eisfit.notice import Notice
+from eisfit.base.notice import Notice
 from eisfit.output.display import notable_defaults
 from eisfit.output.sections import is_excused
 from eisfit.results.content import NOT_TO_BE_USED, FitContent

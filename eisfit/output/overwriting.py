@@ -7,7 +7,7 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from eisfit.errors import ConfigError, SpectrumError
+from eisfit.base.errors import ConfigError, SpectrumError
 from eisfit.spectra.read.cells.workbook import is_workbook, open_sheets, read_grids
 from eisfit.spectra.read.content import holds_conditions, holds_spectrum
 from eisfit.spectra.read.source import read_bytes

@@ -8,9 +8,9 @@ from typing import Any
 
 from eisfit.output.display import condition_text, words_of
 from eisfit.output.sections import Row
+from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
 from eisfit.results.records import Statistics
-from eisfit.results.result import FitResult
 
 _OF_THE_LINE = ("dc_tafel_slope_per_decade", "kinetic_current_density")  # a fit has one Tafel line
 
@@ -23,7 +23,7 @@ class State:
     """
 
     members: list[int]  # places among the results
-    result: FitResult
+    result: FitContent
 
     def is_of_cell(self, row: Row) -> bool:
         is_common = row.name in self.result.cell_values or row.name in _OF_THE_LINE
@@ -35,7 +35,7 @@ class State:
         return ", ".join(dict.fromkeys("losses" if r.kind == "losses" else words_of(r.name) for r in own))
 
 
-def states_of(results: Sequence[FitResult]) -> list[State]:
+def states_of(results: Sequence[FitContent]) -> list[State]:
     """In the order in which they first come."""
     groups: dict[object, list[int]] = {}
     for index, result in enumerate(results):
@@ -46,7 +46,7 @@ def states_of(results: Sequence[FitResult]) -> list[State]:
     return [State(members, _combined([results[i] for i in members])) for members in groups.values()]
 
 
-def _combined(members: list[FitResult]) -> FitResult:
+def _combined(members: list[FitContent]) -> FitContent:
     top = max(members, key=lambda one: current_density(one) or 0.0)
     if not top.joint:
         return top

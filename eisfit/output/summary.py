@@ -12,8 +12,8 @@ from eisfit.output.messages import objection
 from eisfit.output.sections import MARKS, TITLES, Row, engineers_rows, rows_of
 from eisfit.output.states import State, states_of
 from eisfit.output.tables import csv_lines
+from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
-from eisfit.results.result import FitResult
 
 if TYPE_CHECKING:
     import pandas
@@ -36,7 +36,7 @@ class SummaryColumn:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
-def summary_columns(results: Sequence[FitResult], *, bare_units: bool = False) -> list[SummaryColumn]:
+def summary_columns(results: Sequence[FitContent], *, bare_units: bool = False) -> list[SummaryColumn]:
     """In the units that people use, unless `bare_units` asks for those of NAME.json."""
     rows = [{row.key: row for row in rows_of(result)} for result in results]
     examples = sorted(
@@ -60,7 +60,7 @@ def summary_columns(results: Sequence[FitResult], *, bare_units: bool = False) -
     return columns
 
 
-def state_columns(results: Sequence[FitResult]) -> list[SummaryColumn]:
+def state_columns(results: Sequence[FitContent]) -> list[SummaryColumn]:
     """The engineers' values and the losses, with a row for each state."""
     states = states_of(results)
     combined = [state.result for state in states]
@@ -96,7 +96,7 @@ def _examples(rows: list[dict[str, Row]]) -> Iterable[Row]:
     return {key: row for own in rows for key, row in own.items()}.values()
 
 
-def _headings(results: Sequence[FitResult]) -> list[str]:
+def _headings(results: Sequence[FitContent]) -> list[str]:
     return list(dict.fromkeys(heading for result in results for heading in result.conditions))
 
 
@@ -104,23 +104,23 @@ def _taken(columns: list[SummaryColumn]) -> set[str]:
     return {text for column in columns for text in (column.name, column.heading)}
 
 
-def _identity_columns(results: Sequence[FitResult]) -> list[SummaryColumn]:
+def _identity_columns(results: Sequence[FitContent]) -> list[SummaryColumn]:
     return [
         SummaryColumn(name, "", [getattr(result, name) for result in results])
         for name in ("name", "status", "usable")
     ]
 
 
-def _current_column(name: str, results: Sequence[FitResult], bare_units: bool) -> SummaryColumn:
+def _current_column(name: str, results: Sequence[FitContent], bare_units: bool) -> SummaryColumn:
     return SummaryColumn(name, "A/cm2", _scaled(map(current_density, results), None if bare_units else 1))
 
 
-def _misfit_column(name: str, results: Sequence[FitResult], bare_units: bool) -> SummaryColumn:
+def _misfit_column(name: str, results: Sequence[FitContent], bare_units: bool) -> SummaryColumn:
     misfits = [result.statistics.rms_relative_residual for result in results]
     return SummaryColumn(name, "" if bare_units else "%", _scaled(misfits, None if bare_units else 100))
 
 
-def _verdict_columns(results: Sequence[FitResult], rows: list[dict[str, Row]]) -> list[SummaryColumn]:
+def _verdict_columns(results: Sequence[FitContent], rows: list[dict[str, Row]]) -> list[SummaryColumn]:
     return [
         *(
             SummaryColumn(status.replace("-", "_"), "", [_with_problem(own, status) for own in rows])
@@ -146,7 +146,7 @@ def _scaled(values: Iterable[float | None], factor: float | None) -> list[object
 
 
 def _value_columns(
-    example: Row, results: Sequence[FitResult], rows: list[dict[str, Row]], bare_units: bool
+    example: Row, results: Sequence[FitContent], rows: list[dict[str, Row]], bare_units: bool
 ) -> list[SummaryColumn]:
     """A value and its two limits."""
     unit, factor = (
@@ -164,7 +164,7 @@ def _value_columns(
 
 
 def _condition_columns(
-    results: Sequence[FitResult], headings: list[str], others: list[SummaryColumn]
+    results: Sequence[FitContent], headings: list[str], others: list[SummaryColumn]
 ) -> Iterable[SummaryColumn]:
     taken = _taken(others)
     for heading in headings:
@@ -179,13 +179,13 @@ def _number(text: str) -> float:
     return float(text) if "." in text else int(text)
 
 
-def summary_csv(results: Sequence[FitResult]) -> str:
+def summary_csv(results: Sequence[FitContent]) -> str:
     columns = summary_columns(results)
     rows = zip(*(column.cells for column in columns), strict=True)
     return _BYTE_ORDER_MARK + csv_lines([[column.heading for column in columns], *rows])
 
 
-def summary_frame(results: Sequence[FitResult]) -> "pandas.DataFrame":
+def summary_frame(results: Sequence[FitContent]) -> "pandas.DataFrame":
     """In bare units, which `attrs["units"]` names."""
     import pandas
 

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from eisfit.errors import ConfigError
+from eisfit.base.errors import ConfigError
 from eisfit.output.atomic import require_distinct, write_atomically
 from eisfit.output.overwriting import is_earlier_output, require_replaceable
 from eisfit.output.summary import summary_csv
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 ENDINGS = (".csv", ".xlsx")
 
 
-def fits_summary(results: Sequence[FitResult], as_workbook: bool) -> bytes:
+def fits_summary(results: Sequence[FitContent], as_workbook: bool) -> bytes:
     if not as_workbook:
         return summary_csv(results).encode()
     from eisfit.output.workbook import workbook  # loads openpyxl

@@ -11,8 +11,8 @@ from eisfit.output.column_order import INTERVAL_ENDINGS, edition, unique
 from eisfit.output.safe_text import spreadsheet_text
 from eisfit.output.sections import PREFIXES, is_excused
 from eisfit.physics.derived import UNITS
+from eisfit.results.content import FitContent, ParameterResult
 from eisfit.results.intercepts import INTERCEPTS
-from eisfit.results.result import FitResult, ParameterResult
 
 if TYPE_CHECKING:
     from eisfit.physics.operating_state import OperatingState
@@ -45,14 +45,14 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
-def _entries(result: FitResult) -> Iterator[tuple[str, str, ParameterResult]]:
+def _entries(result: FitContent) -> Iterator[tuple[str, str, ParameterResult]]:
     """Each with its table, and its name among all values."""
     for table in ("parameters", "resistances", "derived", "losses"):
         for name, entry in getattr(result, table).items():
             yield table, PREFIXES.get(table, "") + name, entry
 
 
-def parameters_csv(result: FitResult) -> str:
+def parameters_csv(result: FitContent) -> str:
     rows = [
         ("derived_" * (table == "derived") + name, *(getattr(entry, column) for column in PARAMETER_COLUMNS))
         for table, name, entry in sorted(_entries(result), key=lambda item: max(edition(item[1]), 1))
@@ -101,7 +101,7 @@ class SummaryTable:
             stem = unique(name, self.heading, "parameter_", INTERVAL_ENDINGS)
             self.heading += [stem + ending for ending in INTERVAL_ENDINGS]
 
-    def row(self, result: FitResult) -> list[object]:
+    def row(self, result: FitContent) -> list[object]:
         found, statistics = {name: entry for _, name, entry in _entries(result)}, result.statistics
         physical = {name: entry for name, entry in result.parameters.items() if not is_excused(result, name)}
         return [

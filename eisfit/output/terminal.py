@@ -12,7 +12,7 @@ from eisfit.output.display import fit_facts, interval_title, with_symbols
 from eisfit.output.messages import objection
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import ABOUT_TERMS, MARKS, TITLES, Kind, Row, headline, sections_of
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 NARROW = 80  # columns; below this a table becomes a list
 Sections = dict[Kind, list[Row]]
@@ -25,7 +25,7 @@ def for_console(console: Console, text: str) -> str:
     return with_symbols(text) if console.encoding.startswith("utf") else text
 
 
-def print_fit(console: Console, result: FitResult, *, verbose: bool = False) -> None:
+def print_fit(console: Console, result: FitContent, *, verbose: bool = False) -> None:
     console.print(Text(printable(result.label), style="bold"), soft_wrap=True)
     labels = [printable(f"{name} = {value}") for name, value in result.conditions.items() if "." not in name]
     conditions = for_console(console, ", ".join(describe_conditions([result], "operation")))
@@ -49,7 +49,7 @@ def print_fit(console: Console, result: FitResult, *, verbose: bool = False) -> 
     console.print(Text("\n".join(filter(None, [*notes, glossary(names)])), style="dim"))
 
 
-def _brief(result: FitResult, everything: Sections) -> Sections:
+def _brief(result: FitContent, everything: Sections) -> Sections:
     """Each value once, and one breakdown by process: in millivolts if there is one."""
     sections: Sections = {"derived": headline(result)}
     if "losses" in everything:

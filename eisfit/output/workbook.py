@@ -10,14 +10,14 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from eisfit.output.column_order import INTERVAL_ENDINGS
 from eisfit.output.safe_text import printable
 from eisfit.output.summary import SummaryColumn, state_columns, summary_columns
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 DOUBTFUL_FILL = "FFF1D0"  # as in the report
 WIDEST_COLUMN, NARROWEST_COLUMN = 50, 11  # letters
 HEADING_HEIGHT = 78  # points: five lines
 
 
-def workbook(results: Sequence[FitResult]) -> bytes:
+def workbook(results: Sequence[FitContent]) -> bytes:
     """It opens on the short sheet. The long one comes first, as that is what a script reads by default."""
     book = openpyxl.Workbook()
     long, short = book.active, book.create_sheet("states")

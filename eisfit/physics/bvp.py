@@ -13,8 +13,8 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid, quad, solve_bvp
 from scipy.interpolate import BarycentricInterpolator
 
-from eisfit.arrays import Complexes, Floats
-from eisfit.errors import ConfigError
+from eisfit.base.arrays import Complexes, Floats
+from eisfit.base.errors import ConfigError
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.matrix_model import SteadyState, steady_state_at
 from eisfit.physics.profiles import WET_FLOOR, common_breaks

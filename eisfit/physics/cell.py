@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from eisfit.errors import NoSteadyStateError
+from eisfit.base.errors import NoSteadyStateError
 from eisfit.physics import supply
 from eisfit.physics.gas import FARADAY, oxygen_concentration
 from eisfit.physics.profiles import UNIFORM, Profile

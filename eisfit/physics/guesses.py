@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, stack_parts
+from eisfit.base.arrays import Complexes, Floats, stack_parts
 from eisfit.physics.cell import Cell
 from eisfit.physics.series import Glance
 

@@ -2,7 +2,7 @@
 
 import math
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.matrix_model import cathode_impedance, find_steady_state
 from eisfit.physics.series import values_of, with_series

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.kernel.lanes import LANES
 
 DEGREE = 5  # of the spline

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.kernel.model import cathodes_of
 from eisfit.physics.matrix_model import cathode_impedance, compiled_model, find_steady_state

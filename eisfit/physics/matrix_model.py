@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Integers
-from eisfit.errors import NoSteadyStateError
+from eisfit.base.arrays import Complexes, Floats, Integers
+from eisfit.base.errors import NoSteadyStateError
 from eisfit.physics.cell import Cell, Method, require_steady_state
 from eisfit.physics.interpolation import Nodes, thinned
 from eisfit.physics.kernel import packing

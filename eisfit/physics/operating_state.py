@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.gas import FARADAY
 from eisfit.physics.kernel.layout import FILM, LARGEST_U

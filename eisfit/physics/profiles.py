@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 
 WET_FLOOR = 0.01  # the resistivity at the membrane over that behind the wet zone
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 
 PANEL = 6  # most Gauss points under one polynomial, so that the cost stays linear in their number
 COUPLED_PAIRS = 2  # of steps per segment

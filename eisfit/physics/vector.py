@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics import series
 from eisfit.physics.cell import Cell
 from eisfit.physics.profiles import Profile, common_breaks

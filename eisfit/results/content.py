@@ -8,11 +8,11 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Mask
-from eisfit.errors import OutputError
-from eisfit.notice import Notice
+from eisfit.base.arrays import Complexes, Floats, Mask
+from eisfit.base.errors import OutputError
+from eisfit.base.notice import Notice
+from eisfit.base.version import __version__
 from eisfit.results.records import Alternative, InputRecord, JointVerdict, ProfileResult, Statistics
-from eisfit.version import __version__
 
 FORMAT_VERSION = 1
 Status = Literal["determined", "undetermined", "at-bound", "fixed"]

@@ -7,9 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from eisfit.paths import path_key
-from eisfit.results.content import FORMAT_VERSION
-from eisfit.results.result import FitResult
+from eisfit.base.paths import path_key
+from eisfit.results.content import FORMAT_VERSION, FitContent
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,7 @@ class Damaged:
     def is_anonymous(self) -> bool:
         return self.path_id is None and self.source is None
 
-    def is_of(self, result: FitResult) -> bool:
+    def is_of(self, result: FitContent) -> bool:
         if self.sheet not in (None, result.input.get("sheet")):
             return False
         if self.path_id == result.input.path_id:

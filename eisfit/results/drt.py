@@ -1,13 +1,13 @@
 """The distribution of relaxation times of a fit's data, explained by its model."""
 
-from eisfit.errors import FitError
-from eisfit.results.result import FitResult
+from eisfit.base.errors import FitError
+from eisfit.results.content import FitContent
 from eisfit.spectra.drt.distribution import Drt, find_drt
 from eisfit.spectra.drt.shares import with_model
 from eisfit.spectra.spectrum import Spectrum
 
 
-def explain_drt(result: FitResult, *, smoothing: float = 1.0) -> Drt:
+def explain_drt(result: FitContent, *, smoothing: float = 1.0) -> Drt:
     """The data's DRT in Ω·cm², with the model's as `model`, and `shares` in each peak.
 
     It uses the points that the fit used. Raises FitError, SpectrumError for too few points, or ConfigError.

@@ -1,8 +1,8 @@
 """A result as a cell that can be simulated."""
 
+from eisfit.base.errors import ConfigError
 from eisfit.config.fitted import fitted_config
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError
 from eisfit.results.content import FitContent
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from eisfit.arrays import rms
-from eisfit.errors import ConfigError, OutputError
-from eisfit.ordering import natural_order
-from eisfit.results.result import FitResult, FittedPoints
+from eisfit.base.arrays import rms
+from eisfit.base.errors import ConfigError, OutputError
+from eisfit.base.ordering import natural_order
+from eisfit.results.content import FitContent, FittedPoints
 from eisfit.results.store import points_path, read_points, read_result
 
 
-def load_result(path: str | os.PathLike[str]) -> FitResult:
+def load_content(path: str | os.PathLike[str]) -> FitContent:
     """NAME.json, with the points of NAME.spectrum.csv if that was kept. Raises OutputError."""
     file = Path(path)
     if file.is_dir():
@@ -26,11 +26,11 @@ def load_result(path: str | os.PathLike[str]) -> FitResult:
     return replace(result, points=matching_points(file, result))
 
 
-def load_results(folder: str | os.PathLike[str]) -> list[FitResult]:
+def load_contents(folder: str | os.PathLike[str]) -> list[FitContent]:
     """All results in a folder, in the order of their names. Raises ConfigError or OutputError."""
     if not (paths := result_paths(Path(folder))):
         raise ConfigError(f"{os.fspath(folder)}: holds no results. Give the folder that eisfit fit wrote to.")
-    return list(map(load_result, paths))
+    return list(map(load_content, paths))
 
 
 def is_result_file(path: Path) -> bool:
@@ -66,7 +66,7 @@ def _is_foreign(path: Path) -> bool:
     return not (isinstance(content, dict) and "format_version" in content) and not points_path(path).exists()
 
 
-def matching_points(path: Path, result: FitResult) -> FittedPoints | None:
+def matching_points(path: Path, result: FitContent) -> FittedPoints | None:
     """None if the file was not kept. Raises OutputError if it is damaged, or is that of another fit."""
     if result.status != "ok" or not points_path(path).exists():
         return None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from eisfit.results.result import FitResult, result_name, source_label
+from eisfit.results.content import FitContent, result_name, source_label
 from eisfit.spectra.spectrum import Spectrum
 
 LONGEST_STEM = 180  # bytes; most file systems allow a name 255
@@ -31,7 +31,7 @@ class Origin:
         )
 
     @classmethod
-    def of_result(cls, result: FitResult) -> "Origin":
+    def of_result(cls, result: FitContent) -> "Origin":
         given = result.input
         sheet, sheets = given.sheet, tuple(given.sheets or ())
         setting = (result.config or {}).get("data", {}).get("sheet")

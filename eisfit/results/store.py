@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from eisfit.errors import OutputError
-from eisfit.paths import canonical, identities
+from eisfit.base.errors import OutputError
+from eisfit.base.paths import canonical, identities
+from eisfit.base.staging import claim, replace_together, staged, uninterrupted, writing
+from eisfit.results.content import FitContent, FittedPoints
 from eisfit.results.damaged import Damaged, damaged_result
 from eisfit.results.origin import Origin
 from eisfit.results.points_file import parse_points
-from eisfit.results.result import FitResult, FittedPoints
-from eisfit.staging import claim, replace_together, staged, uninterrupted, writing
 
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
 COMPANIONS = (PARAMETERS, POINTS, PLOT)
@@ -27,10 +27,10 @@ def path_id(source: str) -> str:
     return hashlib.sha256(os.fsencode(canonical(source))).hexdigest()[:16]
 
 
-def read_result(path: Path) -> FitResult:
+def read_result(path: Path) -> FitContent:
     """Without its points. Raises OutputError unless the file is a result that this version understands."""
     try:
-        return FitResult.from_dict(json.loads(path.read_bytes()))
+        return FitContent.from_dict(json.loads(path.read_bytes()))
     except OutputError as error:
         raise OutputError(f"{path}: {error}") from None
     except (OSError, ValueError, RecursionError) as error:
@@ -83,7 +83,7 @@ class ResultStore:
         paths = (self._path(name, ending) for ending in (*COMPANIONS, ".json"))
         return [path for path in paths if not identities(path) & self.inputs]
 
-    def _same_input(self, stored: FitResult, result: FitResult) -> bool:
+    def _same_input(self, stored: FitContent, result: FitContent) -> bool:
         """The same file, or the same name and bytes where the results have moved with the working folder."""
         old, new = stored.input, result.input
         if not Origin.of_result(result).is_in_place_of(Origin.of_result(stored)):
@@ -94,8 +94,8 @@ class ResultStore:
         return alike and Path(canonical(self.folder)).is_relative_to(canonical(os.curdir))
 
     def _places(
-        self, result: FitResult, folder_name: str
-    ) -> Iterator[tuple[str, FitResult | Damaged | None]]:
+        self, result: FitContent, folder_name: str
+    ) -> Iterator[tuple[str, FitContent | Damaged | None]]:
         """The names that are free, or that hold this input's earlier result, with that result."""
         anonymous: list[tuple[str, Damaged]] = []
         origin = Origin.of_result(result)
@@ -120,15 +120,15 @@ class ResultStore:
 
     def finished(
         self,
-        result: FitResult,
+        result: FitContent,
         folder_name: str,
-        parameters_of: Callable[[FitResult], str],
+        parameters_of: Callable[[FitContent], str],
         *,
         with_plot: bool,
-    ) -> FitResult | None:
+    ) -> FitContent | None:
         """The stored result of the same bytes and settings, if all its files are there and belong to it."""
         name, stored = next(self._places(result, folder_name))
-        if not isinstance(stored, FitResult) or stored.status != "ok":
+        if not isinstance(stored, FitContent) or stored.status != "ok":
             return None
         old, new = stored.input, result.input
         if (old.sha256, old.settings_sha256) != (new.sha256, new.settings_sha256):
@@ -144,7 +144,7 @@ class ResultStore:
                 return replace(stored, points=points)
         return None
 
-    def save(self, result: FitResult, folder_name: str, companions: dict[str, bytes]) -> Saved:
+    def save(self, result: FitContent, folder_name: str, companions: dict[str, bytes]) -> Saved:
         """All its files are put in place, or none. A failure never replaces a fit.
 
         Raises LockedFileError if one of its files is in the way, and OutputError if the folder takes none.

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from eisfit.base.staging import LockedFileError, replace_together, uninterrupted, writing
 from eisfit.results.content import result_name
 from eisfit.results.origin import Origin, file_stem
-from eisfit.staging import LockedFileError, replace_together, uninterrupted, writing
 
 
 class Superseded:

@@ -1,1 +1,1 @@
-"""What `eisfit simulate` does: compute a family of spectra, then write its files."""
+"""A config's or a result's cell, computed forwards: its spectrum and its polarisation curve."""

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from eisfit.base.errors import ConfigError, OutputError
 from eisfit.config.files import checked_tree, read_tree
 from eisfit.config.first_cell import FIRST_CELL
 from eisfit.config.loading import build_config
 from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError, OutputError
+from eisfit.results.content import FitContent
 from eisfit.results.fitted import config_as_fitted
 from eisfit.results.loading import is_result_file
-from eisfit.results.result import FitResult
 from eisfit.results.store import read_result
 
 if TYPE_CHECKING:
-    from eisfit.voltage.curve import Basis
+    from eisfit.simulation.polarisation import Basis
 
 _OF_A_FIT = ("min", "max", "uncertainty")
 
@@ -34,7 +34,7 @@ def _unbounded(part: Any) -> Any:
 class Source:
     name: str
     tree: Mapping[str, Any]  # without the changes
-    result: FitResult | None = None
+    result: FitContent | None = None
 
     @classmethod
     def of(cls, config_file: str | None) -> "Source":
@@ -58,7 +58,7 @@ class Source:
     def basis(self, config: Config, changed_keys: list[str]) -> "Basis":
         """For `config`, which is this cell with changes. The catalyst stays that of the unchanged cell, so
         a change moves the voltage; unless a voltage is among the changes."""
-        from eisfit.voltage.curve import config_basis, fitted_basis, with_stated_voltage
+        from eisfit.simulation.polarisation import config_basis, fitted_basis, with_stated_voltage
 
         sets_voltage = any(key.startswith(VOLTAGE_KEYS) for key in changed_keys)
         if result := self.result:

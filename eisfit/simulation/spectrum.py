@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eisfit.arrays import Complexes
+from eisfit.base.arrays import Complexes
+from eisfit.base.errors import ConfigError, NoSteadyStateError
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError, NoSteadyStateError
 from eisfit.physics.cell import require_steady_state
 
 HIGHEST_FREQUENCY = 1e12  # Hz

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 
 NOISE_POINTS = 12  # about a crossing; noise often grows toward the ends of a sweep
 # A sweep that ends above the axis has reached it, if −Im Z is below both these shares.

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from eisfit.arrays import Complexes, Floats
-from eisfit.notice import Notice
+from eisfit.base.arrays import Complexes, Floats
+from eisfit.base.notice import Notice
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from eisfit import ConfigError, paths
+from eisfit import ConfigError
+from eisfit.base import paths
 from eisfit.batch import windows
 from eisfit.output.atomic import require_distinct
 from tests.cli.helpers import FIT, contents, copies, rows

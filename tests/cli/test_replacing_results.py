@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from eisfit import staging
+from eisfit.base import staging
 from tests.cli.helpers import FIT, contents, copies, rows, stored
 
 RESULTS = Path("eisfit-results")

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from eisfit import FitResult, Notice, ParameterResult
+from eisfit.results.content import FittedPoints
 from eisfit.results.points_file import points_csv
-from eisfit.results.result import FittedPoints
 
 OHM = "ohm cm2"
 

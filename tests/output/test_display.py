@@ -1,7 +1,7 @@
 import pytest
 
 from eisfit.output.display import show
-from eisfit.results.result import ParameterResult
+from eisfit.results.content import ParameterResult
 
 
 @pytest.mark.parametrize(

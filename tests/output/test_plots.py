@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import eisfit
+from eisfit.api.result import FitResult, FittedPoints
 from eisfit.output.plots.check import check_figure
 from eisfit.output.plots.drt import drt_figure
 from eisfit.output.plots.fit import fit_figure
@@ -18,7 +19,6 @@ from eisfit.output.plots.spectra import spectra_figure
 from eisfit.output.plots.steady_state import steady_state_figure
 from eisfit.output.plots.style import render
 from eisfit.physics.operating_state import OperatingState
-from eisfit.results.result import FitResult, FittedPoints
 from tests.output.helpers import made_up
 
 FREQUENCY = np.logspace(5, -1, 61)

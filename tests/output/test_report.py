@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from eisfit.errors import ConfigError
+from eisfit.base.errors import ConfigError
 from eisfit.output.report import build_report
 from tests.output.helpers import HOSTILE, made_up, slope, store
 

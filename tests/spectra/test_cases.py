@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.reader import read_sweeps
 from tests.spectra.synthetic import codes, read
 

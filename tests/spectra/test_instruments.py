@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from tests.spectra.synthetic import F, Z, assert_spectrum, codes, lines, read, read_all
 
 N = len(F)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.check.kramers_kronig import SuspectRange, check_spectrum
 from eisfit.spectra.spectrum import Spectrum
 from tests.spectra.synthetic import blocking_layer, channel_ripples, inductive_loop, two_arcs, with_noise

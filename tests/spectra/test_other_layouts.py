@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from tests.spectra.synthetic import HEADING, F, Z, assert_spectrum, codes, read, read_all, table
 from tests.spectra.workbooks import WRITERS, Formula, Percent
 

@@ -5,7 +5,7 @@ import csv
 import numpy as np
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.check.kramers_kronig import check_spectrum
 from eisfit.spectra.read.reader import read_rows, read_sweeps
 from tests.spectra.synthetic import PUBLIC_DATA, codes, needs_public_data

@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.records import read_records
 from tests.spectra.synthetic import workbook
 from tests.spectra.workbooks import WRITERS, Formula, Percent, saved, xlsx

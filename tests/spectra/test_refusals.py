@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.reader import read_sweeps
 from tests.spectra.synthetic import HEADING, F, Z, read, read_all, table, workbook
 from tests.spectra.test_instruments import FILES

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.reader import read_rows
 from tests.spectra.synthetic import HEADING, F, Z, assert_spectrum, codes, read, read_all, table, two_arcs

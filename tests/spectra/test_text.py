@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from eisfit.text import decode_text
+from eisfit.base.text import decode_text
 
 TEXT = 'thickness = "10 µm"\ntemperature = "80 °C"\n'
 

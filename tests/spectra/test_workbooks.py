@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 import xlwt
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from tests.spectra.synthetic import HEADING, F, Z, assert_spectrum, codes, read, read_all, workbook
 from tests.spectra.workbooks import ods, saved
 

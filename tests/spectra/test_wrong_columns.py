@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from tests.spectra.synthetic import (
     HEADING,
     F,

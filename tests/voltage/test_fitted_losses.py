@@ -5,7 +5,7 @@ import pytest
 
 import eisfit
 from benchmarks.synthetic import without_starts
-from eisfit.voltage.kinetics import reversible_voltage
+from eisfit.physics.kinetics import reversible_voltage
 from tests.fitting.helpers import TREE, TRUTH, fitted, messages, spectrum_of
 from tests.voltage.helpers import (
     ACTIVITY,

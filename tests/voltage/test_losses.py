@@ -5,10 +5,10 @@ import pytest
 
 import eisfit
 from eisfit.physics.cell import Method
+from eisfit.physics.kinetics import reversible_voltage
 from eisfit.physics.vector import SLOT, as_vector
-from eisfit.voltage.curve import Basis, polarisation
-from eisfit.voltage.kinetics import reversible_voltage
-from eisfit.voltage.losses import voltage_losses
+from eisfit.physics.voltage_losses import voltage_losses
+from eisfit.simulation.polarisation import Basis, polarisation
 from tests.fitting.helpers import TREE
 from tests.voltage.helpers import cell_of, transport_by_bvp
 

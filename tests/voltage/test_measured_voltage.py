@@ -7,8 +7,8 @@ import pytest
 
 import eisfit
 from eisfit.batch.conditions import Conditions
+from eisfit.config.measured_voltage import measured_voltage
 from eisfit.config.slips import config_notices
-from eisfit.voltage.measured import measured_voltage
 from tests.fitting.helpers import TREE, spectrum_of
 
 STACK = {"cell.count": 5}

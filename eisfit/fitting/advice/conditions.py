@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
+from eisfit.base.notice import Notice
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
-from eisfit.notice import Notice
 from eisfit.spectra.spectrum import Spectrum
 
 OPEN_CIRCUIT = 1e-4  # A/cm²; instruments record a little current where none flows

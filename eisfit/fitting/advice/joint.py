@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from eisfit.base.notice import Notice, first_few, percent
 from eisfit.config.settings import Config
 from eisfit.fitting.advice.misfit import POOR_FIT
 from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.measurement import Measurement
-from eisfit.notice import Notice, first_few, percent
+from eisfit.results.content import FitContent, FittedPoints, result_name
 from eisfit.results.records import JointVerdict
-from eisfit.results.result import FitResult, FittedPoints, result_name
 
 
 def joint_notices(region: Region, verdict: JointVerdict) -> list[Notice]:
@@ -64,7 +64,7 @@ def _trends(region: Region) -> list[Notice]:
     return [Notice("varies-with-current", message, "note")] if found else []
 
 
-def spoiled_by_others(results: Sequence[FitResult]) -> list[FitResult]:
+def spoiled_by_others(results: Sequence[FitContent]) -> list[FitContent]:
     """A spectrum that the model misses badly casts doubt on what all of them share."""
     missed = [one for one in results if any(warning.code == "poor-fit" for warning in one.warnings)]
     message = (
@@ -80,8 +80,8 @@ def spoiled_by_others(results: Sequence[FitResult]) -> list[FitResult]:
 
 
 def copy_of(
-    result: FitResult, first: Measurement, again: Measurement, fit_alone: Callable[[Measurement], FitResult]
-) -> FitResult:
+    result: FitContent, first: Measurement, again: Measurement, fit_alone: Callable[[Measurement], FitContent]
+) -> FitContent:
     """The result of a spectrum whose points are those of another one in the joint fit."""
     message = (
         f"It has the same points as {first.label}, and so is no new evidence: the joint fit counts them once."

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, rms
-from eisfit.errors import SpectrumError
+from eisfit.base.arrays import Complexes, Floats, rms
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice, hertz, percent
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.kernel.descent import FAR
 from eisfit.fitting.posterior.posterior import Posterior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.descent import MODEL_ERROR, ROUGH_TOLERANCE, explore
-from eisfit.notice import Notice, hertz, percent
 from eisfit.spectra.check.kramers_kronig import check_spectrum
 from eisfit.spectra.spectrum import Spectrum
 

@@ -1,9 +1,9 @@
 """Warnings and notes about how the minimum and its intervals were found."""
 
+from eisfit.base.notice import Notice, first_few, hertz
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.search.multistart import Search
 from eisfit.fitting.search.starts import users_start
-from eisfit.notice import Notice, first_few, hertz
 
 
 def search_notices(view: View, search: Search, converged: bool) -> list[Notice]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from eisfit.base.notice import Notice
 from eisfit.config.quantity import Measured
 from eisfit.config.settings import Config
 from eisfit.fitting.intervals.parameters import is_out_of_place
 from eisfit.fitting.intervals.view import View
-from eisfit.notice import Notice
+from eisfit.results.content import ParameterResult
 from eisfit.results.records import Alternative, ProfileResult
-from eisfit.results.result import ParameterResult
 
 FIGHTS_PRIOR = 2.0  # the prior's residual: it puts one value in 20 further out
 

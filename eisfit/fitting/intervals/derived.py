@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.config.quantities import QUANTITIES
 from eisfit.fitting.intervals.parameters import is_too_wide, with_doubts
 from eisfit.fitting.intervals.view import View
@@ -16,8 +16,8 @@ from eisfit.physics.cell import GRADED, Cell
 from eisfit.physics.derived import UNITS, derived_values
 from eisfit.physics.losses import CATHODE_PARTS, split_resistances
 from eisfit.physics.series import ELEMENTS, Element
+from eisfit.results.content import ParameterResult
 from eisfit.results.records import ProfileResult
-from eisfit.results.result import ParameterResult
 
 Results = dict[str, ParameterResult]
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.posterior.coordinates import Coordinate
 from eisfit.fitting.posterior.priors import Prior
-from eisfit.results.result import ParameterResult
+from eisfit.results.content import ParameterResult
 
 WIDEST = 3.0  # ends this factor apart say no more than the literature does
 LEAST_FROM_DATA = 0.5  # below it, the prior has more say than the spectrum

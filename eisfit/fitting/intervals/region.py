@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from eisfit.arrays import Floats, Mask
+from eisfit.base.arrays import Floats, Mask
 from eisfit.fitting.kernel.problem import STEP
 from eisfit.fitting.kernel.profile import profile_ends
 from eisfit.fitting.posterior.curvature import Curvature

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.kernel.descent import FAR
 from eisfit.fitting.posterior.curvature import Curvature

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.intervals.region import Limits, Region
 from eisfit.fitting.kernel.problem import STEP
 from eisfit.fitting.posterior.priors import HEAVY_TAIL, Prior

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats, Mask
+from eisfit.base.arrays import Floats, Mask
 from eisfit.fitting.kernel.problem import (
     POINT,
     PROBLEM,

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.typed import List
 
-from eisfit.arrays import Complexes, Floats, Integers, Mask
+from eisfit.base.arrays import Complexes, Floats, Integers, Mask
 from eisfit.physics.kernel import model as cell
 from eisfit.physics.kernel.jit import (
     ALL,

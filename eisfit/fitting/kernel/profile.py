@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers, Mask
+from eisfit.base.arrays import Floats, Integers, Mask
 from eisfit.fitting.kernel.descent import LEAST_DAMPING, corrected, descend_from
 from eisfit.fitting.kernel.problem import (
     POINT,

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats, Mask
+from eisfit.base.arrays import Floats, Mask
 from eisfit.fitting.kernel.problem import PROBLEM, Problem, index_of
 from eisfit.physics.kernel.jit import ALL, FLAGS, INTEGER, REAL, ROW, STACK, TABLE, compiled, inlined, unit
 

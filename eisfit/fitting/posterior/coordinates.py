@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.config.setting import Setting
 
 

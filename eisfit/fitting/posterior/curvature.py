@@ -5,7 +5,7 @@ Only its part for each block's local coordinates is formed, by Schur complements
 
 import numpy as np
 
-from eisfit.arrays import Floats, Mask
+from eisfit.base.arrays import Floats, Mask
 
 RIDGE = 1e-12  # of the diagonal. A direction that has no effect then gets a huge variance, and not an error
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 
 LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
 FINEST = 1.25  # waves per decade; finer ones hold 2 % of the misfit's variance, and count as white

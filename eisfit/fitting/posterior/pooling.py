@@ -13,8 +13,8 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from eisfit.base.errors import FitError
 from eisfit.config.quantity import SEPARATE, SHARED
-from eisfit.errors import FitError
 from eisfit.fitting.posterior.coordinates import Coordinate
 from eisfit.fitting.posterior.priors import Prior, prior_of
 from eisfit.fitting.posterior.spectrum import FittedSpectrum

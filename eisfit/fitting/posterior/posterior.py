@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 from eisfit.config.settings import Config
 from eisfit.fitting.kernel import problem as kernel
 from eisfit.fitting.posterior.coordinates import Coordinates

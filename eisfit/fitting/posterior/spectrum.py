@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.posterior.coordinates import Coordinate
 from eisfit.fitting.posterior.likelihood import first_noise, smooth_basis

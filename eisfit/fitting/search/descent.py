@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.kernel import descent as kernel
 from eisfit.fitting.posterior.posterior import Posterior, Solution
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 import lmfit
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.posterior.posterior import Posterior
 
 MOST_DENSE = 80  # coordinates; lmfit's Jacobian is dense, so beyond it lmfit moves the cell's only

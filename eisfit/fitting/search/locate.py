@@ -6,8 +6,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from eisfit.arrays import Floats, Mask
-from eisfit.errors import FitError, NoSteadyStateError
+from eisfit.base.arrays import Floats, Mask
+from eisfit.base.errors import FitError, NoSteadyStateError
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.posterior.posterior import Posterior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.kernel.descent import FAR, HOPELESS, MOST_STEPS
 from eisfit.fitting.posterior.posterior import Posterior, Solution
 from eisfit.fitting.search.descent import MODEL_ERROR, ROUGH_TOLERANCE, descend, distinct, explore, settled

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.posterior.posterior import Posterior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.physics import guesses

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eisfit.arrays import Mask
+from eisfit.base.arrays import Mask
 from eisfit.output.plots import panels
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, LEFT, SpectrumPanels
 from eisfit.output.plots.residuals import WILD, draw_residuals

@@ -9,9 +9,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eisfit.arrays import Floats
-from eisfit.errors import SpectrumError
-from eisfit.notice import hertz, percent
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import hertz, percent
 from eisfit.output.drt_text import SMALLEST_SHARE, part_name, resistance_unit
 from eisfit.output.plots import panels
 from eisfit.output.plots.colours import process_colour

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eisfit.arrays import Mask
+from eisfit.base.arrays import Mask
 from eisfit.output.conditions import current_text
 from eisfit.output.display import with_symbols
 from eisfit.output.plots import labels, panels

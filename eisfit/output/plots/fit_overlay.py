@@ -12,13 +12,13 @@ from eisfit.output.plots import panels
 from eisfit.output.plots.spectra import LEGEND_LETTERS, LEGEND_ROW
 from eisfit.output.plots.style import WIDTH, drawable, house_style
 from eisfit.output.plots.views import arcs_of, detail_box, limits, minus_phase, modulus_limits, whole_box
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 MARKERS = "os^Dv"  # so that neighbours differ in grey print too
 MOST_IN_LEGEND = 36
 
 
-def overlay_figure(results: Sequence[FitResult]) -> Figure:
+def overlay_figure(results: Sequence[FitContent]) -> Figure:
     """The points that each fit used, coloured in the order of the results. A long legend lists only some."""
     curves = []
     for result in results:

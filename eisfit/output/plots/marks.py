@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from eisfit.arrays import Complexes
+from eisfit.base.arrays import Complexes
 
 _SIDES = np.exp(0.25j * np.pi * np.array([2, 3, 1, 4, 0, 6, 7, 5]))  # above is the first choice
 LETTER, HALF_LINE, DISTANCE, ENOUGH_ROOM = 4.4, 4.0, 7.0, 4.0

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.output.plots import panels
 from eisfit.output.plots.style import BLACK, GREEN, PURPLE
 from eisfit.output.plots.views import limits

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.output.plots import labels, panels
 from eisfit.output.plots.style import BLUE, WIDTH, drawable, house_style
 from eisfit.output.plots.views import arcs_of, detail_box, limits, minus_phase, modulus_limits, whole_box

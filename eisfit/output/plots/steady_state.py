@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.output.plots import labels
 from eisfit.output.plots.panels import positive_axis
 from eisfit.output.plots.style import BLACK, BLUE, GREEN, VERMILION, WIDTH, house_style, panel

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.results.content import FittedPoints
 from eisfit.results.records import ProfileResult
 

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.errors import EisfitError
+from eisfit.base.errors import EisfitError
 from eisfit.output.plots.labels import title_of
 from eisfit.output.report.fit_plots import rounded
 from eisfit.output.states import State
+from eisfit.physics.trend import by_gas
+from eisfit.results.content import FitContent
 from eisfit.results.fitted import config_as_fitted
-from eisfit.results.result import FitResult
-from eisfit.voltage.trend import by_gas
 
 REACH = 1.2  # of the highest fitted current
 POINTS = 16  # they crowd towards zero current, where the curve bends most
 
 
-def state_curves(state: State, results: Sequence[FitResult]) -> list[dict[str, Any]]:
+def state_curves(state: State, results: Sequence[FitContent]) -> list[dict[str, Any]]:
     """One for each gas that the state's spectra under load were measured in."""
     loaded, curves = [i for i in state.members if results[i].losses and results[i].by_current], []
     with suppress(EisfitError, KeyError, TypeError, ValueError):  # an edited result keeps its numbers
@@ -31,11 +31,15 @@ def state_curves(state: State, results: Sequence[FitResult]) -> list[dict[str, A
     return curves
 
 
-def _curve(members: list[FitResult]) -> dict[str, Any]:
+def _curve(members: list[FitContent]) -> dict[str, Any]:
     """That of the last, which is at the highest current."""
-    from eisfit.voltage.curve import fitted_basis, polarisation, usual_hold  # loads the compiled model
-    from eisfit.voltage.kinetics import reversible_voltage, rough
-    from eisfit.voltage.losses import PARTS
+    from eisfit.physics.kinetics import reversible_voltage, rough
+    from eisfit.physics.voltage_losses import PARTS
+    from eisfit.simulation.polarisation import (  # loads the compiled model
+        fitted_basis,
+        polarisation,
+        usual_hold,
+    )
 
     top, points = members[-1], [one.operating_point for one in members]
     config, fitted = config_as_fitted(top), np.unique([one["current_density"] for one in points])

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.errors import EisfitError
-from eisfit.notice import hertz
+from eisfit.base.errors import EisfitError
+from eisfit.base.notice import hertz
 from eisfit.output.plots.labels import title_of
 from eisfit.output.report.fit_plots import rounded
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 
 # Shares of the highest γ, below which a part would not show. H2/N2 is drawn on a log scale.
 SMALLEST_PART, SMALLEST_BLOCKING_PART = 1e-2, 1e-4
 
 
-def drt_views(results: Sequence[FitResult], most: int) -> list[dict[str, Any] | None]:
+def drt_views(results: Sequence[FitContent], most: int) -> list[dict[str, Any] | None]:
     """For each result its view, or why it has none. A long series gets `most`, evenly spread."""
     able = [index for index, result in enumerate(results) if result.points and result.config]
     chosen = {able[round(place)] for place in np.linspace(0, len(able) - 1, min(most, len(able))).tolist()}
@@ -28,7 +28,7 @@ def drt_views(results: Sequence[FitResult], most: int) -> list[dict[str, Any] | 
     return [views.get(index) for index in range(len(results))]
 
 
-def _view(result: FitResult) -> dict[str, Any]:
+def _view(result: FitContent) -> dict[str, Any]:
     # These load the solver and the compiled model, which a report needs for nothing else.
     from eisfit.output.drt_text import account, explanation, limits_text, part_name, resistance_unit
     from eisfit.results.drt import explain_drt

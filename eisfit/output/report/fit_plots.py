@@ -8,7 +8,7 @@ import numpy as np
 
 from eisfit.output.plots import labels
 from eisfit.output.plots.views import Box, by_frequency, decades, fit_view, profile_band, residual_percent
-from eisfit.results.result import FitResult, FittedPoints
+from eisfit.results.content import FitContent, FittedPoints
 
 
 def rounded(values: Iterable[float], digits: int = 5) -> list[float | None]:
@@ -39,7 +39,7 @@ def spectrum_plots(points: FittedPoints) -> dict[str, Any]:
     }
 
 
-def profile_plots(result: FitResult) -> list[dict[str, Any]]:
+def profile_plots(result: FitContent) -> list[dict[str, Any]]:
     plots = []
     for name, profile in result.profiles.items():
         unit, factor = labels.shown_unit(name, profile.unit)

@@ -8,9 +8,9 @@ from eisfit.output.messages import objection
 from eisfit.output.plots.labels import shown_unit, title_of
 from eisfit.output.sections import MARKS, PREFIXES, Row, engineers_rows, headline, rows_of
 from eisfit.output.states import State
+from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
 from eisfit.results.records import JointVerdict
-from eisfit.results.result import FitResult
 
 LOOSE = "loose"  # the status of what is undetermined or at a bound, and excused for it
 
@@ -107,7 +107,7 @@ def describe_state(state: State, headings: Headings) -> dict[str, Any]:
     }
 
 
-def _alternatives(result: FitResult) -> list[list[str]]:
+def _alternatives(result: FitContent) -> list[list[str]]:
     """Rows of a table that has a column for each alternative. A term is listed only where it differs."""
     if not (others := result.alternatives):
         return []
@@ -127,7 +127,7 @@ def _alternatives(result: FitResult) -> list[list[str]]:
     return rows
 
 
-def _correlations(result: FitResult, headings: Headings) -> dict[str, Any]:
+def _correlations(result: FitContent, headings: Headings) -> dict[str, Any]:
     """The lower triangle, of the parameters. Three decimals, as 0.995 and 1 say different things."""
     stored = result.correlations
     free = [
@@ -142,13 +142,13 @@ def _correlations(result: FitResult, headings: Headings) -> dict[str, Any]:
     }
 
 
-def conditions_in_words(results: list[FitResult]) -> list[tuple[str, str]]:
+def conditions_in_words(results: list[FitContent]) -> list[tuple[str, str]]:
     sections = (("Cell", "cell"), ("Conditions", "operation"))
     texts = [(title, with_symbols(", ".join(describe_conditions(results, key)))) for title, key in sections]
     return [(title, text) for title, text in texts if text]
 
 
-def describe_fit(result: FitResult, headings: Headings) -> dict[str, Any]:
+def describe_fit(result: FitContent, headings: Headings) -> dict[str, Any]:
     statistics, joint = result.statistics, result.joint
     rms, level = statistics.rms_relative_residual, statistics.confidence
     facts = [

@@ -8,11 +8,11 @@ from typing import Any
 
 import jinja2
 
-from eisfit.errors import ConfigError, OutputError
+from eisfit.base.errors import ConfigError, OutputError
+from eisfit.base.version import __version__
 from eisfit.output.messages import Digest
 from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
-from eisfit.output.report import columns
 from eisfit.output.report.changes import Compared, describe_changes
 from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
@@ -24,10 +24,10 @@ from eisfit.output.safe_text import printable
 from eisfit.output.sections import ABOUT_TERMS, PREFIXES, TITLES
 from eisfit.output.states import states_of
 from eisfit.output.summary import summary_csv
+from eisfit.results import columns
+from eisfit.results.content import FitContent
 from eisfit.results.loading import matching_points, result_paths
 from eisfit.results.operating import Settings, fixed_settings
-from eisfit.results.result import FitResult
-from eisfit.version import __version__
 
 SCRIPTS = (
     "dom",
@@ -55,7 +55,7 @@ _MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, Arith
 
 @dataclass(frozen=True)
 class _Result:
-    stored: FitResult
+    stored: FitContent
     fit: dict[str, Any]
     conditions: dict[str, str]
     settings: Settings

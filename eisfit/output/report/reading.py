@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from eisfit.output.safe_text import printable
-from eisfit.results.result import FitResult
+from eisfit.results.content import FitContent
 from eisfit.results.store import read_result
 
 
-def printable_result(path: Path) -> FitResult:
+def printable_result(path: Path) -> FitContent:
     """With all text printable. It takes the file's name, which the user may change."""
-    return FitResult.from_dict(_cleaned(read_result(path).to_dict() | {"name": path.stem}))
+    return FitContent.from_dict(_cleaned(read_result(path).to_dict() | {"name": path.stem}))
 
 
 def _cleaned(value: Any) -> Any:

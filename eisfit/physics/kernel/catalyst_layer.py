@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.jit import compiled, inlined
 from eisfit.physics.kernel.lanes import LANES, get, get_matrix, get_vector, put, put_matrix, put_vector

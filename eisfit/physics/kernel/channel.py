@@ -7,7 +7,7 @@ Every step uses the exact exponential, so the fast oscillation along z needs no 
 
 import math
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.decay import DECAY, DECAY_ROWS, EXPONENT, PHI1, PHI2, decay
 from eisfit.physics.kernel.jit import inlined

@@ -5,7 +5,7 @@
 Both are regular at m = 0, and the library's exp would not vectorise.
 """
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.kernel.jit import inlined
 from eisfit.physics.kernel.lanes import LANES, get, put
 from eisfit.physics.kernel.matrices import times

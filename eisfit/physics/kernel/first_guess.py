@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 from eisfit.physics.kernel.jit import ALL, ROW, TABLE, compiled, unit
 from eisfit.physics.kernel.layout import FILM, FLOW, GDL_LIMIT, OXYGEN, PROTON, START, STOP, property_at
 

@@ -2,7 +2,7 @@
 
 import math
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.decay import DECAY, EXPONENT, PHI1, decay
 from eisfit.physics.kernel.jit import inlined

@@ -6,7 +6,7 @@ compiler prove that rows do not overlap.
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.kernel.jit import compiled, inlined
 from eisfit.physics.kernel.matrices import Matrix, Vector
 

@@ -2,7 +2,7 @@
 
 import math
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.kernel.jit import also_compiled, compiled, inlined
 from eisfit.physics.profiles import WET_FLOOR, wet_deficit
 from eisfit.physics.supply import inlet_limit

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 from eisfit.physics.kernel.jit import ALL, INDICES, ROW, TABLE, compiled, inlined, unit
 from eisfit.physics.kernel.layout import (
     CAPACITANCE,

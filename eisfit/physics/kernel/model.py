@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from eisfit.arrays import Complexes, Floats, Integers
+from eisfit.base.arrays import Complexes, Floats, Integers
 from eisfit.physics import series
 from eisfit.physics.kernel import packing
 from eisfit.physics.kernel.jit import (

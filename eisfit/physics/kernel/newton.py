@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 from eisfit.physics.kernel.jit import ALL, INDICES, INTEGER, REAL, ROW, TABLE, compiled, inlined, unit
 from eisfit.physics.kernel.layout import (
     FLOW,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics import gas, profiles, supply
 from eisfit.physics.kernel import layout
 from eisfit.physics.kernel.jit import ALL, REAL, ROW, TABLE, also_compiled, inlined, unit

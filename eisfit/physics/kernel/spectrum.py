@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Integers
+from eisfit.base.arrays import Complexes, Floats, Integers
 from eisfit.physics.kernel import lanes
 from eisfit.physics.kernel.catalyst_layer import WORK_ROWS, freeze_cells, respond
 from eisfit.physics.kernel.channel import TOTAL, add_channel

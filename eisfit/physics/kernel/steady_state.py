@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers
+from eisfit.base.arrays import Floats, Integers
 from eisfit.physics.kernel.first_guess import first_guess
 from eisfit.physics.kernel.jit import INDICES, INTEGER, REAL, ROW, TABLE, compiled, unit
 from eisfit.physics.kernel.layout import (

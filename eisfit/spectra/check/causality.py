@@ -6,7 +6,7 @@ circuit follows a spectrum and fails on its mirror image, however many points th
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, stack_parts
+from eisfit.base.arrays import Complexes, Floats, stack_parts
 from eisfit.spectra.check.voigt import running_median, voigt_basis
 
 _MIN_POINTS = 5

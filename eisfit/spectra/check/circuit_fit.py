@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Mask, inverse_root, stack_parts
+from eisfit.base.arrays import Complexes, Floats, Mask, inverse_root, stack_parts
 from eisfit.spectra.check.voigt import SERIES_ELEMENTS, ripple_basis, running_median, voigt_basis
 
 WILD_FLOOR = 0.02  # a point closer to the curve than this fraction of |Z| is never wild

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.spectra.check.circuit_fit import CircuitFit, Problem
 
 _SIGNIFICANCE = 2e-3

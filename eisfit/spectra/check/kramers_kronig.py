@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Integers, Mask, rms
-from eisfit.errors import SpectrumError
+from eisfit.base.arrays import Complexes, Integers, Mask, rms
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.check.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
 from eisfit.spectra.check.drift import acausal_departure, drifting_span, steady_window
 from eisfit.spectra.check.outliers import find_outliers

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Mask
+from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.spectra.check.voigt import running_median
 
 SIGMAS = 5.0

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from eisfit.notice import hertz, percent
+from eisfit.base.notice import hertz, percent
 
 Kind = Literal["wild", "noisy", "drift"]
 Grade = Literal["good", "usable", "doubtful", "poor"]

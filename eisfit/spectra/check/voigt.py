@@ -6,7 +6,7 @@ This is the basis of Boukamp's linear Kramers-Kronig test.
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 
 SERIES_ELEMENTS = 3  # R, L and C are the first columns
 _MAX_RC_ELEMENTS = 80

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Integers, Mask
-from eisfit.errors import ConfigError
-from eisfit.notice import Notice, first_few, hertz
+from eisfit.base.arrays import Complexes, Floats, Integers, Mask
+from eisfit.base.errors import ConfigError
+from eisfit.base.notice import Notice, first_few, hertz
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum, require_testable
 from eisfit.spectra.check.outliers import find_outliers
 from eisfit.spectra.drt.doubts import doubts_about

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from eisfit.notice import Notice, hertz, percent
+from eisfit.base.notice import Notice, hertz, percent
 from eisfit.spectra.drt.inversion import STEP
 from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES, with_unit

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats, Mask
+from eisfit.base.arrays import Floats, Mask
 from eisfit.spectra.drt.inversion import STEP
 
 BAND_SIGMAS = 1.96  # the band holds 95 %

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, rms, stack_parts
+from eisfit.base.arrays import Complexes, Floats, rms, stack_parts
 from eisfit.spectra.check.voigt import rc_basis
 from eisfit.spectra.drt.loops import LoopRoom, solve_with_loops
 from eisfit.spectra.drt.series import CABLE_REACH, PLAIN_CABLE, loss_prices, series_basis

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.spectra.drt.tikhonov import SmoothedProblem, Solution
 
 _PLAIN_LOOP = 15.0  # standard deviations of its area; beyond this a loop needs no further test

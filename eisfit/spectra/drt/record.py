@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Mask, rms
-from eisfit.notice import Notice, hertz, percent
+from eisfit.base.arrays import Complexes, Floats, Mask, rms
+from eisfit.base.notice import Notice, hertz, percent
 from eisfit.spectra.drt.inversion import STEP
 from eisfit.spectra.drt.peaks import Peak
 from eisfit.spectra.drt.units import UNIT_NAMES

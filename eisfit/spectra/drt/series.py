@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 
 # The leads are a sum of these shapes, each with no resistance at 0 Hz. Corners are in units of the highest
 # frequency; an octave between them, or half of one where the sweep shows their shape, is fine enough.

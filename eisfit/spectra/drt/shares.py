@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, stack_parts
+from eisfit.base.arrays import Complexes, Floats, stack_parts
 from eisfit.spectra.drt.distribution import Drt, rising_rows, solve_drt
 from eisfit.spectra.drt.inversion import STEP
 from eisfit.spectra.drt.peaks import Peak

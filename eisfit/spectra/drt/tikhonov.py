@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eisfit.arrays import Floats, inverse_root
+from eisfit.base.arrays import Floats, inverse_root
 
 _ROUNDS = 5
 # The size expected of γ and of γ″, its second derivative in ln τ. In the first round it is a multiple of |Z|;

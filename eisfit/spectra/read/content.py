@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.cells.workbook import is_workbook
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.reader import parse_sweeps

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice, first_few
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice, first_few
+from eisfit.base.text import Decoded, decode
 from eisfit.spectra.read.cells.grid import Grid, numeric_grid
 from eisfit.spectra.read.cells.numbers import as_text, is_number
 from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND, Sheet
@@ -28,7 +29,6 @@ from eisfit.spectra.read.tables.finding import Table, count_roles, find_tables, 
 from eisfit.spectra.read.tables.headings import parse_heading
 from eisfit.spectra.read.tables.units import normalise
 from eisfit.spectra.read.tables.wide import unfolded
-from eisfit.text import Decoded, decode
 
 _ROWS_WORTH_A_WARNING = 5
 _MAX_NOTICES = 10

@@ -1,6 +1,6 @@
 """How much input is accepted. All limits lie well above real use."""
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 200_000_000

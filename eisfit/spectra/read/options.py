@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 
+from eisfit.base.text import CODE_PAGE_EXAMPLES
 from eisfit.spectra.read.tables.units import impedance_unit_name, normalise, parse_impedance_unit
-from eisfit.text import CODE_PAGE_EXAMPLES
 
 _SIGNS = {
     "physical": ("physical", "1", "+1", "+", "im", "+im", "imz", "z''", "asis", "normal"),

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Integers
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice
+from eisfit.base.arrays import Complexes, Floats, Integers
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice
 from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.formats import SheetReadings, find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice
+from eisfit.base.text import decode
 from eisfit.spectra.read.cells.grid import (
     SEPARATORS,
     Grid,
@@ -36,7 +37,6 @@ from eisfit.spectra.read.cells.workbook import (
 )
 from eisfit.spectra.read.instruments.binary import refuse_binary
 from eisfit.spectra.read.source import errors_named, read_bytes
-from eisfit.text import decode
 
 _KEY = "file"
 _NO_UNIT = ("-", "–", "—", "--", "1")

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 
 STDIN = "-"

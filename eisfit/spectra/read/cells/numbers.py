@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from eisfit.arrays import Floats
-from eisfit.errors import SpectrumError
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import SpectrumError
 
 Cell = str | float  # only a workbook or a binary file gives floats
 

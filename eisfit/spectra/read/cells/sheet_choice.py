@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice, first_few
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.cells.sheet import Sheet
 from eisfit.spectra.read.cells.workbook import hidden_last
 from eisfit.spectra.read.options import ALL_SHEETS

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterable
 from dataclasses import replace
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.cells.grid import Grid, Merge
 from eisfit.spectra.read.cells.numbers import Cell, as_text
 from eisfit.spectra.read.cells.sheet import Sheet

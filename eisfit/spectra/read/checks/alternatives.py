@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.spectra.read.cells.numbers import rough_value
 from eisfit.spectra.read.checks.plausibility import FAR_FROM_CAUSAL, MIN_POINTS, causal_misfit, lifeless
 from eisfit.spectra.read.columns.layouts import PAIRS, Column, Layout, number_columns

@@ -6,9 +6,9 @@ from typing import cast
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Integers
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice, percent
+from eisfit.base.arrays import Complexes, Integers
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice, percent
 from eisfit.spectra.read.checks.plausibility import causal_misfit, is_clock_like, lifeless, runs_backwards
 from eisfit.spectra.read.columns.block import Block, NoUsableRows, read_block
 from eisfit.spectra.read.columns.layouts import Layout, PartsUnclear, choose_layouts, parts_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, stack_parts
+from eisfit.base.arrays import Complexes, Floats, stack_parts
 from eisfit.spectra.check.voigt import running_median, voigt_basis
 
 MIN_POINTS = 8  # with fewer, a causal circuit follows anything

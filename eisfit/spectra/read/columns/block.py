@@ -6,9 +6,9 @@ from typing import Literal, cast
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats, Integers, Mask
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice
+from eisfit.base.arrays import Complexes, Floats, Integers, Mask
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.numbers import is_missing, is_number, parse_columns
 from eisfit.spectra.read.columns.layouts import Column, Layout, parts_of
 from eisfit.spectra.read.columns.scales import describe_columns, frequency_scale, impedance_units, phase_scale

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.spectra.check.causality import causal_sign
 
 _MIN_ROWS = 5

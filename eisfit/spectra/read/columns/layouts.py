@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice, first_few
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.cells.numbers import is_number, parse_columns
 from eisfit.spectra.read.columns.headless import guess_columns
 from eisfit.spectra.read.columns.voltage import voltage_column

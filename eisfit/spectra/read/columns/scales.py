@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Floats
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice
 from eisfit.spectra.read.columns.layouts import Column, Layout
 from eisfit.spectra.read.tables.units import (
     DEGREE,

@@ -5,8 +5,8 @@ import logging
 import struct
 from collections.abc import Callable
 
-from eisfit.arrays import Floats
-from eisfit.errors import SpectrumError
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.tables.finding import Table, table_of_columns
 
 SIGNATURE = b"BIO-LOGIC MODULAR FILE"

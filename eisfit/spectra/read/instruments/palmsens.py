@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.arrays import Floats
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice
 from eisfit.spectra.read.tables.finding import Table, table_of_columns
 
 _HEADINGS = {"Frequency": "Frequency (Hz)", "ZRe": "Re Z (ohm)", "ZIm": "-Im Z (ohm)"}

@@ -2,7 +2,7 @@
 
 import re
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.cells.numbers import is_number
 from eisfit.spectra.read.instruments.palmsens import palmsens_tables
 from eisfit.spectra.read.tables.finding import Table, table_of

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from eisfit.errors import SpectrumError
+from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.cells.numbers import with_decimal_point
 from eisfit.spectra.read.tables.finding import Table, table_of_columns
 from eisfit.spectra.read.tables.units import unit_from_text

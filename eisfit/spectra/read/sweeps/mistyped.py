@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
 
 JUMP = 2.5  # a step this many times the usual one is no part of a sweep
 _LONGEST_RUN = 3  # rows in succession that are recognised by the gap they leave

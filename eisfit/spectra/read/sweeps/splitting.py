@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers, Mask
-from eisfit.notice import Notice, first_few
+from eisfit.base.arrays import Floats, Integers, Mask
+from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.columns.block import Block
 from eisfit.spectra.read.sweeps.mistyped import JUMP, expected_decades
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.arrays import Floats, Integers, Mask
-from eisfit.notice import Notice
+from eisfit.base.arrays import Floats, Integers, Mask
+from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.grid import WHITESPACE
 from eisfit.spectra.read.cells.numbers import as_text, rough_value
 from eisfit.spectra.read.tables.finding import Row, Table, glue_words, refusal, used_width

@@ -7,9 +7,9 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from eisfit.arrays import Floats
-from eisfit.errors import SpectrumError
-from eisfit.notice import Notice
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.grid import SEPARATORS, WHITESPACE, Grid, split_cells
 from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_number
 from eisfit.spectra.read.options import COLUMNS_EXAMPLE

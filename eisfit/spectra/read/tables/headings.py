@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from eisfit.base.text import reread
 from eisfit.spectra.read.tables.units import (
     DEGREE,
     RADIAN_PER_SECOND,
@@ -13,7 +14,6 @@ from eisfit.spectra.read.tables.units import (
     split_words,
     unit_from_text,
 )
-from eisfit.text import reread
 
 
 @dataclass(frozen=True)

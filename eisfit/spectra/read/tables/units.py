@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from eisfit.text import reread
+from eisfit.base.text import reread
 
 
 @dataclass(frozen=True)

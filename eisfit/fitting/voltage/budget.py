@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
+from eisfit.base.notice import Notice
 from eisfit.fitting.intervals.derived import Results, judged
 from eisfit.fitting.intervals.parameters import with_doubts
 from eisfit.fitting.intervals.region import Limits
 from eisfit.fitting.intervals.view import View
-from eisfit.notice import Notice
+from eisfit.fitting.voltage.doubt import Doubt
+from eisfit.fitting.voltage.line import METER_ERROR, MODEL_ERROR, Line, fit_line, leverage
+from eisfit.fitting.voltage.loaded import Loaded
 from eisfit.physics.derived import UNITS
-from eisfit.results.result import ParameterResult
-from eisfit.voltage.doubt import Doubt
-from eisfit.voltage.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
-from eisfit.voltage.line import METER_ERROR, MODEL_ERROR, Line, fit_line, leverage
-from eisfit.voltage.loaded import Loaded
-from eisfit.voltage.losses import SERIES_PARTS, TRANSPORT_PARTS
-from eisfit.voltage.trend import Trend, trends
+from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
+from eisfit.physics.trend import Trend, trends
+from eisfit.physics.voltage_losses import SERIES_PARTS, TRANSPORT_PARTS
+from eisfit.results.content import ParameterResult
 
 NO_LOSS = 1e-7  # V: what the solver leaves of a process that is off
 LEAST_SPAN = 0.5  # of ln J, over which voltages say more about the slope than its prior does

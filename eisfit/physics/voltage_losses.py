@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.kernel.model import Model, cathodes_of
 from eisfit.physics.losses import CATHODE_PARTS, STAGES, current_densities

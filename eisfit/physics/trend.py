@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 
 Trend = dict[str, list[float]]  # "current_density", rising, and the values at each
 Values = Mapping[str, float]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.intervals.region import Limits
 from eisfit.fitting.intervals.view import View
 

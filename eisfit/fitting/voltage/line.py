@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
+from eisfit.base.notice import Notice, first_few
 from eisfit.config.quantities import QUANTITIES
-from eisfit.notice import Notice, first_few
+from eisfit.fitting.voltage.calibration import Calibration, Readings, calibrate
+from eisfit.fitting.voltage.loaded import Loaded
 from eisfit.physics.cell import Cell
-from eisfit.voltage.calibration import Calibration, Readings, calibrate
-from eisfit.voltage.kinetics import Kinetics
-from eisfit.voltage.loaded import Loaded
+from eisfit.physics.kinetics import Kinetics
 
 METER_ERROR = 2e-3  # V: what a cell drifts by during a sweep, unless the config states the uncertainty
 MODEL_ERROR = 0.04  # of the losses beside the kinetic one: ribs, water and heat, which the model lacks

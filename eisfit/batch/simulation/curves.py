@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
+from eisfit.batch.simulation.family import Family
 from eisfit.output.tables import csv_lines
-from eisfit.simulation.family import Family
-from eisfit.voltage.curve import UNITS, Basis, Hold, polarisation, usual_hold
+from eisfit.simulation.polarisation import UNITS, Basis, Hold, polarisation, usual_hold
 
 ENDINGS = {"A/cm2": "_a_cm2", "V": "_v"}
 REACH, MOST_POINTS = 2.0, 100  # by default a curve goes to this many times the cell's current, in round steps

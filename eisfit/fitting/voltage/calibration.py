@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 
 SLOPE_SPREAD = 0.17  # of ln b_dc: 95 % of the prior then spans from measured cells' 0.6 to well over 1
 DEGREES = 4.0  # of Student's t, as those authors advise

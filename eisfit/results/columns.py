@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from eisfit.base.errors import ConfigError
+from eisfit.base.ordering import column_numbers, column_order, natural_order, split_measure
 from eisfit.config.quantities import Quantity
 from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.table_columns import cell_value, key_and_unit
 from eisfit.config.units import COMMON_UNITS, parse_quantity
-from eisfit.errors import ConfigError
-from eisfit.ordering import column_numbers, column_order, natural_order, split_measure
 from eisfit.output.display import condition_text, with_symbols
 from eisfit.output.plots.labels import shown_unit, title_of, with_unit
+from eisfit.results.content import FitContent
 from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, Settings
-from eisfit.results.result import FitResult
 
 MOST_GROUPS = 7  # that the page colours by without being asked
 MOST_PROMINENT = 4  # that the table shows beside the values
@@ -44,7 +44,7 @@ class Column:
         return len(set(self.places) - {None})
 
 
-def typed_conditions(result: FitResult) -> dict[str, str]:
+def typed_conditions(result: FitContent) -> dict[str, str]:
     return {heading: condition_text(cell) for heading, cell in result.conditions.items()}
 
 

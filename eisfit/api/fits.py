@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from eisfit.arrays import Complexes
+from eisfit.api.result import FitResult, load_result, load_results, with_methods
+from eisfit.base.arrays import Complexes
+from eisfit.base.errors import ConfigError, OutputError, SpectrumError
 from eisfit.config.loading import load_config
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError, OutputError, SpectrumError
 from eisfit.results.fitted import config_as_fitted
-from eisfit.results.loading import is_result_file, load_result, load_results
-from eisfit.results.result import FitResult
+from eisfit.results.loading import is_result_file
 from eisfit.results.store import read_result
 from eisfit.simulation.spectrum import impedance_at
 from eisfit.spectra.read.options import ReadOptions
@@ -38,7 +38,7 @@ def fit(spectrum: SpectrumLike, config: ConfigLike) -> FitResult:
     spectrum = _as_spectrum(spectrum, config)
     from eisfit.fitting import fit as fitting  # slow to import, so only once the input is known to be good
 
-    return fitting.fit(spectrum, config)
+    return with_methods(fitting.fit(spectrum, config))
 
 
 def fit_joint(spectra: Iterable[SpectrumLike], configs: ConfigLike | Sequence[ConfigLike]) -> list[FitResult]:
@@ -61,7 +61,7 @@ def fit_joint(spectra: Iterable[SpectrumLike], configs: ConfigLike | Sequence[Co
     read = list(map(_as_spectrum, spectra, each))
     from eisfit.fitting import fit as fitting
 
-    return fitting.fit_joint(read, each)
+    return list(map(with_methods, fitting.fit_joint(read, each)))
 
 
 def _as_spectrum(spectrum: SpectrumLike, config: Config) -> Spectrum:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eisfit.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats
+from eisfit.base.notice import Notice
 from eisfit.config.files import parse_value
 from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
 from eisfit.config.slips import config_notices
-from eisfit.notice import Notice
 from eisfit.output.display import with_symbols
 from eisfit.simulation.spectrum import impedance_at
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.api import read_spectrum
+from eisfit.api.fits import read_spectrum
+from eisfit.api.result import FitResult
+from eisfit.base.errors import ConfigError, FitError, SpectrumError
+from eisfit.base.notice import Notice
 from eisfit.config.loading import load_config
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError, FitError, SpectrumError
-from eisfit.notice import Notice
 from eisfit.results.drt import explain_drt
-from eisfit.results.result import FitResult
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum
 from eisfit.spectra.drt.distribution import Drt, find_drt, require_smoothing
 from eisfit.spectra.spectrum import Spectrum

@@ -1,23 +1,22 @@
 """What a fit returns: its content, with the methods that show it and simulate its cell.
 
-The code behind these methods takes a `FitContent`, and must not import this module. It is loaded when a
-method is called, so that reading a result stays fast.
+The code behind a method is loaded when it is called, so that reading a result stays fast.
 """
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
-from eisfit.arrays import Complexes
-from eisfit.errors import ConfigError, OutputError
-from eisfit.results.content import FitContent, FittedPoints, ParameterResult, result_name, source_label
+from eisfit.base.arrays import Complexes
+from eisfit.base.errors import ConfigError, OutputError
+from eisfit.results.content import FitContent, FittedPoints
+from eisfit.results.loading import load_content, load_contents
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
-
-__all__ = ["FitResult", "FittedPoints", "ParameterResult", "result_name", "source_label"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +31,10 @@ class FitResult(FitContent):
         `hold` is what stays as in the fit; by default whichever the config gave. Raises ConfigError.
         """
         from eisfit.config.fitted import fitted_config
-        from eisfit.voltage.curve import fitted_basis, polarisation_frame  # loads the compiled model
+        from eisfit.simulation.polarisation import (  # loads the compiled model
+            fitted_basis,
+            polarisation_frame,
+        )
 
         if self.config is None or not self.parameters:
             raise ConfigError(f"{self.label}: a fit that failed has no polarisation curve.")
@@ -80,3 +82,17 @@ class FitResult(FitContent):
         rows = {name: vars(self.parameters[name]) for name in sorted(self.parameters, key=is_added)}
         rows |= {f"loss_{name}": vars(one) for name, one in self.losses.items()}
         return pandas.DataFrame.from_dict(rows, orient="index")
+
+
+def with_methods(content: FitContent) -> FitResult:
+    return FitResult(**vars(content))
+
+
+def load_result(path: str | os.PathLike[str]) -> FitResult:
+    """NAME.json, with the points of NAME.spectrum.csv if that was kept. Raises OutputError."""
+    return with_methods(load_content(path))
+
+
+def load_results(folder: str | os.PathLike[str]) -> list[FitResult]:
+    """All results in a folder, in the order of their names. Raises ConfigError or OutputError."""
+    return list(map(with_methods, load_contents(folder)))

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from eisfit.base.notice import Notice
 from eisfit.config.settings import Config
-from eisfit.notice import Notice
 from eisfit.spectra.spectrum import Spectrum
 
 WORKING = (0.2, 1.05)  # V; stands cut off above the one, and no PEM cell reaches the other under load

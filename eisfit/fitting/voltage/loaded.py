@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.fitting.intervals.view import View
 from eisfit.physics import series
+from eisfit.physics.kinetics import loop_ratios, rough
 from eisfit.physics.losses import current_densities
 from eisfit.physics.vector import SLOT
-from eisfit.voltage.kinetics import loop_ratios, rough
-from eisfit.voltage.losses import series_losses, transport_up_to, voltage_losses
+from eisfit.physics.voltage_losses import series_losses, transport_up_to, voltage_losses
 
 # b_dc over what the loop leaves of b. It is 1 if the sweep sees all of the relaxation, and about 0.73 in the
 # measured cells of docs/voltages.md. The paper's model has one slope only.

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from eisfit.errors import OutputError
+from eisfit.base.errors import OutputError
 
 # s between tries. A virus scanner or a sync client lets go of a file within a second or so; Excel does not.
 LOCK_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)

@@ -4,11 +4,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from eisfit.api.result import FitResult, load_result, load_results
+from eisfit.base.errors import ConfigError
 from eisfit.comparison.result import Comparison
-from eisfit.errors import ConfigError
 from eisfit.output.states import name_pattern
-from eisfit.results.loading import load_result, load_results
-from eisfit.results.result import FitResult
 
 Stored = FitResult | str | os.PathLike[str]
 

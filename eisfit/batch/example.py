@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from eisfit.errors import ConfigError
+from eisfit.base.errors import ConfigError
+from eisfit.base.staging import writing
 from eisfit.output.atomic import write_new
-from eisfit.staging import writing
 
 FOLDERS = ("configs", "sample_data")
 ENDINGS = (".toml", ".yaml", ".csv", ".md")
@@ -12,7 +12,7 @@ ENDINGS = (".toml", ".yaml", ".csv", ".md")
 
 def example_files() -> dict[Path, bytes]:
     """By their relative path. A wheel has the folders inside the package, and a clone beside it."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     root = package / "samples" if (package / "samples").is_dir() else package.parent
     paths = (path for folder in FOLDERS for path in sorted((root / folder).rglob("*")))
     return {path.relative_to(root): path.read_bytes() for path in paths if path.suffix in ENDINGS}

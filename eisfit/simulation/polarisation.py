@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
+from eisfit.base.errors import ConfigError
+from eisfit.config.measured_voltage import voltage_in_config
 from eisfit.config.settings import Config
-from eisfit.errors import ConfigError
 from eisfit.physics.cell import Cell, Method, require_steady_state
+from eisfit.physics.kinetics import Kinetics, loop_ratios, reversible_voltage
 from eisfit.physics.supply import LIMIT_MARGIN
+from eisfit.physics.trend import Trend, has_steady_flow, values_along
 from eisfit.physics.vector import as_vector
-from eisfit.voltage.kinetics import Kinetics, loop_ratios, reversible_voltage
-from eisfit.voltage.losses import PARTS, SERIES_PARTS, voltage_losses
-from eisfit.voltage.measured import voltage_in_config
-from eisfit.voltage.trend import Trend, has_steady_flow, values_along
+from eisfit.physics.voltage_losses import PARTS, SERIES_PARTS, voltage_losses
 
 if TYPE_CHECKING:
     import pandas

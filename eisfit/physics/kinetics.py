@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.arrays import Floats
+from eisfit.base.arrays import Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.gas import FARADAY, GAS_CONSTANT, saturation_pressure
 from eisfit.physics.losses import at_stage

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eisfit.batch.simulation.family import Family
 from eisfit.config.settings import Config
 from eisfit.output.atomic import plot_format, require_distinct, write_atomically
 from eisfit.output.tables import csv_lines, steady_state_csv
-from eisfit.simulation.family import Family
 from eisfit.simulation.source import Source
 
 if TYPE_CHECKING:
-    from eisfit.voltage.curve import Basis, Hold
+    from eisfit.simulation.polarisation import Basis, Hold
 
 
 def family_csv(family: Family) -> str:
@@ -77,8 +77,8 @@ class SimulationFiles:
         """The polarisation curve and the steady state at the cell's own current. Returns notes on them."""
         if not (self.polarisation or self.steady_state or self.steady_state_plot):
             return []
-        from eisfit.simulation.curves import NO_LEVEL, curves_csv
-        from eisfit.voltage.curve import checked_currents
+        from eisfit.batch.simulation.curves import NO_LEVEL, curves_csv
+        from eisfit.simulation.polarisation import checked_currents
 
         bases = [source.basis(one.config, changed_keys) for one in family.variants]
         notes: list[str] = []
@@ -95,8 +95,8 @@ class SimulationFiles:
         return notes
 
     def _write_steady_state(self, config: Config, basis: "Basis") -> None:
+        from eisfit.physics.kinetics import reversible_voltage
         from eisfit.physics.operating_state import operating_state
-        from eisfit.voltage.kinetics import reversible_voltage
 
         cell, line = config.cell, basis.kinetics(config.cell)
         loss = line and reversible_voltage(cell) - float(line.voltage(cell, np.array(cell.current_density)))

@@ -1,0 +1,1 @@
+"""What every layer needs: arrays, errors, notices, text, paths and safe writing."""

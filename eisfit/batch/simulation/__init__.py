@@ -1,0 +1,1 @@
+"""What `eisfit simulate` does: compute a family of spectra, then write its files."""
