@@ -28,6 +28,7 @@ _ROLES = {
     "sweep": ("sweep",),
     "current": ("current",),
 }
+_DATE_ORDERS = {"month-first": ("monthfirst", "mdy"), "day-first": ("dayfirst", "dmy")}
 ALL_SHEETS = "all"
 COLUMNS_EXAMPLE = "data.columns = {frequency = 1, real = 2, imag = 3}"
 
@@ -42,6 +43,7 @@ class ReadOptions:
     sweep: int | None = None
     sheet: str | int | Sequence[str | int] | None = None
     encoding: str | None = None
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -142,6 +144,12 @@ def _encoding(value: object) -> str:
     return codecs.lookup(name).name
 
 
+def _date_order(value: object) -> str:
+    if order := _look_up(str(value).replace("-", ""), _DATE_ORDERS):
+        return order
+    raise ValueError(f'{value!r} is not an order of a date; write "month-first" or "day-first"')
+
+
 def _whole_number(value: object) -> int | None:
     match = re.fullmatch(r"([+-]?[0-9]{1,9})(\.0)?", str(value).strip())
     return int(match[1]) if match else None
@@ -159,4 +167,5 @@ _PARSERS: dict[str, Callable[[object], object]] = {
     "sweep": _sweep,
     "sheet": _sheets,
     "encoding": _encoding,
+    "date_order": _date_order,
 }
