@@ -17,9 +17,9 @@ from eisfit.config.conversion import (
     split,
 )
 from eisfit.config.mends import OTHER_OF_PAIR, as_standard_flow, credible_units, usual_units
-from eisfit.config.quantity import Quantity
 from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR, VOLTAGES, flow_used_up, humidity_at
 from eisfit.config.settings import Config
+from eisfit.physics.quantity import Quantity
 
 AGREEMENT = 0.02  # a logged value is about this near its set point
 # What a thermocouple and a humidifier are good to, in bare units.

@@ -10,7 +10,7 @@ from eisfit.base.notice import Notice, first_few
 from eisfit.comparison.pairing import Pair
 from eisfit.comparison.priors import is_geometry
 from eisfit.comparison.unexplained import STRAINED
-from eisfit.config.quantity import Quantity
+from eisfit.physics.quantity import Quantity
 from eisfit.results.content import NOT_TO_BE_USED
 
 # As shares, what a test stand's log wanders by: 1 K, and 2 % of the rest.

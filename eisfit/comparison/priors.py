@@ -12,9 +12,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from eisfit.config.quantity import Quantity
 from eisfit.fitting.posterior.pooling import TIED, Layout
 from eisfit.fitting.posterior.priors import Prior
+from eisfit.physics.quantity import Quantity
 
 WITHOUT_PRIOR = 1.0  # the spread, in x, of a quantity that a fit needs no prior for
 

@@ -1,6 +1,6 @@
 """What would determine a quantity that a fit leaves open, given what was measured."""
 
-from eisfit.config.quantity import Measured
+from eisfit.physics.quantity import Measured
 
 LOW_CURRENT, HIGH_CURRENT = 0.1, 1.0  # A/cm²: transport hardly counts below the one, and does above the other
 HIGH_FREQUENCY = 10e3  # Hz: the protons' line of a wet layer has ended by then

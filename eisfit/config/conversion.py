@@ -6,7 +6,7 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Any
 
-from eisfit.config.quantity import Quantity
+from eisfit.physics.quantity import Quantity
 
 ATMOSPHERE = 1.01325  # bar
 ZERO_CELSIUS = 273.15  # K

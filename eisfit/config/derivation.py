@@ -6,9 +6,9 @@ from typing import Any
 
 from eisfit.config.conversion import ATMOSPHERE, is_gauge, tidy
 from eisfit.config.quantities import QUANTITIES
-from eisfit.config.quantity import Doubt
 from eisfit.config.readings import READINGS, STANDS_FOR, flow_used_up, humidity_at
 from eisfit.config.schema import ENTRY_FIELDS, Entry
+from eisfit.physics.quantity import Doubt
 
 Entries = Mapping[str, Entry | None]
 _NUMBERS = ("value", "min", "max")

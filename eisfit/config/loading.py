@@ -170,7 +170,7 @@ def _with_terms(settings: dict[str, Setting], entries: Mapping[str, Any], model:
         elif owner is not None and quantity.default is None:
             vary = True
         else:
-            vary = model == "extended" and not (blocking and quantity.felt_under_load_only)
+            vary = model == "extended" and not (blocking and quantity.free_under_load_only)
         settings[name] = replace(setting, vary=vary, automatic=vary or model == "extended")
     return settings
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from eisfit.config.conversion import as_float, convert, readings_of, split
-from eisfit.config.quantity import ANY, Quantity
 from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR, VOLTAGES
+from eisfit.physics.quantity import ANY, Quantity
 
 # The units that labs quote, by the bare unit, the most usual first.
 _USUAL_UNITS = {

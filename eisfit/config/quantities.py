@@ -1,26 +1,19 @@
-"""The one table of physical quantities. The schema, the fit and the output all read it."""
+"""The one table of physical quantities. The schema, the fit and the output all read it.
+
+The rows of the series elements stand with their formulas, in `physics.series`.
+"""
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 from eisfit.config import advice
-from eisfit.config.quantity import ANY, SEPARATE, Caution, Prior, Quantity
+from eisfit.physics import series
 from eisfit.physics.cell import GRADED
 from eisfit.physics.gas import oxygen_diffusivity
+from eisfit.physics.quantity import ANY, LIGHT, OWN, Caution, Prior, Quantity, usual_tafel_slope
 
 __all__ = ["FREQUENCY", "POSITION", "QUANTITIES", "Quantity", "profile_quantity"]
-
-VOLTS_PER_KELVIN = 8.617333e-5  # R / F
-# A prior's tail, where a value far out would only mimic another process. Five spreads then count as 4.4.
-LIGHT = 0.2
-NONE = 0.05  # all but Gaussian: hydrogen on platinum is fast, so a large or slow anode is seldom real
-MILLIOHM = ("mohm cm2", 1e3)
-
-
-def _tafel_slope(cell: Mapping[str, float]) -> float:
-    """RT / αF, with α midway between 0.5 and 1 on a logarithmic scale."""
-    return VOLTS_PER_KELVIN * cell["temperature"] / math.sqrt(0.5)
 
 
 def _gdl_diffusivity(cell: Mapping[str, float]) -> float:
@@ -34,12 +27,6 @@ def _ccl_diffusivity(cell: Mapping[str, float]) -> float:
     return 3e-4 * math.sqrt(cell["temperature"] / 353.0)
 
 
-def _relaxation(cell: Mapping[str, float]) -> float:
-    """A slow change of the kinetics takes back a share of the charge-transfer resistance."""
-    return 0.2 * _tafel_slope(cell) / cell["current_density"] if cell["current_density"] else 0.02
-
-
-_OWN: dict[str, Any] = {"spread": SEPARATE, "shared_in_paper": False}
 _THICKNESS_FREE = Caution(
     GRADED,
     "thickness-free",
@@ -63,25 +50,25 @@ _TABLE = (
     Quantity("cell.exchange_current_density", "A/cm3", '"1e-4 A/cm3"', (1e-12, 1e3), default=1e-4,
              needs_oxygen=True, advice="Leave it fixed"),
     Quantity("operation.current_density", "A/cm2", '"400 mA/cm2"', (1e-4, 20.0), may_be_zero=True,
-             bare=(0.0, 20.0), plausible=(1e-3, 6.0), needs_oxygen=True, **_OWN, oxygen_gain=-1),
+             bare=(0.0, 20.0), plausible=(1e-3, 6.0), needs_oxygen=True, **OWN, oxygen_gain=-1),
     Quantity("operation.current", "A", '"10 A"', (1e-5, 1e4), may_be_zero=True, needs_oxygen=True,
-             **_OWN, oxygen_gain=-1),
+             **OWN, oxygen_gain=-1),
     Quantity("operation.temperature", "K", '"80 degC"', (250.0, 480.0), largest=640.0, bare=(200.0, 640.0),
-             plausible=(233.15, 473.15), needs_oxygen=True, **_OWN, oxygen_gain=-1, scatter=0.05),
+             plausible=(233.15, 473.15), needs_oxygen=True, **OWN, oxygen_gain=-1, scatter=0.05),
     Quantity("operation.pressure", "bar", '"1.5 bar"', (0.2, 30.0), bare=(0.05, 50.0), needs_oxygen=True,
-             plausible=(0.7, 5.0), **_OWN, oxygen_gain=1),
+             plausible=(0.7, 5.0), **OWN, oxygen_gain=1),
     Quantity("operation.relative_humidity", "", '"50 %"', (0.0, 1.0), may_be_zero=True, largest=1.0,
-             plausible=(0.02, 1.0), needs_oxygen=True, shown_in=("%", 100.0), **_OWN, oxygen_gain=-1),
+             plausible=(0.02, 1.0), needs_oxygen=True, shown_in=("%", 100.0), **OWN, oxygen_gain=-1),
     Quantity("operation.oxygen_fraction", "", '"21 %"', (0.005, 1.0), default=0.21, largest=1.0,
-             plausible=(0.004, 1.0), needs_oxygen=True, shown_in=("%", 100.0), **_OWN, oxygen_gain=1),
+             plausible=(0.004, 1.0), needs_oxygen=True, shown_in=("%", 100.0), **OWN, oxygen_gain=1),
     Quantity("operation.stoichiometry", "", "3", (1.02, 1000.0), largest=math.inf, needs_oxygen=True,
-             **_OWN, oxygen_gain=1, suspect=True, prior=Prior(3.0, 0.4, prefers_stated=True),
+             **OWN, oxygen_gain=1, suspect=True, prior=Prior(3.0, 0.4, prefers_stated=True),
              of_the_rig=True, advice="Fix it at the flow meter's value"),
 
     # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
              bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
-             scatter=0.0, prior=Prior(_tafel_slope, 0.3, tail=LIGHT), spread=0.05, acts_as=1,
+             scatter=0.0, prior=Prior(usual_tafel_slope, 0.3, tail=LIGHT), spread=0.05, acts_as=1,
              advice=advice.for_kinetics),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
              bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=Prior(30.0, 0.7, tail=LIGHT),
@@ -98,49 +85,30 @@ _TABLE = (
              plausible=(1e-3, 0.3), needs_oxygen=True, fades=True, acts_as=-1, oxygen_gain=1,
              prior=Prior(_gdl_diffusivity, 0.7), spread=0.15, follows_conditions=True,
              advice=advice.for_oxygen),
-    Quantity("parameters.hfr", "ohm cm2", '"39 mohm cm2"', (0.0, 100.0), default=0.0, fitted=True,
-             may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=MILLIOHM, spread=0.07,
-             shared_in_paper=False, advice=advice.for_series),
-    Quantity("parameters.cable_inductance", "H", '"17 nH"', (0.0, 1e-3), default=0.0, fitted=True,
-             may_be_zero=True, bare=(0.0, 1e-3), plausible=(0.0, 1e-5), shown_in=("nH", 1e9),
-             shared_in_paper=False, of_the_rig=True, advice=advice.for_series),
+    *(replace(row, advice=advice.for_series) for row in series.ROWS if not row.term),
 
     # The terms.
     Quantity("parameters.double_layer_exponent", "", "0.9", (0.5, 1.0), default=1.0, largest=1.0,
-             plausible=(0.7, 1.0), felt_in=ANY, scatter=0.05, suspect=True,
+             plausible=(0.7, 1.0), free_in_band=ANY, scatter=0.05, suspect=True,
              prior=Prior(0.95, 0.06, tail=LIGHT)),
-    Quantity("parameters.relaxation_resistance", "ohm cm2", '"20 mohm cm2"', (0.0, 100.0), default=0.0,
-             may_be_zero=True, may_be_negative=True, bare=(-5.0, 5.0), shown_in=MILLIOHM, felt_in=(0.0, 20.0),
-             felt_under_load_only=True, **_OWN, acts_as=1, negligible=3e-3,
-             prior=Prior(_relaxation, 1.3)),
-    Quantity("parameters.relaxation_time", "s", '"0.5 s"', (1e-3, 1e3), belongs_to="relaxation_resistance",
-             felt_in=ANY, **_OWN, prior=Prior(0.5, 1.5)),
-    Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
-             may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, felt_in=(50.0, math.inf),
-             acts_as=1, negligible=3e-3, prior=Prior(2.5e-3, 0.7, tail=NONE), spread=0.3),
-    Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), belongs_to="anode_resistance",
-             shown_in=("ms", 1e3), felt_in=ANY, prior=Prior(2.5e-4, 1.1, tail=NONE)),
-    Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
-             belongs_to="cable_inductance", felt_in=(500.0, math.inf), scatter=0.05, prior=Prior(0.97, 0.05)),
+    *(row for row in series.ROWS if row.term),
     Quantity("parameters.leak_conductance", "S/cm2", '"2 mS/cm2"', (0.0, 100.0), default=0.0,
-             may_be_zero=True, shown_in=("mS/cm2", 1e3), needs_blocking=True, felt_in=(0.0, 100.0),
-             **_OWN, acts_as=1, negligible=1e-4, prior=Prior(2e-3, 2.0)),
+             may_be_zero=True, shown_in=("mS/cm2", 1e3), needs_blocking=True, free_in_band=(0.0, 100.0),
+             **OWN, acts_as=1, negligible=1e-4, prior=Prior(2e-3, 2.0)),
     Quantity("parameters.film_resistance", "s/cm", '"0.1 s/cm"', (0.0, 100.0), default=0.0, may_be_zero=True,
-             needs_oxygen=True, felt_in=ANY, acts_as=1, negligible=0.03, oxygen_gain=-1,
+             needs_oxygen=True, free_in_band=ANY, acts_as=1, negligible=0.03, oxygen_gain=-1,
              prior=Prior(0.1, 1.0), spread=0.25),
     Quantity("parameters.wet_zone_thickness", "", '"3 %"', (0.0, 1.0), default=0.0, may_be_zero=True,
-             largest=1.0, shown_in=("%", 100.0), felt_in=ANY, yields_to="proton_conductivity", acts_as=1,
-             negligible=0.02, prior=Prior(0.02, 1.2), spread=0.2),
+             largest=1.0, shown_in=("%", 100.0), free_in_band=ANY, yields_to="proton_conductivity",
+             acts_as=1, negligible=0.02, prior=Prior(0.02, 1.2), spread=0.2),
     Quantity("parameters.conductivity_grading", "", "0.5", (1e-3, 1e3), default=1.0, largest=1e6,
-             felt_in=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.5), spread=0.4, scatter=2.0),
-    Quantity("parameters.cable_time_constant", "s", '"1 us"', (0.0, 1e-3), default=0.0, may_be_zero=True,
-             bare=(0.0, 1e-2), shown_in=("us", 1e6), belongs_to="cable_inductance", felt_in=(500.0, math.inf),
-             acts_as=1, negligible=3e-7, prior=Prior(5e-7, 1.5)),
+             free_in_band=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.5), spread=0.4,
+             scatter=2.0),
     # A fit may pass 1: a porosity then makes up for a layer that is thicker than stated.
     Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
-             needs_oxygen=True, felt_in=(0.0, 200.0), scatter=0.2, prior=Prior(0.75, 0.25)),
+             needs_oxygen=True, free_in_band=(0.0, 200.0), scatter=0.2, prior=Prior(0.75, 0.25)),
     Quantity("cell.ccl_porosity", "", "0.5", (0.02, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),
-             needs_oxygen=True, felt_in=ANY, scatter=0.4, prior=Prior(0.6, 0.4)),
+             needs_oxygen=True, free_in_band=ANY, scatter=0.4, prior=Prior(0.6, 0.4)),
 )
 # fmt: on
 QUANTITIES = {quantity.name: quantity for quantity in _TABLE}

@@ -4,8 +4,8 @@ from typing import Any
 
 from eisfit.config.conversion import ATMOSPHERE, ZERO_CELSIUS
 from eisfit.config.quantities import QUANTITIES
-from eisfit.config.quantity import Quantity
 from eisfit.physics.gas import FARADAY, GAS_CONSTANT, saturation_pressure
+from eisfit.physics.quantity import Quantity
 
 LITRES_PER_MOLE = 1e-3 * GAS_CONSTANT * ZERO_CELSIUS / ATMOSPHERE  # of an ideal gas, in the standard state
 

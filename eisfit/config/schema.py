@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from eisfit.config.quantities import FREQUENCY, POSITION, Quantity, profile_quantity
-from eisfit.config.quantity import Doubt
 from eisfit.config.readings import ALL_QUANTITIES
 from eisfit.config.units import parse_quantity, parse_uncertainty
 from eisfit.physics.cell import GRADED
+from eisfit.physics.quantity import Doubt
 from eisfit.spectra.read.options import parse_option
 
 MAX_CELLS = 10_000

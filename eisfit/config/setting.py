@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from eisfit.config.quantity import Doubt, Quantity
 from eisfit.config.schema import Entry
 from eisfit.physics.profiles import Profile
+from eisfit.physics.quantity import Doubt, Quantity
 
 
 @dataclass(frozen=True)

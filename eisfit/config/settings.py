@@ -90,7 +90,7 @@ class Config:
             name: replace(setting, vary=False)
             for name, setting in self.settings.items()
             if setting.automatic
-            and (band := setting.quantity.felt_in)
+            and (band := setting.quantity.free_in_band)
             and (highest_hz < band[0] or lowest_hz > band[1])
         }
         return self.with_settings(unfelt)

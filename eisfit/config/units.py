@@ -5,7 +5,7 @@ import re
 
 from eisfit.config import mends
 from eisfit.config.conversion import COMMON_UNITS, as_float, convert, convert_with_pint, split, tidy
-from eisfit.config.quantity import Doubt, Quantity
+from eisfit.physics.quantity import Doubt, Quantity
 
 __all__ = ["COMMON_UNITS", "convert_with_pint", "parse_quantity", "parse_uncertainty"]
 

@@ -3,7 +3,11 @@
 import math
 
 from eisfit.physics.cell import Cell
+from eisfit.physics.series import SERIES_PARTS
 
+CATHODE_PARTS = ("charge_transfer", "proton_transport", "ccl_oxygen_transport", "gdl", "channel")
+TRANSPORT_PARTS = CATHODE_PARTS[1:]
+LOSSES = (*SERIES_PARTS, *TRANSPORT_PARTS, "transport", "kinetic")
 UNITS = {
     "tafel_slope_per_decade": "V",
     "capacitance": "F/cm2",
@@ -11,7 +15,7 @@ UNITS = {
     "gdl_oxygen_resistance": "s/cm",
     "ccl_oxygen_resistance": "s/cm",
     "oxygen_resistance": "s/cm",
-    # These are from `eisfit.voltage`.
+    # These are from `fitting.voltage`.
     "dc_tafel_slope_per_decade": "V",
     "cell_voltage": "V",
     "kinetic_current_density": "A/cm2",

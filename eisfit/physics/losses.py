@@ -8,16 +8,15 @@ import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell, Method
+from eisfit.physics.derived import CATHODE_PARTS
 from eisfit.physics.kernel.model import cathodes_of
 from eisfit.physics.matrix_model import cathode_impedance, compiled_model, find_steady_state
-from eisfit.physics.series import ELEMENTS, NAMES, values_of
+from eisfit.physics.series import NAMES, RESISTORS, values_of
 from eisfit.physics.vector import SLOT, as_vector
 
-CATHODE_PARTS = ("charge_transfer", "proton_transport", "ccl_oxygen_transport", "gdl", "channel")
 FREE_DIFFUSION = 1e6  # cm²/s: as good as no resistance
 FREE_CONDUCTION = 1e6  # S/cm: likewise
 LEVEL = 1e-5  # of the knee's frequency: where Re Z of a blocking layer has levelled off
-_SERIES = {element.part: element for element in ELEMENTS if element.part}
 _NO_CHANNEL = {"stoichiometry": math.inf}
 _NO_GDL = _NO_CHANNEL | {"gdl_oxygen_diffusivity": FREE_DIFFUSION}
 # What leaves a cell with all of CATHODE_PARTS up to the second, up to the third, and so on.
@@ -79,7 +78,7 @@ def series_resistances(rows: Floats) -> dict[str, Floats]:
     """Each element's share of Z(0)."""
     return {
         name: np.array([one.formula(0.0, own) for own in rows[:, [SLOT[q] for q in one.quantities]].tolist()])
-        for name, one in _SERIES.items()
+        for name, one in RESISTORS.items()
     }
 
 
@@ -108,7 +107,7 @@ def split_resistance(cell: Cell, method: Method) -> dict[str, float]:
 
 def part_names() -> list[str]:
     """Of a cell under load, in the order in which a split gives them."""
-    return list(_in_order(dict.fromkeys(_SERIES), dict.fromkeys(CATHODE_PARTS)))
+    return list(_in_order(dict.fromkeys(RESISTORS), dict.fromkeys(CATHODE_PARTS)))
 
 
 def _in_order(series: dict[str, Part], cathode: dict[str, Part]) -> dict[str, Part]:
@@ -125,5 +124,5 @@ def split_impedance(cell: Cell, method: Method, frequency_hz: Floats) -> dict[st
     stages = [cell._replace(**stage) for stage in STAGES] if cell.current_density else [cell]
     stages.insert(0, stages[0]._replace(proton_conductivity=FREE_CONDUCTION))
     totals = [cathode_impedance(find_steady_state(stage, method), method, omega)[0] for stage in stages]
-    series = {name: element.impedance(1j * omega, values_of(cell)) for name, element in _SERIES.items()}
+    series = {name: element.impedance(1j * omega, values_of(cell)) for name, element in RESISTORS.items()}
     return _in_order(series, dict(zip(CATHODE_PARTS, np.diff(totals, axis=0, prepend=0.0), strict=False)))

@@ -1,6 +1,6 @@
 """The elements in series with the cathode. Each gives its Z, and may suggest its start.
 
-To add one, write its class, list it in ELEMENTS, and give its quantities their rows in config/quantities.py.
+To add one, write its class and list it in ELEMENTS. The config, the fit and all output follow from that.
 Impedances are in Ω·cm² per cell, as functions of s = iω.
 """
 
@@ -12,9 +12,12 @@ import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell
+from eisfit.physics.quantity import ANY, OWN, SHARED, Prior, Quantity, usual_tafel_slope
 
 Values = Mapping[str, float]
 CABLE_OMEGA = 2.0 * math.pi * 1e3  # rad/s at which a lossy cable has the reactance of an ideal one
+MILLIOHM = ("mohm cm2", 1e3)
+NO_TAIL = 0.05  # all but Gaussian: hydrogen on platinum is fast, so a large or slow anode is seldom real
 
 
 class Glance(NamedTuple):
@@ -29,10 +32,15 @@ class Glance(NamedTuple):
 
 
 class Element:
-    """It is off while the first of its `quantities` is 0. Only `formula` has to be written."""
+    """It is off while the first of its `rows` is 0. Only those and `formula` have to be written."""
 
-    part: str | None = None  # its name among the resistances, if it has one
-    quantities: tuple[str, ...] = ()
+    rows: tuple[Quantity, ...] = ()
+    of_the_cell: tuple[str, ...] = ()  # fields of `Cell` that the formula needs too
+    part: str | None = None  # its name among the resistances and the losses, if it has a resistance
+    is_loss = True  # that resistance times the current is a loss of voltage
+
+    def __init__(self) -> None:
+        self.quantities = (*(row.name for row in self.rows), *self.of_the_cell)
 
     @staticmethod
     def formula(s: Any, own: Any) -> Any:
@@ -64,7 +72,13 @@ class Ohmic(Element):
     """Membrane and contacts."""
 
     part = "hfr"
-    quantities = ("hfr",)
+    # fmt: off
+    rows = (
+        Quantity("parameters.hfr", "ohm cm2", '"39 mohm cm2"', (0.0, 100.0), default=0.0, fitted=True,
+                 may_be_zero=True, bare=(0.0, 10.0), plausible=(0.0, 1.0), shown_in=MILLIOHM, spread=0.07,
+                 shared_in_paper=False),
+    )
+    # fmt: on
 
     @staticmethod
     def formula(s: Any, own: Any) -> Any:
@@ -80,7 +94,20 @@ class Ohmic(Element):
 class Cable(Element):
     """L ω₀ (s/ω₀)ᵃ / (1 + sτ), with L that of the whole device. a < 1 is a skin loss, and τ an eddy loss."""
 
-    quantities = ("cable_inductance", "cable_exponent", "cable_time_constant", "area", "cell_count")
+    of_the_cell = ("area", "cell_count")
+    # fmt: off
+    rows = (
+        Quantity("parameters.cable_inductance", "H", '"17 nH"', (0.0, 1e-3), default=0.0, fitted=True,
+                 may_be_zero=True, bare=(0.0, 1e-3), plausible=(0.0, 1e-5), shown_in=("nH", 1e9),
+                 shared_in_paper=False, of_the_rig=True),
+        Quantity("parameters.cable_exponent", "", "0.95", (0.5, 1.0), default=1.0, largest=1.0,
+                 belongs_to="cable_inductance", free_in_band=(500.0, math.inf), scatter=0.05,
+                 prior=Prior(0.97, 0.05)),
+        Quantity("parameters.cable_time_constant", "s", '"1 us"', (0.0, 1e-3), default=0.0, may_be_zero=True,
+                 bare=(0.0, 1e-2), shown_in=("us", 1e6), belongs_to="cable_inductance",
+                 free_in_band=(500.0, math.inf), acts_as=1, negligible=3e-7, prior=Prior(5e-7, 1.5)),
+    )
+    # fmt: on
 
     @staticmethod
     def formula(s: Any, own: Any) -> Any:
@@ -101,7 +128,15 @@ class Anode(Element):
     """Hydrogen oxidation beside the anode's double layer."""
 
     part = "anode"
-    quantities = ("anode_resistance", "anode_time_constant")
+    # fmt: off
+    rows = (
+        Quantity("parameters.anode_resistance", "ohm cm2", '"5 mohm cm2"', (0.0, 10.0), default=0.0,
+                 may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, free_in_band=(50.0, math.inf),
+                 acts_as=1, negligible=3e-3, prior=Prior(2.5e-3, 0.7, tail=NO_TAIL), spread=0.3),
+        Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), shown_in=("ms", 1e3),
+                 belongs_to="anode_resistance", free_in_band=ANY, prior=Prior(2.5e-4, 1.1, tail=NO_TAIL)),
+    )
+    # fmt: on
     FAST, SLOW, TYPICAL = 4e-5, 8e-4, 5e-3  # s, s and Ω·cm²
 
     @staticmethod
@@ -117,11 +152,26 @@ class Anode(Element):
         return [{"anode_resistance": resistance, "anode_time_constant": time} for time in times]
 
 
+def _usual_loop(cell: Values) -> float:
+    """A slow change of the kinetics takes back a share of the charge-transfer resistance."""
+    return 0.2 * usual_tafel_slope(cell) / cell["current_density"] if cell["current_density"] else 0.02
+
+
 class Relaxation(Element):
     """A slow change of the oxide or of hydration that lowers the resistance: the inductive loop."""
 
     part = "relaxation"
-    quantities = ("relaxation_resistance", "relaxation_time")
+    is_loss = False  # it is part of why the steady state's Tafel slope is the smaller one
+    # fmt: off
+    rows = (
+        Quantity("parameters.relaxation_resistance", "ohm cm2", '"20 mohm cm2"', (0.0, 100.0), default=0.0,
+                 may_be_zero=True, may_be_negative=True, bare=(-5.0, 5.0), shown_in=MILLIOHM,
+                 free_in_band=(0.0, 20.0), free_under_load_only=True, **OWN, acts_as=1, negligible=3e-3,
+                 prior=Prior(_usual_loop, 1.3)),
+        Quantity("parameters.relaxation_time", "s", '"0.5 s"', (1e-3, 1e3), free_in_band=ANY, **OWN,
+                 belongs_to="relaxation_resistance", prior=Prior(0.5, 1.5)),
+    )
+    # fmt: on
 
     @staticmethod
     def formula(s: Any, own: Any) -> Any:
@@ -139,7 +189,12 @@ class Relaxation(Element):
 
 
 ELEMENTS = (Ohmic(), Cable(), Anode(), Relaxation())
-NAMES = tuple(name for element in ELEMENTS for name in element.quantities if name not in Cell._fields)
+ROWS = tuple(row for element in ELEMENTS for row in element.rows)
+NAMES = tuple(row.name for row in ROWS)
+RESISTORS = {element.part: element for element in ELEMENTS if element.part}
+SERIES_PARTS = {part: one.quantities[0] for part, one in RESISTORS.items() if one.is_loss}  # and their sizes
+# What moves such a loss, and may differ between the currents of a joint fit.
+POOLED = tuple(row.name for part in SERIES_PARTS for row in RESISTORS[part].rows if row.spread != SHARED)
 
 
 def values_of(cell: Cell) -> Values:

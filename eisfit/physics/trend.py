@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eisfit.base.arrays import Floats
+from eisfit.physics import series
 
 Trend = dict[str, list[float]]  # "current_density", rising, and the values at each
 Values = Mapping[str, float]
 FOLLOWED = (
-    *("hfr", "anode_resistance", "proton_conductivity", "wet_zone_thickness", "conductivity_grading"),
+    *series.POOLED,
+    *("proton_conductivity", "wet_zone_thickness", "conductivity_grading"),
     *("ccl_oxygen_diffusivity", "film_resistance", "gdl_oxygen_diffusivity"),
 )
 MOST_OTHERS = 7  # spectra in a result's trend beside its own, so that a large fit's files stay small

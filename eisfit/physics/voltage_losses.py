@@ -11,14 +11,13 @@ import numpy as np
 
 from eisfit.base.arrays import Floats
 from eisfit.physics.cell import Cell, Method
+from eisfit.physics.derived import TRANSPORT_PARTS
 from eisfit.physics.kernel.model import Model, cathodes_of
-from eisfit.physics.losses import CATHODE_PARTS, STAGES, current_densities
+from eisfit.physics.losses import STAGES, current_densities, series_resistances
 from eisfit.physics.matrix_model import compiled_model
+from eisfit.physics.series import SERIES_PARTS
 from eisfit.physics.vector import SLOT
 
-# The relaxation is no loss of its own: it is part of why the steady state's slope is the smaller one.
-SERIES_PARTS = {"hfr": "hfr", "anode": "anode_resistance"}
-TRANSPORT_PARTS = CATHODE_PARTS[1:]
 PARTS = (*SERIES_PARTS, *TRANSPORT_PARTS)
 
 
@@ -38,8 +37,8 @@ def voltage_losses(
 
 
 def series_losses(rows: Floats) -> dict[str, Floats]:
-    current = current_densities(rows)
-    return {part: current * rows[:, SLOT[name]] for part, name in SERIES_PARTS.items()}
+    current, resistances = current_densities(rows), series_resistances(rows)
+    return {part: current * resistances[part] for part in SERIES_PARTS}
 
 
 def transport_up_to(

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from eisfit.base.notice import Notice
-from eisfit.config.quantity import Measured
 from eisfit.config.settings import Config
 from eisfit.fitting.intervals.parameters import is_out_of_place
 from eisfit.fitting.intervals.view import View
+from eisfit.physics.quantity import Measured
 from eisfit.results.content import ParameterResult
 from eisfit.results.records import Alternative, ProfileResult
 

@@ -14,10 +14,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from eisfit.base.errors import FitError
-from eisfit.config.quantity import SEPARATE, SHARED
 from eisfit.fitting.posterior.coordinates import Coordinate
 from eisfit.fitting.posterior.priors import Prior, prior_of
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
+from eisfit.physics.quantity import SEPARATE, SHARED
 
 SHIFT_DOUBT = 0.3  # of a shift: part of a GDL's resistance is in fine pores, and does not follow the gas
 TIED = 3e-3  # the spread in the paper's model, which pools only to let a shared value follow the gas

@@ -1,13 +1,22 @@
-"""What can be declared about a physical quantity. The quantities themselves are in `quantities`."""
+"""What can be declared about a physical quantity. The quantities themselves are in `config.quantities`."""
 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 Range = tuple[float, float]
 ANY: Range = (0.0, math.inf)
 SHARED, SEPARATE = 0.0, math.inf  # the ends of `Quantity.spread`
+OWN: dict[str, Any] = {"spread": SEPARATE, "shared_in_paper": False}  # each spectrum has its own value
+# A prior's tail, where a value far out would only mimic another process. Five spreads then count as 4.4.
+LIGHT = 0.2
+VOLTS_PER_KELVIN = 8.617333e-5  # R / F
+
+
+def usual_tafel_slope(cell: Mapping[str, float]) -> float:
+    """RT / αF, with α midway between 0.5 and 1 on a logarithmic scale."""
+    return VOLTS_PER_KELVIN * cell["temperature"] / math.sqrt(0.5)
 
 
 @dataclass(frozen=True)
@@ -73,8 +82,8 @@ class Quantity:
     fitted: bool = False  # varies unless the config says otherwise
     # A term is a departure from the paper's model, off at its default. The extended model frees it if the
     # spectrum reaches into this band of frequencies, in Hz.
-    felt_in: Range | None = None
-    felt_under_load_only: bool = False
+    free_in_band: Range | None = None
+    free_under_load_only: bool = False
 
     # In a joint fit.
     spread: float = SHARED  # of its logarithm between the spectra of one cell, about the cell's value
@@ -99,7 +108,7 @@ class Quantity:
 
     @property
     def term(self) -> bool:
-        return self.felt_in is not None
+        return self.free_in_band is not None
 
     @property
     def is_quoted(self) -> bool:
