@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from pathlib import PurePath
 from typing import Any, Literal, Self
 
@@ -49,6 +49,10 @@ class ParameterResult:
     from_data: float | None = None  # the share by which the data narrowed the prior's interval
 
 
+_ENTRY_KEYS = {one.name for one in fields(ParameterResult)}
+_OPTIONAL_NUMBERS = ("stderr", "lower", "upper", "from_data")
+
+
 @dataclass(frozen=True, eq=False)
 class FittedPoints:
     """Every point of the spectrum in file order, in Ω·cm² per cell."""
@@ -67,19 +71,25 @@ class FittedPoints:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FitContent:
-    """The fields of a `FitResult`, and their form in JSON."""
+    """The fields of a `FitResult`, and their form in JSON. A new field of plain data needs only its line."""
 
     name: str
     source: str
     status: Literal["ok", "failed"] = "ok"
     message: str | None = None
+    _: KW_ONLY
+    version: str = __version__  # of the eisfit that made the fit; empty if a stored result does not say
     parameters: dict[str, ParameterResult] = field(default_factory=dict)
+    derived: dict[str, ParameterResult] = field(default_factory=dict)
+    losses: dict[str, ParameterResult] = field(default_factory=dict)  # of voltage, in V
+    resistances: dict[str, ParameterResult] = field(default_factory=dict)
     statistics: Statistics = field(
         default_factory=lambda: Statistics(points=None, rms_relative_residual=None)
     )
     warnings: tuple[Notice, ...] = ()
     notes: tuple[Notice, ...] = ()
-    resistances: dict[str, ParameterResult] = field(default_factory=dict)
+    operating_point: dict[str, float] = field(default_factory=dict)  # as the fit used it, in bare units
+    by_current: dict[str, list[float]] = field(default_factory=dict)  # as in `physics.trend`
     correlations: dict[str, dict[str, float | None]] = field(default_factory=dict)
     outliers: tuple[float, ...] = ()  # Hz
     alternatives: tuple[Alternative, ...] = ()
@@ -89,14 +99,8 @@ class FitContent:
     input: InputRecord = field(default_factory=InputRecord)
     defaults: dict[str, Any] = field(default_factory=dict)
     config: dict[str, Any] | None = None
-    points: FittedPoints | None = field(default=None, repr=False)
-    derived: dict[str, ParameterResult] = field(default_factory=dict)
-    operating_point: dict[str, float] = field(default_factory=dict)  # as the fit used it, in bare units
-    version: str = __version__  # of the eisfit that made the fit; empty if a stored result does not say
-    # What a later release stored beside the fields above, kept so that `to_dict` gives it back.
-    unknown: dict[str, Any] = field(default_factory=dict, repr=False)
-    losses: dict[str, ParameterResult] = field(default_factory=dict)  # of voltage, in V
-    by_current: dict[str, list[float]] = field(default_factory=dict)  # as in `voltage.trend`
+    points: FittedPoints | None = None
+    unknown: dict[str, Any] = field(default_factory=dict)  # from a later release, for `to_dict` to give back
 
     def __post_init__(self) -> None:
         """Plain dicts, from JSON or from a user's program, become records."""
@@ -122,7 +126,8 @@ class FitContent:
     @property
     def cell_values(self) -> dict[str, ParameterResult]:
         """Of a joint fit: the parameters and derived quantities of the cell as a whole. Else empty."""
-        return _cell_values(self.joint or {})
+        cell = (self.joint and self.joint.cell) or {}
+        return {name: _parameter(_plain(entry)) for name, entry in cell.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON data: None stands for what is not finite."""
@@ -144,11 +149,23 @@ class FitContent:
             key: stored[key] for key in names if stored.get(key) is not None
         }
         try:
-            return cls(**known | _typed_fields(known), unknown=_unknown_keys(stored, names))
+            unknown = {key: stored[key] for key in stored if key not in names and key != "format_version"}
+            for table in _TABLES:
+                entries = known.get(table, {})
+                known[table] = {name: _parameter(entry) for name, entry in entries.items()}
+                for name, entry in entries.items():
+                    if extra := entry.keys() - _ENTRY_KEYS:
+                        unknown.setdefault(table, {})[name] = {key: entry[key] for key in sorted(extra)}
+            known["outliers"] = tuple(known.get("outliers", ()))
+            known["warnings"] = tuple(_notice(one, "warning") for one in known["warnings"])
+            known["notes"] = tuple(_notice(one, "note") for one in known.get("notes", ()))
+            result = cls(**known, unknown=unknown)
+            result.cell_values  # noqa: B018 (so that damage shows now)
         except (KeyError, TypeError, AttributeError) as error:
             raise OutputError(
                 f"is damaged ({type(error).__name__}: {error}). Fit that spectrum again."
             ) from None
+        return result
 
 
 def result_name(source: str, sweep: int = 1, sweeps: int = 1) -> str:
@@ -174,43 +191,17 @@ def _require_format(stored: object) -> None:
         raise OutputError("is not an eisfit result.")
 
 
-def _typed_fields(stored: Mapping[str, Any]) -> dict[str, Any]:
-    typed: dict[str, Any] = {"outliers": tuple(stored.get("outliers", ()))}
-    for key in _TABLES:
-        typed[key] = {name: _parameter(entry) for name, entry in stored.get(key, {}).items()}
-    typed["warnings"] = tuple(_notice(one, "warning") for one in stored["warnings"])
-    typed["notes"] = tuple(_notice(one, "note") for one in stored.get("notes", ()))
-    _cell_values(stored.get("joint", {}))  # so that damage shows now
-    return typed
-
-
-def _cell_values(joint: Mapping[str, Any]) -> dict[str, ParameterResult]:
-    return {name: _parameter(_plain(entry)) for name, entry in (joint.get("cell") or {}).items()}
-
-
 def _notice(entry: Mapping[str, Any], level: Literal["warning", "note"]) -> Notice:
     return Notice(str(entry["code"]), str(entry["message"]), level)
 
 
 def _parameter(entry: Mapping[str, Any]) -> ParameterResult:
-    numbers = {key: entry.get(key) for key in ("stderr", "lower", "upper", "from_data")}
-    for number in (entry["value"], *numbers.values()):
-        if not isinstance(number, int | float | None):
+    value, stderr, lower, upper, share = numbers = entry["value"], *map(entry.get, _OPTIONAL_NUMBERS)
+    for number in numbers:
+        if number is not None and not isinstance(number, (float, int)):
             raise TypeError(f"{number!r} is not a number")
-    return ParameterResult(
-        entry["value"], entry["unit"], status=entry["status"], reason=entry.get("reason"), **numbers
-    )
-
-
-def _unknown_keys(stored: Mapping[str, Any], known: set[str]) -> dict[str, Any]:
-    """Those of the result itself, and those of each entry of its tables. A record keeps its own."""
-    unknown = {key: value for key, value in stored.items() if key not in known and key != "format_version"}
-    columns = {one.name for one in fields(ParameterResult)}
-    for table in _TABLES:
-        for name, entry in (stored.get(table) or {}).items():
-            if rest := {key: value for key, value in entry.items() if key not in columns}:
-                unknown.setdefault(table, {})[name] = rest
-    return unknown
+    unit, status = entry["unit"], entry["status"]
+    return ParameterResult(value, unit, stderr, lower, upper, status, entry.get("reason"), share)
 
 
 def _plain(value: Any) -> Any:

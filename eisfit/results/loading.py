@@ -26,11 +26,24 @@ def load_content(path: str | os.PathLike[str]) -> FitContent:
     return replace(result, points=matching_points(file, result))
 
 
-def load_contents(folder: str | os.PathLike[str]) -> list[FitContent]:
-    """All results in a folder, in the order of their names. Raises ConfigError or OutputError."""
-    if not (paths := result_paths(Path(folder))):
-        raise ConfigError(f"{os.fspath(folder)}: holds no results. Give the folder that eisfit fit wrote to.")
-    return list(map(load_content, paths))
+def load_contents(folder: str | os.PathLike[str], problems: list[str] | None = None) -> list[FitContent]:
+    """The results that are up to date, named as their files are, and in that order. Raises ConfigError.
+
+    What cannot be read raises OutputError, or is told in `problems`; bad points then cost only the points.
+    """
+    results = []
+    for path in result_paths(Path(folder)):
+        try:
+            results.append(replace(read_result(path), name=path.stem))
+            results[-1] = replace(results[-1], points=matching_points(path, results[-1]))
+        except OutputError as error:
+            if problems is None:
+                raise
+            problems.append(str(error))
+    if not results:
+        mend = " ".join((problems or ["Give the folder that eisfit fit wrote to."])[:3])
+        raise ConfigError(f"{os.fspath(folder)}: holds no results that can be read. {mend}")
+    return results
 
 
 def is_result_file(path: Path) -> bool:
