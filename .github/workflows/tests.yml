@@ -18,14 +18,16 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
           cache: pip
       # Without make, as a user of Windows would.
-      - run: python -m pip install --editable ".[dev]"
+      - run: python -m pip install --editable .
       - run: eisfit fit sample_data/synthetic-cell.csv --config configs/cell.toml --plot
+      # dev includes the extras biologic and zahner.
+      - run: python -m pip install --editable ".[dev]"
       - run: python -m pytest -n 2
 
   make:
@@ -36,8 +38,8 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
