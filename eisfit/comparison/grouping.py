@@ -1,21 +1,11 @@
 """Results by the values of their columns. An index is a result's place in the columns."""
 
-from collections.abc import Sequence
-
 from eisfit.comparison.pairing import differing_columns, repeats
 from eisfit.config.table_columns import key_and_unit
-from eisfit.results.columns import Column, typed_conditions
+from eisfit.output.plots.labels import shown_unit
+from eisfit.results.column import Column
 from eisfit.results.content import FitContent
-
-
-def split(indices: Sequence[int], columns: Sequence[Column]) -> list[list[int]]:
-    """In the order in which they first come."""
-    groups: dict[tuple[object, ...], list[int]] = {}
-    for i in indices:
-        groups.setdefault(
-            tuple(c.texts[i] if c.places[i] is None else c.places[i] for c in columns), []
-        ).append(i)
-    return list(groups.values())
+from eisfit.results.state import split
 
 
 def telling_columns(
@@ -35,16 +25,9 @@ def telling_columns(
     return [one for one in columns if one.key in kept]
 
 
-def in_order(column: Column, indices: list[int], rows: list[int | None]) -> list[int]:
-    """Numbers and dates rise. With a word among them, such as "fresh", the table's order holds."""
-    if all(any(map(str.isdigit, column.texts[i])) for i in indices):
-        return sorted(indices, key=lambda i: column.places[i] or 0.0)
-    return sorted(indices, key=lambda i: (rows[i] or 0, column.places[i] or 0.0))
-
-
-def is_at(column: Column, i: int, result: FitContent, wanted: str) -> bool:
+def is_at(column: Column, i: int, wanted: str) -> bool:
     """As it was typed in the table, as it is shown, or as a number."""
-    texts = {column.texts[i], text_of(column, i), typed_conditions(result).get(column.key, "")}
+    texts = {column.texts[i], text_of(column, i), text_of(column, i).partition(" ")[0] * column.is_setting}
     if wanted.strip().casefold() in {text.casefold() for text in texts}:
         return True
     return column.is_numeric and _number(wanted) in {column.places[i], *map(_number, texts)} - {None}
@@ -62,4 +45,7 @@ def name_of(column: Column) -> str:
 
 
 def text_of(column: Column, i: int) -> str:
-    return f"{column.texts[i]} {column.unit}".strip()
+    if not column.is_setting or (place := column.places[i]) is None:
+        return column.texts[i]
+    unit, factor = shown_unit(name_of(column), column.unit)
+    return f"{factor * place:g} {unit}".strip()

@@ -1,6 +1,5 @@
 """Which spectrum of one state belongs with which of the other."""
 
-import math
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import combinations, product
@@ -12,17 +11,12 @@ from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.table_columns import key_and_unit
 from eisfit.output.display import condition_text
 from eisfit.results.content import FitContent
-from eisfit.results.operating import current_density
+from eisfit.results.operating import current_density, same_current
 
-SAME_CURRENT = 0.05  # as a share. Further apart, the cell's water differs, and so does the model's misfit
 LEAST_OVERLAP = 10.0  # as a factor of frequency
 _GAS = ("oxygen_fraction", "relative_humidity", "pressure", "temperature")
 _OF_A_SPECTRUM = (*VOLTAGE_KEYS, "operation.current")  # columns that cannot tell states apart
 Pair = tuple[Member, Member]
-
-
-def is_same_current(one: float | None, other: float | None) -> bool:
-    return math.isclose(one or 0.0, other or 0.0, rel_tol=SAME_CURRENT)
 
 
 def repeats(results: Sequence[FitContent]) -> list[tuple[FitContent, FitContent]]:
@@ -31,7 +25,7 @@ def repeats(results: Sequence[FitContent]) -> list[tuple[FitContent, FitContent]
     return [
         (results[i], results[k])
         for i, k in combinations(range(len(results)), 2)
-        if is_same_current(currents[i], currents[k])
+        if same_current(currents[i], currents[k])
         and not (results[i].joint and results[i].joint == results[k].joint)
     ]
 
@@ -70,7 +64,7 @@ def pair_up(before: Sequence[Member], after: Sequence[Member]) -> tuple[list[Pai
     before, after = map(_each_once, (before, after))
     pairs, taken = list[Pair](), set[tuple[int, int]]()
     places = product(range(len(before)), range(len(after)))
-    able = [(i, k) for i, k in places if is_same_current(before[i].current_density, after[k].current_density)]
+    able = [(i, k) for i, k in places if same_current(before[i].current_density, after[k].current_density)]
     for i, k in sorted(able, key=lambda place: _distance(before[place[0]], after[place[1]])):
         if taken.isdisjoint(both := ((0, i), (1, k))):
             taken.update(both)

@@ -9,15 +9,15 @@ from typing import NamedTuple
 from eisfit.base.errors import ConfigError, EisfitError, OutputError
 from eisfit.base.notice import first_few
 from eisfit.comparison.compare import compare_states
-from eisfit.comparison.grouping import in_order, is_at, name_of, split, telling_columns, text_of
+from eisfit.comparison.grouping import is_at, name_of, telling_columns, text_of
 from eisfit.comparison.result import Comparison
 from eisfit.config.readings import STANDS_FOR
 from eisfit.config.table_columns import key_and_unit
 from eisfit.output.report.changes import Compared
-from eisfit.results.columns import Column, find_columns, index_of, typed_conditions
+from eisfit.results.column import Column, columns_of, find_column
 from eisfit.results.content import FitContent
 from eisfit.results.loading import load_content, result_paths
-from eisfit.results.operating import fixed_settings
+from eisfit.results.state import split
 
 MOST_IN_REPORT = 30  # comparisons; each takes about a third of a second
 
@@ -51,13 +51,9 @@ def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[s
     """With None for `within`, it is whatever else tells the states apart. Raises ConfigError."""
     series = Series()
     results = _read(folder, series.problems)
-    rows = [one.input.row for one in results]
-    columns = find_columns(list(map(typed_conditions, results)), list(map(fixed_settings, results)), rows)
-    keys = [column.key for column in columns]
-    along, apart = (
-        columns[index_of(by, keys, "--by")],
-        [columns[index_of(n, keys, "--within")] for n in within or ()],
-    )
+    columns = columns_of(results)
+    along = find_column(by, columns, "--by")
+    apart = [find_column(name, columns, "--within") for name in within or ()]
     if (key := key_and_unit(along.key)[0]) in ("operation.current_density", "operation.current"):
         raise ConfigError(
             f"States are compared current by current, so not by {by}. Give a column such as the age."
@@ -65,9 +61,9 @@ def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[s
     if along in apart:
         raise ConfigError(f"{by} is given to both --by and --within. Take it out of --within.")
     series.intended = (key, f"operation.{STANDS_FOR.get(key.partition('.')[2])}")
-    if blank := [one.name for one, text in zip(results, along.texts, strict=True) if not text]:
+    if blank := [one.name for one, text in zip(results, along.places, strict=True) if text is None]:
         series.problems.append(f"Left out, as {along.key} is empty: {first_few(blank, 3)}.")
-    listed = [i for i, text in enumerate(along.texts) if text]
+    listed = [i for i, text in enumerate(along.places) if text is not None]
     if (missing := telling_columns(results, listed, [along, *apart], columns)) and within is not None:
         raise ConfigError(
             f"Results with the same {along.key} and current are of several states. Add "
@@ -75,8 +71,8 @@ def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[s
         )
     apart += missing
     series.notes += [along.remark] if along.remark else []
-    ordered = in_order(along, listed, rows)
-    if reference is not None and not any(is_at(along, i, results[i], reference) for i in listed):
+    ordered = along.in_order(listed)
+    if reference is not None and not any(is_at(along, i, reference) for i in listed):
         values = list(dict.fromkeys(along.texts[i] for i in ordered))
         raise ConfigError(
             f"--reference {reference}: {along.key} is never that. Give one of {first_few(values, 8)}."
@@ -141,9 +137,7 @@ def _add_group(
     reference: str | None,
 ) -> None:
     within = {name_of(column): text_of(column, states[0][0]) for column in apart}
-    first = next(
-        (s for s in states if reference is None or is_at(along, s[0], results[s[0]], reference)), None
-    )
+    first = next((s for s in states if reference is None or is_at(along, s[0], reference)), None)
     place = ", ".join(_equations(within))
     if first is None:
         series.problems.append(f"{place}: left out, as it has no state with {along.key} = {reference}.")

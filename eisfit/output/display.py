@@ -8,6 +8,7 @@ from typing import Any
 
 from eisfit.config.quantities import QUANTITIES
 from eisfit.physics.series import ELEMENTS
+from eisfit.results.column import condition_text as condition_text
 from eisfit.results.content import FitContent, ParameterResult
 
 _HARMLESS_DEFAULTS = ("exchange_current_density",)
@@ -55,11 +56,6 @@ def is_term(name: str) -> bool:
 def words_of(name: str) -> str:
     """As in "CCL oxygen diffusivity"."""
     return _HYPHENATED.sub(r"\1-\2", " ".join(_SPELLINGS.get(word, word) for word in name.split("_")))
-
-
-def condition_text(cell: str | float | None) -> str:
-    """A cell of a conditions table, as typed."""
-    return f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
 
 
 def fit_facts(result: FitContent) -> list[str]:

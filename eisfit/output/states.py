@@ -1,6 +1,5 @@
-"""A state of a cell is the spectra of one joint fit, or a single fit. This gives each one set of values."""
+"""One set of values for each state as it was fitted."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -11,6 +10,7 @@ from eisfit.output.sections import Row
 from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
 from eisfit.results.records import Statistics
+from eisfit.results.state import fitted_together
 
 _OF_THE_LINE = ("dc_tafel_slope_per_decade", "kinetic_current_density")  # a fit has one Tafel line
 
@@ -37,13 +37,7 @@ class State:
 
 def states_of(results: Sequence[FitContent]) -> list[State]:
     """In the order in which they first come."""
-    groups: dict[object, list[int]] = {}
-    for index, result in enumerate(results):
-        # The results of one joint fit, and no others, agree in these to the last digit.
-        common = result.joint and (result.joint.cell or result.joint)
-        key = json.dumps(common, sort_keys=True, default=repr) if common else index
-        groups.setdefault(key, []).append(index)
-    return [State(members, _combined([results[i] for i in members])) for members in groups.values()]
+    return [State(own, _combined([results[i] for i in own])) for own in fitted_together(results)]
 
 
 def _combined(members: list[FitContent]) -> FitContent:
