@@ -108,7 +108,7 @@ def replace_together(drafts: Mapping[Path, Path | None]) -> None:
     Raises LockedFileError or OSError.
     """
     for target, draft in drafts.items():
-        _require_replaceable(target)
+        require_writable(target)
         if draft:
             _copy_permissions(target, draft)
     last = next(reversed(list(drafts)), None)
@@ -128,15 +128,15 @@ def replace_together(drafts: Mapping[Path, Path | None]) -> None:
         _discard(old)
 
 
-def _require_replaceable(target: Path) -> None:
+def require_writable(target: Path) -> None:
+    """Moving a file into place asks only for the folder's permission. Raises LockedFileError."""
     with suppress(FileNotFoundError):
         mode = target.stat().st_mode
         if stat.S_ISDIR(mode):
             raise LockedFileError(f"{target}: is a folder. Move it, or choose another place for the output.")
-        # Windows would let it be set aside, but not removed.
-        if os.name == "nt" and not mode & stat.S_IWRITE:
+        if not (mode & 0o222 and os.access(target, os.W_OK)):
             raise LockedFileError(
-                f"{target}: is read-only. Clear that in its properties to have it replaced."
+                f"{target}: is read-only, and is not replaced. Make it writable, or choose another place."
             )
 
 

@@ -2,17 +2,16 @@
 
 import json
 import os
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
-from eisfit.base.staging import replace_together, staged, uninterrupted, writing
 from eisfit.batch.job import Job, Tell
 from eisfit.output.atomic import write_atomically
 from eisfit.output.drt_tables import PeakTable, Record, gamma_csv, residuals_csv
 from eisfit.output.tables import csv_lines
 from eisfit.results.origin import Origin
+from eisfit.results.replacing import ResultFiles
 from eisfit.results.store import DRT_TABLES
-from eisfit.results.superseded import Superseded
 from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES
 
@@ -23,7 +22,7 @@ GAMMA, PEAKS, RESIDUALS = DRT_TABLES
 class DrtFiles:
     def __init__(self, folder: Path, table: PeakTable, plot: bool, tell: Tell) -> None:
         self._folder, self._table, self._plot, self._tell = folder, table, plot, tell
-        self._superseded = Superseded(folder, RECORD, self._origin_of, self._files_of)
+        self._files = ResultFiles(folder, RECORD, self._origin_of, self._files_of, tell)
         self._count = 0
         self._series: dict[str, list[tuple[str, Drt]]] = {}  # by unit
 
@@ -31,8 +30,7 @@ class DrtFiles:
         """Returns the record with the name that it took. Raises OutputError."""
         name = self._free_name(job, origin, record["name"])
         record = record | {"name": name}
-        contents = {
-            RECORD: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode(),
+        contents: dict[str, bytes | None] = {
             GAMMA: gamma_csv(found).encode(),
             PEAKS: csv_lines([self._table.heading, *self._table.rows(record)]).encode(),
             RESIDUALS: residuals_csv(found).encode(),
@@ -43,16 +41,11 @@ class DrtFiles:
 
             contents[PLOT] = render(drt_figure(found, name), "png")
             self._series.setdefault(found.unit, []).append((name, found))
-        with writing(self._path(name, RECORD)), uninterrupted(), ExitStack() as stack:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            # A plot that is not drawn anew would show the earlier result.
-            is_changed = self._stored(name) not in (None, record)
-            moves: dict[Path, Path | None] = {self._path(name, PLOT): None} if is_changed else {}
-            for ending, content in contents.items():
-                moves[self._path(name, ending)] = stack.enter_context(staged(self._folder, content))
-            replace_together(moves)
-        for level, message in self._superseded.remove_for(name, origin):
-            self._tell(level, message)
+        elif self._stored(name) not in (None, record):
+            contents[PLOT] = None  # it shows the earlier result
+        contents[RECORD] = (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()
+        self._files.put({self._path(name, ending): content for ending, content in contents.items()})
+        self._files.remove_obsolete(name, origin)
         self._count += 1
         return record
 

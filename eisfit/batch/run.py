@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing, suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
+from eisfit.api.result import with_methods
 from eisfit.base.errors import ConfigError, OutputError
 from eisfit.base.notice import first_few
 from eisfit.batch.conditions import Conditions
@@ -14,6 +16,7 @@ from eisfit.batch.gather import gather_jobs
 from eisfit.batch.groups import find_column, group_jobs
 from eisfit.batch.job import JointJob, Outcome, Plan, Tell
 from eisfit.batch.plot_file import PlotFile
+from eisfit.batch.revision import Revision
 from eisfit.batch.saver import Saver
 from eisfit.batch.schedule import run_jobs
 from eisfit.config.loading import with_overrides
@@ -89,16 +92,30 @@ class FitRun:
             request.resume,
             bool(self._plot),
         )
-        self.saver = Saver(store, tell)
+        self._listed, self._revision = listed, None
+        if store:
+            rows = deepcopy(conditions).all_jobs() if conditions else []  # giving a job marks its row as used
+            self._revision = Revision(store.folder, config.tree, request.conditions_file, rows)
+        self.saver = Saver(store, self._revision, tell)
         self.takes_several_sheets = config.read_options.takes_several_sheets
         self.reported = _reported(config, conditions)
         self.condition_columns = conditions.columns if conditions else []
 
     def carry_out(self, watcher: Watcher) -> None:
         """Fit, save and show each spectrum, in the order of the jobs. Raises OutputError."""
-        if self._joint_jobs is not None:
-            self._carry_out_jointly(self._joint_jobs, watcher)
-            return
+        if self._revision:
+            self._revision.begin(self._listed)
+        try:
+            if self._joint_jobs is None:
+                self._carry_out_singly(watcher)
+            else:
+                self._carry_out_jointly(self._joint_jobs, watcher)
+        finally:
+            if self._revision and (outdated := self._revision.end()):
+                message = "Earlier results stay in the folder, but compare and report now leave them out"
+                self._tell("note", f"{message}: {first_few(outdated, 5)}.")
+
+    def _carry_out_singly(self, watcher: Watcher) -> None:
         with closing(run_jobs(self.plan, self.jobs, self.request.workers)) as by_job:
             for outcomes in by_job:
                 for outcome in outcomes:
@@ -161,7 +178,7 @@ class FitRun:
         if self._plot:
             from eisfit.output.plots.fit_overlay import overlay_figure
 
-            self._plot.write(FitContent.plot, overlay_figure, self._tell)
+            self._plot.write(lambda one: with_methods(one).plot(), overlay_figure, self._tell)
 
 
 def _reported(config: Config, conditions: Conditions | None) -> dict[str, Setting]:

@@ -5,24 +5,26 @@ from dataclasses import replace
 from eisfit.base.staging import LockedFileError
 from eisfit.batch.job import Outcome, Tell
 from eisfit.batch.overlaps import Overlaps
+from eisfit.batch.revision import Revision
 from eisfit.results.content import FitContent
 from eisfit.results.origin import Origin
+from eisfit.results.replacing import ResultFiles
 from eisfit.results.store import ResultStore
-from eisfit.results.superseded import Superseded
 
 
 class Saver:
     """Gives each outcome its final name and its files, and keeps count."""
 
-    def __init__(self, store: ResultStore | None, tell: Tell) -> None:
-        self.store, self._tell = store, tell
+    def __init__(self, store: ResultStore | None, revision: Revision | None, tell: Tell) -> None:
+        self.store, self._revision, self._tell = store, revision, tell
         self.total = self.failed = self.resumed = self.written = self.config_faults = 0
         self._owners: dict[str, object] = {}  # of names, where no folder keeps track of them
         self._overlaps = Overlaps(tell)
-        self._superseded = store and Superseded(store.folder, ".json", store.origin_of, store.files_of)
+        self._files = store and ResultFiles(store.folder, ".json", store.origin_of, store.files_of, tell)
 
     def save(self, outcome: Outcome) -> FitContent:
         """The result under its final name; a failure if one of its files is locked. Raises OutputError."""
+        written = self.written
         try:
             result = self._stored(outcome)
         except LockedFileError as error:
@@ -32,13 +34,13 @@ class Saver:
             result = FitContent(
                 fit.name, fit.source, "failed", message, conditions=fit.conditions, input=fit.input
             )
+        if self._revision:
+            self._revision.add(result, is_stored=outcome.resumed or self.written > written)
         if result.status == "ok":
             origin = Origin.of_result(result)
             self._overlaps.add(origin, result.conditions)
-            for level, message in (
-                self._superseded.remove_for(result.name, origin) if self._superseded else ()
-            ):
-                self._tell(level, message)
+            if self._files:
+                self._files.remove_obsolete(result.name, origin)
         self.total += 1
         self.failed += result.status != "ok"
         self.resumed += outcome.resumed
@@ -49,17 +51,19 @@ class Saver:
         result = outcome.result
         if outcome.resumed:
             return result
-        if self.store is None or outcome.config_at_fault:
+        if self.store is None or self._files is None or outcome.config_at_fault:
             origin = Origin.of_result(result)
             owner = (origin.path_id, origin.sheet)
             names = origin.candidate_names(result.name, outcome.folder_name, lambda _: False)
             return replace(
                 result, name=next(n for n in names if self._owners.setdefault(n.casefold(), owner) == owner)
             )
-        name, written, replaced_damaged = self.store.save(result, outcome.folder_name, outcome.companions)
+        name, written, replaced_damaged = self.store.save(
+            self._files, result, outcome.folder_name, outcome.companions
+        )
         self.written += written
         if not written:
-            self._tell("note", f"{result.source}: its earlier result, {name}.json, is kept.")
+            self._tell("note", f"{result.source}: its earlier result, {name}.json, is kept, but out of date.")
         if replaced_damaged:
             self._tell("note", f"{result.source}: its result replaces {name}.json, which was damaged.")
         return replace(result, name=name)

@@ -1,13 +1,22 @@
-"""The files that a command is told to write: each whole or absent, and none in place of an input."""
+"""The files that a command is told to write: each whole or absent, and none in place of a user's file."""
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from eisfit.base.errors import ConfigError
+from eisfit.base.journal import Journal
 from eisfit.base.paths import identities
-from eisfit.base.staging import claim, replace_together, staged, uninterrupted, writing
-from eisfit.output.overwriting import require_replaceable
+from eisfit.base.staging import (
+    LockedFileError,
+    claim,
+    replace_together,
+    require_writable,
+    staged,
+    uninterrupted,
+    writing,
+)
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
@@ -19,16 +28,39 @@ def plot_format(target: Path) -> str:
     return target.suffix[1:].lower()
 
 
-def write_atomically(target: Path, content: bytes) -> None:
+def is_earlier_output(target: Path, kind: str) -> bool:
+    """eisfit wrote it as this kind of output, and nobody has changed it since."""
+    target = Path(os.path.realpath(target))
+    with suppress(OSError):
+        return target.is_file() and Journal(target.parent).has(kind, target.name, target.read_bytes())
+    return False
+
+
+def _require_replaceable(target: Path, kind: str) -> None:
+    if not target.is_file():
+        return
+    if target.stat().st_size and not is_earlier_output(target, kind):
+        raise ConfigError(
+            f"{target} is not known as an earlier {kind} of eisfit, or was changed since, and is not "
+            "replaced. Give the output another name, or delete that file."
+        )
+    try:
+        require_writable(target)
+    except LockedFileError as error:
+        raise ConfigError(str(error)) from None
+
+
+def write_atomically(target: Path, content: bytes, kind: str = "output") -> None:
     """Raises OutputError, or ConfigError rather than replace anything but an earlier output."""
     with writing(target):
-        require_replaceable(target, content)
         if target.exists() and not target.is_file() and not target.is_dir():
             target.write_bytes(content)  # a device or a pipe must not be replaced
             return
+        _require_replaceable(target, kind)
         target = Path(os.path.realpath(target))
         target.parent.mkdir(parents=True, exist_ok=True)
         with uninterrupted(), staged(target.parent, content) as draft:
+            Journal(target.parent).add(kind, {target.name: content})
             replace_together({target: draft})
 
 
@@ -41,13 +73,15 @@ def write_new(target: Path, content: bytes) -> None:
                 raise ConfigError(f"{target} exists already. Give another name, or edit that file.")
 
 
-def require_distinct(outputs: Iterable[Path | None], inputs: Iterable[str | os.PathLike[str] | None]) -> None:
-    """Raise ConfigError if an output would replace an input, another output, or any measurement or config."""
+def require_distinct(
+    outputs: Iterable[Path | None], inputs: Iterable[str | os.PathLike[str] | None], kind: str = "output"
+) -> None:
+    """Raise ConfigError if an output would replace an input, another output, or a user's file."""
     taken = {mark: "an input" for path in inputs if path for mark in identities(path)}
     for output in filter(None, outputs):
         marks = identities(output)
         if role := next(filter(None, map(taken.get, marks)), None):
             raise ConfigError(f"{output} is {role} of this command. Choose another name for the output.")
         with writing(output):
-            require_replaceable(output)
+            _require_replaceable(output, kind)
         taken |= dict.fromkeys(marks, "another output")

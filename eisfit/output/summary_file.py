@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from eisfit.base.errors import ConfigError
-from eisfit.output.atomic import require_distinct, write_atomically
-from eisfit.output.overwriting import is_earlier_output, require_replaceable
+from eisfit.output.atomic import is_earlier_output, require_distinct, write_atomically
 from eisfit.output.summary import summary_csv
 from eisfit.results.content import FitContent
 
@@ -34,14 +33,12 @@ class SummaryFile:
     @property
     def is_earlier_one(self) -> bool:
         """The file exists and is a summary, so a pattern or a folder of spectra does not mean it."""
-        return self.path.is_file() and is_earlier_output(self.path, self._content())
+        return is_earlier_output(self.path, "summary")
 
     def require_distinct(self, inputs: Iterable[str]) -> None:
         """Before the fits, so that none is made in vain."""
         try:
-            require_distinct([self.path], inputs)
-            if self.path.is_file():
-                require_replaceable(self.path, self._content())
+            require_distinct([self.path], inputs, "summary")
         except ConfigError as error:
             raise ConfigError(
                 f"{error} --summary takes the name that follows it, as in table.xlsx."
@@ -49,8 +46,7 @@ class SummaryFile:
 
     def write(self, inputs: Iterable[str] = ()) -> None:
         """`inputs` again, as paths that arrive on standard input were not known before."""
-        require_distinct([self.path], inputs)
-        write_atomically(self.path, self._content())
-
-    def _content(self) -> bytes:
-        return self._render(self.results, self.path.suffix.lower() == ".xlsx")
+        require_distinct([self.path], inputs, "summary")
+        write_atomically(
+            self.path, self._render(self.results, self.path.suffix.lower() == ".xlsx"), "summary"
+        )

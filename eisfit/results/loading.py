@@ -1,8 +1,10 @@
 """Stored results back as a fit returned them, with their points."""
 
 import json
+import logging
 import math
 import os
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,9 +12,11 @@ import numpy as np
 
 from eisfit.base.arrays import rms
 from eisfit.base.errors import ConfigError, OutputError
+from eisfit.base.notice import first_few
 from eisfit.base.ordering import natural_order
 from eisfit.results.content import FitContent, FittedPoints
-from eisfit.results.store import points_path, read_points, read_result
+from eisfit.results.standing import Standing, read_standings, require_one_of_each
+from eisfit.results.store import NotAResultError, points_path, read_points, read_result
 
 
 def load_content(path: str | os.PathLike[str]) -> FitContent:
@@ -31,18 +35,30 @@ def load_contents(folder: str | os.PathLike[str], problems: list[str] | None = N
 
     What cannot be read raises OutputError, or is told in `problems`; bad points then cost only the points.
     """
-    results = []
-    for path in result_paths(Path(folder)):
+    folder = Path(folder)
+    results, outdated, standings = [], defaultdict(list), read_standings(folder)
+    for path in _json_files(folder):
         try:
-            results.append(replace(read_result(path), name=path.stem))
-            results[-1] = replace(results[-1], points=matching_points(path, results[-1]))
+            result = replace(read_result(path), name=path.stem)
+            own, known = Standing.of(result), standings.get(path.stem)
+            standing = standings[path.stem] = known if known and known.is_same_fit(own) else own
+            if standing.outdated:
+                outdated[standing.outdated].append(path.name)
+                continue
+            results.append(result := standing.applied_to(result))
+            results[-1] = replace(result, points=matching_points(path, result))
         except OutputError as error:
+            if isinstance(error, NotAResultError) and not points_path(path).exists():
+                continue
             if problems is None:
                 raise
             problems.append(str(error))
+    for reason, names in outdated.items():
+        logging.getLogger("eisfit").warning(f"{folder}: left out {first_few(names, 5)}, as {reason}.")
     if not results:
         mend = " ".join((problems or ["Give the folder that eisfit fit wrote to."])[:3])
-        raise ConfigError(f"{os.fspath(folder)}: holds no results that can be read. {mend}")
+        raise ConfigError(f"{folder}: holds no results that can be read. {mend}")
+    require_one_of_each(folder, results, standings)
     return results
 
 
@@ -57,7 +73,7 @@ def is_result_file(path: Path) -> bool:
     return isinstance(content, dict) and "format_version" in content
 
 
-def result_paths(folder: Path) -> list[Path]:
+def _json_files(folder: Path) -> list[Path]:
     try:
         found = [
             path for path in folder.iterdir() if path.suffix == ".json" and not path.name.startswith(".")
@@ -66,8 +82,11 @@ def result_paths(folder: Path) -> list[Path]:
         raise ConfigError(
             f"{folder}: cannot be listed ({error.strerror}). Give a folder of results."
         ) from None
-    paths = [path for path in found if not _is_foreign(path)]
-    return sorted(paths, key=lambda path: natural_order(path.stem))
+    return sorted(filter(Path.is_file, found), key=lambda path: natural_order(path.stem))
+
+
+def result_paths(folder: Path) -> list[Path]:
+    return [path for path in _json_files(folder) if not _is_foreign(path)]
 
 
 def _is_foreign(path: Path) -> bool:

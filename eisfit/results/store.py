@@ -4,18 +4,20 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from eisfit.base.errors import OutputError
 from eisfit.base.paths import canonical, identities
-from eisfit.base.staging import claim, replace_together, staged, uninterrupted, writing
+from eisfit.base.staging import writing
 from eisfit.results.content import FitContent, FittedPoints
 from eisfit.results.damaged import Damaged, damaged_result
 from eisfit.results.origin import Origin
 from eisfit.results.points_file import parse_points
+from eisfit.results.records import InputRecord
+from eisfit.results.replacing import ResultFiles
 
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
 COMPANIONS = (PARAMETERS, POINTS, PLOT)
@@ -27,12 +29,19 @@ def path_id(source: str) -> str:
     return hashlib.sha256(os.fsencode(canonical(source))).hexdigest()[:16]
 
 
+class NotAResultError(OutputError):
+    """Sound JSON, but something else, such as a config."""
+
+
 def read_result(path: Path) -> FitContent:
     """Without its points. Raises OutputError unless the file is a result that this version understands."""
     try:
-        return FitContent.from_dict(json.loads(path.read_bytes()))
+        content = json.loads(path.read_bytes())
+        if not (isinstance(content, dict) and "format_version" in content):
+            raise NotAResultError("is not an eisfit result.")
+        return FitContent.from_dict(content)
     except OutputError as error:
-        raise OutputError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     except (OSError, ValueError, RecursionError) as error:
         raise OutputError(
             f"{path}: cannot be read as a result ({error}). Fit that spectrum again, or delete this file."
@@ -60,9 +69,7 @@ class Saved(NamedTuple):
 @dataclass
 class ResultStore:
     folder: Path
-    inputs: set[Hashable] = field(
-        default_factory=set
-    )  # the identities of the files in it that must not be replaced
+    inputs: set[Hashable] = field(default_factory=set)  # the identities of those that lie in it
 
     def protect(self, paths: Iterable[str]) -> None:
         for path in map(canonical, paths):
@@ -141,19 +148,16 @@ class ResultStore:
                 and points.used.sum() == stored.statistics.points
             )
             if is_whole and (not with_plot or self._path(name, PLOT).is_file()):
-                return replace(stored, points=points)
+                place = {"path_id": new.path_id, "row": new.row}  # either may have moved
+                return replace(stored, name=name, points=points, input=InputRecord(**old | place))
         return None
 
-    def save(self, result: FitContent, folder_name: str, companions: dict[str, bytes]) -> Saved:
-        """All its files are put in place, or none. A failure never replaces a fit.
-
-        Raises LockedFileError if one of its files is in the way, and OutputError if the folder takes none.
-        """
-        with writing(self._path(result.name)), uninterrupted(), ExitStack() as stack:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            drafts = {end: stack.enter_context(staged(self.folder, data)) for end, data in companions.items()}
+    def save(
+        self, files: ResultFiles, result: FitContent, folder_name: str, companions: dict[str, bytes]
+    ) -> Saved:
+        """A failure never replaces a fit. Raises as `ResultFiles.put` does."""
+        with writing(self._path(result.name)):
             for name, stored in self._places(result, folder_name):
-                is_damaged = isinstance(stored, Damaged)
                 if (
                     result.status != "ok"
                     and stored
@@ -161,27 +165,12 @@ class ResultStore:
                 ):
                     return Saved(name, written=False)
                 named = replace(result, name=name).to_dict()
-                text = json.dumps(named, indent=1, allow_nan=False) + "\n"
-                draft = stack.enter_context(staged(self.folder, text.encode()))
-                moves: dict[Path, Path | None] = {self._path(name, end): new for end, new in drafts.items()}
-                if stored is None:
-                    if self._add(self._path(name), draft, moves):
-                        break
-                    continue
-                if isinstance(stored, Damaged) or stored.to_dict() != named:
-                    moves.setdefault(self._path(name, PLOT), None)  # it shows the earlier fit
-                replace_together(moves | {self._path(name): draft})
-                break
-            return Saved(name, written=True, replaced_damaged=is_damaged)
-
-    @staticmethod
-    def _add(path: Path, draft: Path, companions: dict[Path, Path | None]) -> bool:
-        """False if another run has just taken the name."""
-        if not claim(draft, path):
-            return False
-        try:
-            replace_together(companions)
-        except (OSError, OutputError):
-            path.unlink()
-            raise
-        return True
+                contents: dict[Path, bytes | None] = {
+                    self._path(name, e): new for e, new in companions.items()
+                }
+                if isinstance(stored, Damaged) or (stored and stored.to_dict() != named):
+                    contents.setdefault(self._path(name, PLOT), None)  # it shows the earlier fit
+                contents[self._path(name)] = (json.dumps(named, indent=1, allow_nan=False) + "\n").encode()
+                if files.put(contents, is_new=stored is None):
+                    break
+        return Saved(name, written=True, replaced_damaged=isinstance(stored, Damaged))

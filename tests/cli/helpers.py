@@ -16,7 +16,8 @@ def stored(name, folder="eisfit-results"):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+    files = filter(Path.is_file, Path(folder).iterdir())
+    return {path.name: path.read_bytes() for path in files if path.name != ".eisfit-journal"}
 
 
 def copies(*names):

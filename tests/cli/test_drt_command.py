@@ -14,7 +14,7 @@ import pytest
 
 import eisfit
 from benchmarks.drt_accuracy import FREQUENCIES, impedance_of, noisy
-from eisfit.results.store import read_points, read_result
+from tests.cli.helpers import contents
 
 ENDINGS = (".drt-peaks.csv", ".drt-residuals.csv", ".drt.csv", ".drt.json")
 
@@ -36,7 +36,7 @@ def test_it_needs_no_config_and_writes_its_files(run):
     assert done.exit_code == 0
     assert "inductive loop" in done.stdout
     assert "Outside the measured range" in done.stdout
-    assert sorted(os.listdir("eisfit-results")) == [f"b{ending}" for ending in ENDINGS]
+    assert sorted(contents("eisfit-results")) == [f"b{ending}" for ending in ENDINGS]
     peaks, residuals, curve = (rows(Path(f"eisfit-results/b{end}").read_text()) for end in ENDINGS[:3])
     assert [float(peak["resistance"]) for peak in peaks] == pytest.approx([0.3, -0.08], rel=0.1)
     assert [float(row["frequency_hz"]) for row in residuals] == pytest.approx(FREQUENCIES)
@@ -132,17 +132,17 @@ def test_a_stored_fit_is_explained_as_a_fresh_one_and_the_report_is_undisturbed(
     run("drt", "a.csv")
     assert run("report", "eisfit-results").exit_code == 0
     path = Path("eisfit-results/a.json")
-    stored = eisfit.drt(replace(read_result(path), points=read_points(path)))
+    stored = eisfit.drt(eisfit.load_result(path))
     fresh = eisfit.drt("a.csv", "cell.toml")
     for one, other in zip(stored.peaks, fresh.peaks, strict=True):
         assert one.shares == pytest.approx(other.shares, abs=1e-4)
     with pytest.raises(eisfit.FitError, match="no fitted points"):
-        eisfit.drt(read_result(path))
+        eisfit.drt(replace(eisfit.load_result(path), points=None))
 
 
 def test_a_result_of_the_first_release_is_explained():
     path = Path(__file__).parents[1] / "fixtures/results-v1/synthetic-graded.json"
-    result = replace(read_result(path), points=read_points(path))
+    result = eisfit.load_result(path)
     model = eisfit.drt(result).model
     areas = {part: np.trapezoid(gamma, np.log(model.time_constant)) for part, gamma in model.parts.items()}
     assert areas["cable"] == pytest.approx(0, abs=1e-3)

@@ -1,6 +1,7 @@
-"""No output replaces a measurement, a conditions table or a config. Each replaces its own earlier self."""
+"""An output replaces only what eisfit wrote and nobody has changed since."""
 
 import os
+import shutil
 import stat
 from pathlib import Path
 
@@ -10,22 +11,22 @@ import pytest
 from tests.cli.helpers import FIT, contents
 from tests.spectra.synthetic import HEADING, F, Z, table, workbook
 
-CELLS = [HEADING, *zip(F, Z.real, Z.imag, strict=True)]
+RESULTS = Path("eisfit-results")
 PRECIOUS = {
     "measurement": table().encode(),
-    "measurement headed as a simulation": table(
-        heading=("frequency_hz", "z_real_ohm_cm2", "z_imag_ohm_cm2")
-    ).encode(),
-    "workbook": workbook(data=CELLS),
-    "conditions": b"file,hours\na.csv,0\n",
+    "workbook": workbook(data=[HEADING, *zip(F, Z.real, Z.imag, strict=True)]),
     "config": b'[cell]\narea = "25 cm2"\n',
-    "measurement in an unknown format": b"\x00\x01\x02" * 50,
+    "thesis": b"%PDF-1.7\n",
+    "photograph": b"\x89PNG\r\n\x1a\n",
+    "drawing": b"<svg></svg>",
+    "notes": b"<!doctype html><p>Notes",
 }
 OUTPUTS = {
     "summary.csv": (*FIT, "a.csv", "--no-files", "--summary"),
     "summary.xlsx": (*FIT, "a.csv", "--no-files", "--summary"),
     "simulated.csv": ("simulate", "--out"),
     "state.csv": ("simulate", "--steady-state"),
+    "peaks.xlsx": ("drt", "a.csv", "--no-files", "--summary"),
     "check.svg": ("check", "a.csv", "--plot"),
     "report.html": ("report", Path(__file__).parents[1] / "fixtures/results-v1", "--drt", 0, "--out"),
 }
@@ -41,8 +42,14 @@ def test_no_option_replaces_what_the_user_made(run, name):
 
 
 @pytest.mark.parametrize("name", OUTPUTS)
-def test_an_earlier_output_is_replaced_with_its_permissions(run, name):
+def test_an_earlier_output_is_replaced_unless_it_is_changed_or_read_only(run, name):
     run(*OUTPUTS[name], name)
+    written = Path(name).read_bytes()
+    Path(name).write_bytes(written + b"checked")
+    assert (run(*OUTPUTS[name], name).exit_code, Path(name).read_bytes()) == (2, written + b"checked")
+    Path(name).write_bytes(written)
+    os.chmod(name, 0o400)
+    assert "is read-only" in run(*OUTPUTS[name], name).stderr
     os.chmod(name, 0o600)
     os.utime(name, (0, 0))
     assert run(*OUTPUTS[name], name).exit_code == 0
@@ -65,16 +72,56 @@ def test_a_summary_without_its_name_stops_before_any_fit(run):
     before = contents(".")
     done = run(*FIT, "--summary", "first.csv", "a.csv")
     assert (done.exit_code, contents(".")) == (2, before)
-    assert "first.csv holds a measurement" in done.stderr
-    assert run(*FIT, "--summary", "a.csv", "first.csv").exit_code == 2  # a simulated one is a spectrum too
+    assert "first.csv is not known as an earlier summary" in done.stderr
+    run("simulate", "--out", "simulated.csv")
+    assert run(*FIT, "--summary", "simulated.csv", "first.csv").exit_code == 2
 
 
-def test_a_summary_that_a_measurement_was_pasted_into_is_kept(run):
+def test_a_summary_with_a_remark_is_kept(run):
     command = (*OUTPUTS["summary.xlsx"], "summary.xlsx")
     run(*command)
     book = openpyxl.load_workbook("summary.xlsx")
-    sheet = book.create_sheet("raw")
-    for row in CELLS:
-        sheet.append(row)
+    book["states"]["A9"] = "ask about the humidifier"
     book.save("summary.xlsx")
-    assert "holds a measurement" in run(*command).stderr
+    assert run(*command).exit_code == 2
+    assert openpyxl.load_workbook("summary.xlsx")["states"]["A9"].value == "ask about the humidifier"
+
+
+def test_outputs_are_still_known_after_their_folder_has_moved(run):
+    run("simulate", "--out", "one/z.csv")
+    os.rename("one", "two")
+    assert run("simulate", "--out", "two/z.csv", "--noise", 0.01).exit_code == 0
+    shutil.copy("two/z.csv", "two/for the paper.csv")
+    assert run("simulate", "--out", "two/for the paper.csv").exit_code == 2
+
+
+@pytest.mark.parametrize(("command", "name"), [(FIT, "a.parameters.csv"), (("drt",), "a.drt-peaks.csv")])
+def test_a_result_with_a_changed_or_read_only_file_is_not_replaced(run, command, name):
+    run(*command, "a.csv")
+    written = (RESULTS / name).read_bytes()
+    for content, mode, cause in (
+        (written + b"ok?", 0o600, "not as eisfit wrote"),
+        (written, 0o400, "read-only"),
+    ):
+        (RESULTS / name).write_bytes(content)
+        (RESULTS / name).chmod(mode)
+        before = contents(RESULTS)
+        done = run(*command, "a.csv", "--set", "data.min_frequency=1")
+        assert (done.exit_code, contents(RESULTS), cause in done.stderr) == (1, before, True)
+
+
+def test_a_users_picture_is_not_removed_as_the_plot_of_an_earlier_fit(run):
+    run(*FIT, "a.csv")
+    (RESULTS / "a.png").write_bytes(PRECIOUS["photograph"])
+    assert run(*FIT, "a.csv", "--set", "fit.confidence=0.9").exit_code == 0
+    assert (RESULTS / "a.png").read_bytes() == PRECIOUS["photograph"]
+
+
+def test_a_result_that_no_journal_knows_is_copied_before_it_is_replaced(run):
+    run(*FIT, "a.csv")
+    (RESULTS / ".eisfit-journal").unlink()
+    (RESULTS / "a.parameters.csv").write_text("my remarks")
+    earlier = (RESULTS / "a.json").read_bytes()
+    assert run(*FIT, "a.csv", "--set", "fit.confidence=0.9").exit_code == 0
+    assert set(contents(RESULTS)) == {"a.json", "a.parameters.csv", "a.spectrum.csv"}
+    assert {earlier, b"my remarks"} <= set(contents(RESULTS / "replaced").values())

@@ -3,7 +3,6 @@
 import errno
 import math
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -42,8 +41,7 @@ def files_of(name):
 
 @pytest.mark.parametrize("locked", ["a.parameters.csv", "a.spectrum.csv", "a.png", "a.json"])
 def test_a_locked_file_fails_its_spectrum_and_leaves_its_result_whole(run, lock, locked):
-    run(*FIT, "a.csv")
-    (RESULTS / "a.png").write_bytes(b"the earlier plot")
+    run(*FIT, "a.csv", *["--plot"] * (locked == "a.png"))
     before = files_of("a.")
     lock(locked)
     command = (*FIT, "a.csv", *copies("b.csv"), *OTHER_SETTINGS, "--format", "csv")
@@ -70,17 +68,18 @@ def test_a_virus_scanner_is_waited_for(run, lock):
 
 
 def test_a_locked_output_of_another_command_is_named(run, lock):
-    lock("a.csv")
-    done = run("simulate", "--out", "a.csv")
-    assert (done.exit_code, "a.csv: cannot be replaced" in done.stderr) == (1, True)
+    run("simulate", "--out", "z.csv")
+    lock("z.csv")
+    done = run("simulate", "--out", "z.csv")
+    assert (done.exit_code, "z.csv: cannot be replaced" in done.stderr) == (1, True)
 
 
 def test_resume_mends_a_mixed_or_cut_result(run):
     files = ["a.csv", *copies("b.csv")]
     run(*FIT, *files)
     whole = contents(RESULTS)
-    run(*FIT, "a.csv", *OTHER_SETTINGS, "--out", "other")
-    shutil.copy("other/a.parameters.csv", RESULTS)
+    run(*FIT, "a.csv", *OTHER_SETTINGS)
+    (RESULTS / "a.json").write_bytes(whole["a.json"])  # as after a kill before the last file
     (RESULTS / "b.spectrum.csv").write_bytes(whole["b.spectrum.csv"][:1000])
     assert "Skipped" not in run(*FIT, *files, "--resume").stderr
     assert contents(RESULTS) == whole

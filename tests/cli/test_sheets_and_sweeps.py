@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import eisfit
-from tests.cli.helpers import FIT, rows
+from tests.cli.helpers import FIT, contents, rows
 from tests.spectra.synthetic import workbook
 
 ROOT = Path(__file__).parents[2]
@@ -39,9 +39,7 @@ def results():
         table = ".drt-residuals.csv" if "peaks" in record else ".spectrum.csv"
         first = rows(path.with_name(record["name"] + table).read_text())[0]
         found[record["name"]] = round((float(first["z_real_ohm_cm2"]) - SAMPLE[0, 1]) / STEP)
-    assert all(
-        file.name.startswith(tuple(f"{n}." for n in found)) for file in Path("eisfit-results").iterdir()
-    )
+    assert all(file.startswith(tuple(f"{n}." for n in found)) for file in contents("eisfit-results"))
     return found
 
 
@@ -123,7 +121,9 @@ def test_a_growing_file_and_a_failure_cost_no_result(run):
     run(*FIT, "log.csv", "--set", "data.sweep=3")
     Path("log.csv").write_text("cut short")
     run(*FIT, "log.csv")
-    assert [result.status for result in eisfit.load_results("eisfit-results")].count("ok") == 3
+    stored = map(eisfit.load_result, Path("eisfit-results").glob("*.json"))
+    assert [result.status for result in stored].count("ok") == 3
+    assert {result.status for result in eisfit.load_results("eisfit-results")} == {"failed"}
 
 
 @pytest.mark.parametrize("argument", ["", "*.csv"], ids=["folder", "pattern"])
