@@ -18,6 +18,7 @@ from eisfit.results.drt import explain_drt
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum
 from eisfit.spectra.drt.distribution import Drt, find_drt, require_smoothing
 from eisfit.spectra.spectrum import Spectrum
+from eisfit.spectra.steady import at_one_current, current_change
 
 SpectrumLike = Spectrum | str | os.PathLike[str]
 ConfigLike = Config | str | os.PathLike[str] | Mapping[str, Any]
@@ -29,9 +30,12 @@ def check(spectrum: SpectrumLike, config: ConfigLike | None = None) -> DataCheck
     spectrum, config = _loaded(spectrum, config)
     inside = config.in_window(spectrum.frequency_hz)
     frequency, impedance = spectrum.frequency_hz[inside], spectrum.impedance[inside]
-    return check_spectrum(
+    found = check_spectrum(
         replace(spectrum, frequency_hz=frequency, impedance=impedance, sigma_real=None, sigma_imag=None)
     )
+    if change := current_change(spectrum, frequency):
+        return replace(found, passed=False, grade="poor", summary=f"Poor, cannot be fitted: {change}")
+    return found
 
 
 def drt(
@@ -72,12 +76,14 @@ def describes_a_cell(config: Config) -> bool:
 
 def drt_without_model(spectrum: Spectrum, config: Config, smoothing: float) -> Drt:
     """The config gives the window, the area, and whether the cell is blocking and wild points go."""
+    inside = config.in_window(spectrum.frequency_hz)
+    spectrum = at_one_current(spectrum, spectrum.frequency_hz[inside])
     if spectrum.unit == "ohm" and (area := config.settings["area"].given) is not None:
-        impedance = spectrum.impedance * area / config.count
+        impedance = spectrum.impedance * area / (spectrum.cell_count or config.count)
         spectrum = replace(spectrum, impedance=impedance, unit="ohm_cm2", sigma_real=None, sigma_imag=None)
     found = find_drt(
         spectrum,
-        config.in_window(spectrum.frequency_hz),
+        inside,
         outliers=config.fit.outliers,
         blocking=None if config.current_setting.given is None else config.is_blocking,
         smoothing=smoothing,

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.base.notice import Notice
 
@@ -50,3 +52,9 @@ class Spectrum:
     loop: int | None = None  # counted from 1, in a file that repeats its sequence of sweeps
     cell: str | None = None  # "stack", "cell 1", "cell 2", ... in a file that has a stack's cells
     cell_count: int | None = None  # cells in series that it spans; None leaves that to the config
+
+
+def typical_magnitude(values: Floats | None) -> float | None:
+    """None for a column of zeros too, which instruments write when they did not measure."""
+    recorded = np.empty(0) if values is None else values[np.isfinite(values)]
+    return abs(float(np.median(recorded))) if recorded.any() else None

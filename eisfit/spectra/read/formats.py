@@ -9,7 +9,7 @@ from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, first_few
 from eisfit.base.text import Decoded, decode
 from eisfit.spectra.read.cells.grid import Grid, numeric_grid
-from eisfit.spectra.read.cells.numbers import as_text, is_number
+from eisfit.spectra.read.cells.numbers import as_text, is_value
 from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND, Sheet
 from eisfit.spectra.read.cells.sheet_choice import choose_sheets
 from eisfit.spectra.read.cells.workbook import (
@@ -147,9 +147,7 @@ def _sheet_tables(sheet: Grid) -> list[Table]:
         return _tables(numeric_grid(text), text.split("\n"))
     # A sweep's number or its current may be merged down its rows.
     if down := [
-        m
-        for m in sheet.merged
-        if len(m.columns) == 1 and is_number(sheet.cell(m.rows.start, m.columns.start))
+        m for m in sheet.merged if len(m.columns) == 1 and is_value(sheet.cell(m.rows.start, m.columns.start))
     ]:
         sheet = with_merges_filled(sheet, down)
     return _tables(sheet, (" ".join(map(as_text, row[:3])) for row in sheet.rows))

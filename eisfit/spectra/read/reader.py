@@ -12,13 +12,12 @@ from eisfit.base.arrays import Complexes, Floats, Integers
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.checks.choice import Reading
+from eisfit.spectra.read.columns.electrodes import STACK
 from eisfit.spectra.read.formats import SheetReadings, find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.source import errors_named, read_bytes
-from eisfit.spectra.spectrum import Spectrum
-
-__all__ = ["Rows", "parse_sweeps", "read_bytes", "read_rows", "read_sweeps"]
+from eisfit.spectra.spectrum import DcLog, Spectrum, typical_magnitude
 
 _DETECT = ReadOptions()
 
@@ -120,6 +119,7 @@ def _sweep_numbers(part: _Numbered) -> Integers:
 def _spectrum(part: _Numbered, number: int, source: str, sha256: str) -> Spectrum:
     reading, block, rows = part.reading, part.reading.block, part.sweeps[number]
     extras = {name: values[rows] for name, values in block.extras.items()}
+    current = extras.get("current", extras.get("current_density"))
     return Spectrum(
         frequency_hz=block.frequency_hz[rows],
         impedance=reading.impedance[rows],
@@ -130,17 +130,14 @@ def _spectrum(part: _Numbered, number: int, source: str, sha256: str) -> Spectru
         sha256=sha256,
         sweep=number,
         sweep_count=sum(len(one.sweeps) for one in part.origin.readings),
-        dc_current=_typical_magnitude(extras.get("current")),
-        dc_current_density=_typical_magnitude(extras.get("current_density")),
+        dc_current=typical_magnitude(extras.get("current")),
+        dc_current_density=typical_magnitude(extras.get("current_density")),
         unit_assumed=block.unit_assumed,
         notices=reading.notices,
         sheet=part.origin.sheet,
         sheets=part.origin.sheets,
-        dc_voltage=_typical_magnitude(extras.get("voltage")),
+        dc_voltage=typical_magnitude(extras.get("voltage")),
+        dc_log=None if current is None else DcLog(block.frequency_hz[rows], current, extras.get("voltage")),
+        cell=block.cell,
+        cell_count=None if block.cell in (None, STACK) else 1,
     )
-
-
-def _typical_magnitude(values: Floats | None) -> float | None:
-    """None for a column of zeros too, which instruments write when they did not measure."""
-    recorded = np.empty(0) if values is None else values[np.isfinite(values)]
-    return abs(float(np.median(recorded))) if recorded.any() else None

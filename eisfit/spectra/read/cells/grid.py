@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from eisfit.spectra.read.cells.numbers import Cell, is_number
+from eisfit.spectra.read.cells.numbers import Cell, is_value
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
 
 WHITESPACE = " "
@@ -74,7 +74,7 @@ def numeric_grid(text: str, sheet: str | None = None) -> Grid:
 def _split_at_spaces(row: Sequence[Cell]) -> Sequence[Cell]:
     """An editor may have turned all the tabs of a row of numbers into spaces."""
     words = str(row[0]).split(None, MAX_COLUMNS)
-    return words if len(words) >= 3 and all(map(is_number, words)) else row
+    return words if len(words) >= 3 and all(map(is_value, words)) else row
 
 
 def split_cells(line: str, separator: str) -> list[str]:
@@ -121,7 +121,7 @@ def _detect_separator(lines: Sequence[str]) -> str:
     numbers_in_line = {}
     for separator in SEPARATORS:
         if separator in joined or (separator == WHITESPACE and "\t" in joined):
-            counts = [sum(map(is_number, split_cells(line, separator))) for line in sample]
+            counts = [sum(map(is_value, split_cells(line, separator))) for line in sample]
             if 2 * sum(count >= 3 for count in counts) > len(sample):
                 return separator
             numbers_in_line[separator] = counts

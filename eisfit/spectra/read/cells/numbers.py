@@ -15,6 +15,10 @@ Cell = str | float  # only a workbook or a binary file gives floats
 _UNSIGNED = r"(?=[.,．]?\d)\d*+(?:[ \xa0\u202f\u2009'’.,]\d{3}(?!\d))*+(?:[.,．]\d*+)?(?:[eEdD][-+−]?\d+)?"
 # A spreadsheet's number formats may put a negative value in brackets, or its minus last.
 _NUMBER = re.compile(rf"[-+−–－]?{_UNSIGNED}|\({_UNSIGNED}\)|{_UNSIGNED}-")
+# As Zahner's software writes them: "1.462k", "735.9m".
+_EXPONENTS = {"p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
+_PREFIXED = r"[-+−]?\d++(?:[.,]\d*+)?(?: ?[pnuµμmk]|[KMG])"
+_VALUE = re.compile(f"{_NUMBER.pattern}|{_PREFIXED}")
 _MISSING = re.compile(r"|-+|[–—?.]|[-+]?nan|n/?a|n\.a\.|null|none|#n/a", re.IGNORECASE)
 _PLAIN = str.maketrans("−–－(dD．", "----ee.", ") \xa0\u202f\u2009'’")
 # "1,234" is a thousand times larger in London than in Paris.
@@ -28,6 +32,11 @@ def as_text(cell: Cell) -> str:
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _NUMBER.fullmatch(cell) is not None
+
+
+def is_value(cell: Cell) -> bool:
+    """A number, perhaps with an SI prefix. Outside a spectrum, "5m" may be minutes."""
+    return not isinstance(cell, str) or _VALUE.fullmatch(cell) is not None
 
 
 def is_missing(cell: Cell) -> bool:
@@ -45,7 +54,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 
 def _proven_mark(cell: str) -> str | None:
     last = max(cell.rfind("."), cell.rfind(","))
-    if last < 0 or not is_number(cell) or is_ambiguous(cell):
+    if last < 0 or not is_value(cell) or is_ambiguous(cell):
         return None
     mark = cell[last]
     return mark if cell.count(mark) == 1 else _OTHER_MARK[mark]
@@ -73,6 +82,12 @@ def rough_value(cell: Cell) -> float:
     return _parse_cell(cell, "," if isinstance(cell, str) and "." not in cell else ".")
 
 
+def unlikeness(one: Sequence[Cell], other: Sequence[Cell]) -> Floats:
+    """For each pair: 0 for equal numbers, up to 1 for those of another size or sign, or a number and text."""
+    a, b = (np.array([rough_value(cell) for cell in cells]) for cells in (one, other))
+    return np.where(np.isnan(a) != np.isnan(b), 1.0, np.nan_to_num(np.abs(a - b) / (np.abs(a) + np.abs(b))))
+
+
 def _parse_column(cells: Sequence[Cell], marks: set[str]) -> Floats:
     if len(marks) != 1:
         doubtful = [str(cell) for cell in cells if is_ambiguous(cell) and (marks or "," in str(cell))]
@@ -89,6 +104,9 @@ def _parse_cell(cell: Cell, mark: str) -> float:
     if not isinstance(cell, str):
         return cell
     try:
-        return float(with_decimal_point(cell, mark)) if is_number(cell) else math.nan
+        if not is_value(cell):
+            return math.nan
+        plain = with_decimal_point(cell, mark)
+        return float(f"{plain[:-1]}e{_EXPONENTS[plain[-1]]}" if plain[-1] in _EXPONENTS else plain)
     except ValueError:
         return math.nan

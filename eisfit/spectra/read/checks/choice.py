@@ -116,9 +116,7 @@ def _searched(table: Table, known: Layout, options: ReadOptions) -> Reading | No
 
     if (parts := causal_pair(table, known["frequency"])) is None:
         return None
-    side = {
-        role: known[role] for role in ("frequency", "current", "voltage", "sweep", "hfr") if role in known
-    }
+    side = {role: column for role, column in known.items() if role not in _PART_NAMES and "sigma" not in role}
     reading = _reading(table, side | parts, options, None)
     return None if reading.flaw else reading
 

@@ -9,10 +9,10 @@ import numpy as np
 from eisfit.base.arrays import Complexes, Floats, Integers, Mask
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
-from eisfit.spectra.read.cells.numbers import is_missing, is_number, parse_columns
+from eisfit.spectra.read.cells.numbers import is_missing, is_value, parse_columns
+from eisfit.spectra.read.columns.electrodes import stack_cell, voltage_scale
 from eisfit.spectra.read.columns.layouts import Column, Layout, parts_of
 from eisfit.spectra.read.columns.scales import describe_columns, frequency_scale, impedance_units, phase_scale
-from eisfit.spectra.read.columns.voltage import voltage_scale
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.tables.alignment import misshapen_rows
 from eisfit.spectra.read.tables.finding import Table, refusal
@@ -36,6 +36,7 @@ class Block:
     lines: Integers  # of each row in the file
     layout: Layout
     parts: dict[str, Floats]  # the two columns as they were read, by role
+    cell: str | None  # of a stack
     columns_used: str  # in words, with the units
     notices: tuple[Notice, ...]
 
@@ -92,6 +93,7 @@ def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
         lines=lines,
         layout=layout,
         parts={role: values[role][keep] for role in (first, second)},
+        cell=stack_cell(layout[first].heading, table.heading),
         columns_used=describe_columns(layout, units, scales),
         notices=tuple(notices),
     )
@@ -113,7 +115,7 @@ def _left_out_notices(table: Table, needed: list[Column], keep: Mask, broken: Ma
     for index in np.flatnonzero(~keep):
         row = table.rows[index]
         cells = [row[column.index] for column in needed if column.index < len(row)] or row
-        readable = all(is_number(cell) or is_missing(cell) for cell in cells) and not broken[index]
+        readable = all(is_value(cell) or is_missing(cell) for cell in cells) and not broken[index]
         (empty if readable else unreadable).append(table.lines[index])
     notices = []
     if empty:
@@ -137,8 +139,10 @@ def _extras(layout: Layout, values: dict[str, Floats], notices: list[Notice]) ->
     unit = layout["current"].heading.unit if "current" in layout else None
     if unit and unit.base in ("a", "a_cm2"):
         extras["current" if unit.base == "a" else "current_density"] = values["current"] * unit.scale
-    if "voltage" in layout:
-        extras["voltage"] = values["voltage"] * voltage_scale(layout["voltage"].heading.text)
+    if volts := [
+        values[role] * voltage_scale(layout[role].heading.text) for role in layout if "voltage" in role
+    ]:
+        extras["voltage"] = volts[0] - sum(volts[1:])
     sigmas = {role: values[role] for role in ("sigma_real", "sigma_imag") if role in values}
     if len(sigmas) == 2 and all(_in_range(sigma).all() for sigma in sigmas.values()):
         extras.update(sigmas.items())

@@ -8,9 +8,9 @@ import numpy as np
 
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, first_few
-from eisfit.spectra.read.cells.numbers import is_number, parse_columns
+from eisfit.spectra.read.cells.numbers import is_value, parse_columns
+from eisfit.spectra.read.columns.electrodes import stack_cell, voltage_columns
 from eisfit.spectra.read.columns.headless import guess_columns
-from eisfit.spectra.read.columns.voltage import voltage_column
 from eisfit.spectra.read.tables.finding import Table, refusal
 from eisfit.spectra.read.tables.headings import Heading, is_damaged, parse_heading
 from eisfit.spectra.read.tables.units import DEGREE, RADIAN, RADIAN_PER_SECOND, normalise
@@ -70,12 +70,16 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
         error = refusal(table, f"found no {missing}")
         raise PartsUnclear(error, found) if len(found.get("frequency", [])) == 1 else error
     layouts = _side_by_side(table, found, parts)
-    # Beside several sets of columns it is not known whose voltage it is.
-    if len(layouts) == 1:
-        others = {column.index: column for column in columns if column not in layouts[0].values()}
-        if (index := voltage_column({i: column.heading.text for i, column in others.items()})) is not None:
-            layouts[0]["voltage"] = others[index]
-    else:
+    for layout in layouts:
+        others = {column.index: column for column in columns if column not in layout.values()}
+        part, names = layout[parts[0]].heading, {i: column.heading.text for i, column in others.items()}
+        indices, why_not = voltage_columns(
+            part, stack_cell(part, table.heading), names, is_alone=len(layouts) == 1
+        )
+        layout |= dict(zip(("voltage", "counter_voltage"), map(others.__getitem__, indices), strict=False))
+        if why_not and (notice := Notice("voltage-ignored", why_not, "note")) not in notices:
+            notices.append(notice)
+    if len(layouts) > 1:
         listed = first_few([str(layout[parts[0]]) for layout in layouts], _COLUMNS_LISTED)
         message = (
             f"Read {len(layouts)} sets of columns as separate sweeps, in the order {listed}. "
@@ -97,7 +101,7 @@ def number_columns(table: Table) -> list[Column]:
     """The columns that hold numbers."""
     filled: set[int] = set()
     for row in table.rows:
-        filled.update(index for index, cell in enumerate(row) if index not in filled and is_number(cell))
+        filled.update(index for index, cell in enumerate(row) if index not in filled and is_value(cell))
     names = table.heading + [""] * (max(filled, default=0) + 1 - len(table.heading))
     return [Column(index, parse_heading(names[index])) for index in sorted(filled)]
 

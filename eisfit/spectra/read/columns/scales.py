@@ -8,6 +8,7 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
+from eisfit.spectra.read.columns.electrodes import voltage_scale
 from eisfit.spectra.read.columns.layouts import Column, Layout
 from eisfit.spectra.read.tables.units import (
     DEGREE,
@@ -58,7 +59,7 @@ def impedance_units(
     if not stated:
         notices.append(_assumed_ohm(preamble))
         return dict.fromkeys(columns, Unit("ohm")), True
-    if all(column.heading.text.isupper() for role, column in layout.items() if role != "voltage"):
+    if all(column.heading.text.isupper() for role, column in layout.items() if "voltage" not in role):
         stated = {role: _milli_for_mega(unit) for role, unit in stated.items()}
     role, shared = next(iter(stated.items()))
     if shared.guessed:
@@ -134,6 +135,14 @@ def describe_columns(layout: Layout, units: dict[str, Unit], scales: dict[str, f
             name = _ROLE_NAMES.get(role, role).replace("Z", letter)
             position = f" (column {column.index + 1})" if column.heading.text else ""
             described.append(f"{name} from {column}{position} in {_unit_name(units[role])}")
+    if "voltage" in layout:
+        symbols = {1.0: "V", 1e-3: "mV"}
+        volts = (
+            f"{column} (column {column.index + 1}) in {symbols[voltage_scale(column.heading.text)]}"
+            for role, column in layout.items()
+            if "voltage" in role
+        )
+        described.append(f"the DC voltage from {' less '.join(volts)}")
     return ", ".join(described)
 
 

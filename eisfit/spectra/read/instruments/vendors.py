@@ -3,7 +3,7 @@
 import re
 
 from eisfit.base.errors import SpectrumError
-from eisfit.spectra.read.cells.numbers import is_number
+from eisfit.spectra.read.cells.numbers import is_value
 from eisfit.spectra.read.instruments.palmsens import palmsens_tables
 from eisfit.spectra.read.tables.finding import Table, table_of
 
@@ -62,7 +62,7 @@ def _ivium(text: str) -> list[Table]:
 def _autolab_fra(body: str, count: int) -> Table:
     """One value a line; each point begins with f, Z' and -Z''."""
     values = body.split()[: count * _FRA_VALUES_PER_POINT]
-    if len(values) < count * _FRA_VALUES_PER_POINT or not all(map(is_number, values)):
+    if len(values) < count * _FRA_VALUES_PER_POINT or not all(map(is_value, values)):
         raise SpectrumError("is an Autolab FRA file that is cut short or of another version. Export text.")
     starts = range(0, len(values), _FRA_VALUES_PER_POINT)
     return table_of(_CARTESIAN_NEGATED, [values[start : start + 3] for start in starts])

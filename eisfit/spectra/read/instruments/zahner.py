@@ -37,9 +37,8 @@ def zahner_table(raw: bytes) -> Table:
         table = table_of_columns(columns)
     except Exception:  # the library has no error type of its own
         raise damaged from None
-    current, voltage = (getattr(scan, name, "") for name in ("current", "potential"))
-    table.stated = stated_values([f"{MARKS['current']}: {current}"])
-    table.stated["voltage"] = stated_values([f"{MARKS['voltage']}: {voltage}"])["voltage"]
+    table.stated = stated_values([f"Current..: {scan.current}"])
+    table.stated["voltage"] = stated_values([f"Potential..: {scan.voltage}"])["voltage"]
     return table
 
 

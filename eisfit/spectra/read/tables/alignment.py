@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.base.arrays import Floats, Integers, Mask
+from eisfit.base.arrays import Integers, Mask
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.grid import WHITESPACE
-from eisfit.spectra.read.cells.numbers import as_text, rough_value
+from eisfit.spectra.read.cells.numbers import as_text, rough_value, unlikeness
 from eisfit.spectra.read.tables.finding import Row, Table, glue_words, refusal, used_width
 
 _MOSTLY_WHOLE = 0.9  # of the rows; with more gaps than that, empty cells are part of the table
@@ -97,12 +97,5 @@ def _slipped_left(table: Table, widths: Integers) -> Mask:
 
 def _fits_better_shifted(row: Row, model: Row) -> bool:
     """Try a gap before each cell, and compare the cells with those of a whole row nearby."""
-    own, other = (np.array([rough_value(cell) for cell in cells]) for cells in (row, model))
-    in_place, shifted = (_unlikeness(own, part) for part in (other[: len(own)], other[-len(own) :]))
+    in_place, shifted = (unlikeness(row, part) for part in (model[: len(row)], model[-len(row) :]))
     return bool(np.cumsum((in_place - shifted)[::-1]).max() > _SLIP_EVIDENCE)
-
-
-def _unlikeness(one: Floats, other: Floats) -> Floats:
-    """From 0 for equal numbers to 1 for those of another size or sign, or for a number and text."""
-    distance = np.nan_to_num(np.abs(one - other) / (np.abs(one) + np.abs(other)))
-    return np.where(np.isnan(one) != np.isnan(other), 1.0, distance)

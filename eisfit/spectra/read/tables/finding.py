@@ -11,7 +11,7 @@ from eisfit.base.arrays import Floats
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.grid import SEPARATORS, WHITESPACE, Grid, split_cells
-from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_number
+from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_value, unlikeness
 from eisfit.spectra.read.options import COLUMNS_EXAMPLE
 from eisfit.spectra.read.tables.headings import is_damaged, is_unit_only, parse_heading
 from eisfit.spectra.read.tables.units import unit_from_text
@@ -22,6 +22,7 @@ _COMMENT = re.compile(r"(?:#(?!\S+[?!]$|N/A$)|%|//|!)\s*")
 _NUMERALS = re.compile(r"(?=.*\d)[-+\d.,;eE\s]+")
 _SPECTRUM_ROLES = {"frequency", "real", "imag", "modulus", "phase"}
 _ROWS_SEARCHED_FOR_HEADING = 8
+_ALIKE = 1 / 3  # unlikeness of two numbers within a factor of two
 _COLUMNS_LISTED = 12
 
 
@@ -69,7 +70,7 @@ def count_roles(heading: Sequence[str]) -> int:
 
 def used_width(row: Row) -> int:
     """The position of the last number."""
-    return next((index for index in range(len(row), 0, -1) if is_number(row[index - 1])), 0)
+    return next((index for index in range(len(row), 0, -1) if is_value(row[index - 1])), 0)
 
 
 def find_tables(grid: Grid) -> list[Table]:
@@ -77,7 +78,7 @@ def find_tables(grid: Grid) -> list[Table]:
     tables: list[Table] = []
     above: list[Row] = []  # text since the last row of numbers
     for line, row in enumerate(grid.rows, 1):
-        if all(cell == "" for cell in row):
+        if all(cell == "" for cell in row) or _is_commented_out(row):
             continue
         current = tables[-1] if tables else None
         if not _holds_data(row, current, above):
@@ -98,16 +99,23 @@ def find_tables(grid: Grid) -> list[Table]:
     return tables
 
 
+def _is_commented_out(row: Row) -> bool:
+    if not isinstance(row[0], str) or not (mark := _COMMENT.match(row[0])):
+        return False
+    cells = [cell for cell in (row[0][mark.end() :].lstrip("# "), *row[1:]) if cell != ""]
+    return sum(map(is_value, cells)) >= max(2, len(cells) / 2) and not _is_heading_with_numbers(cells)
+
+
 def _holds_data(row: Row, current: Table | None, above: list[Row]) -> bool:
     if isinstance(row[0], str) and _COMMENT.match(row[0]):
         return False
-    numbers = len(list(islice(filter(is_number, row), 2)))
+    numbers = len(list(islice(filter(is_value, row), 2)))
     if numbers == 2:
-        return is_number(row[0]) or is_missing(row[0]) or not _is_heading_with_numbers(row)
+        return is_value(row[0]) or is_missing(row[0]) or not _is_heading_with_numbers(row)
     # A row with gaps belongs to the table that it lies in, so that it is counted as left out.
     if current is None or above:
         return False
-    if all(is_number(cell) or is_missing(cell) or is_damaged(str(cell)) for cell in row):
+    if all(is_value(cell) or is_missing(cell) or is_damaged(str(cell)) for cell in row):
         return True
     filled = [as_text(cell) for cell in row if cell != ""]
     if _has_run_together(filled, current.rows[-1]):
@@ -115,7 +123,7 @@ def _holds_data(row: Row, current: Table | None, above: list[Row]) -> bool:
     if len(filled) < 2 or count_roles(filled):
         return False
     is_as_full = len(filled) == sum(cell != "" for cell in current.rows[-1])
-    return is_number(row[0]) or (is_as_full and (numbers == 1 or len(set(filled)) == 1))
+    return is_value(row[0]) or (is_as_full and (numbers == 1 or len(set(filled)) == 1))
 
 
 def _has_run_together(filled: list[str], previous: Row) -> bool:
@@ -125,25 +133,29 @@ def _has_run_together(filled: list[str], previous: Row) -> bool:
 
 
 def _is_heading_with_numbers(row: Row) -> bool:
-    words = [cell for cell in row if isinstance(cell, str) and cell and not is_number(cell)]
+    words = [cell for cell in row if isinstance(cell, str) and cell and not is_value(cell)]
     return len(words) >= 3 and count_roles(words) >= 3
 
 
 def _continues(table: Table, heading: list[str], row: Row) -> bool:
-    if heading:
-        return heading == table.heading
-    return used_width(row) == used_width(table.rows[0]) and _starts_alike(row, table.rows[0])
-
-
-def _starts_alike(one: Row, other: Row) -> bool:
-    return is_number(one[0]) == is_number(other[0])
+    """Whether the text above `row` repeats the heading or is a mere remark, and so starts no other table."""
+    if heading and heading == table.heading:
+        return True
+    width = used_width(row)
+    ends = [end for end in (table.rows[0], table.rows[-1]) if used_width(end) == width]
+    if not heading:
+        return any(is_value(row[0]) == is_value(end[0]) for end in ends)
+    # Prose with commas looks like a heading, but names no column, and the numbers go on or start again.
+    if any(name.role in _SPECTRUM_ROLES and not name.loose for name in map(parse_heading, heading)):
+        return False
+    return any(np.median(unlikeness(row[:width], end[:width])) < _ALIKE for end in ends)
 
 
 def _find_heading(above: list[Row], first_row: Row, separator: str | None) -> list[str]:
     nearby = [_as_names(row, first_row, separator) for row in above[-_ROWS_SEARCHED_FOR_HEADING:]]
     candidates = [_with_units(nearby, index) for index in reversed(range(len(nearby)))]
     # A title such as "real and imaginary part" names quantities too, but does not span the table.
-    numbers = sum(map(is_number, first_row))
+    numbers = sum(map(is_value, first_row))
     spanning = [names for names in candidates if sum(map(bool, names)) >= max(2, min(3, numbers - 1))]
     best = max(spanning, key=lambda names: min(count_roles(names), 3), default=[])
     if count_roles(best) >= 2:

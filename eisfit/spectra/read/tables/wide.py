@@ -7,7 +7,7 @@ from itertools import takewhile, zip_longest
 
 import numpy as np
 
-from eisfit.spectra.read.cells.numbers import Cell, as_text, is_number, rough_value
+from eisfit.spectra.read.cells.numbers import Cell, as_text, is_value, rough_value
 from eisfit.spectra.read.tables.finding import Row, Table, count_roles
 from eisfit.spectra.read.tables.headings import parse_heading
 
@@ -41,7 +41,7 @@ def _from_spectrum_rows(table: Table) -> Table | None:
     frequencies = next((at for name, at in series.items() if parse_heading(name).role == "frequency"), None)
     if not (_runs_along_rows(table, list(frequencies.values())) if frequencies else _are_frequencies(tags)):
         return None
-    shared = [index for index, role in roles.items() if role == "current"]
+    shared = [index for index, role in roles.items() if role in ("current", None)]
     heading = [*series, *(table.heading[index] for index in shared), "sweep"]
     rows: list[Row] = [
         [
@@ -112,9 +112,9 @@ def _from_quantity_rows(table: Table) -> Table | None:
     if len(table.rows[0]) <= _MIN_POINTS or count_roles(table.heading) >= 3:
         return None
     is_bare = not table.heading and len(table.rows) == 3 and len(table.rows[0]) >= _MIN_BARE_POINTS
-    if is_number(table.rows[0][0]) and not is_bare:
+    if is_value(table.rows[0][0]) and not is_bare:
         return None
-    start = len(list(takewhile(lambda cell: not is_number(cell), table.rows[0])))
+    start = len(list(takewhile(lambda cell: not is_value(cell), table.rows[0])))
     names = [" ".join(map(as_text, row[:start])).strip() for row in table.rows] if start else []
     if start and count_roles(names) < 3:
         return None
