@@ -17,9 +17,9 @@ from eisfit.comparison.linear import Linearised
 from eisfit.comparison.result import COST, LOSS, TOTAL
 from eisfit.comparison.stored import Member
 from eisfit.config.measured_voltage import voltage_in_config
-from eisfit.fitting.voltage.budget import LEAST_SPAN, NO_LOSS
+from eisfit.fitting.voltage.budget import NO_LOSS
 from eisfit.fitting.voltage.calibration import SLOPE_SPREAD
-from eisfit.fitting.voltage.line import METER_ERROR, MODEL_ERROR
+from eisfit.fitting.voltage.line import LEAST_SPAN, METER_ERROR, MODEL_ERROR
 from eisfit.fitting.voltage.loaded import NUDGE, UNSEEN
 from eisfit.physics.derived import UNITS
 from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, reversible_voltage

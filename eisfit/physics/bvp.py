@@ -16,8 +16,9 @@ from scipy.interpolate import BarycentricInterpolator
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.base.errors import ConfigError
 from eisfit.physics.cell import Cell, Method
-from eisfit.physics.matrix_model import SteadyState, steady_state_at
+from eisfit.physics.matrix_model import SteadyState, find_steady_state
 from eisfit.physics.profiles import WET_FLOOR, common_breaks
+from eisfit.physics.segments import lay_segments
 
 TOLERANCE = 1e-5  # of solve_bvp's residual; the error of Z is far smaller
 MOST_NODES = 50_000
@@ -192,7 +193,8 @@ class _Channel:
         if count > 1:
             weights = (-1.0) ** np.arange(count) * np.sin(math.pi * (np.arange(count) + 0.5) / count)
             self.spread = BarycentricInterpolator(places, np.eye(count), wi=weights)(midpoints)
-        guess = steady_state_at(cell, places, self.spread.mean(axis=0), GUESS_CELLS)
+        rule = lay_segments(1, False)._replace(positions=places, weights=self.spread.mean(axis=0))
+        guess = find_steady_state(cell, Method(cells=GUESS_CELLS), rule)
         layer = _Layer(cell)
         self.segments = [
             _Segment(layer, math.exp(-self.span * place), guess, index) for index, place in enumerate(places)

@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from eisfit.base.arrays import Floats
 from eisfit.physics.kernel.lanes import LANES
@@ -30,6 +29,8 @@ def thinned(omega: Floats) -> Nodes:
 
 @lru_cache(maxsize=8)  # the spectra of a series have the same frequencies
 def _thinned(raw: bytes) -> Nodes:
+    from scipy.interpolate import make_interp_spline  # slow to import, and only a fit needs it
+
     omega = np.frombuffer(raw).copy()
     place = np.log10(omega)
     count = LANES * math.ceil((1.0 + PER_DECADE * np.ptp(place)) / LANES)

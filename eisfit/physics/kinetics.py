@@ -14,7 +14,7 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.gas import FARADAY, GAS_CONSTANT, saturation_pressure
-from eisfit.physics.losses import at_stage
+from eisfit.physics.losses import at_stages
 from eisfit.physics.vector import SLOT
 
 ACTIVITY_VOLTAGE = 0.9  # V, at which catalysts are compared
@@ -67,5 +67,5 @@ def loop_ratios(cell: Cell, method: Method, rows: Floats) -> Floats:
     slopes, loops = rows[:, SLOT["tafel_slope"]], rows[:, SLOT["relaxation_resistance"]]
     if not loops.any():
         return np.ones(len(rows))
-    (cathode,), _ = at_stage(cell, rough(method), rows[:1], 0, {})
+    ((cathode,),) = at_stages(cell, rough(method), rows[:1], 0, [{}], [0.0])
     return np.clip(1.0 - np.nan_to_num(loops * slopes[0] / (cathode * slopes)), *LOOP_RATIOS)

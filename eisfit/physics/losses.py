@@ -1,7 +1,7 @@
 """The impedance and the low-frequency resistance, split by switching the processes on one after another."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.derived import CATHODE_PARTS
-from eisfit.physics.kernel.model import cathodes_of
-from eisfit.physics.matrix_model import cathode_impedance, compiled_model, find_steady_state
+from eisfit.physics.impedance import refined
+from eisfit.physics.kernel.model import Model, cathodes_of
+from eisfit.physics.matrix_model import cathode_impedance, coarsened, compiled_model, find_steady_state
 from eisfit.physics.series import NAMES, RESISTORS, values_of
-from eisfit.physics.vector import SLOT, as_vector
+from eisfit.physics.vector import SLOT
 
 FREE_DIFFUSION = 1e6  # cm²/s: as good as no resistance
 FREE_CONDUCTION = 1e6  # S/cm: likewise
@@ -38,35 +39,44 @@ _NOT_AT_DC = [*_IN_SERIES, *(SLOT[name] for name in _STORING)]
 Part = TypeVar("Part")
 
 
-def at_stage(
+def at_stages(
     cell: Cell,
     method: Method,
     rows: Floats,
     nudged: int,
-    stage: Mapping[str, Any],
-    omega: float = 0.0,
-    error: float = 0.0,
-) -> tuple[Floats, Floats]:
-    """Re Z of the cathode and u at the membrane, for cells like `cell` with the values of `stage`.
+    stages: Sequence[Mapping[str, Any]],
+    omega: Sequence[float] = (),
+    quick: Method | None = None,
+) -> Floats:
+    """(stages, rows): Re Z of the cathode at the one `omega`, or without any, u at the membrane.
 
-    `rows` has a cell's numbers (`physics.vector`) in each; `kernel.model.cathodes_of` explains `nudged`.
-    With an `error` as in `compiled_model`, Re Z of the others is that of the first plus a rough difference.
+    `rows` holds the numbers (`physics.vector`) of cells like `cell`; `kernel.model.cathodes_of` explains
+    `nudged`. With `quick` only the first is solved by `method`, and the others add their difference from it.
     """
-    rows = rows.copy()
-    rows[:, [SLOT[name] for name in stage]] = list(stage.values())
-    # A nudged row that differs from the first only in what cannot act here takes the first's answer.
-    acts = np.ones(len(rows), bool)
-    acts[1 : nudged + 1] = np.delete(
-        rows[1 : nudged + 1] != rows[0], _IN_SERIES if omega else _NOT_AT_DC, 1
-    ).any(1)
-    staged, omegas = cell._replace(**stage), np.array([omega])
-    z, u = cathodes_of(
-        compiled_model(staged, method, omegas, error), rows[acts], int(acts[1 : nudged + 1].sum())
-    )
-    if error:
-        z += cathodes_of(compiled_model(staged, method, omegas), rows[:1], 0)[0] - z[0]
-    answer = (np.cumsum(acts) - 1) * acts
-    return z[answer, 0].real, u[answer]
+    models: dict[tuple[Method, float], Model] = {}  # only the channel decides how a stage is solved
+
+    def solved(how: Method, supply: float, own: Floats, near: int) -> Floats:
+        if (how, supply) not in models:
+            models[how, supply] = compiled_model(cell._replace(stoichiometry=supply), how, np.array(omega))
+        z, u = cathodes_of(models[how, supply], own, near)
+        return z[:, 0].real if omega else u
+
+    found, previous, acts = np.empty((len(stages), len(rows))), None, np.ones(len(rows), bool)
+    for i, stage in enumerate(stages):
+        own, supply = rows.copy(), stage.get("stoichiometry", cell.stoichiometry)
+        own[:, [SLOT[name] for name in stage]] = list(stage.values())
+        if previous is not None and (own == previous).all():  # its process is off
+            found[i] = found[i - 1]
+            continue
+        # A nudged row that differs from the first only in what cannot act here takes the first's answer.
+        differs, previous = own[1 : nudged + 1] != own[0], own
+        differs[:, _IN_SERIES if any(omega) else _NOT_AT_DC] = False
+        acts[1 : nudged + 1] = differs.any(axis=1)
+        values = solved(quick or method, supply, own[acts], np.count_nonzero(acts[1 : nudged + 1]))
+        if quick:
+            values += solved(method, supply, own[:1], 0) - values[0]
+        found[i] = values[(acts.cumsum() - 1) * acts]
+    return found
 
 
 def current_densities(rows: Floats) -> Floats:
@@ -85,24 +95,22 @@ def series_resistances(rows: Floats) -> dict[str, Floats]:
 def split_resistances(
     cell: Cell, method: Method, rows: Floats, nudged: int = 0, error: float = 0.0
 ) -> dict[str, Floats]:
-    """The parts of Z(0) in Ω·cm², for each of `rows` as in `at_stage`."""
+    """The parts of Z(0) in Ω·cm², for each of `rows` as in `at_stages`.
+
+    The differences between the rows may be off by about `error` of |Z|.
+    """
+    quick = coarsened(method, error) if error else None
     if cell.current_density == 0.0:
         # Z(0) is that of the leak or infinite, but Re Z of an ideal double layer levels off before,
         # at l_t / 3σ if uniform.
         ideal = {"double_layer_exponent": 1.0, "leak_conductance": 0.0}
         knee = cell.proton_conductivity / (cell.double_layer_capacitance * cell.ccl_thickness**2)
-        cathode = {"proton_transport": at_stage(cell, method, rows, nudged, ideal, LEVEL * knee)[0]}
+        cathode = {"proton_transport": at_stages(cell, method, rows, nudged, [ideal], [LEVEL * knee])[0]}
     else:
         totals = [rows[:, SLOT["tafel_slope"]] / current_densities(rows)]
-        totals += [at_stage(cell, method, rows, nudged, stage, error=error)[0] for stage in STAGES]
+        totals += list(at_stages(cell, refined(cell, method)[0], rows, nudged, STAGES, [0.0], quick))
         cathode = dict(zip(CATHODE_PARTS, np.diff(totals, axis=0, prepend=0.0), strict=True))
     return _in_order(series_resistances(rows), cathode)
-
-
-def split_resistance(cell: Cell, method: Method) -> dict[str, float]:
-    return {
-        name: float(one[0]) for name, one in split_resistances(cell, method, as_vector(cell)[None]).items()
-    }
 
 
 def part_names() -> list[str]:
@@ -120,7 +128,7 @@ def split_impedance(cell: Cell, method: Method, frequency_hz: Floats) -> dict[st
 
     At zero current `charge_transfer` is the double layer with its leak.
     """
-    omega = 2.0 * math.pi * np.asarray(frequency_hz, float)
+    omega, method = 2.0 * math.pi * np.asarray(frequency_hz, float), refined(cell, method)[0]
     stages = [cell._replace(**stage) for stage in STAGES] if cell.current_density else [cell]
     stages.insert(0, stages[0]._replace(proton_conductivity=FREE_CONDUCTION))
     totals = [cathode_impedance(find_steady_state(stage, method), method, omega)[0] for stage in stages]

@@ -52,41 +52,34 @@ def mesh_for(method: Method) -> tuple[float, int]:
     return MESH_STEP * method.coarseness, (method.cells + 1) // 2 if method.cells else 0
 
 
+def coarsened(method: Method, error: float) -> Method:
+    """One that is quicker, and off by about `error` of |Z|."""
+    coarseness = min(max((error / MESH_ERROR) ** 0.25, 1.0), COARSEST)
+    return replace(method, cells=None, segments=None, coarseness=coarseness)
+
+
 def compiled_model(
     cell: Cell, method: Method, omega: Floats, error: float = 0.0, stated_area: float = 0.0
 ) -> Model:
     """For cells like this one, at rising `omega`. To be quicker it may be off by about `error` of |Z|."""
-    if error:
-        coarseness = min(max((error / MESH_ERROR) ** 0.25, 1.0), COARSEST)
-        method = replace(method, cells=None, segments=None, coarseness=coarseness)
+    method = coarsened(method, error) if error else method
     positions, weights, steps = segments_for(pack(cell), method)
     channel = (positions, weights, *steps, method.channel == "local")
     nodes = thinned(omega) if error else Nodes(omega)
     return Model(outline(cell), *channel, *mesh_for(method), *nodes, omega, stated_area)
 
 
-def _solve(packed: Floats, segments: Segments, method: Method) -> SteadyState:
-    step, elements = mesh_for(method)
+def find_steady_state(cell: Cell, method: Method, segments: Segments | None = None) -> SteadyState:
+    require_steady_state(cell)
+    packed = pack(cell)[None]
+    segments = segments or segments_for(packed[0], method)
     x, piece_of, u, c, currents, converged = solve(
-        packed, segments.positions, segments.weights, step, elements, COLD, *NO_SOLUTION
+        packed, segments.positions, segments.weights, *mesh_for(method), COLD, *NO_SOLUTION
     )
     if not converged:
         mend = "Raise model.cells or leave it out" if method.cells else "Check the parameters and their units"
         raise NoSteadyStateError(f"The solver finds no steady state for this cell. {mend}.")
     return SteadyState(packed, x, piece_of, u, c, currents, segments)
-
-
-def find_steady_state(cell: Cell, method: Method) -> SteadyState:
-    require_steady_state(cell)
-    packed = pack(cell)
-    return _solve(packed[None], segments_for(packed, method), method)
-
-
-def steady_state_at(cell: Cell, positions: Floats, weights: Floats, cells: int) -> SteadyState:
-    """The steady state at the points τ of another quadrature rule. Not for `cathode_impedance`."""
-    require_steady_state(cell)
-    segments = lay_segments(1, False)._replace(positions=positions, weights=weights)
-    return _solve(np.array([pack(cell)]), segments, Method(cells=cells))
 
 
 def cathode_impedance(state: SteadyState, method: Method, omega: Floats) -> Complexes:

@@ -69,6 +69,8 @@ class Profile:
 
     def mean(self, power: Literal[1, -1]) -> float:
         """Of the factor, or of its reciprocal, through the layer."""
+        if len(self.factors) == 1:
+            return self.factors[0] ** power
         total = 0.0
         for (start, stop), (left, right) in zip(pairwise(self.breaks), self.ends, strict=True):
             ratio = math.log(right / left)

@@ -12,9 +12,7 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.derived import TRANSPORT_PARTS
-from eisfit.physics.kernel.model import Model, cathodes_of
-from eisfit.physics.losses import STAGES, current_densities, series_resistances
-from eisfit.physics.matrix_model import compiled_model
+from eisfit.physics.losses import STAGES, at_stages, current_densities, series_resistances
 from eisfit.physics.series import SERIES_PARTS
 from eisfit.physics.vector import SLOT
 
@@ -22,16 +20,21 @@ PARTS = (*SERIES_PARTS, *TRANSPORT_PARTS)
 
 
 def voltage_losses(
-    cell: Cell, method: Method, rows: Floats, slope_ratio: float | Floats = 1.0, nudged: int = 0
+    cell: Cell,
+    method: Method,
+    rows: Floats,
+    slope_ratio: float | Floats = 1.0,
+    nudged: int = 0,
+    quick: Method | None = None,
 ) -> dict[str, Floats]:
     """PARTS, and `transport`, in V for each of `rows`; NaN for one without a steady state.
 
-    `rows` and `nudged` are as in `physics.losses.at_stage`, for a cell under load. `slope_ratio` is the
-    steady state's Tafel slope over the row's own: one number, or one for each row.
+    `rows`, `nudged` and `quick` are as in `physics.losses.at_stages`, for a cell under load. `slope_ratio`
+    is the steady state's Tafel slope over the row's own: one number, or one for each row.
     """
     steady = rows.copy()
     steady[:, SLOT["tafel_slope"]] *= slope_ratio
-    totals = transport_up_to(cell, method, steady, nudged, STAGES)
+    totals = transport_up_to(cell, method, steady, nudged, STAGES, quick)
     parts = dict(zip(TRANSPORT_PARTS, np.diff(totals, axis=0, prepend=0.0), strict=True))
     return series_losses(rows) | parts | {"transport": totals[-1]}
 
@@ -41,18 +44,18 @@ def series_losses(rows: Floats) -> dict[str, Floats]:
     return {part: current * resistances[part] for part in SERIES_PARTS}
 
 
+def beside_kinetics(losses: Mapping[str, Floats]) -> Floats:
+    return np.sum([losses[name] for name in (*SERIES_PARTS, "transport")], axis=0)
+
+
 def transport_up_to(
-    cell: Cell, method: Method, rows: Floats, nudged: int, stages: Sequence[Mapping[str, Any]]
+    cell: Cell,
+    method: Method,
+    rows: Floats,
+    nudged: int,
+    stages: Sequence[Mapping[str, Any]],
+    quick: Method | None = None,
 ) -> Floats:
     """(stages, rows): what each stage loses beyond the kinetics, at the rows' own Tafel slope."""
-    u, previous = np.empty((len(stages), len(rows))), None
-    models: dict[float, Model] = {}  # only the channel decides how a stage is solved
-    for i, stage in enumerate(stages):
-        own, supply = rows.copy(), stage.get("stoichiometry", cell.stoichiometry)
-        for name, value in stage.items():
-            own[:, SLOT[name]] = value
-        if supply not in models:
-            models[supply] = compiled_model(cell._replace(**stage), method, np.zeros(1))
-        is_idle = previous is not None and np.array_equal(own, previous)  # its process is off
-        u[i], previous = u[i - 1] if is_idle else cathodes_of(models[supply], own, nudged)[1], own
+    u = at_stages(cell, method, rows, nudged, stages, quick=quick)
     return rows[:, SLOT["tafel_slope"]] * (u - np.log(current_densities(rows)))

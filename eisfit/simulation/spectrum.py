@@ -26,6 +26,6 @@ def impedance_at(config: Config, frequencies_hz: ArrayLike) -> Complexes:
         require_steady_state(cell)
         from eisfit.physics.impedance import impedance  # may compile, so only for a cell that can run
 
-        return impedance(cell, config.method, frequency.ravel()).reshape(frequency.shape)
+        return impedance(cell, config.method, frequency.ravel(), strict=True).reshape(frequency.shape)
     except NoSteadyStateError as error:
         raise NoSteadyStateError(f"{config.source}: {error}") from None

@@ -4,7 +4,14 @@ import pytest
 import eisfit
 from benchmarks import paper_recipe
 from benchmarks.studies import FINE_MESH, WIDE_BAND, errors_on_random_cells, largest_error
-from benchmarks.synthetic import FREQUENCIES, REFERENCE, reference_spectrum, reference_tree
+from benchmarks.synthetic import (
+    FREQUENCIES,
+    REFERENCE,
+    log_uniform,
+    plausible_cell,
+    reference_spectrum,
+    reference_tree,
+)
 
 CASES = sorted(path.stem for path in REFERENCE.glob("*.toml"))
 
@@ -34,6 +41,31 @@ def test_bvp_solver_matches_the_reference(case):
 
 def test_random_cells_against_a_fine_mesh():
     assert errors_on_random_cells(200, FINE_MESH, WIDE_BAND, seed=10).max() < 1e-3
+
+
+def test_near_the_limiting_current_the_default_is_refined():
+    front = {"operation.stoichiometry": 1.5, "parameters.proton_conductivity": 5e-4}
+    random, finest = np.random.default_rng(3), {"model.segments": 200, "model.cells": 300}
+    for index in range(25):
+        tree = plausible_cell(random, graded=index % 3 == 0)
+        settings = front | {"parameters.film_resistance": 0.1 * (index % 3 == 1)}
+        limit = eisfit.load_config(tree, settings).cell.limiting_current_density
+        if limit < 2.5:
+            settings["operation.current_density"] = limit * (1.0 - log_uniform(random, 3e-3, 0.2))
+            found, expected = (
+                eisfit.simulate(eisfit.load_config(tree, settings | mesh), FREQUENCIES[::4])
+                for mesh in ({}, finest)
+            )
+            assert largest_error(found, expected) < 1e-3
+
+
+def test_a_cell_that_cannot_be_resolved_gets_no_spectrum(monkeypatch):
+    monkeypatch.setattr("eisfit.physics.impedance.REFINEMENTS", 1)
+    settings = {"operation.stoichiometry": 1.1, "parameters.proton_conductivity": 3e-4}
+    config = eisfit.load_config(reference_tree("paper-fitted"), settings)
+    near = {"operation.current_density": 0.999 * config.cell.limiting_current_density}
+    with pytest.raises(eisfit.NoSteadyStateError, match=r"cannot be computed to 0\.1 %"):
+        eisfit.simulate(eisfit.load_config(config, near), [1.0])
 
 
 def test_random_cells_against_the_bvp_solver():

@@ -36,7 +36,8 @@ def test_the_hash_covers_all_that_compiled_code_imports():
                 else [source]
             )
             assert all(
-                file.with_suffix(".py") in hashed or file.name in ("arrays", "errors") for file in files
+                file.with_suffix(".py") in hashed or file.name in ("arrays", "errors", "quantity")
+                for file in files
             ), path
 
 

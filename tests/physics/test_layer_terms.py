@@ -11,8 +11,9 @@ from benchmarks.richer_model import Extras, cathode_impedance
 from benchmarks.studies import FINE_MESH, WIDE_BAND, largest_error
 from benchmarks.synthetic import FREQUENCIES, reference_spectrum, reference_tree
 from eisfit.output.plots.steady_state import steady_state_figure
-from eisfit.physics.losses import split_impedance, split_resistance
+from eisfit.physics.losses import split_impedance
 from eisfit.physics.operating_state import operating_state
+from tests.physics.helpers import split_resistance
 from tests.physics.measure_terms import BVP, KINDS, cell_with_terms, errors_with_terms
 
 BARE = {"parameters.hfr": 0, "parameters.cable_inductance": 0}

@@ -10,8 +10,8 @@ import eisfit
 from benchmarks.studies import FINE_MESH, WIDE_BAND, largest_error
 from benchmarks.synthetic import FREQUENCIES, reference_tree
 from eisfit.physics.gas import FARADAY, oxygen_concentration, saturation_pressure
-from eisfit.physics.losses import split_resistance
 from eisfit.physics.operating_state import operating_state
+from tests.physics.helpers import split_resistance
 
 FREE_OXYGEN = {
     "operation.stoichiometry": math.inf,

@@ -6,7 +6,9 @@ from benchmarks.studies import WIDE_BAND
 from benchmarks.synthetic import log_uniform, random_profile, reference_tree
 from eisfit.config.quantities import QUANTITIES
 from eisfit.physics.cell import GRADED, Method
-from eisfit.physics.impedance import impedance
+from eisfit.physics.matrix_model import cathode_impedance, find_steady_state
+from eisfit.physics.profiles import Profile
+from eisfit.physics.series import values_of, with_series
 
 
 def anywhere_in_bounds(random, quantity):
@@ -25,16 +27,19 @@ def test_default_bounds_give_a_finite_z_or_no_steady_state():
             name: anywhere_in_bounds(random, one) for name, one in QUANTITIES.items() if name != "current"
         }
         cell = config.build_cell(config.values | drawn)
-        try:
-            z = impedance(cell, Method(channel="local" if index % 4 == 0 else "coupled"), WIDE_BAND)
+        method, omega = Method(channel="local" if index % 4 == 0 else "coupled"), 2.0 * np.pi * WIDE_BAND
+        try:  # as a search solves it: most of these cells would take long to refine
+            z = cathode_impedance(find_steady_state(cell, method), method, omega)[0]
         except eisfit.NoSteadyStateError:
-            if cell.current_density < 0.999 * cell.limiting_current_density:
+            # Behind a film, a graded layer's limit lies between those of its best and its worst part.
+            worst = (*cell.profiles[:2], Profile(factors=(min(cell.profiles[2].factors),)))
+            if cell.current_density < 0.999 * cell._replace(profiles=worst).limiting_current_density:
                 # Newton may give up only where the ohmic drop through the layer is tens of volts.
                 drop = cell.current_density * cell.ccl_thickness / cell.proton_conductivity
                 assert drop > 10.0, cell
                 given_up += 1
             continue
-        assert np.all(np.isfinite(z)), cell
+        assert np.all(np.isfinite(with_series(z, values_of(cell), 1j * omega))), cell
         solved += 1
     assert solved > 2000
     assert given_up < 0.01 * solved

@@ -11,8 +11,9 @@ from benchmarks.richer_model import Extras, cathode_impedance
 from benchmarks.studies import largest_error
 from benchmarks.synthetic import FREQUENCIES, reference_tree
 from eisfit.physics.derived import derived_values
-from eisfit.physics.losses import split_impedance, split_resistance
+from eisfit.physics.losses import split_impedance
 from eisfit.physics.profiles import Profile
+from tests.physics.helpers import split_resistance
 
 S = 2j * np.pi * FREQUENCIES
 POROUS = {"cell.gdl_porosity": 0.6, "cell.ccl_porosity": 0.35, "parameters.double_layer_exponent": 0.9}

@@ -192,3 +192,20 @@ def test_every_result_of_a_joint_fit_has_the_curve_of_a_cell_that_changes_with_t
         frame = result.polarisation([0.2, 0.8])
         assert list(frame["cell_voltage"]) == pytest.approx(truths, abs=0.004)  # one HFR alone: 0.03
         assert list(frame["stoichiometry"]) == pytest.approx([12.0, 3.0])
+
+
+def test_ir_corrected_voltages_are_recognised_and_give_no_slope():
+    """At a usual HFR. The model's own voltages, which have the ohmic drop, raise no alarm."""
+    settings = [{"operation.current_density": j, "parameters.hfr": 0.07} for j in CURRENTS]
+    spectra = [spectrum_of(own, 0.003, seed) for seed, own in enumerate(settings)]
+    for drop, is_corrected in ((0.0, True), (0.07, False)):
+        voltages = [true_voltage(j) + j * (TRUTH["hfr"] - drop) for j in CURRENTS]
+        configs = [
+            without_starts(TREE, {"operation.current_density": j, "operation.cell_voltage": voltage})
+            for j, voltage in zip(CURRENTS, voltages, strict=True)
+        ]
+        result = eisfit.fit_joint(spectra, configs)[-1]
+        assert ("iR-corrected" in messages(result).get("voltage-misfit", "")) == is_corrected
+        assert (result.derived[DC_SLOPE].status == "undetermined") == is_corrected
+        assert ("kinetic" in result.losses) != is_corrected
+        assert holds(result.derived[DC_SLOPE], SLOPE * math.log(10))

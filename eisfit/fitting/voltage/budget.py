@@ -19,15 +19,16 @@ from eisfit.fitting.intervals.view import View
 from eisfit.fitting.voltage.doubt import Doubt
 from eisfit.fitting.voltage.line import METER_ERROR, MODEL_ERROR, Line, fit_line, leverage
 from eisfit.fitting.voltage.loaded import Loaded
-from eisfit.physics.derived import UNITS
+from eisfit.physics.derived import TRANSPORT_PARTS, UNITS
 from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
+from eisfit.physics.series import SERIES_PARTS
 from eisfit.physics.trend import Trend, trends
-from eisfit.physics.voltage_losses import SERIES_PARTS, TRANSPORT_PARTS
+from eisfit.physics.voltage_losses import beside_kinetics
 from eisfit.results.content import ParameterResult
 
 NO_LOSS = 1e-7  # V: what the solver leaves of a process that is off
-LEAST_SPAN = 0.5  # of ln J, over which voltages say more about the slope than its prior does
-_LOGARITHMIC = ("dc_tafel_slope_per_decade", "kinetic_current_density")
+_SLOPE = "dc_tafel_slope_per_decade"
+_LOGARITHMIC = (_SLOPE, "kinetic_current_density")
 
 
 class Budget(NamedTuple):
@@ -59,16 +60,15 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
         voltage = functions[member]["cell_voltage"].table
         pulls[member] += np.outer(np.nan_to_num(voltage[0] - voltage), gain)
     doubt = Doubt([one.view for one in spectra], pulls, found.covariance + np.outer(bias, bias))
-    currents = np.array([one.cell.current_density for one in spectra])
     each_trend = trends([one.cell._asdict() | dict(one.cell.series) for one in spectra])
-    is_measured = bool(line.measured) and np.ptp(np.log(currents[line.measured])) > LEAST_SPAN
     for member, (index, own) in enumerate(zip(loaded, functions, strict=True)):
         if np.isfinite(own["transport"].table[0]):
             tables, by_theta, errors = map(np.array, zip(*own.values(), strict=True))
             limits = doubt.limits(member, tables.T, by_theta, errors)
             results = {name: _result(name, tables[i], limits, i) for i, name in enumerate(own)}
             derived = {name: results.pop(name) for name in UNITS if name in results}
-            derived = derived if is_measured else _marked(derived)
+            if line.slope_doubt:
+                derived[_SLOPE] = replace(derived[_SLOPE], status="undetermined", reason=line.slope_doubt)
             budgets[index] = Budget(
                 with_doubts(views[index], results, (*TRANSPORT_PARTS, "transport")),
                 derived,
@@ -86,15 +86,15 @@ def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:
         for name, table in tables.items()
     }
     per_decade = np.full(len(one.rows), math.log(kinetics.slope * math.log(10.0)))
-    found["dc_tafel_slope_per_decade"] = _Function(per_decade, of_slope)
+    found[_SLOPE] = _Function(per_decade, of_slope)
     if not line.measured:
         return found
     free = kinetics.voltage(one.cell, one.currents)
     by_theta = np.array([kinetics.slope * leverage(one.cell), 1.0, *line.gases[member]])
-    rest = sum(tables[name] for name in (*SERIES_PARTS, "transport"))
+    rest = beside_kinetics(tables)
     e_folds = (free[0] - ACTIVITY_VOLTAGE) / kinetics.slope
     # Where it was measured, these errors are already those of the line.
-    error = 0.0 if one.measured else math.hypot(METER_ERROR, MODEL_ERROR * np.asarray(rest)[0])
+    error = 0.0 if one.measured else math.hypot(METER_ERROR, MODEL_ERROR * rest[0])
     return found | {
         "kinetic": _Function(reversible_voltage(one.cell) - free, -by_theta),
         "cell_voltage": _Function(free - rest, by_theta - found["transport"].by_theta, error),
@@ -118,12 +118,3 @@ def _result(name: str, table: Floats, limits: Limits, i: int) -> ParameterResult
         return ParameterResult(value, "V")
     may_vanish = limits.is_open[0, i] and name in TRANSPORT_PARTS
     return judged(value, "V", error, min(0.0 if may_vanish else max(lower, 0.0), value), upper)
-
-
-def _marked(derived: Results) -> Results:
-    """The slope's interval is then the prior's, and must not pass for a measurement."""
-    name, reason = (
-        "dc_tafel_slope_per_decade",
-        "rests on the loop and a prior, without voltages at two currents",
-    )
-    return derived | {name: replace(derived[name], status="undetermined", reason=reason)}

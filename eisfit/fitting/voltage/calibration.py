@@ -19,7 +19,7 @@ SETTLED = 2e-3  # step in ln b_dc, and in the voltages over their errors
 MOST_STEPS = 100
 
 
-class Readings(NamedTuple):
+class Voltages(NamedTuple):
     """For each measured voltage: targets = level + b_dc · leverages + gases @ coefficients ± errors."""
 
     targets: Floats
@@ -40,27 +40,28 @@ class Calibration(NamedTuple):
     def slope(self) -> float:
         return math.exp(self.theta[0])
 
+    @property
+    def cost(self) -> float:
+        """−2 ln of the posterior, less a constant."""
+        heavy = np.append(self.misses, self.surprise)
+        return float((DEGREES + 1.0) * np.log1p(heavy**2 / DEGREES).sum() + self.theta[2:] @ self.theta[2:])
 
-def calibrate(readings: Readings, centre: float) -> Calibration:
+
+def calibrate(voltages: Voltages, centre: float) -> Calibration:
     """`centre` is that of the prior on ln b_dc. Without a voltage, the level means nothing."""
-    trusting = _descend(readings, centre, is_wary=False)
-    if _cost(trusting) < DEGREES:  # too low for any other mode, which sets a voltage aside
+    trusting = _descend(voltages, centre, is_wary=False)
+    if trusting.cost < DEGREES:  # too low for any other mode, which sets a voltage aside
         return trusting
-    return min(trusting, _descend(readings, centre, is_wary=True), key=_cost)
-
-
-def _cost(found: Calibration) -> float:
-    heavy = np.append(found.misses, found.surprise)
-    return float((DEGREES + 1.0) * np.log1p(heavy**2 / DEGREES).sum() + found.theta[2:] @ found.theta[2:])
+    return min(trusting, _descend(voltages, centre, is_wary=True), key=lambda one: one.cost)
 
 
 def _weights(misses: Floats) -> Floats:
     return np.minimum((DEGREES + 1.0) / (DEGREES + misses**2), 1.0)
 
 
-def _descend(readings: Readings, centre: float, *, is_wary: bool) -> Calibration:
+def _descend(voltages: Voltages, centre: float, *, is_wary: bool) -> Calibration:
     """From the prior's slope. A wary start doubts at once the voltages that are far from that line."""
-    targets, leverages, gases, errors = readings
+    targets, leverages, gases, errors = voltages
     mean, theta = np.zeros((2, 2 + gases.shape[1]))
     mean[0] = theta[0] = centre
     theta[1] = np.median(targets - math.exp(centre) * leverages) if len(targets) else 0.0

@@ -18,7 +18,7 @@ class Doubt:
         """`pulls` are (points, θ): how far each view's values at its points move θ."""
         region, blocks = views[0].region, [view.block for view in views]
         self.views, shared, curvature = views, region.frame.shared, region.curvature
-        self.at_anchors = sum(pull[len(view.names) + 1 :] for view, pull in zip(views, pulls, strict=True))
+        self.at_extremes = sum(pull[len(view.names) + 1 :] for view, pull in zip(views, pulls, strict=True))
         # Another spectrum's pull goes in part with the shared coordinates, and is independent for the rest.
         self.gradients = np.array([view.gradients(pull) for view, pull in zip(views, pulls, strict=True)])
         on_shared = self.gradients @ curvature.follow[blocks]
@@ -35,7 +35,7 @@ class Doubt:
             view.block,
             centre,
             view.gradients(table) + by_theta @ self.gradients[member],
-            table[len(view.names) + 1 :] + self.at_anchors @ by_theta.T,
+            table[len(view.names) + 1 :] + self.at_extremes @ by_theta.T,
         )
         variances = np.maximum((by_theta @ self.independent[member] * by_theta).sum(axis=1), 0.0) + errors**2
         arms = view.region.quantile * np.sqrt(variances)

@@ -9,7 +9,7 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.base.notice import Notice, first_few
 from eisfit.config.quantities import QUANTITIES
-from eisfit.fitting.voltage.calibration import Calibration, Readings, calibrate
+from eisfit.fitting.voltage.calibration import Calibration, Voltages, calibrate
 from eisfit.fitting.voltage.loaded import Loaded
 from eisfit.physics.cell import Cell
 from eisfit.physics.kinetics import Kinetics
@@ -21,6 +21,10 @@ MODEL_ERROR = 0.04  # of the losses beside the kinetic one: ribs, water and heat
 GAS_DOUBTS = np.array([0.01, 1e-3, 0.03])
 WILD = 4.0  # errors; Student's t with 4 degrees passes it once in 60
 SURPRISING = 3.0  # spreads of the slope's prior
+# By how much `Calibration.cost` falls if the ohmic drop is taken off the voltages. At the first, iR-corrected
+# ones explain the data 2.7 times better than a meter's, and at the second 7.4 times.
+MAYBE_CORRECTED, CORRECTED = 2.0, 4.0
+LEAST_SPAN = 0.5  # of ln J, over which voltages say more about the slope than its prior does
 USUAL_LEVEL = (0.45, 1.0)  # V at 1 A/cm² in air, by kinetics alone: from no platinum to more than any has
 AIR = 2.5  # C/cm³: the `Cell.oxygen_charge` of dry air at 80 °C and 1 bar, roughly
 PER_DECADE = 1e3 * math.log(10.0)  # mV per decade, from V per e-fold
@@ -28,9 +32,10 @@ PER_DECADE = 1e3 * math.log(10.0)  # mV per decade, from V per e-fold
 
 class Line(NamedTuple):
     calibration: Calibration
-    gases: Floats  # (spectra, coefficients), as in `Readings`
+    gases: Floats  # (spectra, coefficients), as in `Voltages`
     measured: list[int]  # the spectra whose voltages it rests on, in the order of the calibration
     notices: list[Notice]
+    slope_doubt: str = "rests on the loop and a prior, without voltages at two currents"  # empty if measured
 
     def kinetics(self, member: int) -> Kinetics:
         theta = self.calibration.theta
@@ -46,29 +51,49 @@ def fit_line(spectra: Sequence[Loaded]) -> Line:
     centre = float(np.mean([one.expected[0] for one in spectra]))
     states = [(math.log(s.cell.oxygen_charge), s.cell.temperature, s.cell.relative_humidity) for s in spectra]
     gases = (states - np.mean(states, axis=0)) * GAS_DOUBTS
-    rows = {i: _reading(one, math.exp(centre)) for i, one in enumerate(spectra) if one.measured}
+    rows = {i: _on_the_line(one, math.exp(centre)) for i, one in enumerate(spectra) if one.measured}
 
-    def through(members: list[int]) -> Line:
+    def through(members: list[int], drops: Floats | float = 0.0) -> Line:
         targets, leverages, errors = np.reshape([rows[i] for i in members], (-1, 3)).T
-        return Line(
-            calibrate(Readings(targets, leverages, gases[members], errors), centre), gases, members, []
-        )
+        found = calibrate(Voltages(targets - drops, leverages, gases[members], errors), centre)
+        return Line(found, gases, members, [])
 
     line = through([i for i, row in rows.items() if np.isfinite(row).all()])
     if not line.measured:
         return line
-    if fault := _why_unusable(line, spectra):
-        message = (
-            f"{fault} So they were not used, and there is no kinetic loss. Check that each spectrum has its "
-            "own voltage and current, that all are of one state of the cell, and that the fit is credible."
+    found, cells = line.calibration, [spectra[i].cell for i in line.measured]
+    gain, raw = 0.0, found
+    if found.cost > MAYBE_CORRECTED:
+        raw = through(line.measured, np.array([one.current_density * one.hfr for one in cells])).calibration
+        gain = found.cost - raw.cost if np.abs(raw.misses).max() < WILD else 0.0
+    slopes = f"{PER_DECADE * raw.slope:.0f} mV/decade in place of {PER_DECADE * found.slope:.0f}"
+    if gain > CORRECTED:
+        fault = (
+            "The measured voltages look iR-corrected: they fall by less than the spectra's resistances "
+            f"demand, but fit once the HFR's drop is taken off, with a Tafel slope of {slopes}."
         )
+        mend = "Give the voltages as measured, without a correction."
+    else:
+        fault = _why_unusable(line, spectra)
+        mend = (
+            "Check that each spectrum has its own voltage and current, that all are of one state of the "
+            "cell, and that the fit is credible."
+        )
+    if fault:
+        message = f"{fault} So they were not used, and there is no kinetic loss. {mend}"
         return through([])._replace(notices=[Notice("voltage-misfit", message)])
+    if gain > MAYBE_CORRECTED:
+        line = line._replace(slope_doubt=f"is {slopes} if the voltages are iR-corrected, which fits better")
+    elif abs(found.surprise) > SURPRISING:
+        line = line._replace(slope_doubt="is hard to square with the spectra's")
+    elif np.ptp(np.log([one.current_density for one in cells])) > LEAST_SPAN:
+        line = line._replace(slope_doubt="")
     errors = [rows[i][2] for i in line.measured]
     return line._replace(notices=[Notice("voltage-misfit", text) for text in _doubts(line, spectra, errors)])
 
 
-def _reading(one: Loaded, slope: float) -> tuple[float, float, float]:
-    """As in `Readings`. The loss is nearly linear in b_dc: the protons' part stays, oxygen's follows."""
+def _on_the_line(one: Loaded, slope: float) -> tuple[float, float, float]:
+    """As in `Voltages`. The loss is nearly linear in b_dc: the protons' part stays, oxygen's follows."""
     assert one.measured
     loss, by_slope = one.total_loss(slope)
     hydrogen = float(Kinetics(0.0, 0.0).voltage(one.cell, one.currents[0]))

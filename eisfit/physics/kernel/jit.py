@@ -1,9 +1,11 @@
 """Numba's settings, and the loading or compiling of the kernel's units."""
 
+import gc
 import logging
 import pickle
 import shutil
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterator
+from contextlib import contextmanager
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
@@ -27,6 +29,7 @@ INTERNAL: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     **SETTINGS,
 }
+# Numba has no public form of this option, nor of what `unit` does. pyproject.toml caps its version.
 INTERNAL["_nrt"] = True  # count references, even when called from code that does not
 UNCOUNTED: dict[str, Any] = INTERNAL | {"_nrt": False}
 
@@ -96,6 +99,18 @@ class _Announcer(event.Listener):
         pass
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python's search for garbage among Numba's many objects takes a tenth of the compiling."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _load(function: Callable[..., Any], signature: tuple[Any, ...], from_python: bool) -> Any:
     folder, users_folder = cache_folder(), _numba_config.CACHE_DIR
     settings: dict[str, Any] = SETTINGS | {"no_cfunc_wrapper": True, "no_cpython_wrapper": not from_python}
@@ -104,7 +119,7 @@ def _load(function: Callable[..., Any], signature: tuple[Any, ...], from_python:
         dispatcher = numba.njit(cache=folder is not None, **settings)(function)
     finally:
         _numba_config.CACHE_DIR = users_folder
-    with event.install_listener("numba:compile", _Announcer()):
+    with event.install_listener("numba:compile", _Announcer()), _without_collecting():
         try:
             dispatcher.compile(signature)
         except (OSError, EOFError, pickle.UnpicklingError):

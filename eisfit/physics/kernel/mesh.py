@@ -136,7 +136,7 @@ def plan(amount: Floats, piece_of: Integers, step: float, elements: int) -> tupl
 
 
 @inlined
-def strain(amount: Floats, step: float) -> float:
+def fullest_element(amount: Floats, step: float) -> float:
     """The amount in the fullest element, in units of `step`."""
     fullest = 0.0
     for k in range(len(amount)):

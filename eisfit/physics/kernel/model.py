@@ -71,44 +71,47 @@ MODEL = record(Model, TABLE, ROW, ROW, ROW, INDICES, TABLE, FLAG, REAL, INTEGER,
 STATE = record(State, ROW, TABLE, INDICES, TABLE, COMPLEX_ROW, COMPLEX_ROW)
 
 
-def _chained(element: series.Element, rest: Callable[..., None]) -> Callable[..., None]:
+def _chained(index: int, element: series.Element, rest: Callable[..., None]) -> Callable[..., None]:
     slots, formula = tuple(SLOT[name] for name in element.quantities), compiled(element.formula)
-    # From a tuple, the compiler can take what does not depend on the frequency out of the loops.
-    fixed: Any = to_fixed_tuple if IS_COMPILED else lambda own, _: tuple(own)
+    # From a tuple, the compiler can take what does not depend on the frequency out of the loop.
+    fixed: Any = to_fixed_tuple if IS_COMPILED else lambda own, size: tuple(own[:size])
     size = len(slots)
 
-    def add(values: Floats, varied: Integers, steps: Floats, omega: Floats, total: Complexes) -> None:
-        own, z = np.empty(len(slots)), np.empty(len(omega), np.complex128)
-        for i, slot in enumerate(slots):
-            own[i] = values[slot]
+    def fill(which: int, own: Floats, omega: Floats, z: Complexes) -> None:
+        if which != index:
+            return rest(which, own, omega, z)
         held = fixed(own, size)
         for i in range(len(omega)):
-            z[i] = formula(complex(0.0, omega[i]), held) if own[0] != 0.0 else 0j
-            total[-1, i] += z[i]
-        for row in range(len(varied)):
-            for place, slot in enumerate(slots):
-                if slot == varied[row]:
-                    own[place] += steps[row]
-                    held = fixed(own, size)
-                    for i in range(len(omega) if own[0] != 0.0 else 0):
-                        total[row, i] += formula(complex(0.0, omega[i]), held) - z[i]
-                    own[place] = values[slot]
-        rest(values, varied, steps, omega, total)
+            z[i] = formula(complex(0.0, omega[i]), held) if held[0] != 0.0 else 0j
 
-    add.__qualname__ = f"add_{type(element).__name__}"
-    return compiled(add)
+    fill.__qualname__ = f"fill_{type(element).__name__}"
+    return inlined(fill)
 
 
-_add_elements: Any = compiled(lambda values, varied, steps, omega, total: None)
-for _element in series.ELEMENTS:
-    _add_elements = _chained(_element, _add_elements)
+_fill_element: Any = inlined(lambda which, own, omega, z: None)
+# A row for each element: the slots of its quantities, and then −1.
+_ELEMENT_SLOTS = np.full((len(series.ELEMENTS), max(len(one.quantities) for one in series.ELEMENTS)), -1)
+for _index, _element in enumerate(series.ELEMENTS):
+    _fill_element = _chained(_index, _element, _fill_element)
+    _ELEMENT_SLOTS[_index, : len(_element.quantities)] = [SLOT[name] for name in _element.quantities]
 
 
 @unit(ROW, INDICES, ROW, ROW, from_python=False, borrows=ALL)
 def _in_series(values: Floats, varied: Integers, steps: Floats, omega: Floats) -> Complexes:
     """What a step of each of the slots `varied` adds to the series elements, and then their impedance."""
     total = np.zeros((len(varied) + 1, len(omega)), np.complex128)
-    _add_elements(values, varied, steps, omega, total)
+    own, z = np.empty(_ELEMENT_SLOTS.shape[1]), np.empty((2, len(omega)), np.complex128)
+    for which in range(len(_ELEMENT_SLOTS) - 1, -1, -1):
+        for row in range(-1, len(varied)):
+            acts = row < 0
+            for place in range(len(own)):
+                own[place] = values[_ELEMENT_SLOTS[which, place]]
+                if row >= 0 and _ELEMENT_SLOTS[which, place] == varied[row]:
+                    own[place], acts = own[place] + steps[row], True
+            if acts:
+                _fill_element(which, own, omega, z[min(row + 1, 1)])
+                for i in range(len(omega)):
+                    total[row, i] += z[0, i] if row < 0 else z[1, i] - z[0, i]
     return total
 
 
@@ -137,8 +140,8 @@ def _cathodes(
     x, piece_of, u, c, currents, converged = solve(
         variants, positions, weights, step, elements, start, near.x, near.piece_of, near.u
     )
-    if not converged:
-        return x, piece_of, u, np.empty((0, 0), np.complex128)
+    if not (converged and len(nodes)):
+        return x, piece_of, u, np.empty((len(u) * converged, 0), np.complex128)
     z = sweep(variants, x, piece_of, u, c, currents, positions, weights, widths, first, blend, local, nodes)
     return x, piece_of, u, z
 
@@ -173,7 +176,7 @@ def cathodes_of(model: Model, cells: Floats, nudged: int) -> tuple[Complexes, Fl
     packed, near, first = np.empty((len(cells), len(pack(cells[0], model.outline)))), no_state(), 0
     for row in range(len(cells)):
         own = pack(cells[row], model.outline)
-        own[FASTEST], at_membrane[row] = model.nodes[-1], np.nan
+        own[FASTEST], at_membrane[row] = model.nodes[-1] if len(model.nodes) else 0.0, np.nan
         for i in range(len(own)):
             packed[row, i] = own[i]
         for node in range(len(model.nodes)):

@@ -19,7 +19,7 @@ from eisfit.physics.kernel.layout import (
     WET_ZONE,
     pieces_of,
 )
-from eisfit.physics.kernel.mesh import monitor, plan, remesh, strain
+from eisfit.physics.kernel.mesh import fullest_element, monitor, plan, remesh
 from eisfit.physics.kernel.newton import iterate
 
 COLD, WARM, HELD = 0, 1, 2  # start afresh; keep the given mesh if it still suits; keep it regardless
@@ -29,7 +29,7 @@ HELD_TOLERANCE = 1e-4  # one step answers the small change that a derivative mak
 STEPS_PER_MESH = 8
 MOST_MESHES = 100
 SETTLED_MESHES = 10  # converged meshes after which the last one stands
-MOST_STRAIN = 1.2
+OVERFULL = 1.2  # of the amount that an element should take
 NO_REACTION = -1000.0  # a u at which eᵘ is 0
 
 Solution = tuple[Floats, Integers, Floats, Floats, Floats, bool]
@@ -89,7 +89,7 @@ def _solve_one(
             break
         amount = monitor(groups, pieces, x, piece_of, u, c)
         wanted, taken = plan(amount, piece_of, step, elements)
-        suits = strain(amount, taken) <= MOST_STRAIN
+        suits = fullest_element(amount, taken) <= OVERFULL
         if reused:
             needed = 0.0
             for piece in range(len(wanted)):
