@@ -139,6 +139,8 @@ class InputRecord(Record):
         settings_sha256: A hash of the config and the conditions, for `--resume`. Set by `eisfit fit`.
         row: Its place among the rows of the conditions table, counted from 1, where that is known.
         sheet, sheets: Of a workbook: the title of the sheet that was read, and the titles of all.
+        started, loop, cell: What the file says of this sweep: its start in ISO form, the pass of the
+            instrument's program, and the part of a stack, as in "cell 1".
     """
 
     sha256: str | None = None
@@ -149,6 +151,9 @@ class InputRecord(Record):
     row: int | None = None
     sheet: str | None = None
     sheets: list[str] | None = None
+    started: str | None = None
+    loop: int | None = None
+    cell: str | None = None
 
     @property
     def telling_sheet(self) -> str | None:
