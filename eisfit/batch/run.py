@@ -176,7 +176,7 @@ class FitRun:
             self._summary.write(result.source for result in self._summary.results)
             self._tell("note", f"The summary is {self._summary.path}.")
         if self._plot:
-            from eisfit.output.plots.fit_overlay import overlay_figure
+            from eisfit.output.plots.spectra import overlay_figure
 
             self._plot.write(lambda one: with_methods(one).plot(), overlay_figure, self._tell)
 

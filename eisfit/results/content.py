@@ -61,7 +61,7 @@ class FittedPoints:
     measured: Complexes
     model: Complexes
     used: Mask
-    outlier: Mask  # a point that is neither used nor an outlier lies outside the frequency window
+    outlier: Mask  # a point that is neither used nor an outlier was left out by the config
 
     @property
     def residual(self) -> Complexes:

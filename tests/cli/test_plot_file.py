@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import eisfit
-from eisfit.output.plots.fit_overlay import overlay_figure
+from eisfit.output.plots.spectra import overlay_figure
 from tests.cli.helpers import FIT, copies
 
 BOTH = pytest.mark.parametrize("command", [FIT, ("drt",)], ids=["fit", "drt"])

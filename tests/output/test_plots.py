@@ -80,10 +80,10 @@ def test_points_left_out_are_told_apart():
     figure = fit_figure(RESULT, points_of(arc(), outliers=[40], outside=[0, 1]))
     modulus = figure.axes[2]
     assert line(modulus, "outlier")[:, 0] == pytest.approx([10.0])
-    assert line(modulus, "outside the window")[:, 0] == pytest.approx([10**4.9, 1e5])
+    assert line(modulus, "left out")[:, 0] == pytest.approx([10**4.9, 1e5])
     assert len(line(modulus, "data")) == 58
     assert line(modulus, "fit")[:, 0].max() == pytest.approx(10**4.8)
-    assert {"outlier", "outside the window"} < {text.get_text() for text in figure.legends[0].get_texts()}
+    assert {"outlier", "left out"} < {text.get_text() for text in figure.legends[0].get_texts()}
 
 
 def test_the_detail_of_a_blocking_electrode_shows_its_knee():

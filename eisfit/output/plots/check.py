@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from eisfit.base.arrays import Mask
 from eisfit.output.plots import panels
-from eisfit.output.plots.panels import BODE_HEIGHT, FULL, LEFT, SpectrumPanels
-from eisfit.output.plots.residuals import WILD, draw_residuals
-from eisfit.output.plots.style import BLUE, PURPLE, VERMILION, WIDTH, drawable, house_style, panel
+from eisfit.output.plots.colours import BLUE, PURPLE, VERMILION
+from eisfit.output.plots.panels import BODE_HEIGHT, FULL, LEFT, WILD, SpectrumPanels, draw_residuals
+from eisfit.output.plots.style import WIDTH, drawable, house_style, panel
 from eisfit.output.plots.views import by_frequency, fit_view
 from eisfit.results.content import FittedPoints
 from eisfit.spectra.check.kramers_kronig import DataCheck
@@ -40,7 +40,7 @@ def _single(label: str, found: DataCheck) -> Figure:
     top = 0.8 + TEXT_ROW * len(lines)
     height = top + panels.HEIGHT + BODE_HEIGHT + 0.5
     figure = Figure(figsize=(WIDTH, height))
-    figure.suptitle(drawable(label, 80), x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=9)
+    panels.headline(figure, drawable(label, 80), 9)
     figure.text(LEFT / WIDTH, 1.0 - 0.28 / height, "\n".join(lines), va="top")
 
     wild = _scattered(found)
@@ -62,24 +62,13 @@ def _single(label: str, found: DataCheck) -> Figure:
             axes.set(
                 xlabel=axes.get_xlabel().replace("·cm²", ""), ylabel=axes.get_ylabel().replace("·cm²", "")
             )
-    place = (LEFT / WIDTH, 1.0 - (top - 0.45) / height)
-    handles = spectrum.whole.get_legend_handles_labels()
-    figure.legend(*handles, loc="upper left", bbox_to_anchor=place, ncols=3, borderaxespad=0, borderpad=0)
+    spectrum.legend(figure, top - 0.45)
 
     axes = panel(figure, LEFT, top + panels.HEIGHT, FULL, BODE_HEIGHT)
     _draw_findings(axes, found)
     axes.set(ylabel=RESIDUAL, title="(e) Residuals")
     key = _key([axes])
-    axes.legend(
-        key.values(),
-        key,
-        loc="lower right",
-        bbox_to_anchor=(1.0, 1.0),
-        ncols=5,
-        borderaxespad=0,
-        borderpad=0.2,
-        fontsize=7,
-    )
+    panels.legend_above(axes, key.values(), key, columns=5)
     return figure
 
 

@@ -1,11 +1,9 @@
 """The figures of one distribution of relaxation times, and of a series."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -14,24 +12,14 @@ from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import hertz, percent
 from eisfit.output.drt_text import SMALLEST_SHARE, part_name, resistance_unit
 from eisfit.output.plots import panels
-from eisfit.output.plots.colours import process_colour
-from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT
-from eisfit.output.plots.residuals import draw_residuals
-from eisfit.output.plots.spectra import DASHES, LEGEND_LETTERS, LEGEND_ROW
-from eisfit.output.plots.style import (
-    BLUE,
-    GREY,
-    VERMILION,
-    WIDTH,
-    drawable,
-    house_style,
-    panel,
-)
+from eisfit.output.plots.colours import BLUE, GREY, VERMILION, process_colour
+from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT, draw_residuals
+from eisfit.output.plots.spectra import DASHES, LEGEND_ROW, Overlay
+from eisfit.output.plots.style import WIDTH, drawable, house_style, panel
 from eisfit.results.content import result_name
 from eisfit.spectra.drt.record import Drt
 
 TOP, GAMMA_HEIGHT, PARTS_HEIGHT = 0.55, 2.3, 1.7  # inches
-MOST_IN_LEGEND = 36
 LABEL_REACH = 3  # grid points; a label centred nearer to the edge would cross it
 BLOCKING_DECADES = 4  # the capacitor's tail dwarfs the rest, so γ is then drawn on a log scale
 
@@ -56,21 +44,21 @@ def drt_figure(found: Drt, label: str) -> Figure:
         _draw_gamma(axes, found, factor)
         _frame(axes, [found], factor, unit, "(a) Distribution")
         _label_peaks(axes, found, factor)
-        _legend_above(axes)
+        panels.legend_above(axes)
         if found.model:
             parts = panel(figure, LEFT, TOP + GAMMA_HEIGHT + GAP + LEGEND_ROW, FULL, PARTS_HEIGHT)
             _draw_parts(parts, found.model, factor)
             _frame(parts, [found.model], factor, unit, "(b) Parts of the model")
-            _legend_above(parts, columns=3)
+            panels.legend_above(parts, columns=3)
         below = panel(figure, LEFT, residual_top, FULL, BODE_HEIGHT)
         shown = found.used | found.outlier
         frequency = found.spectrum.frequency_hz[shown]
         draw_residuals(below, frequency, found.residual[shown], found.outlier[shown], "outlier")
         panels.frequency_axis(below, found.frequency_hz)
         below.set(ylabel="(DRT − data) / |Z| (%)", title=f"({'c' if found.model else 'b'}) Residuals")
-        _legend_above(below)
+        panels.legend_above(below)
         title = f"{drawable(label, 70)}: rms residual {percent(found.rms_relative_residual)}"
-        figure.suptitle(title, x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=8.5)
+        panels.headline(figure, title, 8.5)
     return figure
 
 
@@ -79,11 +67,8 @@ def series_figure(series: Sequence[tuple[str, Drt]]) -> Figure:
     if len({found.unit for _, found in series}) != 1:
         raise SpectrumError("An overlay needs at least one distribution, and all in one unit. Set cell.area.")
     unit, factor = resistance_unit(series[0][1])
-    listed = np.unique(np.linspace(0, len(series) - 1, min(len(series), MOST_IN_LEGEND)).round().astype(int))
-    names = [drawable(series[index][0], 40) for index in listed]
-    columns = min(len(names), LEGEND_LETTERS // (max(map(len, names)) + 8))
-    top = 0.35 + LEGEND_ROW * math.ceil(len(names) / columns)
-    colours = colormaps["viridis"](np.linspace(0.0, 0.85, len(series)))
+    overlay = Overlay([name for name, _ in series])
+    top, colours = overlay.top, overlay.colours
     with house_style():
         figure = Figure(figsize=(WIDTH, top + 1.3 * GAMMA_HEIGHT + 0.5))
         axes = panel(figure, LEFT, top, FULL, 1.3 * GAMMA_HEIGHT)
@@ -93,7 +78,7 @@ def series_figure(series: Sequence[tuple[str, Drt]]) -> Figure:
         ]
         _frame(axes, [found for _, found in series], factor, unit, "")
         panels.remark(axes, "grey: not measured in every spectrum")
-        figure.legend([lines[index] for index in listed], names, loc="upper center", ncols=columns)
+        overlay.legend(figure, lines)
     return figure
 
 
@@ -153,22 +138,6 @@ def _label_peaks(axes: Axes, found: Drt, factor: float) -> None:
             axes.axvline(limit, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
         offset, side = ((0, -3), "top") if is_loop else ((0, 3), "bottom")
         # The slowest grid point is at the left edge.
-        align = (
-            "right"
-            if nearest < LABEL_REACH
-            else "left"
-            if nearest >= len(found.gamma) - LABEL_REACH
-            else "center"
-        )
+        from_left = len(found.gamma) - 1 - nearest
+        align = "right" if nearest < LABEL_REACH else "left" if from_left < LABEL_REACH else "center"
         axes.annotate(text, place, offset, textcoords="offset points", ha=align, va=side, size=7)
-
-
-def _legend_above(axes: Axes, columns: int = 4) -> None:
-    axes.legend(
-        loc="lower right",
-        bbox_to_anchor=(1.0, 1.0),
-        ncols=columns,
-        borderaxespad=0,
-        borderpad=0.2,
-        fontsize=7,
-    )

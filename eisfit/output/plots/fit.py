@@ -11,20 +11,9 @@ from eisfit.base.arrays import Mask
 from eisfit.output.conditions import current_text
 from eisfit.output.display import with_symbols
 from eisfit.output.plots import labels, panels
+from eisfit.output.plots.colours import BLACK, BLUE, GREEN, GREY, VERMILION
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT, SpectrumPanels
-from eisfit.output.plots.style import (
-    BLACK,
-    BLUE,
-    GREEN,
-    GREY,
-    PURPLE,
-    VERMILION,
-    WIDTH,
-    NotebookFigure,
-    drawable,
-    house_style,
-    panel,
-)
+from eisfit.output.plots.style import WIDTH, NotebookFigure, drawable, house_style, panel
 from eisfit.output.plots.values import ValueTables
 from eisfit.output.plots.views import Range, by_frequency, fit_view, profile_band, residual_percent, within
 from eisfit.results.content import FitContent, FittedPoints, source_label
@@ -34,7 +23,6 @@ from eisfit.results.records import ProfileResult
 TOP, PROFILE_HEIGHT = 0.75, 1.7  # inches
 _USED: dict[str, Any] = {"linestyle": "", "marker": "o", "color": BLUE, "markerfacecolor": "none"}
 _OUTSIDE: dict[str, Any] = {"linestyle": "", "marker": "+", "color": GREY}
-_WILD: dict[str, Any] = {"linestyle": "", "marker": "x", "color": PURPLE, "markersize": 5, "mew": 1.3}
 
 
 def fit_figure(result: FitContent, points: FittedPoints) -> Figure:
@@ -61,11 +49,8 @@ def fit_figure(result: FitContent, points: FittedPoints) -> Figure:
             _draw_profile(axes, "fgh"[index], name, profile, result.statistics.confidence)
         values.draw(figure, values_top)
         title = _title(result)
-        size = min(9.0, 700.0 / len(title))
-        figure.suptitle(title, x=LEFT / WIDTH, y=1.0 - 0.08 / height, ha="left", size=size)
-        place = (LEFT / WIDTH, 1.0 - 0.28 / height)
-        handles = spectrum.whole.get_legend_handles_labels()
-        figure.legend(*handles, loc="upper left", bbox_to_anchor=place, ncols=5, borderaxespad=0, borderpad=0)
+        panels.headline(figure, title, min(9.0, 700.0 / len(title)))
+        spectrum.legend(figure, 0.28)
     return figure
 
 
@@ -81,8 +66,8 @@ def _title(result: FitContent) -> str:
 
 def _left_out(points: FittedPoints) -> list[tuple[str, Mask, dict[str, Any]]]:
     kinds = [
-        ("outside the window", ~points.used & ~points.outlier, _OUTSIDE),
-        ("outlier", points.outlier, _WILD),
+        ("left out", ~points.used & ~points.outlier, _OUTSIDE),
+        ("outlier", points.outlier, panels.WILD),
     ]
     return [kind for kind in kinds if kind[1].any()]
 
@@ -98,7 +83,7 @@ def _draw_spectrum(spectrum: SpectrumPanels, points: FittedPoints) -> None:
 
 
 def _count_hidden(axes: Axes) -> None:
-    markers = [line for line in axes.lines if line.get_label() in ("data", "outside the window", "outlier")]
+    markers = [line for line in axes.lines if line.get_label() in ("data", "left out", "outlier")]
     x, y = np.concatenate([np.asarray(line.get_xydata()) for line in markers]).T
     _tell_hidden(axes, ~(within(x, axes.get_xlim()) & within(y, axes.get_ylim())))
 

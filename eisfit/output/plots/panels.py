@@ -1,4 +1,4 @@
-"""The Nyquist and Bode panels that a fit and a simulation have in common."""
+"""The panels that several figures have in common: Nyquist, Bode and residuals."""
 
 import math
 from dataclasses import dataclass
@@ -10,16 +10,18 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from eisfit.base.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.output.plots import labels
+from eisfit.output.plots.colours import BLACK, GREEN, GREY, PURPLE
 from eisfit.output.plots.marks import label_marks
-from eisfit.output.plots.style import BLACK, GREY, panel
-from eisfit.output.plots.views import Box, Range, decades, minus_phase, within
+from eisfit.output.plots.style import WIDTH, panel
+from eisfit.output.plots.views import Box, Range, decades, limits, minus_phase, within
 
 # In inches.
 LEFT, RIGHT, HALF, FULL = 0.7, 4.2, 2.75, 6.25
 NYQUIST_WIDTH, NYQUIST_HEIGHT, BODE_HEIGHT, GAP = 3.45, 2.05, 1.35, 0.62
 HEIGHT = NYQUIST_HEIGHT + BODE_HEIGHT + 2.0 * GAP
+WILD: dict[str, Any] = {"linestyle": "", "marker": "x", "color": PURPLE, "markersize": 5, "mew": 1.3}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -59,6 +61,12 @@ class SpectrumPanels:
         """Last of all, as the labels avoid what is drawn. The frequencies ascend."""
         for axes in (self.whole, self.detail):
             label_marks(axes, decades(frequency, impedance), colour)
+
+    def legend(self, figure: Figure, top: float) -> None:
+        """In one row, `top` inches down."""
+        place = (LEFT / WIDTH, 1.0 - top / figure.get_figheight())
+        handles = self.whole.get_legend_handles_labels()
+        figure.legend(*handles, loc="upper left", bbox_to_anchor=place, ncols=5, borderaxespad=0, borderpad=0)
 
 
 def _frame_nyquist(axes: Axes, box: Box, title: str, ticks: int) -> None:
@@ -106,3 +114,32 @@ def positive_axis(axes: Axes, limits: Range) -> None:
 def remark(axes: Axes, text: str) -> None:
     """Above the panel, where it can cover no data."""
     axes.set_title(text, loc="right", size=7, color="#555555")
+
+
+def headline(figure: Figure, text: str, size: float) -> None:
+    figure.suptitle(text, x=LEFT / WIDTH, y=1.0 - 0.08 / figure.get_figheight(), ha="left", size=size)
+
+
+def legend_above(axes: Axes, *entries: Any, columns: int = 4) -> None:
+    place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1.0, 1.0), "borderaxespad": 0}
+    axes.legend(*entries, ncols=columns, borderpad=0.2, fontsize=7, **place)
+
+
+def draw_residuals(axes: Axes, frequency: Floats, residual: Complexes, wild: Mask, wild_label: str) -> None:
+    """In per cent. Wild points do not set the scale: one beyond it is marked on the edge."""
+    order = np.argsort(frequency, kind="stable")
+    frequency, percent, wild = frequency[order], 100.0 * residual[order], wild[order]
+    tame = ~wild & np.isfinite(percent)
+    axes.plot(frequency[tame], percent.real[tame], "o-", color=BLACK, lw=0.5, ms=2, label="real")
+    axes.plot(
+        frequency[tame], percent.imag[tame], "s-", color=GREEN, lw=0.5, ms=2.5, mfc="w", label="imaginary"
+    )
+    sizes = np.abs([percent.real, percent.imag])
+    edge = max(limits(np.append(sizes[:, tame], 0.0), sizes.ravel())[1], 1e-3)
+    if wild.any():
+        larger = np.where(sizes[0] > sizes[1], percent.real, percent.imag)[wild]
+        height = np.nan_to_num(larger, nan=edge).clip(-edge, edge)
+        axes.plot(frequency[wild], height, clip_on=False, label=wild_label, **WILD)
+    axes.set_ylim(-edge, edge)
+    frequency_axis(axes, frequency)
+    zero_line(axes)

@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from eisfit.base.arrays import Floats
 from eisfit.output.plots import labels
+from eisfit.output.plots.colours import BLACK, BLUE, GREEN, VERMILION
 from eisfit.output.plots.panels import positive_axis
-from eisfit.output.plots.style import BLACK, BLUE, GREEN, VERMILION, WIDTH, house_style, panel
+from eisfit.output.plots.style import WIDTH, house_style, panel
 
 if TYPE_CHECKING:
     from eisfit.physics.operating_state import OperatingState

@@ -10,11 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font
 
-from eisfit.output.plots.colours import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION
 from eisfit.output.safe_text import printable
-
-__all__ = ["BLACK", "BLUE", "GREEN", "GREY", "PURPLE", "VERMILION", "WIDTH"]
-__all__ += ["NotebookFigure", "drawable", "house_style", "panel", "render"]
 
 WIDTH = 7.2  # inches: two columns of a journal
 SCREEN_DPI = 110

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from eisfit.output.display import interval_title
 from eisfit.output.messages import objection
 from eisfit.output.plots import labels
-from eisfit.output.plots.style import BLACK, VERMILION, WIDTH, drawable
+from eisfit.output.plots.colours import BLACK, VERMILION
+from eisfit.output.plots.style import WIDTH, drawable
 from eisfit.output.sections import MARKS, TITLES, Row, headline, sections_of
 from eisfit.results.content import FitContent
 
