@@ -87,33 +87,36 @@ def simulate(
     if low > high:
         raise click.UsageError(f"--fmin {low:g} is above --fmax {high:g}. Give both, in Hz.")
     swept = None if sweep is None else split_assignment("--sweep", sweep)
-    from eisfit.batch.simulation.family import family_notices, frequency_grid, simulate_family
-    from eisfit.batch.simulation.files import SimulationFiles, family_csv
+    from eisfit.batch.simulation.family import Family, frequency_grid
+    from eisfit.batch.simulation.files import SimulationFiles
     from eisfit.output.display import notable_defaults
-    from eisfit.simulation.source import Source
+    from eisfit.simulation.scenario import Source
     from eisfit.spectra.read.reader import read_rows
 
     files = SimulationFiles(
         None if str(out) == "-" else out, plot, steady_state, steady_state_plot, polarisation
     )
     files.check_names(config_file, frequencies)
-    overrides, source = parse_assignments(assignments), Source.of(config_file)
-    config = source.config(overrides)
-    files.check_cell(config)
+    changes = parse_assignments(assignments)
+    family = Family.of(Source.of(config_file), changes, swept)
+    config = family.variants[0].scenario.config
+    family.require_effect(
+        (key for key in changes if not (frequencies and key.startswith("data."))),
+        steady=files.has_steady_state,
+    )
     if frequencies:
         frequency = read_rows(frequencies, config.read_options).frequency_hz
     else:
         frequency = frequency_grid(low, high, points_per_decade or POINTS_PER_DECADE)
-    for notice in family_notices(config, swept):  # first, as a slip may leave no steady state
+    for notice in family.notices():  # first, as a slip may leave no steady state
         tell(notice.level, f"{notice.message} [{notice.code}]")
-    family = simulate_family(config, frequency, swept, noise, seed)
-    if assumed := notable_defaults(family.variants[0].config.defaults(fitting=False)):
-        tell("note", assumed)
-    for note in files.write_steady_states(family, source, [*overrides, family.key], densities, hold):
+    spectra = family.spectra(frequency, noise, seed)
+    notes = files.write_steady_states(family, densities, hold) if files.has_steady_state else []
+    for note in filter(None, [notable_defaults(config.defaults(fitting=False)), *family.notes(), *notes]):
         tell("note", note)
     if files.table is None:
-        emit(family_csv(family))
-    files.write(family)
+        emit(family.spectra_csv(frequency, spectra))
+    files.write_spectra(family, frequency, spectra)
 
 
 def _densities(text: str) -> list[float]:

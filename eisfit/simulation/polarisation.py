@@ -10,21 +10,23 @@ from numpy.typing import ArrayLike
 
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import ConfigError
-from eisfit.config.measured_voltage import voltage_in_config
+from eisfit.config.measured_voltage import WORKING, voltage_in_config
 from eisfit.config.settings import Config
 from eisfit.physics.cell import Cell, Method, require_steady_state
+from eisfit.physics.derived import LOSSES
 from eisfit.physics.kinetics import Kinetics, loop_ratios, reversible_voltage
+from eisfit.physics.operating_state import OperatingState, operating_state
 from eisfit.physics.supply import LIMIT_MARGIN
 from eisfit.physics.trend import Trend, has_steady_flow, values_along
 from eisfit.physics.vector import as_vector
-from eisfit.physics.voltage_losses import PARTS, SERIES_PARTS, voltage_losses
+from eisfit.physics.voltage_losses import PARTS, beside_kinetics, voltage_losses
 
 if TYPE_CHECKING:
     import pandas
 
 Hold = Literal["flow", "stoichiometry"]
 Columns = dict[str, Any]  # arrays, with a row for each current
-LOSS_COLUMNS = {f"loss_{name}": name for name in (*PARTS, "transport", "kinetic")}
+LOSS_COLUMNS = {f"loss_{name}": name for name in LOSSES}
 UNITS = {"current_density": "A/cm2"} | dict.fromkeys(("cell_voltage", "relative_voltage", *LOSS_COLUMNS), "V")
 RANGE_SLACK = 1e-3  # as a share: a fitted current that is typed again may be rounded
 
@@ -40,7 +42,8 @@ class Basis(NamedTuple):
         if self.point is None:
             return None
         known, voltage = self.point
-        return Kinetics.through(self.slope_ratio * cell.tafel_slope, known, known.current_density, voltage)
+        current = known.current_density * cell.ccl_thickness / known.ccl_thickness  # activity is per volume
+        return Kinetics.through(self.slope_ratio * cell.tafel_slope, known, current, voltage)
 
 
 def require_load(config: Config) -> Cell:
@@ -51,26 +54,30 @@ def require_load(config: Config) -> Cell:
     return config.cell
 
 
-def config_basis(config: Config) -> Basis:
-    """The slope is what the loop leaves. The level is from a voltage, or else a stated exchange current."""
+def config_basis(config: Config, unchanged: Cell | None = None) -> Basis:
+    """The slope is what the loop leaves. The level is from a voltage, or else a stated exchange current,
+    which holds in the gas of `unchanged` if that is given."""
     require_steady_state(cell := require_load(config))
-    basis = with_stated_voltage(
-        Basis(float(loop_ratios(cell, config.method, as_vector(cell)[None])[0])), config
-    )
+    ratio = float(loop_ratios(cell, config.method, as_vector(cell)[None])[0])
+    basis = with_stated_voltage(Basis(ratio), config)
     if basis.point or config.settings["exchange_current_density"].given is None:
         return basis
+    if unchanged:
+        cell = cell._replace(pressure=unchanged.pressure, oxygen_fraction=unchanged.oxygen_fraction)
     e_folds = math.log(cell.current_density / (cell.exchange_current_density * cell.ccl_thickness))
-    voltage = reversible_voltage(cell) - basis.slope_ratio * cell.tafel_slope * e_folds
-    return basis._replace(point=(cell, voltage))
+    return Basis(ratio, (cell, reversible_voltage(cell) - ratio * cell.tafel_slope * e_folds))
 
 
-def with_stated_voltage(basis: Basis, config: Config) -> Basis:
-    """With the level that gives the config's cell the config's voltage, if it has one."""
-    if (measured := voltage_in_config(config)[0]) is None:
+def with_stated_voltage(basis: Basis, config: Config, *, required: bool = False) -> Basis:
+    """With the level that gives the config's cell the config's voltage, if it has a credible one."""
+    measured, notices = voltage_in_config(config)
+    if measured is None:
+        if required and notices:
+            raise config.error(notices[0].message)
         return basis
     require_steady_state(cell := config.cell)
     losses = voltage_losses(cell, config.method, as_vector(cell)[None], basis.slope_ratio)
-    return basis._replace(point=(cell, measured.value + float(_beside_kinetics(losses)[0])))
+    return basis._replace(point=(cell, measured.value + float(beside_kinetics(losses)[0])))
 
 
 def fitted_basis(
@@ -106,7 +113,10 @@ def cells_along(cell: Cell, basis: Basis, currents: Floats, hold: Hold) -> list[
 
 
 def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hold: Hold) -> Columns:
-    """A voltage or a loss is NaN beyond the limiting current, and so is what needs an unknown level."""
+    """A voltage or a loss is NaN beyond the limiting current, and so is what needs an unknown level.
+
+    So is a cell voltage that no cell gives: below 0, or near open circuit, where Tafel's law fails.
+    """
     cells = cells_along(cell, basis, currents, hold)
     runs = np.array(
         [one.current_density < one.limiting_current_density * (1.0 - LIMIT_MARGIN) for one in cells], bool
@@ -119,12 +129,12 @@ def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hol
         found = voltage_losses(hardest, method, rows, basis.slope_ratio)
         for name, values in found.items():
             losses[name][runs] = np.where(np.isfinite(found["transport"]), values.round(9).clip(0.0), np.nan)
-    rest, kinetics = _beside_kinetics(losses), basis.kinetics(cell)
+    rest, kinetics = beside_kinetics(losses), basis.kinetics(cell)
     voltage = (kinetics.voltage(cell, currents) if kinetics else np.nan) - rest
-    losses["kinetic"] = reversible_voltage(cell) - voltage - rest
+    losses["kinetic"] = np.where(voltage < WORKING[1], reversible_voltage(cell) - voltage - rest, np.nan)
     columns = {
         "current_density": currents,
-        "cell_voltage": voltage,
+        "cell_voltage": np.where((voltage > 0.0) & (voltage < WORKING[1]), voltage, np.nan),
         "relative_voltage": -basis.slope_ratio * cell.tafel_slope * np.log(currents) - rest,
         **{column: losses[name] for column, name in LOSS_COLUMNS.items()},
         "stoichiometry": supplies,
@@ -137,8 +147,13 @@ def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hol
     return columns
 
 
-def _beside_kinetics(losses: Mapping[str, Floats]) -> Floats:
-    return np.sum([losses[name] for name in (*SERIES_PARTS, "transport")], axis=0)
+def steady_state(config: Config, basis: Basis) -> OperatingState:
+    """At the cell's own current, with the slope and the activity of its curve."""
+    cell, line = config.cell, basis.kinetics(config.cell)
+    loss = line and reversible_voltage(cell) - float(line.voltage(cell, np.array(cell.current_density)))
+    return operating_state(
+        cell._replace(tafel_slope=basis.slope_ratio * cell.tafel_slope), config.method, loss
+    )
 
 
 def checked_currents(given: ArrayLike) -> Floats:

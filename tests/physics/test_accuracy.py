@@ -13,6 +13,7 @@ from benchmarks.synthetic import (
     reference_tree,
 )
 
+FINEST = {"model.segments": 200, "model.cells": 300}
 CASES = sorted(path.stem for path in REFERENCE.glob("*.toml"))
 
 
@@ -43,10 +44,20 @@ def test_random_cells_against_a_fine_mesh():
     assert errors_on_random_cells(200, FINE_MESH, WIDE_BAND, seed=10).max() < 1e-3
 
 
+def test_a_sharp_front_along_the_channel_is_resolved():
+    front = {"operation.stoichiometry": 1.5, "parameters.proton_conductivity": 5e-4}
+    config = eisfit.load_config(REFERENCE.parents[1] / "configs/realistic.toml", front)
+    front["operation.current_density"] = 0.999 * config.cell.limiting_current_density
+    found, expected = (
+        eisfit.simulate(eisfit.load_config(config, front | mesh), FREQUENCIES) for mesh in ({}, FINEST)
+    )
+    assert largest_error(found, expected) < 1e-3
+
+
 def test_near_the_limiting_current_the_default_is_refined():
     front = {"operation.stoichiometry": 1.5, "parameters.proton_conductivity": 5e-4}
-    random, finest = np.random.default_rng(3), {"model.segments": 200, "model.cells": 300}
-    for index in range(25):
+    random = np.random.default_rng(3)
+    for index in range(12):
         tree = plausible_cell(random, graded=index % 3 == 0)
         settings = front | {"parameters.film_resistance": 0.1 * (index % 3 == 1)}
         limit = eisfit.load_config(tree, settings).cell.limiting_current_density
@@ -54,7 +65,7 @@ def test_near_the_limiting_current_the_default_is_refined():
             settings["operation.current_density"] = limit * (1.0 - log_uniform(random, 3e-3, 0.2))
             found, expected = (
                 eisfit.simulate(eisfit.load_config(tree, settings | mesh), FREQUENCIES[::4])
-                for mesh in ({}, finest)
+                for mesh in ({}, FINEST)
             )
             assert largest_error(found, expected) < 1e-3
 

@@ -1,19 +1,17 @@
 """The polarisation curves of a family of cells, as one table."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from eisfit.base.arrays import Floats
 from eisfit.batch.simulation.family import Family
-from eisfit.output.tables import csv_lines
-from eisfit.simulation.polarisation import UNITS, Basis, Hold, polarisation, usual_hold
+from eisfit.simulation.polarisation import UNITS, Hold, polarisation, usual_hold
 
 ENDINGS = {"A/cm2": "_a_cm2", "V": "_v"}
 REACH, MOST_POINTS = 2.0, 100  # by default a curve goes to this many times the cell's current, in round steps
 NO_LEVEL = (
-    "The catalyst's activity is not known, so {consequence}. Give a measured operation.cell_voltage, or for "
+    "The catalyst's activity is not known, so {}. Give a measured operation.cell_voltage, or for "
     "a config, cell.exchange_current_density."
 )
 
@@ -25,24 +23,17 @@ def current_grid(current_density: float) -> Floats:
     return np.linspace(step, step * round(top / step), round(top / step))
 
 
-def curves_csv(
-    family: Family, bases: Sequence[Basis], currents: Floats | None, hold: Hold | None
-) -> tuple[str, list[str]]:
+def curves_csv(family: Family, currents: list[float] | None, hold: Hold | None) -> tuple[str, list[str]]:
     """The table, and notes about it. Currents that were asked for keep their rows beyond the limit."""
-    rows: list[Sequence[object]] = []
-    notes = []
-    for number, (variant, basis) in enumerate(zip(family.variants, bases, strict=True), 1):
-        config, held = variant.config, hold or usual_hold(variant.config, basis)
+    tables, notes = [], []
+    for variant in family.variants:
+        config, basis = variant.scenario.config, variant.scenario.basis
         highest = max([config.cell.current_density, *(basis.trend or {}).get("current_density", ())])
-        own = current_grid(highest) if currents is None else currents
+        own, held = np.array(currents or current_grid(highest)), hold or usual_hold(config, basis)
         columns = polarisation(config.cell, config.method, basis, own, held)
         runs = np.isfinite(columns["relative_voltage"])
-        heading = [name + ENDINGS.get(UNITS.get(name, ""), "") for name in columns]
-        rows += [] if rows else [heading + ["sweep", family.key] * bool(family.key)]
-        for row in zip(
-            *(values[runs | (currents is not None)].tolist() for values in columns.values()), strict=True
-        ):
-            rows.append([*map(_cell, row), *[number, variant.value] * bool(family.key)])
+        rows = zip(*(values[runs | bool(currents)].tolist() for values in columns.values()), strict=True)
+        tables.append([map(_cell, row) for row in rows])
         if math.isfinite(config.cell.stoichiometry):
             notes.append(f"The polarisation curve is at constant {held}; --hold changes that.")
         if not runs.all():
@@ -51,10 +42,11 @@ def curves_csv(
                 f"There is no steady state at {own[~runs].min():.4g} A/cm2{which}, so the curve ends before."
             )
         if basis.point is None:
-            notes.append(
-                NO_LEVEL.format(consequence="the curve has only relative_voltage_v, and no cell voltage")
-            )
-    return csv_lines(rows), list(dict.fromkeys(notes))
+            notes.append(NO_LEVEL.format("the curve has only relative_voltage_v, and no cell voltage"))
+        elif np.isnan(columns["cell_voltage"][runs]).any():
+            notes.append("There is no cell voltage below 0, nor near open circuit, where Tafel's law fails.")
+    heading = [name + ENDINGS.get(UNITS.get(name, ""), "") for name in columns]
+    return family.csv(heading, tables), list(dict.fromkeys(notes))
 
 
 def _cell(value: float | bool) -> object:

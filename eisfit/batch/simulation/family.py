@@ -1,6 +1,7 @@
 """The spectrum of one cell, or one for each value of a config key."""
 
 import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,66 +9,84 @@ import numpy as np
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.base.notice import Notice
 from eisfit.config.files import parse_value
-from eisfit.config.loading import with_overrides
-from eisfit.config.settings import Config
 from eisfit.config.slips import config_notices
 from eisfit.output.display import with_symbols
+from eisfit.output.tables import csv_lines
+from eisfit.simulation.scenario import Scenario, Source
 from eisfit.simulation.spectrum import impedance_at
 
 
 @dataclass(frozen=True)
 class Variant:
-    config: Config
+    scenario: Scenario
     value: object = None  # of the swept key, in its bare unit
     label: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Family:
     key: str  # that is swept; empty for a single spectrum
     variants: list[Variant]
-    frequency_hz: Floats
-    spectra: list[Complexes]  # one for each variant, in Ω·cm² per cell
+
+    @classmethod
+    def of(cls, source: Source, changes: Mapping[str, object], sweep: tuple[str, str] | None) -> "Family":
+        """`sweep` is a key and its values with commas between."""
+        unswept = Variant(source.changed(changes))
+        if sweep is None:
+            return cls("", [unswept])
+        key, variants = sweep[0], []
+        for text in map(str.strip, sweep[1].split(",")):
+            scenario = source.changed({**changes, key: parse_value(text)}, "with --sweep")
+            variant = Variant(scenario, text, text)
+            for one in scenario.config.settings.values():
+                if one.quantity.key == key.removesuffix(".value") and one.value is not None:
+                    variant = Variant(scenario, one.value, with_symbols(one.quantity.text(one.value, 6)))
+            variants.append(variant)
+        return cls(key, variants)
+
+    def require_effect(self, keys: Iterable[str], *, steady: bool) -> None:
+        for key in filter(None, [*keys, self.key]):
+            if all(reasons := [one.scenario.why_idle(key, steady=steady) for one in self.variants]):
+                raise self.variants[0].scenario.config.error(f"{key} {reasons[0]}. Leave that change out.")
+
+    def notices(self) -> list[Notice]:
+        """About the settings of all its cells, each once."""
+        notices = (config_notices(one.scenario.config, fitting=False) for one in self.variants)
+        return list(dict.fromkeys(notice for own in notices for notice in own))
+
+    def notes(self) -> Iterator[str]:
+        """On what the changes moved with them, and what they did not."""
+        scenarios = [one.scenario for one in self.variants]
+        if moved := ", ".join(dict.fromkeys(name for one in scenarios for name in one.moved)):
+            yield f"These follow the current and the gas as in the fit, unless you set them: {moved}."
+        if unmodelled := max((one.unmodelled for one in scenarios), key=len):
+            yield (
+                f"Another {unmodelled} changes only the gas here. The model lacks the effect on the "
+                "membrane, the ionomer and the catalyst, so this is no prediction for the real cell."
+            )
+
+    def spectra(self, frequency_hz: Floats, noise: float, seed: int) -> list[Complexes]:
+        """In Ω·cm² per cell. `noise` is a fraction of |Z|, on each part."""
+        random, found = np.random.default_rng(seed), []
+        for variant in self.variants:
+            z = impedance_at(variant.scenario.config, frequency_hz)
+            real, imag = random.standard_normal((2, len(z)))
+            found.append(z + noise * np.abs(z) * (real + 1j * imag))
+        return found
+
+    def csv(self, heading: Sequence[str], tables: Iterable[Iterable[Iterable[object]]]) -> str:
+        """The variants' rows one below the other, each marked with its variant in a sweep."""
+        rows: list[list[object]] = [[*heading, *["sweep", self.key] * bool(self.key)]]
+        for number, (variant, table) in enumerate(zip(self.variants, tables, strict=True), 1):
+            rows += [[*row, *[number, variant.value] * bool(self.key)] for row in table]
+        return csv_lines(rows)
+
+    def spectra_csv(self, frequency_hz: Floats, spectra: Sequence[Complexes]) -> str:
+        tables = (np.char.mod("%.12g", [frequency_hz, z.real, z.imag]).T.tolist() for z in spectra)
+        return self.csv(("frequency_hz", "z_real_ohm_cm2", "z_imag_ohm_cm2"), tables)
 
 
 def frequency_grid(low: float, high: float, points_per_decade: int) -> Floats:
     """Falling, as an instrument sweeps, and with both ends."""
     steps = round(math.log10(high / low) * points_per_decade)
     return np.geomspace(high, low, 1 + max(steps, low < high))
-
-
-def simulate_family(
-    config: Config, frequency_hz: Floats, sweep: tuple[str, str] | None, noise: float, seed: int
-) -> Family:
-    """`sweep` is a key and its values with commas between. `noise` is a fraction of |Z|, on each part."""
-    variants, random = _variants(sweep, config), np.random.default_rng(seed)
-    spectra = [_with_noise(impedance_at(one.config, frequency_hz), noise, random) for one in variants]
-    return Family(sweep[0] if sweep else "", variants, frequency_hz, spectra)
-
-
-def family_notices(config: Config, sweep: tuple[str, str] | None) -> list[Notice]:
-    """About the settings of all its cells, each once."""
-    notices = (config_notices(one.config, fitting=False) for one in _variants(sweep, config))
-    return list(dict.fromkeys(notice for own in notices for notice in own))
-
-
-def _variants(sweep: tuple[str, str] | None, config: Config) -> list[Variant]:
-    if sweep is None:
-        return [Variant(config)]
-    key, texts = sweep
-    variants = []
-    for text in map(str.strip, texts.split(",")):
-        changed = with_overrides(config, {key: parse_value(text)}, "with --sweep")
-        variant = Variant(changed, text, text)
-        for setting in changed.settings.values():
-            if setting.quantity.key == key.removesuffix(".value") and setting.value is not None:
-                variant = Variant(
-                    changed, setting.value, with_symbols(setting.quantity.text(setting.value, 6))
-                )
-        variants.append(variant)
-    return variants
-
-
-def _with_noise(impedance: Complexes, level: float, random: np.random.Generator) -> Complexes:
-    real, imag = random.standard_normal((2, len(impedance)))
-    return impedance + level * np.abs(impedance) * (real + 1j * imag)

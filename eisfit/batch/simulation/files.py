@@ -4,31 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from eisfit.base.arrays import Complexes, Floats
 from eisfit.batch.simulation.family import Family
-from eisfit.config.settings import Config
 from eisfit.output.atomic import plot_format, require_distinct, write_atomically
-from eisfit.output.tables import csv_lines, steady_state_csv
-from eisfit.simulation.source import Source
+from eisfit.output.tables import steady_state_csv
 
 if TYPE_CHECKING:
-    from eisfit.simulation.polarisation import Basis, Hold
-
-
-def family_csv(family: Family) -> str:
-    key = family.key
-    rows: list[tuple[object, ...]] = [
-        ("frequency_hz", "z_real_ohm_cm2", "z_imag_ohm_cm2", *(("sweep", key) if key else ()))
-    ]
-    for number, (variant, impedance) in enumerate(zip(family.variants, family.spectra, strict=True), 1):
-        columns = zip(
-            family.frequency_hz.tolist(), impedance.real.tolist(), impedance.imag.tolist(), strict=True
-        )
-        rows += [
-            (*(f"{part:.12g}" for part in row), *((number, variant.value) if key else ())) for row in columns
-        ]
-    return csv_lines(rows)
+    from eisfit.simulation.polarisation import Hold
 
 
 @dataclass(frozen=True)
@@ -49,64 +31,40 @@ class SimulationFiles:
             (self.table, self.plot, self.steady_state, self.steady_state_plot, self.polarisation), inputs
         )
 
-    def check_cell(self, config: Config) -> None:
-        if (self.polarisation or self.steady_state or self.steady_state_plot) and config.is_blocking:
-            raise config.error("at zero current nothing flows, so there is no steady state to write.")
+    @property
+    def has_steady_state(self) -> bool:
+        return bool(self.polarisation or self.steady_state or self.steady_state_plot)
 
-    def write(self, family: Family) -> None:
+    def write_spectra(self, family: Family, frequency_hz: Floats, spectra: list[Complexes]) -> None:
         if self.table:
-            write_atomically(self.table, family_csv(family).encode())
+            write_atomically(self.table, family.spectra_csv(frequency_hz, spectra).encode())
         if plot := self.plot:
             from eisfit.output.plots.spectra import spectra_figure
             from eisfit.output.plots.style import render
 
-            curves = [
-                (variant.label, family.frequency_hz, impedance)
-                for variant, impedance in zip(family.variants, family.spectra, strict=True)
-            ]
+            curves = [(one.label, frequency_hz, z) for one, z in zip(family.variants, spectra, strict=True)]
             write_atomically(plot, render(spectra_figure(curves, family.key), plot_format(plot)))
 
     def write_steady_states(
-        self,
-        family: Family,
-        source: Source,
-        changed_keys: list[str],
-        currents: list[float] | None,
-        hold: "Hold | None",
+        self, family: Family, currents: list[float] | None, hold: "Hold | None"
     ) -> list[str]:
         """The polarisation curve and the steady state at the cell's own current. Returns notes on them."""
-        if not (self.polarisation or self.steady_state or self.steady_state_plot):
-            return []
         from eisfit.batch.simulation.curves import NO_LEVEL, curves_csv
-        from eisfit.simulation.polarisation import checked_currents
+        from eisfit.simulation.polarisation import steady_state
 
-        bases = [source.basis(one.config, changed_keys) for one in family.variants]
-        notes: list[str] = []
+        notes, first = list[str](), family.variants[0].scenario
         if self.polarisation:
-            table, notes = curves_csv(
-                family, bases, None if currents is None else checked_currents(currents), hold
-            )
+            table, notes = curves_csv(family, currents, hold)
             write_atomically(self.polarisation, table.encode())
-        if self.steady_state or self.steady_state_plot:
-            self._write_steady_state(family.variants[0].config, bases[0])
-        if self.steady_state and bases[0].point is None:
-            consequence = "the level of overpotential_v means nothing: use overpotential_above_kinetic_v"
-            notes.append(NO_LEVEL.format(consequence=consequence))
-        return notes
-
-    def _write_steady_state(self, config: Config, basis: "Basis") -> None:
-        from eisfit.physics.kinetics import reversible_voltage
-        from eisfit.physics.operating_state import operating_state
-
-        cell, line = config.cell, basis.kinetics(config.cell)
-        loss = line and reversible_voltage(cell) - float(line.voltage(cell, np.array(cell.current_density)))
-        state = operating_state(
-            cell._replace(tafel_slope=basis.slope_ratio * cell.tafel_slope), config.method, loss
-        )
         if self.steady_state:
+            state = steady_state(first.config, first.basis)
             write_atomically(self.steady_state, steady_state_csv(state).encode())
+            lost = "the level of overpotential_v means nothing: use overpotential_above_kinetic_v"
+            notes += [] if state.is_absolute else [NO_LEVEL.format(lost)]
         if plot := self.steady_state_plot:
             from eisfit.output.plots.steady_state import steady_state_figure
             from eisfit.output.plots.style import render
 
-            write_atomically(plot, render(steady_state_figure(state), plot_format(plot)))
+            figure = steady_state_figure(steady_state(first.config, first.basis))
+            write_atomically(plot, render(figure, plot_format(plot)))
+        return notes
