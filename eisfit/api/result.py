@@ -77,9 +77,7 @@ class FitResult(FitContent):
         """The parameters, and then the losses as loss_NAME, one row each."""
         import pandas
 
-        from eisfit.output.column_order import is_added
-
-        rows = {name: vars(self.parameters[name]) for name in sorted(self.parameters, key=is_added)}
+        rows = {name: vars(one) for name, one in self.parameters.items()}
         rows |= {f"loss_{name}": vars(one) for name, one in self.losses.items()}
         return pandas.DataFrame.from_dict(rows, orient="index")
 

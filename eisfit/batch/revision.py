@@ -92,7 +92,7 @@ class Revision:
         return [self._standings[name] for name in self._names.get(key, ()) if name not in self._done]
 
     def _row_of(self, one: Standing) -> Job | None:
-        rows = self._rows.get(one.path_id) or self._rows.get(one.source, ())
+        rows = self._rows.get(one.path_id) or self._rows.get(one.source) or []
         return next((job for job in rows if job.conditions.items() <= one.conditions.items()), None)
 
     def _revise(self, table: str | None) -> None:

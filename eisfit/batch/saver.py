@@ -20,7 +20,9 @@ class Saver:
         self.total = self.failed = self.resumed = self.written = self.config_faults = 0
         self._owners: dict[str, object] = {}  # of names, where no folder keeps track of them
         self._overlaps = Overlaps(tell)
-        self._files = store and ResultFiles(store.folder, ".json", store.origin_of, store.files_of, tell)
+        self._files = (
+            ResultFiles(store.folder, ".json", store.origin_of, store.files_of, tell) if store else None
+        )
 
     def save(self, outcome: Outcome) -> FitContent:
         """The result under its final name; a failure if one of its files is locked. Raises OutputError."""

@@ -5,20 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.output.tables import csv_lines
+from eisfit.output.summary import SummaryColumn, columns_csv, typed_column
+from eisfit.output.tables import condition_headings, csv_lines
 from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.drt.units import UNIT_NAMES
 
 Record = dict[str, Any]
 _IDENTITY = ("name", "source", "status", "message")
-_PEAK = ("frequency_hz", "time_constant", "resistance", "stderr", "in_range", "model_resistance")
+_PEAK = (
+    *("frequency_hz", "time_constant", "resistance", "stderr", "in_range", "model_resistance"),
+    *("lower_frequency_hz", "upper_frequency_hz", "capacitance", "is_group"),
+)
 _WHOLE = (
     *("unit", "series_resistance", "series_capacitance", "faster_resistance", "slower_resistance"),
+    *("remainder", "total_resistance"),
     *("min_frequency", "max_frequency", "points", "noise", "smoothing", "rms_relative_residual"),
 )
-# In a table these follow the conditions, so that no column that scripts rely on moves.
-_MORE_OF_PEAK = ("lower_frequency_hz", "upper_frequency_hz", "capacitance", "is_group")
-_MORE_OF_WHOLE = ("remainder", "total_resistance")
 
 
 def drt_record(found: Drt) -> Record:
@@ -29,10 +31,8 @@ def drt_record(found: Drt) -> Record:
         "max_frequency": found.measured_range[1],
         "points": int(found.used.sum()),
     }
-    record |= {name: getattr(found, name) for name in (*_WHOLE, *_MORE_OF_WHOLE) if name not in record}
-    record["peaks"] = [
-        {name: getattr(peak, name) for name in (*_PEAK, "shares", *_MORE_OF_PEAK)} for peak in found.peaks
-    ]
+    record |= {name: getattr(found, name) for name in _WHOLE if name not in record}
+    record["peaks"] = [{name: getattr(peak, name) for name in (*_PEAK, "shares")} for peak in found.peaks]
     record["outliers"] = found.spectrum.frequency_hz[found.outlier].tolist()
     for level in ("warning", "note"):
         notices = [notice for notice in found.notices if notice.level == level]
@@ -46,12 +46,7 @@ class PeakTable:
     def __init__(self, parts: Sequence[str], conditions: Sequence[str]) -> None:
         self.parts, self.conditions = parts, conditions
         self.heading = [*_IDENTITY, "peak", *_PEAK, *_WHOLE, "warnings", *(f"share_{part}" for part in parts)]
-        self.condition_places = range(len(self.heading), len(self.heading) + len(conditions))
-        for prefix, names in (("condition_", conditions), ("drt_", (*_MORE_OF_PEAK, *_MORE_OF_WHOLE))):
-            for name in names:
-                while name in self.heading:
-                    name = prefix + name
-                self.heading.append(name)
+        self.heading += condition_headings(conditions, self.heading)
 
     def rows(self, record: Mapping[str, Any]) -> list[list[object]]:
         numbered: list[tuple[int | None, Record]] = list(enumerate(record["peaks"], 1)) or [
@@ -66,11 +61,21 @@ class PeakTable:
                 " ".join(dict.fromkeys(warning["code"] for warning in record["warnings"])),
                 *map(peak["shares"].get, self.parts),
                 *map(record["conditions"].get, self.conditions),
-                *map(peak.get, _MORE_OF_PEAK),
-                *map(record.get, _MORE_OF_WHOLE),
             ]
             for number, peak in numbered
         ]
+
+
+def peaks_summary(table: PeakTable, records: Sequence[Record], as_workbook: bool) -> bytes:
+    """The file of `eisfit drt --summary`."""
+    rows = [row for record in records for row in table.rows(record)]
+    own = len(table.heading) - len(table.conditions)
+    columns = [SummaryColumn(name, "", [row[i] for row in rows]) for i, name in enumerate(table.heading)]
+    if not as_workbook:
+        return columns_csv(columns).encode()
+    from eisfit.output.workbook import workbook  # loads openpyxl
+
+    return workbook({"peaks": columns[:own] + [typed_column(one.name, one.cells) for one in columns[own:]]})
 
 
 def gamma_csv(found: Drt) -> str:

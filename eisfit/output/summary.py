@@ -3,15 +3,15 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from eisfit.output.column_order import INTERVAL_ENDINGS, edition, unique
-from eisfit.output.display import condition_text, display_unit
+from eisfit.output.display import display_unit
 from eisfit.output.messages import objection
 from eisfit.output.sections import MARKS, TITLES, Row, engineers_rows, rows_of
 from eisfit.output.states import State, states_of
-from eisfit.output.tables import csv_lines
+from eisfit.output.tables import INTERVAL_ENDINGS, condition_headings, csv_lines
+from eisfit.results.column import condition_text
 from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
 
@@ -39,25 +39,23 @@ class SummaryColumn:
 def summary_columns(results: Sequence[FitContent], *, bare_units: bool = False) -> list[SummaryColumn]:
     """In the units that people use, unless `bare_units` asks for those of NAME.json."""
     rows = [{row.key: row for row in rows_of(result)} for result in results]
-    examples = sorted(
-        _examples(rows), key=lambda row: (max(edition(row.key), 1), list(TITLES).index(row.kind))
-    )
-    values = {row.key: _value_columns(row, results, rows, bare_units) for row in examples}
+    examples = sorted(_examples(rows), key=lambda row: list(TITLES).index(row.kind))
     first = _identity_columns(results)
     rest = [
         _current_column("current_density", results, bare_units),
         SummaryColumn("points", "", [result.statistics.points for result in results]),
         _misfit_column("rms_relative_residual", results, bare_units),
-        *(column for key, own in values.items() if edition(key) <= 1 for column in own),
+        *(column for row in examples for column in _value_columns(row, results, rows, bare_units)),
         *_verdict_columns(results, rows),
         SummaryColumn("source", "", [result.source for result in results]),
     ]
-    columns = [*first, *_condition_columns(results, _headings(results), [*first, *rest]), *rest]
-    for key, own in values.items():
-        if edition(key) > 1:
-            stem = unique(key, _taken(columns), "parameter_", [*INTERVAL_ENDINGS, f" ({own[0].unit})"])
-            columns += [replace(one, name=stem + one.name.removeprefix(key)) for one in own]
-    return columns
+    headings = _headings(results)
+    of_files = [
+        SummaryColumn(name, "", cells)
+        for name in ("started", "loop", "cell")
+        if name not in headings and any(cells := [result.input.get(name) for result in results])
+    ]
+    return [*first, *_condition_columns(results, headings, [*first, *rest]), *of_files, *rest]
 
 
 def state_columns(results: Sequence[FitContent]) -> list[SummaryColumn]:
@@ -98,10 +96,6 @@ def _examples(rows: list[dict[str, Row]]) -> Iterable[Row]:
 
 def _headings(results: Sequence[FitContent]) -> list[str]:
     return list(dict.fromkeys(heading for result in results for heading in result.conditions))
-
-
-def _taken(columns: list[SummaryColumn]) -> set[str]:
-    return {text for column in columns for text in (column.name, column.heading)}
 
 
 def _identity_columns(results: Sequence[FitContent]) -> list[SummaryColumn]:
@@ -166,23 +160,31 @@ def _value_columns(
 def _condition_columns(
     results: Sequence[FitContent], headings: list[str], others: list[SummaryColumn]
 ) -> Iterable[SummaryColumn]:
-    taken = _taken(others)
-    for heading in headings:
-        texts = [condition_text(result.conditions.get(heading, "")) for result in results]
-        are_numbers = all(_PLAIN_NUMBER.fullmatch(text) for text in texts if text)
-        cells: list[object] = [(_number(text) if are_numbers else text) if text else None for text in texts]
-        taken.add(name := unique(heading, taken, "condition_"))
-        yield SummaryColumn(name, "", cells)
+    taken = (text for column in others for text in (column.name, column.heading))
+    for heading, name in zip(headings, condition_headings(headings, taken), strict=True):
+        yield typed_column(name, [result.conditions.get(heading, "") for result in results])
+
+
+def typed_column(name: str, cells: Iterable[object]) -> SummaryColumn:
+    """Of the conditions table: numbers if all are, and else text."""
+    texts = [condition_text(cell) for cell in cells]
+    are_numbers = all(_PLAIN_NUMBER.fullmatch(text) for text in texts if text)
+    return SummaryColumn(
+        name, "", [(_number(text) if are_numbers else text) if text else None for text in texts]
+    )
 
 
 def _number(text: str) -> float:
     return float(text) if "." in text else int(text)
 
 
-def summary_csv(results: Sequence[FitContent]) -> str:
-    columns = summary_columns(results)
+def columns_csv(columns: list[SummaryColumn]) -> str:
     rows = zip(*(column.cells for column in columns), strict=True)
     return _BYTE_ORDER_MARK + csv_lines([[column.heading for column in columns], *rows])
+
+
+def summary_csv(results: Sequence[FitContent]) -> str:
+    return columns_csv(summary_columns(results))
 
 
 def summary_frame(results: Sequence[FitContent]) -> "pandas.DataFrame":

@@ -6,7 +6,7 @@ from typing import Any
 
 from eisfit.base.errors import ConfigError
 from eisfit.output.atomic import is_earlier_output, require_distinct, write_atomically
-from eisfit.output.summary import summary_csv
+from eisfit.output.summary import state_columns, summary_columns, summary_csv
 from eisfit.results.content import FitContent
 
 ENDINGS = (".csv", ".xlsx")
@@ -17,7 +17,7 @@ def fits_summary(results: Sequence[FitContent], as_workbook: bool) -> bytes:
         return summary_csv(results).encode()
     from eisfit.output.workbook import workbook  # loads openpyxl
 
-    return workbook(results)
+    return workbook({"states": state_columns(results), "summary": summary_columns(results)}, compact="states")
 
 
 class SummaryFile:

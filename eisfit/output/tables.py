@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from eisfit.output.column_order import INTERVAL_ENDINGS, edition, unique
 from eisfit.output.safe_text import spreadsheet_text
 from eisfit.output.sections import PREFIXES, is_excused
-from eisfit.physics.derived import UNITS
+from eisfit.physics.derived import LOSSES, UNITS
 from eisfit.results.content import FitContent, ParameterResult
 from eisfit.results.intercepts import INTERCEPTS
 
@@ -20,16 +19,18 @@ if TYPE_CHECKING:
 SUMMARY_COLUMNS = ("name", "source", "status", "message", "points", "rms_relative_residual")
 CLOSING_COLUMNS = ("undetermined", "at_bound", "warnings")
 PARAMETER_COLUMNS = ("value", "unit", "stderr", "lower", "upper", "status", "reason", "from_data")
-LOSSES = (
-    "hfr",
-    "anode",
-    "proton_transport",
-    "ccl_oxygen_transport",
-    "gdl",
-    "channel",
-    "transport",
-    "kinetic",
-)
+INTERVAL_ENDINGS = ("", "_lower", "_upper")
+
+
+def condition_headings(names: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """Those of the conditions table in a table of results, whose own columns keep their names."""
+    used, headings = set(taken), []
+    for name in names:
+        while name in used:
+            name = f"condition_{name}"
+        used.add(name)
+        headings.append(name)
+    return headings
 
 
 def _cell(value: object) -> object:
@@ -55,7 +56,7 @@ def _entries(result: FitContent) -> Iterator[tuple[str, str, ParameterResult]]:
 def parameters_csv(result: FitContent) -> str:
     rows = [
         ("derived_" * (table == "derived") + name, *(getattr(entry, column) for column in PARAMETER_COLUMNS))
-        for table, name, entry in sorted(_entries(result), key=lambda item: max(edition(item[1]), 1))
+        for table, name, entry in _entries(result)
     ]
     return csv_lines([("name", *PARAMETER_COLUMNS), *rows])
 
@@ -82,24 +83,16 @@ class SummaryTable:
     """One row per spectrum. Its columns are fixed beforehand, so that rows can go out as they come."""
 
     def __init__(self, parameters: Iterable[str], conditions: Iterable[str]) -> None:
-        names, self.conditions = list(parameters), list(conditions)
-        self._first, self._second, later = ([n for n in names if min(edition(n), 2) == e] for e in range(3))
-        losses = (PREFIXES["losses"] + name for name in LOSSES)
-        self._later = sorted(dict.fromkeys([*later, *UNITS, *INTERCEPTS, *losses]), key=edition)
-        self.heading = list(SUMMARY_COLUMNS)
-        self._add_values(self._first)
-        for name in self.conditions:
-            self.heading.append(unique(name, [*self.heading, *CLOSING_COLUMNS], "condition_"))
-        self.heading += CLOSING_COLUMNS
-        self._add_values(self._second)
-        self._operating = [] if "current_density" in self.heading else ["current_density"]
-        self.heading += self._operating
-        self._add_values(self._later)
-
-    def _add_values(self, names: list[str]) -> None:
-        for name in names:
-            stem = unique(name, self.heading, "parameter_", INTERVAL_ENDINGS)
-            self.heading += [stem + ending for ending in INTERVAL_ENDINGS]
+        self._parameters, self.conditions = list(parameters), list(conditions)
+        others = [*UNITS, *INTERCEPTS, *(PREFIXES["losses"] + name for name in LOSSES)]
+        self._others = [name for name in others if name not in self._parameters]
+        self._operating = [] if "current_density" in self._parameters else ["current_density"]
+        first, last = (
+            [name + ending for name in names for ending in INTERVAL_ENDINGS]
+            for names in (self._parameters, self._others)
+        )
+        first, last = [*SUMMARY_COLUMNS, *first], [*CLOSING_COLUMNS, *self._operating, *last]
+        self.heading = [*first, *condition_headings(self.conditions, first + last), *last]
 
     def row(self, result: FitContent) -> list[object]:
         found, statistics = {name: entry for _, name, entry in _entries(result)}, result.statistics
@@ -107,16 +100,15 @@ class SummaryTable:
         return [
             *(result.name, result.source, result.status, result.message),
             *(statistics.points, statistics.rms_relative_residual),
-            *_with_intervals(found, self._first),
+            *_with_intervals(found, self._parameters),
             *(result.conditions.get(name) for name in self.conditions),
             *(
                 " ".join(name for name, entry in physical.items() if entry.status == status)
                 for status in ("undetermined", "at-bound")
             ),
             " ".join(dict.fromkeys(warning.code for warning in result.warnings)),
-            *_with_intervals(found, self._second),
             *(result.operating_point.get(name) for name in self._operating),
-            *_with_intervals(found, self._later),
+            *_with_intervals(found, self._others),
         ]
 
 

@@ -1,40 +1,35 @@
-"""The summary as an Excel workbook."""
+"""Tables as the sheets of an Excel workbook."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import openpyxl
 from openpyxl.styles import Alignment, Font, PatternFill
 
-from eisfit.output.column_order import INTERVAL_ENDINGS
 from eisfit.output.safe_text import printable
-from eisfit.output.summary import SummaryColumn, state_columns, summary_columns
-from eisfit.results.content import FitContent
+from eisfit.output.summary import SummaryColumn
+from eisfit.output.tables import INTERVAL_ENDINGS
 
 DOUBTFUL_FILL = "FFF1D0"  # as in the report
 WIDEST_COLUMN, NARROWEST_COLUMN = 50, 11  # letters
 HEADING_HEIGHT = 78  # points: five lines
 
 
-def workbook(results: Sequence[FitContent]) -> bytes:
-    """It opens on the short sheet. The long one comes first, as that is what a script reads by default."""
+def workbook(sheets: Mapping[str, list[SummaryColumn]], compact: str = "") -> bytes:
+    """`compact` is the title of a sheet that should fit a screen."""
     book = openpyxl.Workbook()
-    long, short = book.active, book.create_sheet("states")
-    long.title = "summary"
-    fill_sheet(long, summary_columns(results))
-    columns = state_columns(results)
-    fill_sheet(short, columns)
-    _make_compact(short, columns)
-    book.active = short
-    long.sheet_view.tabSelected = False  # Excel would else edit both sheets as a group
-    short.sheet_view.tabSelected = True
+    book.remove(book.active)
+    for title, columns in sheets.items():
+        _fill(sheet := book.create_sheet(title), columns)
+        if title == compact:
+            _make_compact(sheet, columns)
     target = io.BytesIO()
     book.save(target)
     return target.getvalue()
 
 
-def fill_sheet(sheet: Any, columns: list[SummaryColumn]) -> None:
+def _fill(sheet: Any, columns: list[SummaryColumn]) -> None:
     fill = PatternFill("solid", start_color=DOUBTFUL_FILL)
     sheet.freeze_panes = "B2"
     for number, column in enumerate(columns, 1):

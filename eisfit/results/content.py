@@ -116,7 +116,9 @@ class FitContent:
     @property
     def label(self) -> str:
         """How a message names the spectrum."""
-        return source_label(self.source, self.input.sweep, self.input.sweeps, self.input.telling_sheet)
+        given = self.input
+        label = source_label(self.source, given.sweep, given.sweeps, given.telling_sheet)
+        return f"{label} ({given.cell})" if given.cell else label
 
     @property
     def usable(self) -> bool:

@@ -1,7 +1,6 @@
 """NAME.spectrum.csv, written and read."""
 
 import csv
-import io
 
 import numpy as np
 
@@ -38,11 +37,7 @@ def points_csv(points: FittedPoints) -> str:
 
 def parse_points(text: str) -> FittedPoints:
     """Raises ValueError or KeyError if the text is not from `points_csv`."""
-    rows = list(csv.DictReader(io.StringIO(text)))
-    frequency, real, imag, model_real, model_imag = (
-        np.array([row[name] for row in rows], float) for name in POINT_COLUMNS[:5]
-    )
-    used, outlier = (
-        np.array([str(row[name]).lower() == "true" for row in rows], bool) for name in POINT_COLUMNS[-2:]
-    )
+    columns = {name: cells for name, *cells in zip(*filter(None, csv.reader(text.splitlines())), strict=True)}
+    frequency, real, imag, model_real, model_imag = np.array([columns[n] for n in POINT_COLUMNS[:5]], float)
+    used, outlier = (np.array([x.lower() == "true" for x in columns[n]], bool) for n in POINT_COLUMNS[-2:])
     return FittedPoints(frequency, real + 1j * imag, model_real + 1j * model_imag, used, outlier)

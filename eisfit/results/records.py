@@ -155,6 +155,9 @@ class InputRecord(Record):
     loop: int | None = None
     cell: str | None = None
 
+    def changed(self, **keys: Any) -> "InputRecord":
+        return InputRecord(**self | keys)
+
     @property
     def telling_sheet(self) -> str | None:
         """The sheet, if the workbook has others."""

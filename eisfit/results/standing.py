@@ -11,7 +11,6 @@ from typing import Self
 from eisfit.base.errors import ConfigError
 from eisfit.base.journal import Journal, checksum
 from eisfit.results.content import FitContent
-from eisfit.results.records import InputRecord
 
 TOPIC = "standing"
 _MEASURED = re.compile(r"volt|\(m?V\)|^started$", re.IGNORECASE)  # columns that do not say which state it is
@@ -47,7 +46,7 @@ class Standing:
 
     def applied_to(self, result: FitContent) -> FitContent:
         """In its present row of the table, and without its values if its refit failed."""
-        given = InputRecord(**result.input | {"row": self.row}) if self.row else result.input
+        given = result.input.changed(row=self.row) if self.row else result.input
         if self.failure is None:
             return replace(result, input=given)
         message = f"{self.failure} Its earlier result, {self.name}.json, is out of date."

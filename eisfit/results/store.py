@@ -1,5 +1,6 @@
 """A folder of results, which several runs may fill at once."""
 
+import csv
 import hashlib
 import json
 import os
@@ -16,7 +17,6 @@ from eisfit.results.content import FitContent, FittedPoints
 from eisfit.results.damaged import Damaged, damaged_result
 from eisfit.results.origin import Origin
 from eisfit.results.points_file import parse_points
-from eisfit.results.records import InputRecord
 from eisfit.results.replacing import ResultFiles
 
 PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
@@ -56,7 +56,7 @@ def read_points(json_path: Path) -> FittedPoints:
     path = points_path(json_path)
     try:
         return parse_points(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, ValueError, KeyError, csv.Error) as error:
         raise OutputError(f"{path}: cannot be read ({error}). Fit that spectrum again.") from None
 
 
@@ -148,8 +148,8 @@ class ResultStore:
                 and points.used.sum() == stored.statistics.points
             )
             if is_whole and (not with_plot or self._path(name, PLOT).is_file()):
-                place = {"path_id": new.path_id, "row": new.row}  # either may have moved
-                return replace(stored, name=name, points=points, input=InputRecord(**old | place))
+                moved = old.changed(path_id=new.path_id, row=new.row)
+                return replace(stored, name=name, points=points, input=moved)
         return None
 
     def save(

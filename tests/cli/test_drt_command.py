@@ -202,7 +202,7 @@ def test_the_summary_has_every_peak_with_its_conditions(run):
     for name in ("all.csv", "all.xlsx", "all.xlsx"):
         assert run("drt", "--conditions", "runs.csv", "--no-files", "--summary", name).exit_code == 1
     main, loop, failed = rows(Path("all.csv").read_text(encoding="utf-8-sig"))
-    assert (main["name"], loop["drt_capacitance"], failed["status"]) == ("b", "", "failed")
+    assert (main["name"], loop["capacitance"], failed["status"]) == ("b", "", "failed")
     assert float(main["total_resistance"]) == pytest.approx(0.05 + 0.3 - 0.08, rel=0.02)
     heading, *cells = openpyxl.load_workbook("all.xlsx").active.values
     place = heading.index("warnings") + 1

@@ -62,7 +62,7 @@ def test_the_frame_has_a_row_for_each_result_in_bare_units():
     assert len(eisfit.to_frame([])) == 0
 
 
-def test_new_values_follow_all_released_columns_and_rename_none():
+def test_the_losses_stand_beside_the_other_values():
     before = made_up(conditions={"cell_voltage": "0.71"})
     result = replace(
         before,
@@ -70,13 +70,18 @@ def test_new_values_follow_all_released_columns_and_rename_none():
         derived={"cell_voltage": entry(0.7, "V")} | before.derived,
         parameters={"film_resistance": entry(0.1, "s/cm")} | before.parameters,
     )
-    old, new = eisfit.to_frame([before]), eisfit.to_frame([result])
-    assert old.columns[-1] == "source" and list(new.columns[: len(old.columns)]) == list(old.columns)
-    assert [new[name][0] for name in ("cell_voltage", "parameter_cell_voltage", "loss_gdl")] == [
-        0.71,
-        0.7,
-        0.012,
-    ]
+    frame = eisfit.to_frame([result])
+    names = ["condition_cell_voltage", "cell_voltage", "loss_gdl", "film_resistance"]
+    assert [frame[name][0] for name in names] == [0.71, 0.7, 0.012, 0.1]
+    assert [name for name in frame if name in names] == names and frame.columns[-1] == "source"
+
+
+def test_no_character_that_xml_forbids_reaches_the_workbook(tmp_path):
+    forbidden = [*range(9), 11, 12, *range(14, 32), 0xD800, 0xDFFF, 0xFFFE, 0xFFFF]  # XML 1.0, section 2.2
+    label = "".join(map(chr, forbidden))
+    path = written(tmp_path / "s.xlsx", [made_up(label, conditions={label: label})])
+    heading, row = openpyxl.load_workbook(path)["summary"].values
+    assert row[0] == heading[3] == row[3] and row[0].endswith(r"\ufffe\uffff")
 
 
 def test_the_workbook_opens_on_a_row_for_each_state(tmp_path):
@@ -85,7 +90,7 @@ def test_the_workbook_opens_on_a_row_for_each_state(tmp_path):
     mixed = [result for pair in zip(first, second, strict=True) for result in pair]
     book = openpyxl.load_workbook(written(tmp_path / "s.xlsx", [*mixed, *RESULTS]))
     assert (book.sheetnames, book.active.title, book["summary"].max_row) == (
-        ["summary", "states"],
+        ["states", "summary"],
         "states",
         10,
     )

@@ -1,7 +1,6 @@
-"""Results as types, as the dicts that users' programs expect, and as tables whose old columns stay put."""
+"""Results as types, as the dicts that users' programs expect, and as tables for scripts."""
 
 import copy
-import csv
 import json
 import pickle
 from dataclasses import asdict, replace
@@ -83,39 +82,11 @@ def test_losses_are_stored_and_may_be_absent():
     )
 
 
-def test_the_parameter_table_only_grows_at_its_ends():
-    derived = {"capacitance": ParameterResult(0.02, "F/cm2", from_data=0.5)}
-    result = FitResult.from_dict(replace(FitResult.from_dict(stored()), derived=derived).to_dict())
-    *rows, last = csv.reader(parameters_csv(result).splitlines())
-    old = csv.reader((STORED / "synthetic-graded.parameters.csv").read_text().splitlines())
-    assert [row[:-1] for row in rows] == list(old) and rows[0][-1] == "from_data"
-    assert last == ["derived_capacitance", "0.02", "F/cm2", "", "", "", "fixed", "", "0.5"]
-
-
-def test_later_quantities_follow_all_the_first_columns():
-    names = ["hfr", "anode_resistance", "proton_conductivity_factor_2", "not_yet_invented"]
-    found = {name: ParameterResult(i, "", None, i - 0.5, i + 0.5) for i, name in enumerate(names[:3])}
-    result = FitResult(
-        "a", "a.csv", parameters=found, conditions={"hours": 5.0}, operating_point={"current_density": 0.4}
-    )
-    table = SummaryTable(names, ["hours"])
-    assert list(zip(table.heading, table.row(result), strict=True))[6:23] == [
-        *[("hfr", 0), ("hfr_lower", -0.5), ("hfr_upper", 0.5)],
-        *[(names[2], 2), (f"{names[2]}_lower", 1.5), (f"{names[2]}_upper", 2.5)],
-        *[("hours", 5.0), ("undetermined", ""), ("at_bound", ""), ("warnings", "")],
-        *[(names[1], 1), (f"{names[1]}_lower", 0.5), (f"{names[1]}_upper", 1.5)],
-        ("current_density", 0.4),
-        *[(f"tafel_slope_per_decade{end}", None) for end in ("", "_lower", "_upper")],
-    ]
-    assert names[3] in table.heading[23:]
-
-
-def test_losses_are_in_the_tables_for_scripts_after_all_that_was_there():
+def test_losses_are_in_the_tables_for_scripts():
     before = made_up()
     result = replace(
         before, losses=LOSSES, parameters={"film_resistance": entry(0.1, "s/cm")} | before.parameters
     )
-    assert parameters_csv(result).startswith(parameters_csv(before))
     assert "\nloss_gdl,0.012,V," in parameters_csv(result)
     table = SummaryTable(result.parameters, [])
     row = dict(zip(table.heading, table.row(result), strict=True))
@@ -125,12 +96,11 @@ def test_losses_are_in_the_tables_for_scripts_after_all_that_was_there():
         0.1,
         0.025,
     )
-    assert table.heading.index("film_resistance") > table.heading.index("current_density")
     assert result.to_frame()["value"]["loss_transport"] == 0.045
 
 
-def test_a_later_column_never_takes_the_name_of_a_condition():
-    assert SummaryTable(["anode_resistance"], ["anode_resistance", "current_density"]).heading[6:14] == [
-        *["anode_resistance", "current_density", "undetermined", "at_bound", "warnings"],
-        *[f"parameter_anode_resistance{end}" for end in ("", "_lower", "_upper")],
+def test_a_condition_never_takes_the_name_of_a_value():
+    assert SummaryTable(["hfr"], ["hfr", "hours", "current_density"]).heading[6:16] == [
+        *["hfr", "hfr_lower", "hfr_upper", "condition_hfr", "hours", "condition_current_density"],
+        *["undetermined", "at_bound", "warnings", "current_density"],
     ]
