@@ -127,8 +127,9 @@ def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hol
         rows = np.array([as_vector(one) for one in compress(cells, runs)])
         hardest = cells[int(np.argmax(currents * runs))]  # it needs the most segments
         found = voltage_losses(hardest, method, rows, basis.slope_ratio)
+        is_sound = found["transport"] < reversible_voltage(cell)  # else the layer has a limit of its own
         for name, values in found.items():
-            losses[name][runs] = np.where(np.isfinite(found["transport"]), values.round(9).clip(0.0), np.nan)
+            losses[name][runs] = np.where(is_sound, values.round(9).clip(0.0), np.nan)
     rest, kinetics = beside_kinetics(losses), basis.kinetics(cell)
     voltage = (kinetics.voltage(cell, currents) if kinetics else np.nan) - rest
     losses["kinetic"] = np.where(voltage < WORKING[1], reversible_voltage(cell) - voltage - rest, np.nan)
