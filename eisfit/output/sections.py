@@ -53,7 +53,7 @@ class Row:
 
     @property
     def standing(self) -> str:
-        """What a table says beside the numbers. Only a reading from the points can lack a value."""
+        """What a table says beside the numbers. Only an intercept can lack a value."""
         if self.entry.value is None:
             return "not reached"
         return "fixed" if self.entry.status == "fixed" else self.problem

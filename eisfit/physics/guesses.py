@@ -113,8 +113,8 @@ def _oxygen(cell: Cell, layer_load: float, gdl_load: float) -> Guess:
     }
 
 
-def readings(cell: Cell, free: Container[str]) -> list[Guess]:
-    """Ways to read the spectrum from which `cell` was read off, the likeliest first."""
+def first_cells(cell: Cell, free: Container[str]) -> list[Guess]:
+    """Changes to the `cell` that was read off a spectrum, to start from, the likeliest first."""
     splits = [_oxygen(cell, *split) for split in OXYGEN_SPLITS] if cell.current_density else [{}]
     if "wet_zone_thickness" not in free:
         return splits

@@ -17,31 +17,34 @@ FOLLOWED = (
 )
 MOST_OTHERS = 7  # spectra in a result's trend beside its own, so that a large fit's files stay small
 APART = math.log(1.1)  # between closer currents, the values' scatter would pass for a trend
-# Logged conditions scatter by less. Each is a share and a difference.
-SAME_GAS = {
-    "temperature": (0.0, 3.0),
-    "relative_humidity": (0.0, 0.05),
-    "pressure": (0.05, 0.0),
-    "oxygen_fraction": (0.05, 0.0),
+# What a stand holds the gas to, as a share and in bare units. Each is worth under 1 mV.
+_SAME_GAS = {
+    "oxygen_fraction": (0.02, 0.0),
+    "pressure": (0.02, 0.0),
+    "temperature": (0.0, 1.0),
+    "relative_humidity": (0.0, 0.02),
 }
+ALONG_A_CURVE = 3.0  # times that: the heat and the flow, and with it the pressure, move with the current
+
+
+def same_gas(one: Values, other: Values, slack: float = 1.0) -> bool:
+    """For two `operating_point`s or `Config.values`. What either lacks, as under H2/N2, is not compared."""
+    return all(
+        math.isclose(one[name], other[name], rel_tol=slack * share, abs_tol=slack * size + 1e-9)
+        for name, (share, size) in _SAME_GAS.items()
+        if name in one and name in other
+    )
 
 
 def by_gas(spectra: Sequence[Values]) -> list[list[int]]:
     """The indices of those that were measured in each gas, in rising current."""
     groups: list[list[int]] = []
     for index in sorted(range(len(spectra)), key=lambda i: spectra[i]["current_density"]):
-        if same := [group for group in groups if _is_same_gas(spectra[group[0]], spectra[index])]:
+        if same := [own for own in groups if same_gas(spectra[own[0]], spectra[index], ALONG_A_CURVE)]:
             same[0].append(index)
         else:
             groups.append([index])
     return groups
-
-
-def _is_same_gas(one: Values, other: Values) -> bool:
-    return all(
-        math.isclose(one[name], other[name], rel_tol=share, abs_tol=gap)
-        for name, (share, gap) in SAME_GAS.items()
-    )
 
 
 def trends(spectra: Sequence[Values]) -> list[Trend]:

@@ -80,7 +80,7 @@ class Starts:
 
     def designed(self) -> Iterator[Floats]:
         """The user's start if there is one, the readings of the spectrum, then random ones without end."""
-        readings = guesses.readings(self.cell, self.spectrum.free)
+        readings = guesses.first_cells(self.cell, self.spectrum.free)
         if own := users_start(self.spectrum):
             yield self.moved(self.base, readings[0] | own)
         for reading in readings:
