@@ -146,10 +146,20 @@ def unicode_computer(monkeypatch):
     [
         ("Частота (Гц);Z' (мОм);Z'' (мОм)", "cp1251"),
         ("频率 (Hz);实部 (mΩ);虚部 (mΩ)", "gbk"),
-        ("Frequenz (Hz);Realteil (mOhm);Imaginärteil", "cp1252"),
+        ("f (Hz);Z' (мОм);Z'' (мОм)", "cp1251"),
     ],
 )
-def test_a_heading_that_is_understood_shows_its_code_page(heading, page, unicode_computer):
+def test_a_heading_in_another_script_needs_its_code_page(heading, page, unicode_computer):
+    with pytest.raises(SpectrumError, match=r"data\.encoding"):
+        read(in_code_page(heading, page))
+    spectrum = read(in_code_page(heading, page), encoding=page)
+    assert_spectrum(spectrum)
+    assert spectrum.notices == ()
+
+
+@pytest.mark.parametrize("heading", ["Frequenz (Hz);Realteil (mOhm);Imaginärteil", "f/Hz;Z'/mÎ©;Z''/mÎ©"])
+@pytest.mark.parametrize("page", ["cp1252", "utf-8"])
+def test_a_heading_that_is_understood_draws_no_remark(heading, page, unicode_computer):
     spectrum = read(in_code_page(heading, page))
     assert_spectrum(spectrum)
     assert spectrum.notices == ()

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from eisfit.base.text import decode_text
+from eisfit.base.text import decode, decode_text
 
 TEXT = 'thickness = "10 µm"\ntemperature = "80 °C"\n'
 
@@ -22,8 +22,15 @@ def test_legacy_text_is_read_in_the_code_page_of_this_computer(monkeypatch):
     assert decode_text("ячейка".encode("cp1251")) == "ячейка"
 
 
-def test_a_stray_byte_spoils_only_itself():
-    assert decode_text(TEXT.encode() + b"\xe9") == TEXT + "\ufffd"
+def test_a_stray_byte_spoils_only_itself_once_the_encoding_is_named():
+    raw = TEXT.encode() + b"\xe9"
+    decoded = decode(raw)
+    assert "data.encoding" in decoded.doubts([decoded.text])[0].message
+    assert decode(raw, "utf-8").text == TEXT + "\ufffd"
+
+
+def test_utf8_that_is_mostly_symbols():
+    assert decode_text("µm°".encode()) == "µm°"
 
 
 def test_marks_at_either_end_are_dropped():

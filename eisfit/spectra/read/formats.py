@@ -70,14 +70,17 @@ def _read_text(decoded: Decoded, options: ReadOptions) -> list[Reading]:
     except SpectrumError as error:
         doubts = decoded.doubts(_unrepaired(name for table in tables for name in table.heading))
         raise SpectrumError(" ".join([str(error), *(doubt.message for doubt in doubts)])) from None
-    headings = (column.heading for reading in readings for column in reading.block.layout.values())
-    unclear = (heading.text for heading in headings if parse_heading(heading.text).loose)
-    return _with_notices(readings, decoded.doubts(_unrepaired(unclear)))
+    headings = [column.heading for reading in readings for column in reading.block.layout.values()]
+    unclear = [heading for heading in headings if parse_heading(heading.text).loose]
+    for doubt in decoded.doubts(_unrepaired(heading.text for heading in unclear if heading.unit is None)):
+        if doubt.level == "warning" and not options.impedance_unit:
+            raise SpectrumError(f"a heading may hold a unit that cannot be read. {doubt.message}")
+    return _with_notices(readings, decoded.doubts(_unrepaired(heading.text for heading in unclear)))
 
 
 def _unrepaired(names: Iterable[str]) -> Iterable[str]:
     """Without those in which an ohm sign was recovered."""
-    return (name for name in names if "Ω" not in normalise(name))
+    return (name for name in names if "Ω" not in normalise(name) or parse_heading(name).loose)
 
 
 def _read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[SheetReadings]:

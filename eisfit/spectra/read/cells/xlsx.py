@@ -21,29 +21,35 @@ _CALCULATE_ON_OPENING = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 def xlsx_sheets(raw: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
     settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
     zeros_are_stand_ins = bool(_CALCULATE_ON_OPENING.search(settings))
-    sheets = []
-    for stored in _load(raw, values=True).worksheets:
+    reader, sheets = _load(raw, values=True), []
+    parts = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
+    for stored in reader.wb.worksheets:
         merged: list[Merge] = []
-        rows = _rows(raw, stored, merged, zeros_are_stand_ins)
+        rows = _rows(raw, parts[stored.title], stored, merged, zeros_are_stand_ins)
         sheets.append(Sheet(stored.title, stored.sheet_state != "visible", rows, merged))
     return sheets
 
 
 def _load(raw: bytes, *, values: bool) -> Any:
-    import openpyxl
+    """As `load_workbook`, which does not tell in which part of the archive a sheet is."""
+    from openpyxl.reader.excel import ExcelReader
 
-    return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=values, keep_links=False)
+    reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=values, keep_links=False)
+    reader.read()
+    return reader
 
 
-def _rows(raw: bytes, stored: Any, merged: list[Merge], zeros_are_stand_ins: bool) -> Iterator[list[Cell]]:
+def _rows(
+    raw: bytes, part: str, stored: Any, merged: list[Merge], zeros_are_stand_ins: bool
+) -> Iterator[list[Cell]]:
     from openpyxl.utils import range_boundaries
 
-    with stored._get_source() as source:
-        markup = source.read()
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        markup = archive.read(part)
     for reference in _MERGED.findall(markup):
         left, top, right, bottom = range_boundaries(reference.decode())
         merged.append(Merge(range(top - 1, bottom), range(left - 1, right)))
-    typed = _cells(_load(raw, values=False)[stored.title]) if _FORMULA.search(markup) else repeat(())
+    typed = _cells(_load(raw, values=False).wb[stored.title]) if _FORMULA.search(markup) else repeat(())
     for cells, typed_cells in zip(_cells(stored), typed, strict=False):
         row = [as_cell(cell.value, _number_format(cell)) for cell in cells]
         for index, (cell, typed_cell) in enumerate(zip(cells, typed_cells, strict=False)):

@@ -38,4 +38,7 @@ def refuse_binary(raw: bytes, text: str) -> None:
         raise SpectrumError("is empty. Export the measurement again.")
     start = text[:4000]
     if 20 * len(_CONTROL_CHARACTER.findall(start)) > len(start):
-        raise SpectrumError("is in a binary format. Export it as text or xlsx from the program that made it.")
+        raise SpectrumError(
+            "is in a binary format. Export it as text or xlsx from the program that made it. "
+            'If it is text, set data.encoding, as to "utf-16".'
+        )

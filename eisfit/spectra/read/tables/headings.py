@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from eisfit.base.text import reread
 from eisfit.spectra.read.tables.units import (
     DEGREE,
     RADIAN_PER_SECOND,
@@ -56,8 +55,6 @@ _STACK = re.compile(r"(?<![^\W_])(z?)stack(?![^\W_])", re.IGNORECASE)
 _ADMITTANCE_NAME = re.compile(r"^(?:y|admittance)(?=$|re|im|mod|mag|ph|prime|double)")
 _ADMITTANCE_PARTS = {"g": "real", "conductance": "real", "b": "imag", "susceptance": "imag"}
 _PER_OHM = re.compile(r"\b(?:ohms?|Ω)\s?\^?-1\b|(?<=[(\[/])1/(?:ohms?|Ω)", re.IGNORECASE)
-# Code pages in which a heading is tried that means nothing in the Western one.
-_OTHER_PAGES = ("cp1251", "gbk", "cp932", "cp1250")
 UNIT_BASES = {
     "frequency": ("hz",),
     "angular_frequency": ("hz",),
@@ -95,14 +92,6 @@ def is_damaged(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
-    heading = _parse(text)
-    if text.isascii() or (heading.role and not heading.loose):
-        return heading
-    rereadings = map(_parse, reread(text[:200], _OTHER_PAGES))
-    return next((other for other in rereadings if other.role and not other.loose), heading)
-
-
-def _parse(text: str) -> Heading:
     clean = normalise(text[:200])
     if "z" not in clean.lower():  # "Zre_Ohm-1" is the first of several sets
         clean = _PER_OHM.sub(" S ", clean)

@@ -6,8 +6,6 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from eisfit.base.text import reread
-
 
 @dataclass(frozen=True)
 class Unit:
@@ -18,10 +16,11 @@ class Unit:
     guessed: bool = False  # the spelling allows another reading
 
 
-# Code pages that have Ω: Greek, DOS, Mac, Chinese, Japanese and Korean.
-_PAGES_WITH_OHM = ("cp1253", "cp437", "mac_roman", "gbk", "cp950", "cp932", "cp949")
-_UNIT_SYMBOLS = re.compile(r"[\0-\x7f\u03a9\u2126·∙・‧×²µμ°′″−（）]*")
-_OHM_MARKUP = re.compile(r"\$?\\Omega\$?|\\g\(W\)")  # LaTeX and Origin
+# Ω as Western text shows it if it was UTF-8, Chinese, Japanese or Korean; Greek, DOS or Mac; and in markup.
+_OHM_SPELLINGS = re.compile(
+    r"Î©|â„¦|¦¸|£\[|ƒ¶|¥Ø|§Ù|(?:(?<![^\W_])|(?<=[\W_][mk]))[Ùê½](?=[\W_]|cm|$)|\$?\\Omega\$?|\\g\(W\)"
+)
+_UTF8_LEAD = re.compile("Â(?=[°µ·²])")
 _PUNCTUATION = str.maketrans(
     {"′": "'", "’": "'", "‘": "'", "´": "'", "`": "'", '"': "''", "”": "''", "“": "''", "″": "''"}
     | dict.fromkeys("−–—‐‑", "-")
@@ -52,20 +51,8 @@ _NAMED = (
 
 def normalise(text: str) -> str:
     """One spelling for primes, dashes, Ω, µ and superscripts."""
-    text = _OHM_MARKUP.sub("Ω", text)
-    if not text.isascii():
-        text = _repair_code_page(text)
+    text = _UTF8_LEAD.sub("", _OHM_SPELLINGS.sub("Ω", text))
     return unicodedata.normalize("NFKC", text.translate(_PUNCTUATION)).replace("−", "-")
-
-
-def _repair_code_page(text: str) -> str:
-    """Undo the reading of UTF-8, or of a code page with Ω, as Western European."""
-    for candidate in reread(text, ["utf-8"]):
-        return candidate
-    for candidate in reread(text, _PAGES_WITH_OHM):
-        if {"\u03a9", "\u2126"} & set(candidate) and _UNIT_SYMBOLS.fullmatch(candidate):
-            return candidate
-    return text
 
 
 def split_words(text: str) -> list[str]:
