@@ -13,7 +13,7 @@ from eisfit.spectra.drt.tikhonov import SmoothedProblem, Solution
 
 _PLAIN_LOOP = 15.0  # standard deviations of its area; beyond this a loop needs no further test
 _LOOP_EVIDENCE = 20.0  # the fall in χ² that a loop must bring; noise alone gives about 5
-# A loop with an arc behind it must divide χ² by this. An air channel's ripples mimic one, but gain less.
+# A loop with an arc behind it must divide χ² by this. An air channel's ripples look like one, but gain less.
 _INNER_LOOP_GAIN = 3.0
 _MOST_INNER_LOOPS = 2
 _STRETCHES_TRIED = 3  # a free γ has negative side lobes beside sharp arcs, which may be deeper than a loop

@@ -13,9 +13,10 @@ from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.columns.electrodes import STACK
-from eisfit.spectra.read.formats import SheetReadings, find_spectra
+from eisfit.spectra.read.formats import find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.sheets import SheetReadings
 from eisfit.spectra.read.source import errors_named, read_bytes
 from eisfit.spectra.spectrum import DcLog, Spectrum, typical_magnitude
 

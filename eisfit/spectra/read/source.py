@@ -2,6 +2,8 @@
 
 import os
 import sys
+import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -9,6 +11,8 @@ from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 
 STDIN = "-"
+# catch_warnings swaps a list that all threads share. Two at once may leave every warning silenced.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 @contextmanager
@@ -18,6 +22,13 @@ def errors_named(source: str) -> Iterator[None]:
         yield
     except SpectrumError as error:
         raise SpectrumError(f"{'stdin' if source == STDIN else source}: {error}") from None
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Keep the remarks of file libraries, which are about styles and metadata, from the user."""
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def read_bytes(source: str | os.PathLike[str]) -> bytes:

@@ -10,7 +10,7 @@ from eisfit.spectra.read.cells.grid import Grid, Merge
 from eisfit.spectra.read.cells.numbers import Cell, as_text
 from eisfit.spectra.read.cells.sheet import Sheet
 from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
-from eisfit.spectra.read.quiet import quietly
+from eisfit.spectra.read.source import quietly
 
 _ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # xls, but also an encrypted xlsx and old Word documents

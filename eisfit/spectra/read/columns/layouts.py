@@ -11,7 +11,7 @@ from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.cells.numbers import is_value, parse_columns
 from eisfit.spectra.read.columns.electrodes import stack_cell, voltage_columns
 from eisfit.spectra.read.columns.headless import guess_columns
-from eisfit.spectra.read.tables.finding import Table, refusal
+from eisfit.spectra.read.tables.finding import COLUMNS_LISTED, Table, refusal
 from eisfit.spectra.read.tables.headings import Heading, is_damaged, parse_heading
 from eisfit.spectra.read.tables.units import DEGREE, RADIAN, RADIAN_PER_SECOND, normalise
 
@@ -22,7 +22,6 @@ _ROLES_WITH_UNIT = {
 }
 PAIRS = (("real", "imag"), ("modulus", "phase"))
 _SIDE_ROLES = ("sigma_real", "sigma_imag", "current", "sweep", "hfr")
-_COLUMNS_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
         if why_not and (notice := Notice("voltage-ignored", why_not, "note")) not in notices:
             notices.append(notice)
     if len(layouts) > 1:
-        listed = first_few([str(layout[parts[0]]) for layout in layouts], _COLUMNS_LISTED)
+        listed = first_few([str(layout[parts[0]]) for layout in layouts], COLUMNS_LISTED)
         message = (
             f"Read {len(layouts)} sets of columns as separate sweeps, in the order {listed}. "
             "To pick one, set data.columns."
@@ -90,7 +89,7 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
         notices += _passed_over(columns, found, parts)
     loose = [column for role in ("frequency", *parts) for column in found[role] if column.heading.loose]
     if loose:
-        listed = ", ".join(map(str, loose[:_COLUMNS_LISTED]))
+        listed = ", ".join(map(str, loose[:COLUMNS_LISTED]))
         message = f"Read {listed} by a part of the heading. If that is wrong, set data.columns."
         may_hide_unit = any(column.heading.unit is None for column in loose)
         notices.append(Notice("columns-guessed", message, "warning" if may_hide_unit else "note"))
@@ -150,7 +149,7 @@ def _passed_over(columns: list[Column], found: Candidates, parts: tuple[str, str
     )
     if not (all(others) or stack):
         return []
-    listed = first_few([str(column) for column in stack or others[0]], _COLUMNS_LISTED)
+    listed = first_few([str(column) for column in stack or others[0]], COLUMNS_LISTED)
     message = f"Read {read[0]}, and not the set of columns with {listed}. Choose with data.columns."
     # Beside numbered cells, the other set may well be their sum.
     is_one_of_several = len(read) > 1 or bool(stack or re.search(r"[Zz]\d", read[0].heading.text))

@@ -4,7 +4,7 @@ import re
 
 from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.instruments import biologic, matlab, zahner
-from eisfit.spectra.read.quiet import quietly
+from eisfit.spectra.read.source import quietly
 from eisfit.spectra.read.tables.finding import Table
 
 _UNREADABLE = {

@@ -9,7 +9,7 @@ import numpy as np
 
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import SpectrumError
-from eisfit.base.notice import Notice
+from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.cells.grid import SEPARATORS, WHITESPACE, Grid, split_cells
 from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_value, unlikeness
 from eisfit.spectra.read.options import COLUMNS_EXAMPLE
@@ -23,7 +23,7 @@ _NUMERALS = re.compile(r"(?=.*\d)[-+\d.,;eE\s]+")
 _SPECTRUM_ROLES = {"frequency", "real", "imag", "modulus", "phase"}
 _ROWS_SEARCHED_FOR_HEADING = 8
 _ALIKE = 1 / 3  # unlikeness of two numbers within a factor of two
-_COLUMNS_LISTED = 12
+COLUMNS_LISTED = 12
 
 
 @dataclass
@@ -54,7 +54,7 @@ def refusal(table: Table, cause: str) -> SpectrumError:
     """An error that lists the columns and shows how to name them."""
     shown = table.heading or [str(cell) for cell in table.rows[0]]
     listed = [f'{number} "{text[:30]}"' for number, text in enumerate(shown, 1) if text]
-    seen = ", ".join(listed[:_COLUMNS_LISTED]) + (" and more" if len(listed) > _COLUMNS_LISTED else "")
+    seen = first_few(listed, COLUMNS_LISTED)
     is_of_files = "file" in map(str.lower, table.heading)
     return SpectrumError(
         f"{cause}. {'Columns' if table.heading else 'First row'}: {seen}.\n"

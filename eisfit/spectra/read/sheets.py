@@ -1,0 +1,148 @@
+"""The sheets of a workbook that `data.sheet` means, and the spectra in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from eisfit.base.errors import SpectrumError
+from eisfit.base.notice import Notice, first_few
+from eisfit.spectra.read.cells.grid import Grid, numeric_grid
+from eisfit.spectra.read.cells.numbers import as_text, is_value
+from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND, Sheet
+from eisfit.spectra.read.cells.workbook import (
+    SAVE_AGAIN,
+    hidden_last,
+    read_grids,
+    single_column_text,
+    with_merges_filled,
+)
+from eisfit.spectra.read.checks.choice import Reading
+from eisfit.spectra.read.options import ALL_SHEETS, ReadOptions
+from eisfit.spectra.read.table_choice import MAX_NOTICES, read_tables, tables_in, with_notices
+from eisfit.spectra.read.tables.finding import Table, count_roles
+
+
+@dataclass(frozen=True)
+class SheetReadings:
+    """The spectra of one sheet, or of a file that is no workbook."""
+
+    readings: list[Reading]
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()  # the titles of all in the workbook
+
+
+def read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[SheetReadings]:
+    choice = _choose_sheets(sheets, options.sheet)
+    with_tables = [(grid, _sheet_tables(grid)) for grid in read_grids(choice.sheets)]
+    likeliest_first = sorted(with_tables, key=lambda item: -_likeness(item[1]))
+    found: list[tuple[str, list[Reading]]] = []
+    errors: dict[str, SpectrumError] = {}
+    notices = list(choice.notices)
+    for grid, tables in with_tables if options.takes_several_sheets else likeliest_first:
+        title = str(grid.sheet)
+        try:
+            found.append((title, _read_sheet(grid, tables, options)))
+        except SpectrumError as error:
+            errors[title] = SpectrumError(f'sheet "{title}": {error}') if len(sheets) > 1 else error
+            if choice.are_named:
+                raise errors[title] from None
+            if grid.is_damaged or (options.takes_several_sheets and _likeness(tables) >= 2):
+                cause = str(error).splitlines()[0]
+                notices.append(Notice("sheet-ignored", f'Left out sheet "{title}": {cause}'))
+            elif options.takes_several_sheets and tables:
+                message = f'Left out sheet "{title}", whose numbers are no spectrum.'
+                notices.append(Notice("sheet-ignored", message, "note"))
+    if not found:
+        damaged_first = sorted(likeliest_first, key=lambda item: not item[0].is_damaged)
+        for grid, _ in damaged_first:
+            raise errors[str(grid.sheet)]
+        raise SpectrumError("has no sheet of cells. Save the data as a table.")
+    if not options.takes_several_sheets:
+        (title, _), *others = found
+        if others:
+            listed = first_few([f'"{other}"' for other, _ in others], 10)
+            message = (
+                f'Read sheet "{title}" only; there are spectra in {listed} too. '
+                'Choose with data.sheet, or set it to "all".'
+            )
+            notices.append(Notice("other-sheets", message))
+        elif sum(bool(tables) for _, tables in with_tables) > 1:
+            notices.append(Notice("sheet-chosen", f'Read sheet "{title}".', "note"))
+        del found[1:]
+    titles = tuple(sheet.title for sheet in sheets)
+    return [
+        SheetReadings(with_notices(readings, notices[:MAX_NOTICES] if index == 0 else []), title, titles)
+        for index, (title, readings) in enumerate(found)
+    ]
+
+
+def _read_sheet(grid: Grid, tables: list[Table], options: ReadOptions) -> list[Reading]:
+    if grid.is_damaged:
+        raise SpectrumError(f"is damaged. {SAVE_AGAIN}")
+    try:
+        return read_tables(tables, options)
+    except SpectrumError as error:
+        if any(UNCALCULATED in row for row in grid.rows):
+            raise SpectrumError(
+                f"holds formulas without a stored value. {UNCALCULATED_MEND} Without them: {error}"
+            ) from None
+        raise
+
+
+def _sheet_tables(sheet: Grid) -> list[Table]:
+    if (text := single_column_text(sheet)) is not None:
+        return tables_in(numeric_grid(text), text.split("\n"))
+    # A sweep's number or its current may be merged down its rows.
+    if down := [
+        m for m in sheet.merged if len(m.columns) == 1 and is_value(sheet.cell(m.rows.start, m.columns.start))
+    ]:
+        sheet = with_merges_filled(sheet, down)
+    return tables_in(sheet, (" ".join(map(as_text, row[:3])) for row in sheet.rows))
+
+
+def _likeness(tables: list[Table]) -> int:
+    return max((min(count_roles(table.heading), 3) for table in tables), default=-1)
+
+
+class _Choice(NamedTuple):
+    sheets: list[Sheet]
+    are_named: bool  # so each must hold a spectrum
+    notices: Sequence[Notice] = ()
+
+
+def _choose_sheets(sheets: list[Sheet], wanted: str | int | Sequence[str | int] | None) -> _Choice:
+    if wanted is None:
+        return _Choice(hidden_last(sheets), are_named=False)
+    notices: list[Notice] = []
+    if isinstance(wanted, str) and wanted.casefold() == ALL_SHEETS:
+        if not _titled(sheets, wanted):
+            return _Choice(sheets, are_named=False)
+        if len(sheets) > 1:
+            message = f'Read only the sheet that is named "{wanted}". For others, give data.sheet a list.'
+            notices.append(Notice("sheet-ambiguous", message))
+    names = [wanted] if isinstance(wanted, str | int) else wanted
+    chosen = [_one_sheet(sheets, name, notices) for name in names]
+    return _Choice(list({sheet.title: sheet for sheet in chosen}.values()), True, notices)
+
+
+def _titled(sheets: list[Sheet], title: str) -> list[Sheet]:
+    """The exact title first, as "day 1" and "day 1 " may both be there."""
+    alike = [sheet for sheet in sheets if sheet.title.casefold().split() == title.casefold().split()]
+    return sorted(alike, key=lambda sheet: sheet.title != title)
+
+
+def _one_sheet(sheets: list[Sheet], wanted: str | int, notices: list[Notice]) -> Sheet:
+    """A number is first taken for a place, and text for a title."""
+    titled = _titled(sheets, str(wanted))[:1]
+    placed = [sheet for number, sheet in enumerate(sheets, 1) if str(number) == str(wanted)]
+    meant = placed + titled if isinstance(wanted, int) else titled + placed
+    if not meant:
+        titles = first_few([f'"{sheet.title}"' for sheet in sheets], 20)
+        raise SpectrumError(f'has no sheet {wanted!r}. Set data.sheet to one of {titles}, or to "all".')
+    if isinstance(wanted, int) and meant[0] is not meant[-1]:
+        message = (
+            f'Read sheet number {wanted}, which is named "{meant[0].title}". '
+            f'For the one named "{wanted}", write data.sheet = "{wanted}" with the quotes.'
+        )
+        notices.append(Notice("sheet-ambiguous", message))
+    return meant[0]
