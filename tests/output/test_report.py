@@ -23,7 +23,7 @@ def data_of(page):
 
 
 def table_of(page):
-    rows = re.findall(r"<tr.*?</tr>", page[page.index("<tbody>") : page.index("</tbody>")], re.S)
+    rows = re.findall(r"<tr.*?</tr>", page[page.rindex("<tbody>") : page.rindex("</tbody>")], re.S)
     return [html.unescape(" ".join(re.sub(r"<[^>]*>", " ", row).split())) for row in rows]
 
 
@@ -42,7 +42,7 @@ def test_the_table_shows_each_status_as_such(tmp_path):
     assert problems == [] and "mV per e-fold" in page
     assert table_of(page) == [
         "s1 outliers 0.7 31.00 30.20 to 31.80",
-        "s2 0.7 undetermined above 40",
+        "s2 0.7 (200) above 40",
         "s3 0.7 5.0 at-bound 5.0 to 6.2",
         "s10 failed: No numbers.",
     ]
@@ -111,24 +111,20 @@ def test_a_column_is_brought_to_one_unit(tmp_path, heading, cells, title, places
     assert (column["title"], column["places"], column["is_numeric"]) == (title, places, True)
 
 
-@pytest.mark.parametrize(
-    "cells", [["0.7", "450 mA/cm2"], ["2 bar", "5 mV"], ["2024-01-05", "2024-02-01"], ["MEA 9", "MEA 10"]]
-)
-def test_cells_that_share_no_scale_are_labels(tmp_path, cells):
-    column = column_of(tmp_path, "load", cells)
-    assert (column["is_numeric"], column["places"], column["texts"]) == (False, [0, 1], cells)
+def test_dates_are_to_scale_and_keep_their_names(tmp_path):
+    column = column_of(tmp_path, "date", ["2024-02-07", "2024-02-05"])
+    assert (column["places"], column["is_date"]) == ([48, 0], True)
 
 
-def test_dates_are_in_the_order_of_time(tmp_path):
-    column = column_of(tmp_path, "date", ["07.02.2024", "25.01.2024", "01.03.2024"])
-    assert (column["places"], column["remark"]) == ([1, 0, 2], "")
+def test_without_a_column_to_compare_along_the_page_names_one(tmp_path):
+    column_of(tmp_path, "age in h", ["0", "10"])
+    assert '--against "age in h"' in html.unescape(build_report(tmp_path, None)[0])
+    assert "--against" not in build_report(tmp_path, "age in h")[0]
 
 
-def test_dates_that_can_be_read_two_ways_keep_the_tables_order_and_the_page_says_so(tmp_path):
-    for name, row, date in (("a", 2, "01/03/2024"), ("b", 1, "02/01/2024")):
-        store(tmp_path, name, conditions={"date": date}, input={"row": row})
-    column = data_of(build_report(tmp_path, "date")[0])["columns"][0]
-    assert column["places"] == [1, 0] and "keep the order of the conditions table" in column["remark"]
+def test_a_porosity_is_explained(tmp_path):
+    store(tmp_path, "a", parameters={"gdl_porosity": slope(1.45, 1.3, 1.6)["tafel_slope"] | {"unit": ""}})
+    assert '<span data-views="terms">A porosity above 1 means' in build_report(tmp_path, None)[0]
 
 
 def test_fixed_settings_that_differ_are_columns(tmp_path):
@@ -141,7 +137,7 @@ def test_fixed_settings_that_differ_are_columns(tmp_path):
         )
     data = data_of(build_report(tmp_path, "current_density")[0])
     assert [column["key"] for column in data["columns"]] == ["operation.current_density", "name"]
-    assert data["columns"][data["x"]]["places"] == [0.2, 0.7]
+    assert data["columns"][0]["places"] == [0.2, 0.7]
 
 
 def test_alternatives_and_the_joint_verdict_are_shown(tmp_path):
@@ -177,7 +173,7 @@ def test_the_page_shows_the_cell_its_conditions_and_what_not_to_use(tmp_path):
     assert "5 cells, area 100 cm², CCL thickness 10 µm (default)." in page
     assert "current density 0.2 to 0.7 A/cm², temperature 55 °C, relative humidity 50 %." in page
     good, poor = table_of(page)
-    assert good.startswith("a 0.2 0.4 50.0 45.0 to 55.0 92.1 ") and good.count("undetermined") == 1
+    assert good.startswith("a 0.2 0.4 50.0 45.0 to 55.0 92.1 ") and good.count("(") == 1
     assert poor.startswith("b 0.7 do not use: poor-fit ")
 
 

@@ -1,78 +1,16 @@
 """One result in words and rounded numbers. The page rounds nothing itself, so it agrees with the terminal."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from eisfit.output.conditions import describe_conditions
 from eisfit.output.display import fit_facts, is_term, notable_defaults, with_symbols
 from eisfit.output.messages import objection
 from eisfit.output.plots.labels import shown_unit, title_of
-from eisfit.output.sections import MARKS, PREFIXES, Row, engineers_rows, headline, rows_of
-from eisfit.output.states import State
+from eisfit.output.report.entries import Headings, entries_of, short
+from eisfit.output.sections import rows_of
 from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
 from eisfit.results.records import JointVerdict
-
-LOOSE = "loose"  # the status of what is undetermined or at a bound, and excused for it
-
-
-class Heading(NamedTuple):
-    """What an entry is. All fits share these, which keeps the page small."""
-
-    kind: str
-    name: str
-    title: str
-    unit: str
-
-
-class Entry(NamedTuple):
-    """A value of a result. The numbers are in the unit of its heading."""
-
-    heading: int  # an index into `Headings.all`
-    status: str
-    text: str
-    interval: str
-    from_data: str
-    remark: str
-    value: float | None  # None for a reading that the points do not reach
-    lower: float | None
-    upper: float | None
-
-
-class Headings:
-    """Those of all fits, in the order in which they first came."""
-
-    def __init__(self) -> None:
-        self._indices: dict[Heading, int] = {}
-        self.in_headline: set[int] = set()
-
-    @property
-    def all(self) -> list[Heading]:
-        return list(self._indices)
-
-    def index(self, row: Row) -> int:
-        heading = Heading(row.kind, row.name, title_of(row.name), shown_unit(row.name, row.entry.unit)[0])
-        return self._indices.setdefault(heading, len(self._indices))
-
-
-def _entry(row: Row, headings: Headings, shared: list[str]) -> Entry:
-    entry, shown, factor = row.entry, row.shown, shown_unit(row.name, row.entry.unit)[1]
-    is_loose = entry.status in MARKS and row.is_excused
-    is_shared = row.name in shared and row.kind not in PREFIXES
-    remarks = ["" if is_loose else entry.reason, "shared" * is_shared]
-    value, lower, upper = (
-        None if number is None else _short(factor * number)
-        for number in (entry.value, entry.lower, entry.upper)
-    )
-    return Entry(
-        headings.index(row),
-        row.standing if value is None else LOOSE if is_loose else str(entry.status),
-        *(shown.value, shown.interval, row.from_data, "; ".join(filter(None, remarks))),
-        *(value, lower, upper),
-    )
-
-
-def _short(number: float) -> float:
-    return float(f"{number:.5g}")
 
 
 def _joint_verdict(joint: JointVerdict) -> str:
@@ -92,19 +30,6 @@ def _joint_verdict(joint: JointVerdict) -> str:
             and f"The spectra differ most in {joint.differs_most}.",
         ]
     return " ".join(sentence for sentence in sentences if isinstance(sentence, str))
-
-
-def describe_state(state: State, headings: Headings) -> dict[str, Any]:
-    """Of a joint fit that has given the cell's values. `listed` is its row in the table of states."""
-    listed = engineers_rows(state.result)
-    return {
-        "name": state.result.name,
-        "members": state.members,
-        "usable": state.result.usable,
-        "entries": [_entry(row, headings, []) for row in rows_of(state.result) if state.is_of_cell(row)],
-        "listed": [_entry(row, headings, []) for row in listed],
-        "atHighestCurrent": state.at_highest_current(listed),
-    }
 
 
 def _alternatives(result: FitContent) -> list[list[str]]:
@@ -158,17 +83,16 @@ def describe_fit(result: FitContent, headings: Headings) -> dict[str, Any]:
         statistics.intervals and f"{statistics.intervals} intervals",
         result.version and f"eisfit {result.version}",
     ]
-    shared = joint.shared if joint else []
-    described = {
+    return {
         "name": result.name,
         "failure": None if result.status == "ok" else str(result.message or "The fit failed."),
-        "blocking": current_density(result) == 0.0,
+        "current": current_density(result),
         "objection": objection(result),
         "facts": " · ".join(fact for fact in facts if isinstance(fact, str) and fact),
         "conditions": conditions_in_words([result]),
-        "rms": None if rms is None else _short(100.0 * rms),
+        "rms": None if rms is None else short(100.0 * rms),
         "level": f"{100.0 * level:g} %" if level else "",
-        "entries": [_entry(row, headings, shared) for row in rows_of(result)],
+        "entries": entries_of(result, headings),
         "correlations": _correlations(result, headings),
         "alternatives": _alternatives(result),
         "joint": joint and _joint_verdict(joint),
@@ -178,5 +102,3 @@ def describe_fit(result: FitContent, headings: Headings) -> dict[str, Any]:
             for kind, notices in (("warnings", result.warnings), ("notes", result.notes))
         },
     }
-    headings.in_headline.update(headings.index(row) for row in headline(result) if result.derived)
-    return described

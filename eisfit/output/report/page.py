@@ -1,64 +1,40 @@
 """Put the page together."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from eisfit.base.errors import ConfigError, OutputError
+from eisfit.base.errors import ConfigError
 from eisfit.base.version import __version__
-from eisfit.output.messages import Digest
 from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
+from eisfit.output.report import columns
 from eisfit.output.report.changes import Compared, describe_changes
 from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
+from eisfit.output.report.entries import Headings, cell_entries
 from eisfit.output.report.fit_plots import profile_plots, spectrum_plots
-from eisfit.output.report.fit_text import Headings, conditions_in_words, describe_fit, describe_state
-from eisfit.output.report.reading import printable_result
-from eisfit.output.report.views import find_views
+from eisfit.output.report.fit_text import conditions_in_words, describe_fit
+from eisfit.output.report.value_tables import ValueTables
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import ABOUT_TERMS, PREFIXES, TITLES
 from eisfit.output.states import states_of
-from eisfit.output.summary import summary_csv
-from eisfit.results import columns
-from eisfit.results.content import FitContent
-from eisfit.results.loading import matching_points, result_paths
-from eisfit.results.operating import Settings, fixed_settings
+from eisfit.results.column import columns_of
+from eisfit.results.content import NOT_TO_BE_USED, FitContent
+from eisfit.results.loading import load_contents
 
 SCRIPTS = (
-    "dom",
-    "scales",
-    "chart",
-    "export",
-    "filter",
-    "states",
-    "fit_plots",
-    "fit",
-    "groups",
-    "trends",
-    "overlay",
-    "stacks",
-    "curves",
-    "drt",
-    "table",
-    "changes",
-    "start",
+    *("dom", "address", "selection", "tables", "scales", "chart", "export", "groups"),
+    *("trends", "overlay", "stacks", "curves", "notices", "fit_plots", "drt", "fit", "start"),
 )
 MOST_DRTS = 50  # each takes some 20 ms and 4 kB
+_WITH_USERS_TEXT = ("name", "source", "message", "conditions", "input", "warnings", "notes")
 # What a field of the wrong kind leads to, in a file that has been edited.
 _MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
-
-
-@dataclass(frozen=True)
-class _Result:
-    stored: FitContent
-    fit: dict[str, Any]
-    conditions: dict[str, str]
-    settings: Settings
 
 
 def build_report(
@@ -68,58 +44,56 @@ def build_report(
 
     `compare` gives what the page opens with. It is called once the rest is known to be in order.
     """
-    headings = Headings()
-    results, problems = _read_all(folder, headings)
-    if not results:
-        mend = "Give the folder that eisfit fit wrote to."
-        raise ConfigError(
-            " ".join([f"{folder}: holds no results that can be read.", *(problems[:3] or [mend])])
-        )
-    stored, fits = [result.stored for result in results], [result.fit for result in results]
-    for fit, view in zip(fits, drt_views(stored, most_drts), strict=True):
-        fit["drt"] = view
-    found = columns.find_columns(
-        [r.conditions for r in results], [r.settings for r in results], [one.input.row for one in stored]
-    )
+    headings, problems = Headings(), list[str]()
+    stored, fits = _read_all(folder, headings, problems)
+    loads = columns.loads([fit["current"] for fit in fits])
+    for fit, view, load in zip(fits, drt_views(stored, most_drts), loads, strict=True):
+        fit |= {"drt": view, "load": load}
+    found = list(map(columns.shown, columns_of(stored)))
     choices = [*found, columns.label_column("name", [fit["name"] for fit in fits])]
     x, group = columns.first_choice(choices, against)
     every_state = states_of(stored)
-    states = [describe_state(state, headings) for state in every_state if state.result.cell_values]
-    views = find_views(headings, [entry for fit in fits for entry in fit["entries"]])
-    words = {name.lower(): text for name, text in vars(labels).items() if name.isupper() and name[0] != "_"}
-    data = {"fits": fits, "columns": list(map(asdict, choices)), "x": x, "group": group, "labels": words}
-    data |= {
+    states = [
+        {"name": state.result.name, "members": state.members, "usable": state.result.usable}
+        | {"entries": cell_entries(state, headings)}
+        for state in every_state
+        if state.result.joint
+    ]
+    views = headings.views([entry for fit in fits for entry in fit["entries"]])
+    tables = ValueTables(fits, headings, found, columns.prominent(found, x, group))
+    data = {
+        "fits": fits,
+        "states": states,
+        "curves": [curve for state in every_state for curve in state_curves(state, stored)],
+        "columns": list(map(asdict, choices)),
         "headings": headings.all,
         "views": views,
         "sections": list(TITLES.items()),
+        "labels": {k.lower(): text for k, text in vars(labels).items() if k.isupper() and k[0] != "_"},
         "aboutTerms": ABOUT_TERMS,
-        "states": states,
-        "curves": [curve for state in every_state for curve in state_curves(state, stored)],
-        "filters": columns.filters(found),
+        "objections": NOT_TO_BE_USED,
         "partColours": {name: process_colour(name) for name in _parts(headings, fits)},
     }
-    digest = Digest()
-    for result in stored:
-        digest.add(replace(result, source=result.name))
     page = _template().render(
         title=printable(folder.resolve().name),
         version=__version__,
-        changes=describe_changes(compare()),
-        fits=fits,
-        entries=[{entry.heading: entry for entry in fit["entries"]} for fit in fits],
         conditions=conditions_in_words(stored),
-        columns=found,
-        prominent=columns.prominent(found, x, group),
-        headings=headings.all,
-        views=views,
-        listed=list(dict.fromkeys(index for view in views for index in view.headings)),
-        messages=[message for message in digest.messages() if message.level != "error"][::-1],
         problems=list(map(printable, problems)),
-        data=data | {"csv": summary_csv(stored)},
+        filters=[found[index] for index in columns.filters(found)],
+        x=choices[x],
+        group=None if group is None else choices[group],
+        changes=describe_changes(compare(), found, len(fits)),
+        hint=None if against else columns.series_column(found),
+        tables={
+            "states": tables.of_states(states),
+            "losses": tables.of_losses(stored),
+            "fits": tables.of_fits(stored, views),
+        },
+        data=data,
         style=_asset("style.css"),
         script="\n".join(_asset(f"{name}.js") for name in SCRIPTS),
     )
-    return page, problems
+    return page.encode(errors="backslashreplace").decode(), problems
 
 
 def _parts(headings: Headings, fits: list[dict[str, Any]]) -> list[str]:
@@ -128,23 +102,34 @@ def _parts(headings: Headings, fits: list[dict[str, Any]]) -> list[str]:
     return [*(one.name for one in headings.all if one.kind in PREFIXES), *of_drts]
 
 
-def _read_all(folder: Path, headings: Headings) -> tuple[list[_Result], list[str]]:
-    results, problems = [], []
-    for path in result_paths(folder):
+def _read_all(
+    folder: Path, headings: Headings, problems: list[str]
+) -> tuple[list[FitContent], list[dict[str, Any]]]:
+    """The results with all their text printable, and what the page has of each."""
+    results, fits = [], []
+    for read in load_contents(folder, problems):
         try:
-            stored = printable_result(path)
-            fit = describe_fit(stored, headings) | {"profiles": profile_plots(stored), "spectrum": None}
-            try:
-                if points := matching_points(path, stored):
-                    fit["spectrum"], stored = spectrum_plots(points), replace(stored, points=points)
-            except OutputError as error:
-                problems.append(str(error))  # the numbers are still worth showing
-            results.append(_Result(stored, fit, columns.typed_conditions(stored), fixed_settings(stored)))
-        except OutputError as error:
-            problems.append(str(error))
+            result = replace(read, **{field: _cleaned(getattr(read, field)) for field in _WITH_USERS_TEXT})
+            plots = {
+                "profiles": profile_plots(result),
+                "spectrum": read.points and spectrum_plots(read.points),
+            }
+            fits.append(describe_fit(result, headings) | plots)
+            results.append(result)
         except _MALFORMED as error:
-            problems.append(f"{path}: is damaged ({type(error).__name__}: {error}). Fit that spectrum again.")
-    return results, problems
+            cause = f"is damaged ({type(error).__name__}: {error})"
+            problems.append(f"{folder / read.name}.json: {cause}. Fit that spectrum again.")
+    if not results:
+        raise ConfigError(" ".join([f"{folder}: holds no results that can be read.", *problems[:3]]))
+    return results, fits
+
+
+def _cleaned(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {printable(key): _cleaned(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(replace(notice, message=printable(notice.message)) for notice in value)
+    return printable(value) if isinstance(value, str) else value
 
 
 def _asset(name: str) -> str:

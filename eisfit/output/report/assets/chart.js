@@ -7,6 +7,7 @@ const COLOURS = {
 };
 const GREY = "#8C8C8C";
 const WIDE_CHART = [555, 205]; // pixels; two fit side by side on a laptop
+const SMALL_CHART = 300; // pixels of width; two fit side by side on paper
 const SHAPES = {
   circle: "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
   dot: "m-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
@@ -33,17 +34,25 @@ function keyMark(look) {
 
 // A key is { title, items }, where each item is a name and a look.
 function legend(...keys) {
-  const item = (title) => ([name, look]) => html("span", {}, svg("svg", { width: 20, height: 14 }, keyMark(look)), title ? shortText(name) : name);
-  return html("p", { class: "legend" }, keys.map(({ title, items }) => [title && html("b", {}, title), items.map(item(title))]));
+  const item = ([name, look]) => html("span", {}, svg("svg", { width: 20, height: 14 }, keyMark(look)), name);
+  return html("p", { class: "legend" }, keys.map(({ title, items }) => [title && html("b", {}, title), items.map(item)]));
 }
 
-// The end is kept, as that is where names differ.
-function shortText(text) {
-  return text.length > 17 ? `${text.slice(0, 9)}…${text.slice(-7)}` : text;
+// Returns what cuts the middle out of these names: as much of it as leaves them distinct.
+function shortener(names) {
+  const distinct = [...new Set(names.filter(Boolean))];
+  for (let end = 7; ; end += 2) {
+    const shorten = (name) => (name.length > 10 + end ? `${name.slice(0, 9)}…${name.slice(-end)}` : name);
+    if (new Set(distinct.map(shorten)).size === distinct.length) return shorten;
+  }
 }
 
-function shortened(text) {
-  return [shortText(text), svg("title", {}, text)];
+function along(xs, values) {
+  return values.map((value, index) => [xs[index], value]);
+}
+
+function between(xs, lower, upper) {
+  return [...along(xs, lower), ...along(xs, upper).reverse()];
 }
 
 class Chart {
@@ -54,8 +63,9 @@ class Chart {
   // `width` and `height` are those of the plot area.
   constructor(title, x, y, width, height) {
     // `keys`, `subject` and `captions` go into the saved file, which has no page around it to explain it.
-    Object.assign(this, { x, y, width, height, keys: [], subject: filterInWords, captions: [] });
-    const longest = Math.max(0, ...(x.names ?? []).filter(Boolean).map((name) => shortText(name).length));
+    Object.assign(this, { x, y, width, height, keys: [], subject: selection.words, captions: [] });
+    const shorten = shortener(x.names ?? []);
+    const longest = Math.max(0, ...(x.names ?? []).filter(Boolean).map((name) => shorten(name).length));
     const below = 38 + 5 * Math.max(longest - 1, 0); // names are slanted
     const [across, down] = [Chart.LEFT + width + 20, Chart.TOP + height + below];
     const text = (attributes, words) => svg("text", { "text-anchor": "middle", ...attributes }, words);
@@ -63,7 +73,7 @@ class Chart {
     const xTicks = ticksOf(x, x.log ? 8 : Math.floor(width / (x.names ? 15 : 42))).map(([tick, name]) => {
       const at = this.across(tick);
       const slanted = { transform: `translate(${at + 3},${height + 10}) rotate(-50)`, "text-anchor": "end" };
-      const label = x.names ? text(slanted, shortened(name)) : text({ x: at, y: height + 15 }, name);
+      const label = x.names ? text(slanted, name && [shorten(name), svg("title", {}, name)]) : text({ x: at, y: height + 15 }, name);
       return [!x.noGrid && stroke(`M${at},0v${height}`), label];
     });
     const yTicks = ticksOf(y, 6).map(([tick, name]) => [
@@ -108,6 +118,17 @@ class Chart {
     this.area.append(svg("path", { d: outlines.map((outline) => this.trace(outline)).join(""), fill: colour, opacity }));
   }
 
+  // A line within its confidence band. Each argument has a number for each of `xs`.
+  band(xs, values, lower, upper, colour) {
+    this.areas([between(xs, lower, upper)], colour);
+    this.lines([along(xs, values)], { colour });
+  }
+
+  // Over the whole height, between the two x of each span.
+  strips(spans, colour, opacity) {
+    this.areas(spans.map((xs) => between(xs, ...this.y.limits.map((y) => [y, y]))), colour, opacity);
+  }
+
   markers(points, look) {
     const places = points.filter((point) => this.holds(point)).map((point) => this.place(point));
     if (places.length) this.area.append(markerPath(places, look));
@@ -118,23 +139,43 @@ class Chart {
   }
 
   // `spots` have an x, a y and the index of their fit. `describe` gives the lines of a spot's tooltip.
-  letPointerPick(spots, describe, select) {
-    const tip = svg("title");
-    this.frame.prepend(tip, svg("rect", { width: this.width, height: this.height, fill: "transparent", "data-pointer": "" }));
+  // The pointer takes the nearest spot, and the arrow keys go through `stops` in their order.
+  letPick(spots, describe, stops = spots) {
+    if (!spots.length) return;
+    const [tip, ring] = [html("div", { class: "tip", role: "status" }), svg("circle", { class: "ring" })];
+    const { picture } = this;
+    let picked;
+    const pick = (spot) => {
+      picked = spot;
+      tip.textContent = spot ? describe(spot).filter(Boolean).join("\n") : "";
+      const within = (place, size) => Math.min(Math.max(place, 0), size);
+      filled(ring, spot ? { r: 7, cx: within(this.across(spot.x), this.width), cy: within(this.down(spot.y), this.height) } : { r: 0 }, []);
+    };
     const nearest = (event) => {
       const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.frame.getScreenCTM().inverse());
       const distance = (spot) => Math.hypot(this.across(spot.x) - x, this.down(spot.y) - y);
       const best = spots.reduce((a, b) => (distance(b) < distance(a) ? b : a));
       return distance(best) < Chart.NEAR_POINTER ? best : null;
     };
-    this.picture.addEventListener("mousemove", (event) => {
-      const spot = nearest(event);
-      tip.textContent = spot ? describe(spot).filter(Boolean).join("\n") : "";
-    });
-    this.picture.addEventListener("click", (event) => {
-      const spot = nearest(event);
-      if (spot) select(spot.index);
-    });
+    const press = (event) => {
+      const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
+      if (event.altKey || event.metaKey || !(step || event.key === "Enter")) return; // with Alt, an arrow is Back
+      event.preventDefault();
+      if (step) pick(stops.at((stops.indexOf(picked) + step) % stops.length));
+      else if (picked) openFit(picked.index);
+    };
+    const handlers = {
+      mousemove: (event) => pick(nearest(event)),
+      click: (event) => nearest(event) && openFit(nearest(event).index),
+      focus: () => picture.matches(":focus-visible") && pick(stops[0]),
+      keydown: press,
+      mouseleave: () => pick(null),
+      blur: () => pick(null),
+    };
+    for (const [type, handler] of Object.entries(handlers)) picture.addEventListener(type, handler);
+    filled(picture, { tabindex: 0, role: "application", "aria-description": "The arrow keys go through the points, and Enter opens one." }, []);
+    this.frame.append(ring);
+    picture.after(tip);
   }
 
   addLegend(...keys) {

@@ -10,26 +10,16 @@ function drtChart(title, drt, curves) {
   const onLog = { label, log: true, limits: [top / 10 ** BLOCKING_DECADES, 4 * top] };
   const up = drt.blocking && top > 0 ? onLog : axisAround(label, [0, 1.08 * top, ...curves.flat()]);
   const chart = new Chart(title, across, up, ...WIDE_CHART);
-  const strip = (from, to) => [[from, up.limits[0]], [from, up.limits[1]], [to, up.limits[1]], [to, up.limits[0]]];
-  chart.areas(drt.measured.map((end, side) => strip(end, across.limits[side])), GREY, 0.15);
+  chart.strips(drt.measured.map((end, side) => [end, across.limits[side]]), GREY, 0.15);
   if (!up.log) chart.zeroLine();
   return chart;
-}
-
-function along(drt, values) {
-  return values.map((value, index) => [drt.frequency[index], value]);
-}
-
-function between(drt, lower, upper) {
-  return [...along(drt, lower), ...along(drt, upper).reverse()];
 }
 
 function distributionChart(drt) {
   const chart = drtChart("Distribution of relaxation times", drt, [drt.lower, drt.upper, drt.model]);
   const [data, model] = [{ colour: COLOURS.blue }, { colour: COLOURS.vermilion, dashes: "5 3" }];
-  chart.areas([between(drt, drt.lower, drt.upper)], COLOURS.blue);
-  chart.lines([along(drt, drt.gamma)], data);
-  chart.lines([along(drt, drt.model)], model);
+  chart.band(drt.frequency, drt.gamma, drt.lower, drt.upper, data.colour);
+  chart.lines([along(drt.frequency, drt.model)], model);
   drt.summits.forEach((hertz, rank) => {
     chart.area.append(svg("text", { x: chart.across(hertz), y: 12, "text-anchor": "middle", "font-weight": "bold" }, `${rank + 1}`));
   });
@@ -44,7 +34,7 @@ function partsChart(drt) {
     const outlines = [Math.max, Math.min].map((clip, side) => {
       const from = reached[side];
       reached[side] = from.map((level, index) => level + clip(gamma[index], 0));
-      return between(drt, from, reached[side]);
+      return between(drt.frequency, from, reached[side]);
     });
     return [name, outlines];
   });

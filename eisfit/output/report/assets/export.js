@@ -38,12 +38,12 @@ function keyPieces({ title, items }) {
 
 function standaloneSvg(chart) {
   const frame = chart.frame.cloneNode(true);
-  for (const aid of frame.querySelectorAll("title, [data-pointer]")) aid.remove();
+  for (const aid of frame.querySelectorAll("title, .ring")) aid.remove();
   const area = frame.querySelector("svg");
   const clip = svg("clipPath", { id: "area" }, svg("rect", { width: chart.width, height: chart.height }));
   area.replaceWith(svg("g", { "clip-path": "url(#area)" }, [...area.childNodes]));
   const { width, height: top } = chart.picture.viewBox.baseVal;
-  const remark = [chart.subject, ...chart.captions].filter(Boolean).join(". ");
+  const remark = [chart.subject, ...chart.captions].filter(Boolean).map((text) => text.replace(/\.$/, "")).join(". ");
   const [keys, keysHeight] = flowed(chart.keys.flatMap(keyPieces), 8, width, top);
   const notes = wrapped(remark, width - 16).map((line, rank) => svg("text", { x: 8, y: top + keysHeight + 11 + rank * LINE_HEIGHT }, line));
   const height = top + keysHeight + notes.length * LINE_HEIGHT + 2;
@@ -57,8 +57,7 @@ function standaloneSvg(chart) {
 }
 
 function saveButton(chart, title) {
-  const button = html("button", { title: "Save this chart as SVG" }, "SVG");
-  const name = () => `${[title, chart.subject].filter(Boolean).join(", ")}.svg`;
-  button.addEventListener("click", () => download(name(), standaloneSvg(chart), "image/svg+xml"));
+  const button = html("button", { title: `Save “${title}” as SVG` }, "SVG");
+  button.addEventListener("click", () => download([title, chart.subject], "svg", standaloneSvg(chart), "image/svg+xml"));
   return button;
 }

@@ -13,11 +13,11 @@ function textRow(cells, attributes = {}) {
 function entryTable(fit, [kind, title]) {
   const entries = entriesOf(fit, kind);
   const rows = entries.map((entry) => {
-    const value = entry.status === "undetermined" ? `(${entry.text})` : entry.text;
     const isShared = entry.remark === "shared";
     const status = isShared && entry.status !== "fixed" ? "shared" : entry.status.replace(/^(loose|determined)$/, "");
-    const row = textRow([entry.title, value, entry.unit, entry.interval, entry.fromData, status], { class: entry.status });
-    const reason = entry.remark && !isShared && html("td", { colspan: 6, class: "reason" }, entry.remark);
+    const row = textRow([entry.title, valueText(entry), entry.unit, entry.interval, entry.fromData, status], { class: entry.status });
+    const remarks = [!isShared && entry.remark, entry.about].filter(Boolean).join(". ");
+    const reason = remarks && html("td", { colspan: 6, class: "reason" }, remarks);
     return [row, reason && html("tr", { class: entry.status }, reason)];
   });
   const share = entries.some(({ fromData }) => fromData) ? "From data" : "";
@@ -63,8 +63,7 @@ function fitDetails(fit, state, curve) {
       correlationTable(fit.correlations),
       alternativeTable(fit.alternatives),
     ),
-    entriesOf(fit).some(({ fromData }) => fromData) &&
-      html("p", { class: "quiet" }, "From data: how much the spectrum narrowed what was known before. A value in brackets is undetermined."),
+    html("p", { class: "keys" }, "Amber: undetermined, with the value in brackets, or at a bound. From data: how much the spectrum narrowed what was known before."),
     fit.drt && html("div", { id: "drt" }, html("h3", {}, "Relaxation times"), drtView(fit)),
     fit.joint && [html("h3", {}, "Joint fit"), html("p", {}, fit.joint)],
     (fit.notes.length || fit.defaults) && html("h3", {}, "Notes"),
@@ -73,11 +72,22 @@ function fitDetails(fit, state, curve) {
   ];
 }
 
-function showFit(index) {
-  const fit = report.fits[index];
+// The one in the address, unless the filter hides it.
+function showFit() {
+  const index = selection.fits.find((one) => report.fits[one].name === addressed("fit")) ?? fittedIndices()[0] ?? selection.fits[0];
+  markLines("#fits", (line) => fitsOf(line)[0] === index);
+  document.getElementById("fit").hidden = index === undefined;
+  if (index === undefined) return;
+  const [fit, state] = [report.fits[index], stateOf(index)];
   const labels = report.columns.slice(0, -1).filter((column) => column.texts[index] && !column.is_setting);
   const facts = [fit.facts, ...labels.map((column) => `${column.key} = ${column.texts[index]}`)];
   const conditions = fit.conditions.map(([name, text]) => [html("b", {}, `${name}: `), `${text}. `]);
-  const parts = [html("h2", {}, fit.name), html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions), fitDetails(fit, stateOf(index), polarisationOf(index))];
-  document.getElementById("fit").replaceChildren(html("div", {}, parts));
+  const siblings = state?.members.filter((other) => other !== index) ?? [];
+  fill(
+    "fit",
+    html("h2", {}, fit.name),
+    html("p", { class: "quiet" }, facts.join(" · "), html("br"), conditions),
+    siblings.length && html("p", {}, "Fitted jointly with ", fitLinks(siblings)),
+    fitDetails(fit, state, polarisationOf(index)),
+  );
 }

@@ -70,7 +70,7 @@ function nyquistChart(title, spectrum, limits, width, height) {
 
 function residualChart(spectrum, frequency) {
   const up = { label: report.labels.residual, limits: spectrum.limits.residual };
-  const chart = new Chart("Residuals", frequency, up, 344, 200);
+  const chart = new Chart("Residuals", frequency, up, SMALL_CHART, 200);
   chart.zeroLine();
   const parts = spectrum.residual.map((part) => part.map((value, i) => [spectrum.frequency[i], value ?? NaN]));
   parts.forEach((points, part) => {
@@ -90,9 +90,9 @@ function spectrumPlots(fit) {
   const frequency = axisAround(report.labels.frequency, spectrum.frequency, true);
   const [whole, hidden] = nyquistChart("Nyquist plot", spectrum, limits.whole, 690, 290);
   tellHidden(whole, hidden);
-  const [detail] = nyquistChart("High-frequency end", spectrum, limits.detail, 350, 290);
+  const [detail] = nyquistChart("High-frequency end", spectrum, limits.detail, SMALL_CHART, 290);
   const bode = (title, up, valueOf) => {
-    const chart = new Chart(title, frequency, up, 344, 200);
+    const chart = new Chart(title, frequency, up, SMALL_CHART, 200);
     tellHidden(chart, drawSpectrum(chart, spectrum, (hertz, real, imag) => [hertz, valueOf(real, imag)]));
     return chart;
   };
@@ -112,10 +112,8 @@ function spectrumPlots(fit) {
 
 function profilePlot(profile, level) {
   const across = { label: report.labels.depth, limits: [0, 1] };
-  const chart = new Chart(profile.title, across, positiveAxis(profile.label, profile.limits), 350, 220);
-  const along = (values) => values.map((value, index) => [profile.x[index], value]);
-  chart.areas([[...along(profile.lower), ...along(profile.upper).reverse()]], COLOURS.blue);
-  chart.lines([along(profile.value)], { colour: COLOURS.blue });
+  const chart = new Chart(profile.title, across, positiveAxis(profile.label, profile.limits), SMALL_CHART, 220);
+  chart.band(profile.x, profile.value, profile.lower, profile.upper, COLOURS.blue);
   chart.caption(`Shaded: the ${level} confidence band`);
   return chart;
 }

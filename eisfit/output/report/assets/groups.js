@@ -11,14 +11,13 @@ function ramp(share) {
 }
 
 function placeText(column, place) {
-  return column.is_numeric ? numberText(place) : column.texts[column.places.indexOf(place)];
+  return column.is_numeric && !column.is_date ? numberText(place) : column.texts[column.places.indexOf(place)];
 }
 
 // Returns the groups as { name, colour, has(index of a fit) }. With `asRamp`, a few numbers get shades too.
 function groupsOf(column, asRamp = false) {
   if (!column) return [{ colour: COLOURS.blue, has: () => true }];
-  const fitted = column.places.filter((_, index) => shown[index] && !report.fits[index].failure);
-  const places = [...new Set(fitted)].filter((place) => place !== null).sort((a, b) => a - b);
+  const places = distinctPlaces(column, fittedIndices());
   const palette = Object.values(COLOURS);
   const isShaded = places.length > (asRamp && column.is_numeric ? 2 : palette.length);
   const groups = places.map((place, rank) => ({
@@ -27,7 +26,7 @@ function groupsOf(column, asRamp = false) {
     has: (index) => column.places[index] === place,
   }));
   const rest = { name: "no value", colour: GREY, has: (index) => column.places[index] === null };
-  return fitted.includes(null) ? [...groups, rest] : groups;
+  return fittedIndices().some(rest.has) ? [...groups, rest] : groups;
 }
 
 function groupKey(column, groups, lookOf = () => ({ shape: "square", solid: true })) {

@@ -9,17 +9,25 @@ function curveOf({ measured, model, kinds, decades }, index) {
   return { index, points: points(measured, "uw"), fitted: points(model, "u"), decades };
 }
 
-function showOverlay(column, withFits, select) {
-  const holder = document.getElementById("overlay");
-  const curves = report.fits.flatMap(({ spectrum }, index) => (spectrum && shown[index] ? [curveOf(spectrum, index)] : []));
-  if (!curves.length) return holder.replaceChildren();
+// A few spectra get a label each. Of many, the first column that differs among them is enough.
+function tellingColumn(indices) {
+  const least = indices.length <= Object.keys(COLOURS).length ? indices.length : 2;
+  const candidates = [columnNamed(control("against").value), ...report.columns];
+  return candidates.find((column) => distinctPlaces(column, indices).length >= least) ?? candidates[0];
+}
+
+function showOverlay() {
+  const indices = selection.fits.filter((index) => report.fits[index].spectrum);
+  if (!indices.length) return fill("overlay");
+  const [column, withFits] = [columnNamed(control("tint").value) ?? tellingColumn(indices), control("with-fits").checked];
+  const curves = indices.map((index) => curveOf(report.fits[index].spectrum, index));
   // A spectrum in the wrong unit, or one under H2/N2, would shrink all the others to a dot.
   const fits = curves.map(({ index }) => report.fits[index]);
   const preferred = (some, test) => (some.some(test) ? some.filter(test) : some);
-  const framed = preferred(preferred(fits, isUsable), (fit) => !fit.blocking);
-  const boxes = framed.map(({ spectrum, blocking }) => spectrum.limits[blocking ? "detail" : "whole"]);
+  const framed = preferred(preferred(fits, isUsable), (fit) => fit.current !== 0);
+  const boxes = framed.map(({ spectrum, current }) => spectrum.limits[current === 0 ? "detail" : "whole"]);
   const span = (axis) => [Math.min(...boxes.map((box) => box[axis][0])), Math.max(...boxes.map((box) => box[axis][1]))];
-  const title = (withFits ? "Spectra and their fits" : "Measured spectra") + (framed[0].blocking ? ", high-frequency end" : "");
+  const title = (withFits ? "Spectra and their fits" : "Measured spectra") + (framed[0].current === 0 ? ", high-frequency end" : "");
   const [[left, right], [bottom, top], [widest, height]] = [span(0), span(1), WIDE_CHART];
   const width = Math.round(Math.min(Math.max((height * (right - left)) / (top - bottom), NARROWEST), widest)); // no empty paper in print
   const chart = equalAxesChart(title, [span(0), span(1)], width, height);
@@ -35,10 +43,11 @@ function showOverlay(column, withFits, select) {
   const reach = ({ decades }) => Math.max(...decades.map(([, real]) => real));
   if (withFits) markDecades(chart, curves.reduce((a, b) => (reach(b) > reach(a) ? b : a)).decades);
   const spots = curves.flatMap(({ index, points }) => points.map(([x, y]) => ({ index, x, y })));
-  chart.letPointerPick(spots, ({ index }) => [report.fits[index].name], select);
+  const summits = curves.map(({ index, points }) => points.reduce((top, [x, y]) => (y > top.y ? { index, x, y } : top), { index, x: 0, y: -Infinity }));
+  chart.letPick(spots, ({ index }) => [report.fits[index].name], summits);
   chart.addLegend(groupKey(column, groups, withFits ? dataLook : undefined));
   const unusable = fits.filter((fit) => fit.objection).length;
   if (withFits) chart.caption(`Symbols: data. Lines: fits${unusable ? `, of which ${unusable} should not be used` : ""}`);
   if (framed.length < fits.length) chart.caption(`The axes ignore ${counted(fits.length - framed.length, "fit")} under H2/N2 or not to be used`);
-  holder.replaceChildren(chart.figure);
+  fill("overlay", chart.figure);
 }

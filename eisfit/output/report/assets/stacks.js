@@ -10,9 +10,9 @@ function partKey(parts, ...more) {
 function barsOf(column, groups) {
   const bars = [];
   for (const group of groups) {
-    const own = report.fits
-      .map((fit, index) => ({ fit, index, group, entries: entriesOf(fit, "resistances") }))
-      .filter(({ fit, index, entries }) => shown[index] && isUsable(fit) && entries.length && group.has(index) && column.places[index] !== null)
+    const own = selection.fits
+      .map((index) => ({ index, group, entries: entriesOf(report.fits[index], "resistances") }))
+      .filter(({ index, entries }) => isUsable(report.fits[index]) && entries.length && group.has(index) && column.places[index] !== null)
       .sort((a, b) => column.places[a.index] - column.places[b.index]);
     const start = bars.length ? bars.at(-1).x + 2 : 0;
     bars.push(...own.map((bar, rank) => ({ ...bar, x: start + rank })));
@@ -33,18 +33,18 @@ function nameGroups(chart, bars, groups) {
   for (const group of groups) {
     const places = bars.filter((bar) => bar.group === group).map(({ x }) => chart.across(x));
     const room = (places.length * chart.width) / bars.length;
-    if (!places.length || room < 7 * shortText(group.name).length) continue;
+    if (!places.length || room < 7 * group.name.length) continue;
     const place = { x: (places[0] + places.at(-1)) / 2, y: 13, "text-anchor": "middle", "font-weight": "bold" };
-    chart.area.append(svg("text", place, shortened(group.name)));
+    chart.area.append(svg("text", place, group.name));
   }
 }
 
-function showStacks(column, groupColumn, select) {
+function showStacks() {
+  const [column, groupColumn] = ["against", "group"].map((name) => columnNamed(control(name).value));
   const groups = groupsOf(groupColumn);
   const bars = barsOf(column, groups);
   const blocks = bars.flatMap(blocksOf);
-  const holder = document.getElementById("stacks");
-  if (!blocks.length) return holder.replaceChildren();
+  if (!blocks.length) return fill("stacks");
   const names = [];
   for (const { x, index } of bars) names[x] = placeText(column, column.places[index]);
   const label = column.title + (groupColumn ? `, grouped by ${groupColumn.title}` : "");
@@ -64,12 +64,8 @@ function showStacks(column, groupColumn, select) {
   chart.zeroLine();
   chart.lines(totals, { colour: COLOURS.black, width: 2 });
   if (groupColumn) nameGroups(chart, bars, groups);
-  chart.letPointerPick(blocks, (block) => [block.title, ...entryTip(block)], select);
+  chart.letPick(blocks, entryTip);
   chart.addLegend(partKey(parts, ["Total", { shape: "dash", colour: COLOURS.black }]));
-  const narrow = "Narrow: undetermined";
-  if (blocks.some(({ status }) => status === "undetermined")) {
-    chart.figure.lastChild.append(html("span", { class: "quiet" }, narrow)); // a line of its own would cost room
-    chart.captions.push(narrow);
-  }
-  holder.replaceChildren(chart.figure);
+  if (blocks.some(({ status }) => status === "undetermined")) chart.caption("Narrow: undetermined");
+  fill("stacks", chart.figure);
 }

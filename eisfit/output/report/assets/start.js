@@ -1,66 +1,66 @@
-// Connect the controls, and show the series and the first fit.
+// The parts of the page, and when each is drawn.
 
-const MOST_WITH_FITS = 4; // spectra, whose overlay begins with their fits
-
-function goToFit(index) {
-  selectFit(index);
-  document.getElementById("fit").scrollIntoView();
+function showChanges() {
+  const titles = filterTable("#changes").map(({ dataset }) => dataset.comparison);
+  const chosen = titles.find((title) => title === addressed("comparison")) ?? titles.at(-1);
+  for (const verdict of document.querySelectorAll(".verdict")) verdict.hidden = verdict.dataset.comparison !== chosen;
+  markLines("#changes", ({ dataset }) => dataset.comparison === chosen);
+  document.getElementById("no-verdict").hidden = titles.length > 0;
 }
 
-// Returns what draws the series again.
-function startSeries() {
-  const ids = ["against", "group", "tint", "with-fits", "of-cell"];
-  const [against, group, tint, withFits, ofCell] = ids.map((id) => document.getElementById(id));
-  const options = () => report.columns.map((column, index) => new Option(column.name, index));
-  against.append(...options());
-  tint.append(...options());
-  group.append(new Option("nothing", ""), ...options().slice(0, -1));
-  against.value = tint.value = report.x;
-  group.value = report.group ?? "";
-  withFits.checked = report.fits.length <= MOST_WITH_FITS;
-  ofCell.parentNode.hidden = !report.states.length;
-  const drawSpectra = () => showOverlay(telling(report.columns[tint.value]), withFits.checked, goToFit);
-  const drawValues = () => {
-    const [column, groupColumn] = [report.columns[against.value], report.columns[group.value]];
-    showStacks(column, groupColumn, goToFit);
-    showTrends(column, groupColumn, ofCell.checked, goToFit);
-  };
-  against.addEventListener("change", () => (tint.value = against.value));
-  for (const control of [against, tint, withFits]) control.addEventListener("change", drawSpectra);
-  for (const control of [against, group, ofCell]) control.addEventListener("change", drawValues);
-  document.getElementById("trends").hidden = false;
-  return () => [drawSpectra(), drawValues()];
+function showStates() {
+  const touched = linesOf("#states").filter((line) => fitsOf(line).some(selection.has));
+  const cut = touched.length - filterTable("#states").length;
+  fill("cut-states", cut && `Left out, as the filter hides some of their spectra: ${counted(cut, "joint fit")}.`);
 }
 
-// Where the filter has left a column one value, another has to tell the spectra apart.
-function telling(column) {
-  const isFiltered = shown.includes(false);
-  return (isFiltered && [column, ...report.columns].find((one) => new Set(shownPlaces(one)).size > 1)) || column;
+function showLinks() {
+  for (const button of document.querySelector("nav").children) button.hidden = document.getElementById(button.value).hidden;
 }
 
-function startLinks() {
-  const sections = document.querySelectorAll("section[data-link]:not([hidden])");
-  for (const section of sections) {
-    const link = html("button", {}, section.dataset.link);
-    link.addEventListener("click", () => (section === sections[0] ? scrollTo(0, 0) : section.scrollIntoView()));
-    document.querySelector("nav").append(link);
+// The element that a part needs, its function, and what it takes from the address beside the filter.
+const PARTS = [
+  ["status", showStatus],
+  ["comparisons", showChanges, "comparison"],
+  ["overlay", showOverlay, "against", "tint", "with-fits"],
+  ["stacks", showStacks, "against", "group"],
+  ["trend-charts", showTrends, "against", "group", "of-cell"],
+  ["states", showStates],
+  ["millivolts", showLosses, "load"],
+  ["curves", showCurves],
+  ["fits", () => filterTable("#fits")],
+  ["fits", showView, "view", "intervals"],
+  ["notices", showNotices],
+  ["fit", showFit, "fit"],
+];
+const drawnFor = new Map();
+
+// Only what has changed, so that the rest keeps its focus.
+function drawPage() {
+  select();
+  for (const [id, show, ...names] of PARTS) {
+    const state = JSON.stringify([selection.words, names.map(addressed)]);
+    const element = document.getElementById(id);
+    if (element && !element.closest("#trends[hidden]") && drawnFor.get(show) !== state) show();
+    drawnFor.set(show, state);
   }
+  showLinks();
 }
 
-const drawSeries = report.fits.filter((fit) => !fit.failure).length > 1 ? startSeries() : null;
-
-function showFiltered() {
-  rows.forEach((row, index) => (row.hidden = !shown[index]));
-  drawSeries?.();
-  showStates(goToFit);
-  showCurves(goToFit);
-  if (shown[rows.findIndex((row) => row.classList.contains("selected"))]) return;
-  const first = [report.fits.findIndex((fit, index) => shown[index] && !fit.failure), shown.indexOf(true)].find((index) => index >= 0);
-  if (first !== undefined) selectFit(first);
+function start() {
+  document.getElementById("trends").hidden = report.fits.filter((fit) => !fit.failure).length < 2;
+  for (const { id, dataset } of document.querySelectorAll("section[data-link]")) {
+    document.querySelector("nav").append(Object.assign(link(dataset.link, () => go({ at: id })), { value: id }));
+  }
+  document.getElementById("load")?.addEventListener("input", ({ target }) => go({ load: target.value }));
+  startTables();
+  followAddress(drawPage);
+  // Whatever is jumped to, or takes the focus, has to stop below the bar.
+  const bar = document.getElementById("bar");
+  const makeRoom = () => (document.documentElement.style.scrollPaddingTop = `${bar.offsetHeight + 4}px`);
+  new ResizeObserver(makeRoom).observe(bar);
+  makeRoom();
+  jump(addressed("at"));
 }
 
-startChanges();
-startTable(goToFit);
-startFilter(showFiltered);
-showFiltered();
-startLinks();
+start();

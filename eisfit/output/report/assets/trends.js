@@ -8,39 +8,39 @@ const STATUS_MARKERS = {
 };
 const LOOSE_MARKER = { shape: "circle" }; // an extra term that is not known well, as is usual
 const CELL_COLOUR = "#333333"; // for a value that belongs to no one group
-const TITLE_ENDINGS = { losses: " loss" };
+const CELL_KEY = { items: [["over several groups", { shape: "square", solid: true, colour: CELL_COLOUR }]] };
 const SHIFT = 4; // pixels between the colours at one place
 const LEAST_SPAN = 0.1; // of the value, so that a change of a per cent does not look like a trend
 const CROWDED = 80; // fits; beyond it the bars are drawn faint, or they would hide the points
 const TREND_CHART = [234, 128]; // pixels; four fit side by side on a laptop
 
-// By heading, the entries of the fits that are shown and may be used, each with the indices of its fits.
-// With `ofCell`, a joint fit whose spectra have one place in the column gives the cell's value for theirs.
+// By heading, the entries of the selected fits that may be used, each with the indices of its fits.
+// With `ofCell`, a joint fit gives the cell's value for its spectra's, if all are selected and have one place in the column.
 function allSeries(column, ofCell) {
   const series = report.headings.map(() => []);
   const replaced = report.fits.map(() => []);
   for (const state of ofCell ? report.states : []) {
-    const members = state.members.filter((index) => shown[index]);
-    if (!state.usable || !members.length || commonPlace(state, column) === null) continue;
+    const { members } = state;
+    if (!state.usable || !selection.hasAll(members) || new Set(members.map((index) => column.places[index])).size > 1) continue;
     for (const entry of entriesOf(state)) {
-      series[entry.heading].push({ ...entry, index: members[0], members, state });
+      series[entry.heading].push({ ...entry, index: atHighestCurrent(members), members, state });
       for (const index of members) replaced[index].push(entry.heading);
     }
   }
-  report.fits.forEach((fit, index) => {
-    const entries = shown[index] && isUsable(fit) ? entriesOf(fit) : [];
-    for (const entry of entries) if (!replaced[index].includes(entry.heading)) series[entry.heading].push({ ...entry, index });
-  });
+  for (const index of selection.fits.filter((index) => isUsable(report.fits[index]))) {
+    for (const entry of entriesOf(report.fits[index])) if (!replaced[index].includes(entry.heading)) series[entry.heading].push({ ...entry, index });
+  }
   return series;
 }
 
 function misfitSeries() {
   const entry = { title: "rms residual", unit: "%", status: "determined", remark: "", lower: null, upper: null };
-  return report.fits.flatMap(({ rms }, index) => (rms === null || !shown[index] ? [] : [{ ...entry, index, value: rms, text: numberText(rms, 3) }]));
+  const values = selection.fits.map((index) => ({ ...entry, index, value: report.fits[index].rms }));
+  return values.filter(({ value }) => value !== null).map((one) => ({ ...one, text: numberText(one.value, 3) }));
 }
 
 function columnAxis(column) {
-  const places = [...new Set(shownPlaces(column))].sort((a, b) => a - b);
+  const places = distinctPlaces(column, fittedIndices());
   if (column.is_numeric) return axisAround(column.title, places);
   return { label: column.title, limits: [-0.5, places.length - 0.5], names: places.map((place) => placeText(column, place)), places };
 }
@@ -59,13 +59,19 @@ function valueAxis(entries) {
   return axisAround(entries[0].unit, numbers, least > 0 && Math.max(...numbers) > 20 * least);
 }
 
-function drawGroup(chart, entries, colour, mayJoin) {
+function loadOf({ state, index }) {
+  return state ? "all" : report.fits[index].load;
+}
+
+function drawGroup(chart, entries, colour, column) {
+  const mayCrossCurrents = /^operation\.current/.test(column.key);
   const point = (entry) => [entry.x, entry.value];
-  const isCrowded = shown.filter(Boolean).length > CROWDED;
+  const isCrowded = selection.fits.length > CROWDED;
   const ordered = [...entries].sort((a, b) => a.x - b.x);
-  if (mayJoin && new Set(entries.map((entry) => entry.x)).size === entries.length) {
+  if (column.is_numeric && new Set(entries.map((entry) => entry.x)).size === entries.length) {
     const steps = ordered.slice(1).map((entry, index) => [ordered[index], entry]);
-    const sure = steps.filter((pair) => pair.every((entry) => entry.status === "determined"));
+    // A line between two currents would pass their difference off as a trend.
+    const sure = steps.filter(([a, b]) => [a, b].every(({ status }) => status === "determined") && (mayCrossCurrents || loadOf(a) === loadOf(b)));
     chart.lines(sure.map((pair) => pair.map(point)), { colour, width: 0.5 });
   }
   for (const [status, marker] of Object.entries({ ...STATUS_MARKERS, loose: LOOSE_MARKER })) {
@@ -84,37 +90,39 @@ function drawGroup(chart, entries, colour, mayJoin) {
 
 function entryTip(entry) {
   const status = ["determined", "loose"].includes(entry.status) ? "" : entry.status;
-  return [(entry.state ?? report.fits[entry.index]).name, `${entry.text} ${entry.unit}`, entry.interval, status];
+  const { name, current } = report.fits[entry.index];
+  const whose = entry.state ? `${entry.state.name}, the cell's value` : name + (current === null ? "" : `, at ${numberText(current, 3)} A/cm²`);
+  return [whose, `${entry.title}: ${entry.text} ${entry.unit}`, entry.interval, status];
 }
 
 // Whether the bars of a few groups would cover each other at a few common places.
 function needsShift(column, groups) {
-  const placesIn = (has) => new Set(column.places.filter((place, index) => place !== null && shown[index] && has(index))).size;
+  const placesIn = (has) => distinctPlaces(column, selection.fits.filter(has)).length;
   const all = placesIn(() => true);
   return groups.length <= 5 && all <= 20 && groups.reduce((sum, { has }) => sum + placesIn(has), 0) > all;
 }
 
-function trendChart(series, column, groupColumn, groups, select) {
+function trendChart(series, column, groupColumn, groups) {
   const placed = series.filter(({ index }) => column.places[index] !== null);
   if (!placed.some(({ value }) => value !== null)) return null;
   const across = columnAxis(column);
   const xOf = (index) => across.places?.indexOf(column.places[index]) ?? column.places[index];
   const entries = placed.filter(({ value }) => value !== null).map((entry) => ({ ...entry, x: xOf(entry.index), y: entry.value }));
-  const { kind, title } = entries[0];
-  const chart = new Chart(title + (TITLE_ENDINGS[kind] ?? ""), across, valueAxis(entries), ...TREND_CHART);
+  const { title, about } = entries[0];
+  const chart = new Chart(title, across, valueAxis(entries), ...TREND_CHART);
   const shift = needsShift(column, groups) ? (SHIFT * (chart.x.limits[1] - chart.x.limits[0])) / chart.width : 0;
   const isIn = (has, entry) => (entry.members ?? [entry.index]).every(has);
   groups.forEach(({ colour, has }, rank) => {
     const members = entries.filter((entry) => isIn(has, entry));
     for (const entry of members) entry.x += shift * (rank - (groups.length - 1) / 2);
-    drawGroup(chart, members, colour, column.is_numeric);
+    drawGroup(chart, members, colour, column);
   });
   const ofSeveral = entries.filter((entry) => !groups.some(({ has }) => isIn(has, entry)));
-  drawGroup(chart, ofSeveral, CELL_COLOUR, column.is_numeric);
+  drawGroup(chart, ofSeveral, CELL_COLOUR, column);
   const statuses = statusKey((status) => entries.some((entry) => entry.status === status && status !== "determined"));
-  chart.keys = groups.length > 1 && ofSeveral.length < entries.length ? [groupKey(groupColumn, groups), statuses] : [statuses];
+  chart.keys = [groupColumn && ofSeveral.length < entries.length && groupKey(groupColumn, groups), ofSeveral.length && CELL_KEY, statuses].filter(Boolean);
   if (entries.some(({ interval }) => interval)) chart.captions.push(`Bars: ${intervalLevels()} intervals`);
-  chart.letPointerPick(entries, entryTip, select);
+  chart.letPick([...entries].sort((a, b) => a.x - b.x), entryTip);
   const counts = [
     ["undetermined", (entry) => entry.status === "undetermined"],
     ["beyond the axes", (entry) => !chart.holds([entry.x, entry.value])],
@@ -122,32 +130,35 @@ function trendChart(series, column, groupColumn, groups, select) {
     ["shared in a joint fit", (entry) => entry.remark.endsWith("shared")],
   ].map(([words, test]) => [entries.filter(test).length, words]);
   counts.push([placed.length - entries.length, "not reached"]);
-  const whose = entries.some(({ state }) => state) ? ["The cell's values"] : [];
-  chart.caption([...whose, ...counts.filter(([count]) => count).map((pair) => pair.join(" "))].join(", "));
+  const ofCells = entries.filter(({ state }) => state).length;
+  const whose = ofCells && (ofCells < entries.length ? `${ofCells} of ${entries.length} are the cell's values` : "The cell's values");
+  chart.caption([whose, ...counts.map(([count, words]) => count && `${count} ${words}`)].filter(Boolean).join(", "));
+  if (about) chart.caption(about);
   return chart.figure;
 }
 
 function intervalLevels() {
-  return [...new Set(report.fits.map((fit) => fit.level).filter(Boolean))].join(" or ");
+  return [...new Set(selection.fits.map((index) => report.fits[index].level).filter(Boolean))].join(" or ");
 }
 
 function statusKey(isWanted) {
   return { items: Object.entries(STATUS_MARKERS).filter(([name]) => isWanted(name)).map(([name, look]) => [name, { ...look, colour: CELL_COLOUR }]) };
 }
 
-function trendLegend(column, groupColumn, groups) {
-  const keys = legend(...(groupColumn ? [groupKey(groupColumn, groups)] : []), statusKey(() => true));
+function trendLegend(column, groupColumn, groups, series) {
+  const isAcross = groupColumn && series.flat().some(({ members }) => members && !groups.some(({ has }) => members.every(has)));
+  const keys = legend(...[groupColumn && groupKey(groupColumn, groups), isAcross && CELL_KEY, statusKey(() => true)].filter(Boolean));
   const apart = needsShift(column, groups) ? ", set slightly apart" : "";
-  keys.append(html("span", { class: "quiet" }, `Bars: ${intervalLevels()} intervals${apart}. Click a point to see its fit.`));
+  keys.append(html("span", { class: "quiet" }, `Bars: ${intervalLevels()} intervals${apart}.`), html("span", { class: "quiet on-screen" }, "Click a point to see its fit."));
   return keys;
 }
 
 // The first view is open. The others are drawn when they are unfolded, and stay open when the columns change.
-function showTrends(column, groupColumn, ofCell, select) {
-  const holder = document.getElementById("trend-charts");
-  const [groups, series] = [groupsOf(groupColumn), allSeries(column, ofCell)];
-  const charts = (all) => html("div", { class: "charts" }, all.map((one) => trendChart(one, column, groupColumn, groups, select)));
-  const wasOpen = [...holder.querySelectorAll("details")].map(({ open }) => open);
+function showTrends() {
+  const [column, groupColumn] = ["against", "group"].map((name) => columnNamed(control(name).value));
+  const [groups, series] = [groupsOf(groupColumn), allSeries(column, control("of-cell").checked)];
+  const charts = (all) => html("div", { class: "charts" }, all.map((one) => trendChart(one, column, groupColumn, groups)));
+  const wasOpen = [...document.querySelectorAll("#trend-charts details")].map(({ open }) => open);
   const folded = ([kind, title, headings], rank) => {
     const details = html("details", wasOpen[rank] ? { open: "" } : {}, html("summary", {}, `${title}: trends`));
     const about = kind === "terms" && html("p", { class: "quiet" }, `${report.aboutTerms} A ring marks such a value.`);
@@ -156,17 +167,17 @@ function showTrends(column, groupColumn, ofCell, select) {
     return details;
   };
   const leftOut = (test, why) => {
-    const count = report.fits.filter((fit, index) => shown[index] && !fit.failure && test(fit, index)).length;
+    const count = fittedIndices().filter((index) => test(report.fits[index], index)).length;
     return count && html("p", { class: "warning" }, `Left out: ${counted(count, "fit")} ${why}.`);
   };
   const [first, ...others] = report.views;
-  const parts = [
+  fill(
+    "trend-charts",
     [...new Set([column.remark, groupColumn?.remark])].map((remark) => remark && html("p", { class: "warning" }, remark)),
     leftOut((_, index) => column.places[index] === null, `with no ${column.key} to plot`),
     leftOut((fit) => fit.objection, "that should not be used"),
-    trendLegend(column, groupColumn, groups),
+    trendLegend(column, groupColumn, groups, series),
     charts([...(first?.[2] ?? []).map((heading) => series[heading]), misfitSeries()]),
     others.map(folded),
-  ];
-  holder.replaceChildren(html("div", {}, parts));
+  );
 }

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 
 from eisfit.base.ordering import natural_order
 from eisfit.config.readings import VOLTAGE_KEYS
@@ -11,9 +12,7 @@ from eisfit.config.table_columns import key_and_unit
 from eisfit.output.display import with_symbols
 from eisfit.output.plots.labels import shown_unit, title_of, with_unit
 from eisfit.results import column as data
-from eisfit.results.content import FitContent
-from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, Settings
-from eisfit.results.records import InputRecord
+from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, same_current
 
 MOST_GROUPS = 7  # that the page colours by without being asked
 MOST_PROMINENT = 4  # that the table shows beside the values
@@ -34,10 +33,15 @@ class Column:
     remark: str = ""
     unit: str = ""  # of `texts`, where they have none of their own
     is_setting: bool = False  # a physical quantity of the config, and not a label
+    is_date: bool = False  # so that its `places`, in hours, do not name it
 
     @property
     def distinct(self) -> int:
         return len(set(self.places) - {None})
+
+    @property
+    def is_current(self) -> bool:
+        return key_and_unit(self.key)[0] == CURRENT_DENSITY
 
 
 def shown(column: data.Column) -> Column:
@@ -46,9 +50,8 @@ def shown(column: data.Column) -> Column:
     if not column.is_setting:
         unit = f"h since {column.origin}" if column.origin else with_symbols(column.unit)
         title = with_unit(column.key, unit * (column.unit != heading_unit))
-        return Column(
-            column.key, column.key, title, column.texts, column.places, column.is_numeric, column.remark
-        )
+        cells = (column.texts, column.places, column.is_numeric)
+        return Column(column.key, column.key, title, *cells, column.remark, is_date=bool(column.origin))
     unit, factor = shown_unit(QUANTITY_OF_KEY[key].name, column.unit)
     places = [None if place is None else float(f"{factor * place:.12g}") for place in column.places]
     texts = [text if at is None else f"{at:g}" for text, at in zip(column.texts, places, strict=True)]
@@ -60,20 +63,17 @@ def label_column(heading: str, texts: list[str]) -> Column:
     return shown(data.label_column(heading, texts, sorted(set(texts), key=natural_order)))
 
 
-def typed_conditions(result: FitContent) -> dict[str, str]:
-    return {heading: data.condition_text(cell) for heading, cell in result.conditions.items()}
-
-
-def find_columns(
-    conditions: list[dict[str, str]], settings: list[Settings], rows: Sequence[int | None]
-) -> list[Column]:
-    results = []
-    for cells, own, row in zip(conditions, settings, rows, strict=True):
-        config: dict[str, dict[str, float]] = {}
-        for key, value in own.items():
-            config.setdefault(key.partition(".")[0], {})[key.partition(".")[2]] = value
-        results.append(FitContent("", "", conditions=dict(cells), config=config, input=InputRecord(row=row)))
-    return list(map(shown, data.columns_of(results)))
+def loads(currents: Sequence[float | None]) -> list[str]:
+    """For each fit, the current density that stands for all those that count as the same."""
+    groups: list[list[float]] = []
+    for current in sorted(filter(None, currents)):
+        if not groups or not same_current(groups[-1][0], current):
+            groups.append([])
+        groups[-1].append(current)
+    names: dict[float, str] = {}
+    for group in groups:
+        names |= dict.fromkeys(group, f"{median(group):.3g}")
+    return [names[current] if current else "" for current in currents]
 
 
 def first_choice(columns: list[Column], against: str | None) -> tuple[int, int | None]:
@@ -99,14 +99,20 @@ def _promise(column: Column) -> tuple[bool, bool, bool, int]:
     return _sorts_into(column, math.inf), column.is_numeric, is_age, column.distinct
 
 
+def series_column(columns: list[Column]) -> str | None:
+    """The likeliest along which to compare states, as typed in a command."""
+    able = [
+        one for one in columns if _sorts_into(one, math.inf) and not one.key.startswith("operation.current")
+    ]
+    key = max(able, key=_promise).key if able else None
+    return key and (f'"{key}"' if " " in key else key)
+
+
 def prominent(columns: list[Column], x: int, group: int | None) -> list[int]:
-    """The indices of those that every view of the table has: the current, the chosen, and the first few."""
-
-    def rank(index: int) -> tuple[bool, bool]:
-        is_wanted = index in (x, group) or key_and_unit(columns[index].key)[0] == CURRENT_DENSITY
-        return not is_wanted, columns[index].distinct < 2
-
-    return sorted(range(len(columns)), key=rank)[:MOST_PROMINENT]
+    """The indices of those that stand beside the values: the current, the chosen, and a few that differ."""
+    wanted = [i for i, one in enumerate(columns) if i in (x, group) or one.is_current]
+    others = [i for i, one in enumerate(columns) if i not in wanted and _sorts_into(one, math.inf)]
+    return sorted([*wanted, *others][:MOST_PROMINENT])
 
 
 def filters(columns: list[Column]) -> list[int]:
