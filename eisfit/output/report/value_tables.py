@@ -80,8 +80,8 @@ class ValueTables:
             saved = [row["name"], row["usable"], *(cell.text for cell in cells)]
             saved += [getattr(found.get(index), field, None) for index in listed for field in _SAVED]
             cells += _value_cells(row["entries"], listed)
-            style = "" if row["usable"] else "unusable"
-            lines.append(Line(row["name"], members, cells, csv_lines([saved]), style))
+            name, style = (row["name"], "") if row["usable"] else (f"do not use: {row['name']}", "unusable")
+            lines.append(Line(name, members, cells, csv_lines([saved]), style))
         titles = ["name", "usable", *(_saved_title(_head(column)) for column in columns)]
         titles += [_saved_title(head, ending) for head in heads for ending in _SAVED.values()]
         return Table([Head(title, is_key=True), *map(_head, columns), *heads], lines, csv_lines([titles]))

@@ -66,7 +66,7 @@ function layOutForPaper(table) {
   const rows = [...table.querySelectorAll(".scroll tr:not([hidden])")];
   const heads = [...rows[0].cells].filter(({ hidden }) => !hidden);
   const paper = html("div", { class: "paper" }, copyOf(rows, heads));
-  table.prepend(paper);
+  table.querySelector(".scroll").before(paper);
   const widths = new Map(heads.map((head, rank) => [head, paper.firstChild.rows[0].cells[rank].getBoundingClientRect().width]));
   const [keys, parts] = [heads.filter((head) => head.matches(".key")), []];
   for (const head of heads.filter((head) => !keys.includes(head))) {
