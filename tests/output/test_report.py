@@ -13,7 +13,7 @@ import pytest
 
 from eisfit.base.errors import ConfigError
 from eisfit.output.report import build_report
-from tests.output.helpers import HOSTILE, made_up, slope, store
+from tests.output.helpers import HOSTILE, made_up, made_up_state, slope, store
 
 STORED = Path(__file__).parents[1] / "fixtures/results-v1"
 
@@ -120,6 +120,13 @@ def test_without_a_column_to_compare_along_the_page_names_one(tmp_path):
     column_of(tmp_path, "age in h", ["0", "10"])
     assert '--against "age in h"' in html.unescape(build_report(tmp_path, None)[0])
     assert "--against" not in build_report(tmp_path, "age in h")[0]
+
+
+def test_joint_fits_whose_names_follow_one_pattern_are_told_apart(tmp_path):
+    for number, result in enumerate(made_up_state(0, 0.07) + made_up_state(500, 0.08)):
+        store(tmp_path, **result.to_dict() | {"name": f"run{number}"})
+    states = data_of(build_report(tmp_path, None)[0])["states"]
+    assert [state["name"] for state in states] == ["Joint fit of run0", "Joint fit of run3"]
 
 
 def test_a_porosity_is_explained(tmp_path):

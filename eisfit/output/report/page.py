@@ -1,5 +1,6 @@
 """Put the page together."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from importlib.resources import files
@@ -22,7 +23,7 @@ from eisfit.output.report.fit_text import conditions_in_words, describe_fit
 from eisfit.output.report.value_tables import ValueTables
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import ABOUT_TERMS, PREFIXES, TITLES
-from eisfit.output.states import states_of
+from eisfit.output.states import State, states_of
 from eisfit.results.column import columns_of
 from eisfit.results.content import NOT_TO_BE_USED, FitContent
 from eisfit.results.loading import load_contents
@@ -52,7 +53,7 @@ def build_report(
     found = list(map(columns.shown, columns_of(stored)))
     choices = [*found, columns.label_column("name", [fit["name"] for fit in fits])]
     x, group = columns.first_choice(choices, against)
-    every_state = states_of(stored)
+    every_state = _named_apart(states_of(stored), stored)
     states = [
         {"name": state.result.name, "members": state.members, "usable": state.result.usable}
         | {"entries": cell_entries(state, headings)}
@@ -94,6 +95,17 @@ def build_report(
         script="\n".join(_asset(f"{name}.js") for name in SCRIPTS),
     )
     return page.encode(errors="backslashreplace").decode(), problems
+
+
+def _named_apart(states: list[State], results: list[FitContent]) -> list[State]:
+    """One pattern, such as run0*, can name several joint fits. Each is then named after a spectrum."""
+    counts = Counter(state.result.name for state in states)
+    return [
+        replace(state, result=replace(state.result, name=f"Joint fit of {results[state.members[0]].name}"))
+        if counts[state.result.name] > 1
+        else state
+        for state in states
+    ]
 
 
 def _parts(headings: Headings, fits: list[dict[str, Any]]) -> list[str]:
