@@ -40,7 +40,7 @@ def report(
         return compare_for_report(results_dir, against, reference)
 
     target = out or results_dir / "report.html"
-    require_distinct([target], [path for path in results_dir.iterdir() if path.suffix != ".html"])
+    require_distinct([target], [])
     page, problems = build_report(results_dir, against, MOST_DRTS if drt is None else drt, compare)
     for problem in problems:
         tell("warning", problem)

@@ -12,7 +12,7 @@ def explain_drt(result: FitContent, *, smoothing: float = 1.0) -> Drt:
 
     It uses the points that the fit used. Raises FitError, SpectrumError for too few points, or ConfigError.
     """
-    from eisfit.config.fitted import fitted_config
+    from eisfit.results.fitted import config_as_fitted  # loads the config's checks
 
     points = result.points
     if result.status != "ok" or points is None or result.config is None:
@@ -20,7 +20,7 @@ def explain_drt(result: FitContent, *, smoothing: float = 1.0) -> Drt:
             f"{result.label}: the result has no fitted points, or no config. Keep NAME.spectrum.csv beside "
             "NAME.json, or fit that spectrum again."
         )
-    config = fitted_config(result.config, {name: entry.value for name, entry in result.parameters.items()})
+    config = config_as_fitted(result)
     sweep, sweeps = result.input.sweep, result.input.sweeps
     found = find_drt(
         Spectrum(points.frequency_hz, points.measured, source=result.source, sweep=sweep, sweep_count=sweeps),

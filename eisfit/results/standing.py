@@ -13,7 +13,8 @@ from eisfit.base.journal import Journal, checksum
 from eisfit.results.content import FitContent
 
 TOPIC = "standing"
-_MEASURED = re.compile(r"volt|\(m?V\)|^started$", re.IGNORECASE)  # columns that do not say which state it is
+# Columns that do not name the state: config keys, and what was measured with it.
+_NO_LABEL = re.compile(r"(?i:^[a-z]+\.\w|volt|^started$)|[(\[/]\s*m?[AV]\b")
 
 
 @dataclass(frozen=True)
@@ -67,11 +68,14 @@ def require_one_of_each(folder: Path, results: Iterable[FitContent], known: Mapp
     first: dict[str, Standing] = {}
     for result in results:
         own = known[result.name]
-        labels = {name: cell for name, cell in own.conditions.items() if not _MEASURED.search(name)}
-        if result.status != "ok" or not own.table or all(re.match(r"[a-z]+\.\w", name) for name in labels):
+        labels = {
+            name: cell for name, cell in own.conditions.items() if cell != "" and not _NO_LABEL.search(name)
+        }
+        if result.status != "ok" or not own.table or not labels:
             continue
         point = {name: f"{x:.2g}" for name, x in result.operating_point.items() if x and "volt" not in name}
-        other = first.setdefault(json.dumps([labels, point], sort_keys=True), own)
+        typed = {name.casefold(): re.sub(r"\.0+$", "", str(cell)) for name, cell in labels.items()}
+        other = first.setdefault(json.dumps([typed, point], sort_keys=True), own)
         if other.path_id != own.path_id and (other.table != own.table or (own.row and own.row == other.row)):
             state = ", ".join(f"{name} = {cell}" for name, cell in labels.items())
             raise ConfigError(

@@ -102,7 +102,7 @@ def test_a_second_table_adds_its_spectra(fit):
 
 
 def test_two_tables_with_different_files_for_one_state_stop(fit):
-    fit("first.csv", [(MIDDLE, 1000, 0.765)])
+    fit("first.csv", [(MIDDLE, "1000.0", 0.765)])
     fit("second.csv", TWO)
     with pytest.raises(eisfit.ConfigError, match=f"{MIDDLE}.json .* and {AGED}.json"):
         in_use()
