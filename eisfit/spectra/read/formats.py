@@ -5,14 +5,10 @@ from collections.abc import Iterable
 from eisfit.base.errors import SpectrumError
 from eisfit.base.text import Decoded, decode
 from eisfit.spectra.read.cells.grid import numeric_grid
-from eisfit.spectra.read.cells.workbook import (
-    is_workbook,
-    open_sheets,
-)
+from eisfit.spectra.read.cells.workbook import is_workbook, open_sheets
 from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.instruments.binary import adapt_binary, refuse_binary
 from eisfit.spectra.read.instruments.vendors import adapt_text, identify_vendor
-from eisfit.spectra.read.instruments.zahner import MARKS
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.sheets import SheetReadings, read_workbook
 from eisfit.spectra.read.table_choice import read_tables, tables_in, with_notices
@@ -39,9 +35,7 @@ def _read_file(raw: bytes, options: ReadOptions) -> list[Reading]:
 def _read_text(decoded: Decoded, options: ReadOptions) -> list[Reading]:
     """Of a file's words only the headings matter, so only those that were not understood are doubted."""
     text = decoded.text.replace("\0", " ")
-    tables = tables_in(
-        numeric_grid(text), text.split("\n") if any(mark in text for mark in MARKS.values()) else []
-    )
+    tables = tables_in(numeric_grid(text))
     try:
         readings = read_tables(tables, options, identify_vendor(text))
     except SpectrumError as error:

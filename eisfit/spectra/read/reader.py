@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,7 +19,9 @@ from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.sheets import SheetReadings
 from eisfit.spectra.read.source import errors_named, read_bytes
-from eisfit.spectra.spectrum import DcLog, Spectrum, typical_magnitude
+from eisfit.spectra.read.sweeps.starts import in_known_order, sweep_starts
+from eisfit.spectra.spectrum import DcLog, Spectrum, StatedTime, typical_magnitude
+from eisfit.spectra.times import with_settled_starts
 
 _DETECT = ReadOptions()
 
@@ -51,12 +54,16 @@ def read_sweeps(source: str | os.PathLike[str], options: ReadOptions = _DETECT) 
 def parse_sweeps(raw: bytes, source: str, options: ReadOptions = _DETECT) -> list[Spectrum]:
     """As `read_sweeps`, for bytes that were read from `source`."""
     sha256 = hashlib.sha256(raw).hexdigest()
-    return [
-        _spectrum(part, number, source, sha256)
-        for part in _read(raw, source, options)
-        for number in part.sweeps
-        if options.sweep in (None, number)
-    ]
+    spectra = []
+    for _, of_sheet in groupby(_read(raw, source, options), key=lambda part: part.origin.sheet):
+        sweeps = [(part, number, rows) for part in of_sheet for number, rows in part.sweeps.items()]
+        starts = sweep_starts(
+            (part.reading.block.clock, rows, part.reading.block.cell) for part, _, rows in sweeps
+        )
+        for (part, number, _), start in zip(sweeps, starts, strict=True):
+            start = start and in_known_order(start, part.reading.vendor, options.date_order)
+            spectra.append(_spectrum(part, number, len(sweeps), start, source, sha256))
+    return [spectrum for spectrum in with_settled_starts(spectra) if options.sweep in (None, spectrum.sweep)]
 
 
 def read_rows(source: str | os.PathLike[str], options: ReadOptions = _DETECT) -> Rows:
@@ -117,7 +124,9 @@ def _sweep_numbers(part: _Numbered) -> Integers:
     return numbers
 
 
-def _spectrum(part: _Numbered, number: int, source: str, sha256: str) -> Spectrum:
+def _spectrum(
+    part: _Numbered, number: int, count: int, start: StatedTime | None, source: str, sha256: str
+) -> Spectrum:
     reading, block, rows = part.reading, part.reading.block, part.sweeps[number]
     extras = {name: values[rows] for name, values in block.extras.items()}
     current = extras.get("current", extras.get("current_density"))
@@ -130,7 +139,7 @@ def _spectrum(part: _Numbered, number: int, source: str, sha256: str) -> Spectru
         source=source,
         sha256=sha256,
         sweep=number,
-        sweep_count=sum(len(one.sweeps) for one in part.origin.readings),
+        sweep_count=count,
         dc_current=typical_magnitude(extras.get("current")),
         dc_current_density=typical_magnitude(extras.get("current_density")),
         unit_assumed=block.unit_assumed,
@@ -139,6 +148,8 @@ def _spectrum(part: _Numbered, number: int, source: str, sha256: str) -> Spectru
         sheets=part.origin.sheets,
         dc_voltage=typical_magnitude(extras.get("voltage")),
         dc_log=None if current is None else DcLog(block.frequency_hz[rows], current, extras.get("voltage")),
+        stated_start=start,
+        loop=int(loop) if np.isfinite(loop := extras.get("loop", [np.nan])[0]) else None,
         cell=block.cell,
         cell_count=None if block.cell in (None, STACK) else 1,
     )

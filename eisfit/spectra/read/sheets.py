@@ -7,7 +7,7 @@ from typing import NamedTuple
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.cells.grid import Grid, numeric_grid
-from eisfit.spectra.read.cells.numbers import as_text, is_value
+from eisfit.spectra.read.cells.numbers import is_value
 from eisfit.spectra.read.cells.sheet import UNCALCULATED, UNCALCULATED_MEND, Sheet
 from eisfit.spectra.read.cells.workbook import (
     SAVE_AGAIN,
@@ -91,13 +91,13 @@ def _read_sheet(grid: Grid, tables: list[Table], options: ReadOptions) -> list[R
 
 def _sheet_tables(sheet: Grid) -> list[Table]:
     if (text := single_column_text(sheet)) is not None:
-        return tables_in(numeric_grid(text), text.split("\n"))
+        return tables_in(numeric_grid(text))
     # A sweep's number or its current may be merged down its rows.
     if down := [
         m for m in sheet.merged if len(m.columns) == 1 and is_value(sheet.cell(m.rows.start, m.columns.start))
     ]:
         sheet = with_merges_filled(sheet, down)
-    return tables_in(sheet, (" ".join(map(as_text, row[:3])) for row in sheet.rows))
+    return tables_in(sheet)
 
 
 def _likeness(tables: list[Table]) -> int:

@@ -1,28 +1,23 @@
 """Read those tables of a file or sheet that are spectra, and say which were passed over."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.grid import Grid
 from eisfit.spectra.read.checks.choice import Reading, read_table
-from eisfit.spectra.read.instruments.zahner import stated_values
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.tables.finding import Table, count_roles, find_tables, used_width
+from eisfit.spectra.read.tables.statements import add_statements
 from eisfit.spectra.read.tables.wide import unfolded
 
 _ROWS_WORTH_A_WARNING = 5
 MAX_NOTICES = 10
 
 
-def tables_in(grid: Grid, lines: Iterable[str]) -> list[Table]:
-    """`lines` are those of the grid as text, in which the DC current and voltage may be stated."""
+def tables_in(grid: Grid) -> list[Table]:
     tables = [unfolded(table) for table in find_tables(grid)]
-    stated = stated_values(lines)
-    for table in tables:
-        table.stated = stated
+    add_statements(tables, grid)
     return tables
 
 

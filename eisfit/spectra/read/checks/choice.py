@@ -41,7 +41,8 @@ class Reading:
     impedance: Complexes
     sweeps: list[Integers]  # the rows of each
     notices: tuple[Notice, ...]
-    flaw: Flaw | None = None
+    flaw: Flaw | None
+    vendor: str | None
 
     def with_notices(self, *notices: Notice) -> "Reading":
         return replace(self, notices=(*notices, *self.notices))
@@ -173,7 +174,7 @@ def _reading(table: Table, layout: Layout, options: ReadOptions, vendor: str | N
         if not options.imaginary_sign:  # causality took the arcs for inductive ones
             impedance = impedance.conj()
     notices = (*table.notices, *block.notices, *sweep_notices, *sign_notices)
-    return Reading(block, impedance, sweeps, notices, flaw)
+    return Reading(block, impedance, sweeps, notices, flaw, vendor)
 
 
 def _flaw(block: Block, impedance: Complexes, sweeps: list[Integers]) -> Flaw | None:

@@ -14,6 +14,7 @@ from eisfit.spectra.read.columns.electrodes import stack_cell, voltage_scale
 from eisfit.spectra.read.columns.layouts import Column, Layout, parts_of
 from eisfit.spectra.read.columns.scales import describe_columns, frequency_scale, impedance_units, phase_scale
 from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.sweeps.starts import Clock
 from eisfit.spectra.read.tables.alignment import misshapen_rows
 from eisfit.spectra.read.tables.finding import Table, refusal
 
@@ -31,9 +32,10 @@ class Block:
     unit_assumed: bool
     heading_negated: bool  # the heading says -Im Z or -phase
     own_format: bool  # headed as eisfit heads its output
-    extras: dict[str, Floats]  # sigma_real, sigma_imag, current, current_density, voltage, sweep, hfr
+    extras: dict[str, Floats]  # sigma_real, sigma_imag, current, current_density, voltage, sweep, loop, hfr
     restarts: Integers
     lines: Integers  # of each row in the file
+    clock: Clock
     layout: Layout
     parts: dict[str, Floats]  # the two columns as they were read, by role
     cell: str | None  # of a stack
@@ -79,8 +81,8 @@ def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
     extras = _extras(layout, {role: numbers[keep] for role, numbers in values.items()}, notices)
     for role, by_line in table.stated.items():
         if by_line and not np.nan_to_num(extras.get(role, extras.get(f"{role}_density", 0))).any():
-            stated = np.array([np.nan, *by_line.values()])
-            extras[role] = stated[np.searchsorted(list(by_line), lines, side="right")]
+            since, stated = zip(*by_line, strict=True)
+            extras[role] = np.array([np.nan, *stated])[np.searchsorted(since, lines, side="right")]
     return Block(
         frequency_hz=frequency[keep],
         stored_impedance=impedance[keep],
@@ -91,6 +93,7 @@ def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
         extras=extras,
         restarts=np.searchsorted(np.flatnonzero(keep), table.restarts),
         lines=lines,
+        clock=Clock.of(table, keep),
         layout=layout,
         parts={role: values[role][keep] for role in (first, second)},
         cell=stack_cell(layout[first].heading, table.heading),
@@ -135,7 +138,7 @@ def _count_rows(lines: list[int]) -> str:
 
 
 def _extras(layout: Layout, values: dict[str, Floats], notices: list[Notice]) -> dict[str, Floats]:
-    extras: dict[str, Floats] = {role: values[role] for role in ("sweep", "hfr") if role in values}
+    extras: dict[str, Floats] = {role: values[role] for role in ("sweep", "loop", "hfr") if role in values}
     unit = layout["current"].heading.unit if "current" in layout else None
     if unit and unit.base in ("a", "a_cm2"):
         extras["current" if unit.base == "a" else "current_density"] = values["current"] * unit.scale

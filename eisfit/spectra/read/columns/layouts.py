@@ -21,7 +21,7 @@ _ROLES_WITH_UNIT = {
     "phase_rad": ("phase", RADIAN),
 }
 PAIRS = (("real", "imag"), ("modulus", "phase"))
-_SIDE_ROLES = ("sigma_real", "sigma_imag", "current", "sweep", "hfr")
+_SIDE_ROLES = ("sigma_real", "sigma_imag", "current", "sweep", "loop", "hfr")
 
 
 @dataclass(frozen=True)

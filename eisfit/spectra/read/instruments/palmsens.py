@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
+from eisfit.spectra.read.dates import certain
 from eisfit.spectra.read.tables.finding import Table, table_of_columns
 
 _HEADINGS = {"Frequency": "Frequency (Hz)", "ZRe": "Re Z (ohm)", "ZIm": "-Im Z (ohm)"}
@@ -24,7 +26,10 @@ def palmsens_tables(text: str) -> list[Table]:
         tables = []
         for measurement in _entry(session, "measurements"):
             # A measurement repeats its first scan as its own data set.
-            tables += list(_spectra(_entry(measurement, "eisdatalist") or [measurement]))
+            for table in _spectra(_entry(measurement, "eisdatalist") or [measurement]):
+                if ticks := _entry(measurement, "timestamp"):  # .NET's, of 100 ns, in local time
+                    table.starts = [(0, certain(datetime.min + timedelta(seconds=ticks // 10**7)))]
+                tables.append(table)
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
         raise SpectrumError("is a damaged PalmSens session. Export it from PSTrace as CSV.") from None
     if not tables:
@@ -58,9 +63,9 @@ def _table(arrays: dict[str, Any]) -> Table:
         else:
             kind = str(_entry(_entry(arrays["Idc"], "unit") or {}, "type")).rpartition(".")[2]
             columns[f"Idc ({_CURRENT_UNITS.get(kind, 'uA')})"] = current
-    voltage = _values(arrays["mEdc"]) if "mEdc" in arrays else np.empty(0)  # measured, and not as set
-    if voltage.size == len(columns[_HEADINGS["Frequency"]]):
-        columns["Edc (V)"] = voltage
+    for name, heading in (("mEdc", "Edc (V)"), ("time", "Time (s)")):  # the voltage as measured, not as set
+        if name in arrays and len(values := _values(arrays[name])) == len(columns[_HEADINGS["Frequency"]]):
+            columns[heading] = values
     table = table_of_columns(columns)
     table.notices = notices
     return table

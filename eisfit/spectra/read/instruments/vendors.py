@@ -6,6 +6,7 @@ from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.cells.numbers import is_value
 from eisfit.spectra.read.instruments.palmsens import palmsens_tables
 from eisfit.spectra.read.tables.finding import Table, table_of
+from eisfit.spectra.read.tables.statements import Lines, stated_starts
 
 # In these files the heading tells the truth about the sign of Im Z.
 _SIGNATURES = {
@@ -45,18 +46,22 @@ def adapt_text(text: str) -> tuple[str, list[Table]] | None:
 
 
 def _ivium(text: str) -> list[Table]:
-    scans: dict[tuple[str, ...], None] = {}  # a data set stores its selected scan twice
+    scans: dict[tuple[str, ...], Lines] = {}  # a data set stores its selected scan twice
     before, *parts = _IVIUM_DATA.split(text)
     method = ""
     for count, body in zip(parts[1::3], parts[2::3], strict=True):
         method = (_IVIUM_METHOD.findall(before) or [method])[-1]
         if "impedance" in method.lower():
-            scans[tuple(body.split("\n")[: int(count)])] = None
+            scans[tuple(body.split("\n")[: int(count)])] = enumerate(before.split("\n"))
         before = body
     if parts and not scans:
         raise SpectrumError("is an Ivium file without an impedance scan. Choose the file of the EIS run.")
     heading = (*_CARTESIAN[1:], _CARTESIAN[0])
-    return [table_of(heading, [line.split() or [""] for line in scan]) for scan in scans]
+    tables = [table_of(heading, [line.split() or [""] for line in scan]) for scan in scans]
+    for table, lines in zip(tables, scans.values(), strict=True):
+        own = stated_starts(line for line in lines if line[1].startswith("starttime="))
+        table.starts = [(0, time) for _, time in own[-1:]]
+    return tables
 
 
 def _autolab_fra(body: str, count: int) -> Table:

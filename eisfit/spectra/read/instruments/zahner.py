@@ -1,20 +1,15 @@
-"""Zahner's binary .ism files, through an optional library, and the DC values that its files state."""
+"""Zahner's binary .ism files, through an optional library."""
 
 import re
-from collections.abc import Iterable
 
 from eisfit.base.errors import SpectrumError
-from eisfit.spectra.read.cells.numbers import with_decimal_point
+from eisfit.spectra.read.dates import certain
 from eisfit.spectra.read.tables.finding import Table, table_of_columns
-from eisfit.spectra.read.tables.units import unit_from_text
+from eisfit.spectra.read.tables.statements import stated_dc
 
 SIGNATURE = re.compile(rb"(?:\0\0|\xff\xff)\xff\xff\xff[\xf0-\xff]\0\0\0")
-MARKS = {"current": "Current..", "voltage": "Potential.."}
 _BYTES_PER_POINT = 34
-# As in "Current....:  -12.0A, Ampl: 500mA". A spreadsheet may have put separators between the words.
-_STATED = re.compile(
-    r'"?(Current|Potential)\.{2,}:[\s,;"]*([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?) ?([^\W\d]?)([AV])\b'
-)
+_CLOCK_ZERO = 1980
 
 
 def zahner_table(raw: bytes) -> Table:
@@ -37,20 +32,7 @@ def zahner_table(raw: bytes) -> Table:
         table = table_of_columns(columns)
     except Exception:  # the library has no error type of its own
         raise damaged from None
-    table.stated = stated_values([f"Current..: {scan.current}"])
-    table.stated["voltage"] = stated_values([f"Potential..: {scan.voltage}"])["voltage"]
+    table.stated = stated_dc([(0, f"Current..: {scan.current}"), (0, f"Potential..: {scan.voltage}")])
+    if (started := scan.measurementTimeStamp[0]).year > _CLOCK_ZERO:
+        table.starts = [(0, certain(started))]
     return table
-
-
-def stated_values(lines: Iterable[str]) -> dict[str, dict[int, float]]:
-    """The "current" in amperes and the "voltage" in volts, by the number of the line that states it."""
-    found: dict[str, dict[int, float]] = {role: {} for role in MARKS}
-    for number, line in enumerate(lines, 1):
-        if match := _STATED.match(line.lstrip()):
-            name, digits, prefix, symbol = match.groups()
-            role = "current" if name == "Current" else "voltage"
-            # The prefixes are those of amperes.
-            if symbol == {"current": "A", "voltage": "V"}[role] and (unit := unit_from_text(f"{prefix}A")):
-                value = float(with_decimal_point(digits, "," if "," in digits else "."))
-                found[role][number] = value * unit.scale
-    return found

@@ -15,6 +15,7 @@ from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_valu
 from eisfit.spectra.read.options import COLUMNS_EXAMPLE
 from eisfit.spectra.read.tables.headings import is_damaged, is_unit_only, parse_heading
 from eisfit.spectra.read.tables.units import unit_from_text
+from eisfit.spectra.spectrum import StatedTime
 
 Row = Sequence[Cell]
 
@@ -34,12 +35,18 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # of each row, counted from 1
     restarts: list[int] = field(default_factory=list)  # rows that follow a repeated heading or a remark
-    # The DC "current" in A and "voltage" in V, each by the line of text that states it.
-    stated: dict[str, dict[int, float]] = field(default_factory=dict)
+    # The DC "current" in A, the "voltage" in V and the "loop", each with the line from which it holds.
+    stated: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
+    starts: list[tuple[int, StatedTime]] = field(default_factory=list)  # likewise
     notices: list[Notice] = field(default_factory=list)
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for row in self.rows]
+
+    def mark_loops(self, first_rows: Sequence[int]) -> None:
+        lines = [self.lines[row] for row in first_rows if row < len(self.lines)]
+        if len(first_rows) > 1:
+            self.stated["loop"] = [(line, number) for number, line in enumerate(lines, 1)]
 
 
 def table_of(heading: Sequence[str], rows: Sequence[Row]) -> Table:

@@ -43,6 +43,7 @@ _SPELLINGS = {
     "phase": "phase ph phz phi φ ϕ theta θ angle arg phaseangle phaseshift phasenwinkel фаза 相位 位相",
     "current": "idc dci current dccurrent currentdc currentdensity j strom cellcurrent stackcurrent",
     "sweep": "sweep sweepnumber sweepno sweepindex",
+    "loop": "loop loopnumber loopno loopindex",
     "hfr": "hfr",
 }
 _ROLE_OF = {name: role for role, names in _SPELLINGS.items() for name in names.split()}
