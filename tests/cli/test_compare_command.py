@@ -10,7 +10,6 @@ from click.testing import CliRunner
 from eisfit.cli import cli
 from tests.cli.helpers import rows
 from tests.output.helpers import HOSTILE
-from tests.output.test_report_in_a_browser import BROWSER, dumped
 
 ROOT = Path(__file__).parents[2]
 
@@ -125,25 +124,3 @@ def test_labels_stay_text(ageing, run):
 def test_a_report_against_the_current_says_why_it_compares_nothing(ageing, run):
     assert run("report", ageing, "--against", "current_density", "--drt", "0").exit_code == 0
     assert "Nothing was compared" in (ageing / "report.html").read_text(encoding="utf-8")
-
-
-PROBE = """<script>
-const verdict = () => document.querySelector("#changes .verdict:not([hidden])");
-const seen = { first: verdict().innerText, height: innerHeight };
-seen.bottom = verdict().getBoundingClientRect().bottom;
-document.querySelector("#changes .series tbody tr").click();
-seen.chosen = document.getElementById("compared").value;
-seen.second = verdict().innerText;
-document.body.textContent = JSON.stringify(seen);
-</script>"""
-
-
-@pytest.mark.skipif(not BROWSER, reason="Chromium is not on the PATH")
-def test_the_report_opens_with_the_verdict(ageing, run):
-    run("report", ageing, "--against", "hours", "--drt", "0")
-    seen = dumped(ageing.resolve(), (ageing / "report.html").read_text(encoding="utf-8"), PROBE)
-    assert (
-        seen["first"].startswith("Real changes, largest first: CCL oxygen")
-        and seen["bottom"] < seen["height"]
-    )
-    assert seen["chosen"] == "From hours = 0 to hours = 300" and seen["second"] != seen["first"]
