@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from numpy.typing import ArrayLike
 
 from eisfit.base.arrays import Complexes
-from eisfit.base.errors import ConfigError, OutputError
+from eisfit.base.errors import OutputError
 from eisfit.results.content import FitContent, FittedPoints
 from eisfit.results.loading import load_content, load_contents
 
@@ -30,17 +30,11 @@ class FitResult(FitContent):
 
         `hold` is what stays as in the fit; by default whichever the config gave. Raises ConfigError.
         """
-        from eisfit.config.fitted import fitted_config
-        from eisfit.simulation.polarisation import (  # loads the compiled model
-            fitted_basis,
-            polarisation_frame,
-        )
+        from eisfit.simulation.polarisation import polarisation_frame  # loads the compiled model
+        from eisfit.simulation.scenario import Source
 
-        if self.config is None or not self.parameters:
-            raise ConfigError(f"{self.label}: a fit that failed has no polarisation curve.")
-        config = fitted_config(self.config, {name: one.value for name, one in self.parameters.items()})
-        basis = fitted_basis(config, self.derived, self.losses, self.by_current)
-        return polarisation_frame(config, basis, current_densities, hold)
+        fitted = Source.of_result(self).changed({})
+        return polarisation_frame(fitted.config, fitted.basis, current_densities, hold)
 
     def plot(self) -> "Figure":
         """The figure of NAME.png. Raises OutputError if the result has no points."""
