@@ -72,7 +72,7 @@ def at_stages(
         differs, previous = own[1 : nudged + 1] != own[0], own
         differs[:, _IN_SERIES if any(omega) else _NOT_AT_DC] = False
         acts[1 : nudged + 1] = differs.any(axis=1)
-        values = solved(quick or method, supply, own[acts], np.count_nonzero(acts[1 : nudged + 1]))
+        values = solved(quick or method, supply, own[acts], int(acts[1 : nudged + 1].sum()))
         if quick:
             values += solved(method, supply, own[:1], 0) - values[0]
         found[i] = values[(acts.cumsum() - 1) * acts]

@@ -73,8 +73,9 @@ def find_steady_state(cell: Cell, method: Method, segments: Segments | None = No
     require_steady_state(cell)
     packed = pack(cell)[None]
     segments = segments or segments_for(packed[0], method)
+    step, elements = mesh_for(method)
     x, piece_of, u, c, currents, converged = solve(
-        packed, segments.positions, segments.weights, *mesh_for(method), COLD, *NO_SOLUTION
+        packed, segments.positions, segments.weights, step, elements, COLD, *NO_SOLUTION
     )
     if not converged:
         mend = "Raise model.cells or leave it out" if method.cells else "Check the parameters and their units"

@@ -17,7 +17,7 @@ from eisfit.fitting.intervals.parameters import with_doubts
 from eisfit.fitting.intervals.region import Limits
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.voltage.doubt import Doubt
-from eisfit.fitting.voltage.line import METER_ERROR, MODEL_ERROR, Line, fit_line, leverage
+from eisfit.fitting.voltage.line import ACTIVITY, METER_ERROR, MODEL_ERROR, SLOPE, Line, fit_line, leverage
 from eisfit.fitting.voltage.loaded import Loaded
 from eisfit.physics.derived import TRANSPORT_PARTS, UNITS
 from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
@@ -27,8 +27,6 @@ from eisfit.physics.voltage_losses import beside_kinetics
 from eisfit.results.content import ParameterResult
 
 NO_LOSS = 1e-7  # V: what the solver leaves of a process that is off
-_SLOPE = "dc_tafel_slope_per_decade"
-_LOGARITHMIC = (_SLOPE, "kinetic_current_density")
 
 
 class Budget(NamedTuple):
@@ -67,8 +65,8 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
             limits = doubt.limits(member, tables.T, by_theta, errors)
             results = {name: _result(name, tables[i], limits, i) for i, name in enumerate(own)}
             derived = {name: results.pop(name) for name in UNITS if name in results}
-            if line.slope_doubt:
-                derived[_SLOPE] = replace(derived[_SLOPE], status="undetermined", reason=line.slope_doubt)
+            for name, reason in line.doubts.items():
+                derived[name] = replace(derived[name], status="undetermined", reason=reason)
             budgets[index] = Budget(
                 with_doubts(views[index], results, (*TRANSPORT_PARTS, "transport")),
                 derived,
@@ -86,7 +84,7 @@ def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:
         for name, table in tables.items()
     }
     per_decade = np.full(len(one.rows), math.log(kinetics.slope * math.log(10.0)))
-    found[_SLOPE] = _Function(per_decade, of_slope)
+    found[SLOPE] = _Function(per_decade, of_slope)
     if not line.measured:
         return found
     free = kinetics.voltage(one.cell, one.currents)
@@ -98,7 +96,7 @@ def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:
     return found | {
         "kinetic": _Function(reversible_voltage(one.cell) - free, -by_theta),
         "cell_voltage": _Function(free - rest, by_theta - found["transport"].by_theta, error),
-        "kinetic_current_density": _Function(
+        ACTIVITY: _Function(
             np.full(len(free), math.log(one.currents[0]) + e_folds),
             by_theta / kinetics.slope - e_folds * of_slope,
         ),
@@ -109,7 +107,7 @@ def _result(name: str, table: Floats, limits: Limits, i: int) -> ParameterResult
     value, error, lower, upper = (
         float(row) for row in (table[0], limits.errors[i], limits.lower[i], limits.upper[i])
     )
-    if name in _LOGARITHMIC:
+    if name in (SLOPE, ACTIVITY):  # these are tabulated as logarithms
         value, lower, upper = np.exp(np.clip([value, lower, upper], -300.0, 300.0)).tolist()
         return judged(value, UNITS[name], value * error, lower, upper)
     if upper < NO_LOSS:

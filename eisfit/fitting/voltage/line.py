@@ -1,7 +1,7 @@
 """The one Tafel line of a fit's spectra, and warnings about voltages that do not lie on a credible one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,8 @@ LEAST_SPAN = 0.5  # of ln J, over which voltages say more about the slope than i
 USUAL_LEVEL = (0.45, 1.0)  # V at 1 A/cm² in air, by kinetics alone: from no platinum to more than any has
 AIR = 2.5  # C/cm³: the `Cell.oxygen_charge` of dry air at 80 °C and 1 bar, roughly
 PER_DECADE = 1e3 * math.log(10.0)  # mV per decade, from V per e-fold
+SLOPE, ACTIVITY = "dc_tafel_slope_per_decade", "kinetic_current_density"
+_UNMEASURED = {SLOPE: "rests on the loop and a prior, without voltages at two currents"}
 
 
 class Line(NamedTuple):
@@ -35,7 +37,7 @@ class Line(NamedTuple):
     gases: Floats  # (spectra, coefficients), as in `Voltages`
     measured: list[int]  # the spectra whose voltages it rests on, in the order of the calibration
     notices: list[Notice]
-    slope_doubt: str = "rests on the loop and a prior, without voltages at two currents"  # empty if measured
+    doubts: Mapping[str, str]  # why these of `derived` are undetermined
 
     def kinetics(self, member: int) -> Kinetics:
         theta = self.calibration.theta
@@ -56,7 +58,7 @@ def fit_line(spectra: Sequence[Loaded]) -> Line:
     def through(members: list[int], drops: Floats | float = 0.0) -> Line:
         targets, leverages, errors = np.reshape([rows[i] for i in members], (-1, 3)).T
         found = calibrate(Voltages(targets - drops, leverages, gases[members], errors), centre)
-        return Line(found, gases, members, [])
+        return Line(found, gases, members, [], _UNMEASURED)
 
     line = through([i for i, row in rows.items() if np.isfinite(row).all()])
     if not line.measured:
@@ -82,14 +84,15 @@ def fit_line(spectra: Sequence[Loaded]) -> Line:
     if fault:
         message = f"{fault} So they were not used, and there is no kinetic loss. {mend}"
         return through([])._replace(notices=[Notice("voltage-misfit", message)])
+    doubts = {} if np.ptp(np.log([one.current_density for one in cells])) > LEAST_SPAN else _UNMEASURED
     if gain > MAYBE_CORRECTED:
-        line = line._replace(slope_doubt=f"is {slopes} if the voltages are iR-corrected, which fits better")
+        doubts = dict.fromkeys((SLOPE, ACTIVITY), f"may rest on iR-corrected voltages, which give {slopes}")
     elif abs(found.surprise) > SURPRISING:
-        line = line._replace(slope_doubt="is hard to square with the spectra's")
-    elif np.ptp(np.log([one.current_density for one in cells])) > LEAST_SPAN:
-        line = line._replace(slope_doubt="")
-    errors = [rows[i][2] for i in line.measured]
-    return line._replace(notices=[Notice("voltage-misfit", text) for text in _doubts(line, spectra, errors)])
+        doubts = dict.fromkeys(
+            (SLOPE, ACTIVITY), "rests on voltages that are hard to square with the spectra"
+        )
+    texts = _misfits(line, spectra, [rows[i][2] for i in line.measured])
+    return line._replace(notices=[Notice("voltage-misfit", text) for text in texts], doubts=doubts)
 
 
 def _on_the_line(one: Loaded, slope: float) -> tuple[float, float, float]:
@@ -121,7 +124,7 @@ def _why_unusable(line: Line, spectra: Sequence[Loaded]) -> str:
     return ""
 
 
-def _doubts(line: Line, spectra: Sequence[Loaded], errors: Sequence[float]) -> list[str]:
+def _misfits(line: Line, spectra: Sequence[Loaded], errors: Sequence[float]) -> list[str]:
     found, texts = line.calibration, []
     wild = [
         f"that of {spectra[i].label} is {1e3 * abs(miss) * error:.0f} mV too {'high' if miss > 0 else 'low'}"
