@@ -62,7 +62,7 @@ def impedance(cell: Cell, method: Method, frequency_hz: Floats, *, strict: bool 
         cathode = cathode_impedance(find_steady_state(cell, method), method, omega)[0]
     if strict and not is_accurate:
         raise NoSteadyStateError(
-            f"operation.current_density = {cell.current_density:g} A/cm2 is so near to the most that this cell "
-            "can carry that its spectrum cannot be computed to 0.1 %. Lower the current."
+            f"operation.current_density = {cell.current_density:g} A/cm2 is so near to the most that this "
+            "cell can carry that its spectrum cannot be computed to 0.1 %. Lower the current."
         )
     return with_series(cathode, values_of(cell), 1j * omega)

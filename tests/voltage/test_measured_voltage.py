@@ -91,7 +91,7 @@ def recorded_in(folder, columns, above=""):
         ({"<Ewe>/V": -0.68, "|Ewe|/V": 0.01}, 0.68),
         ({"Voltage in mV": 680}, 0.68),
         ({"E_Avg (V)": 0.68, "E_Stack (V)": 3.4, "E_Comp_Stack (V)": 3.9}, 3.4),
-        ({"<Ewe>/V": 0.75, "<Ece>/V": 0.07, "Ewe-Ece/V": 0.68}, 0.68),
+        ({"<Ewe>/V": 0.75, "<Ece>/V": 0.07, "Ewe-Ece/V": 0.68}, None),  # Z is of another pair of electrodes
         ({"<Ewe>/V": 0.75, "<Ece>/V": 0.07}, None),
         ({"|Vac| (V)": 0.5, "E Applied(V)": 0.5, "Voltage": 0.5}, None),
         ({"U (V)": 0.68, "E (V)": 0.75}, None),
