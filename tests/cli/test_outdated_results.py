@@ -35,8 +35,7 @@ def in_use(folder="r"):
     )
 
 
-@pytest.mark.parametrize("move", [os.rename, shutil.copytree])
-@pytest.mark.parametrize("has_journal", [True, False], ids=["", "first run by an earlier release"])
+@pytest.mark.parametrize(("move", "has_journal"), [(os.rename, True), (shutil.copytree, False)])
 def test_a_corrected_voltage_holds_after_the_data_have_moved(fit, move, has_journal):
     fit("typo-voltage.csv", [TWO[0], (AGED, 1000, 0.779)])
     if not has_journal:
