@@ -186,3 +186,9 @@ def test_the_currents_of_measured_sweeps_count_as_steady():
     sweeps = [one for pattern in patterns for path in PUBLIC_DATA.glob(pattern) for one in read_sweeps(path)]
     assert len(sweeps) > 80
     assert not [one.source for one in sweeps if current_change(one, one.frequency_hz)]
+
+
+def test_a_drt_of_too_many_points_is_refused():
+    frequency = np.logspace(4, -1, 20_001)
+    with pytest.raises(SpectrumError, match="past the limit of 20,000"):
+        eisfit.drt(eisfit.Spectrum(frequency, 1 / (1 + 1j * frequency)))

@@ -236,3 +236,8 @@ def test_the_sweeps_of_a_scribner_log_follow_each_other():
     starts = [one.started for one in read_sweeps(PUBLIC_DATA / "scribner" / "measurement_data.txt")]
     assert (len(starts), starts) == (62, sorted(set(starts)))
     assert timedelta() < starts[0] - datetime(2022, 8, 4, 9, 50, 44) < timedelta(minutes=3)
+
+
+def test_dates_that_lost_their_format():
+    rows = [[45720.5869097222 + t / 86_400, f, z.real, z.imag] for t, f, z in zip(SECONDS, F, Z, strict=True)]
+    assert read(workbook(data=[["Date", *HEADING], *rows])).started == START

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats, Integers, Mask
-from eisfit.base.errors import ConfigError
+from eisfit.base.errors import ConfigError, SpectrumError
 from eisfit.base.notice import Notice, first_few, hertz
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum, require_testable
 from eisfit.spectra.check.outliers import find_outliers
@@ -14,8 +14,10 @@ from eisfit.spectra.drt.doubts import doubts_about
 from eisfit.spectra.drt.inversion import STEP, Inversion, invert
 from eisfit.spectra.drt.peaks import BAND_SIGMAS, find_peaks, is_part_of_series
 from eisfit.spectra.drt.record import Drt
+from eisfit.spectra.read.source import errors_named
 from eisfit.spectra.spectrum import Spectrum
 
+MAX_POINTS = 20_000  # each takes 7 kB
 SMOOTHING_RANGE = (1e-4, 1e6)
 _LEAST_NOISE = 5e-4  # the check's figure is rough below this, and the grid's own error is about as large
 _BLOCKING_PHASE = math.radians(-60)  # well past the −45° of a proton line, or of an arc at its apex
@@ -39,6 +41,12 @@ def find_drt(
     rows = rising_rows(spectrum, np.ones(len(frequency), bool) if window is None else window)
     inside = Spectrum(frequency[rows], impedance[rows], source=spectrum.source)
     require_testable(inside, "a distribution of relaxation times")
+    if len(rows) > MAX_POINTS:
+        with errors_named(spectrum.source or "spectrum"):
+            raise SpectrumError(
+                f"{len(rows):,} points are past the limit of {MAX_POINTS:,} for a distribution of relaxation "
+                'times. If they are several sweeps, number them in a column headed "sweep"; or else keep fewer.'
+            )
     check = check_spectrum(inside)
     outlier = np.zeros(len(frequency), bool)
     if isinstance(outliers, np.ndarray):

@@ -10,7 +10,7 @@ from eisfit.base.arrays import Complexes, Integers
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, percent
 from eisfit.spectra.read.checks.plausibility import causal_misfit, is_clock_like, lifeless, runs_backwards
-from eisfit.spectra.read.columns.block import Block, NoUsableRows, read_block
+from eisfit.spectra.read.columns.block import Block, NoUsableRows, RowFacts, read_block
 from eisfit.spectra.read.columns.layouts import Layout, PartsUnclear, choose_layouts, parts_of
 from eisfit.spectra.read.limits import MAX_CELLS, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
@@ -99,10 +99,10 @@ def _is_sound(table: Table, options: ReadOptions, vendor: str | None) -> bool:
 
 def _as_headed(table: Table, options: ReadOptions, vendor: str | None) -> list[Reading]:
     layouts, notices = choose_layouts(table, cast(dict[str, str | int], options.columns or {}))
-    readings = []
+    readings, facts = [], RowFacts.of(table, options)
     for layout in layouts:
         try:
-            readings.append(_reading(table, layout, options, vendor))
+            readings.append(_reading(table, facts, layout, options, vendor))
         except NoUsableRows as error:
             if not readings and layout is layouts[-1]:
                 raise PartsUnclear(error, {role: [column] for role, column in layout.items()}) from None
@@ -118,7 +118,7 @@ def _searched(table: Table, known: Layout, options: ReadOptions) -> Reading | No
     if (parts := causal_pair(table, known["frequency"])) is None:
         return None
     side = {role: column for role, column in known.items() if role not in _PART_NAMES and "sigma" not in role}
-    reading = _reading(table, side | parts, options, None)
+    reading = _reading(table, RowFacts.of(table, options), side | parts, options, None)
     return None if reading.flaw else reading
 
 
@@ -158,8 +158,10 @@ def _guess_notice(cause: str, reading: Reading) -> Notice:
     return Notice("columns-guessed", message)
 
 
-def _reading(table: Table, layout: Layout, options: ReadOptions, vendor: str | None) -> Reading:
-    block = read_block(table, layout, options)
+def _reading(
+    table: Table, facts: RowFacts, layout: Layout, options: ReadOptions, vendor: str | None
+) -> Reading:
+    block = read_block(table, facts, layout, options)
     sweeps, sweep_notices = find_sweeps(block)
     impedance, sign_notices = physical_impedance(block, sweeps, options.imaginary_sign, vendor)
     asked = sweeps[:: len(sweeps) // _SWEEPS_ASKED + 1]

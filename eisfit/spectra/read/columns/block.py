@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal, cast
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from eisfit.base.arrays import Complexes, Floats, Integers, Mask
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.numbers import is_missing, is_value, parse_columns
-from eisfit.spectra.read.columns.electrodes import stack_cell, voltage_scale
+from eisfit.spectra.read.columns.electrodes import voltage_scale
 from eisfit.spectra.read.columns.layouts import Column, Layout, parts_of
 from eisfit.spectra.read.columns.scales import describe_columns, frequency_scale, impedance_units, phase_scale
 from eisfit.spectra.read.options import ReadOptions
@@ -47,9 +47,21 @@ class NoUsableRows(SpectrumError):
     """As for the columns of a channel that was not connected."""
 
 
-def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
-    chosen = cast(dict[str, str | int], options.columns or {})
-    misshapen = misshapen_rows(table, by_number=any(isinstance(column, int) for column in chosen.values()))
+class RowFacts(NamedTuple):
+    """What holds for a table's rows whichever columns are read."""
+
+    misshapen: Mask
+    summary: Mask
+    clock: Clock
+
+    @classmethod
+    def of(cls, table: Table, options: ReadOptions) -> "RowFacts":
+        chosen = cast(dict[str, str | int], options.columns or {})
+        misshapen = misshapen_rows(table, by_number=any(isinstance(one, int) for one in chosen.values()))
+        return cls(misshapen, _summary_rows(table), Clock.of(table))
+
+
+def read_block(table: Table, facts: RowFacts, layout: Layout, options: ReadOptions) -> Block:
     notices: list[Notice] = []
     cells = [table.column(column.index) for column in layout.values()]
     values = dict(zip(layout, parse_columns(cells), strict=True))
@@ -73,10 +85,10 @@ def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
         notices.append(Notice("admittance-inverted", message, "note"))
 
     needed = [layout[role] for role in ("frequency", first, second)]
-    keep = _in_range(frequency) & _in_range(np.abs(impedance)) & ~misshapen & ~_summary_rows(table)
+    keep = _in_range(frequency) & _in_range(np.abs(impedance)) & ~facts.misshapen & ~facts.summary
     if not keep.any():
         raise NoUsableRows(str(refusal(table, "no row has both a frequency above zero and an impedance")))
-    notices += _left_out_notices(table, needed, keep, misshapen | (frequency < 0))
+    notices += _left_out_notices(table, needed, keep, facts.misshapen | (frequency < 0))
     lines = np.array(table.lines)[keep]
     extras = _extras(layout, {role: numbers[keep] for role, numbers in values.items()}, notices)
     for role, by_line in table.stated.items():
@@ -93,10 +105,10 @@ def read_block(table: Table, layout: Layout, options: ReadOptions) -> Block:
         extras=extras,
         restarts=np.searchsorted(np.flatnonzero(keep), table.restarts),
         lines=lines,
-        clock=Clock.of(table, keep),
+        clock=facts.clock.of_rows(keep),
         layout=layout,
         parts={role: values[role][keep] for role in (first, second)},
-        cell=stack_cell(layout[first].heading, table.heading),
+        cell=layout[first].cell,
         columns_used=describe_columns(layout, units, scales),
         notices=tuple(notices),
     )

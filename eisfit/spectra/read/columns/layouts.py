@@ -9,7 +9,7 @@ import numpy as np
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.cells.numbers import is_value, parse_columns
-from eisfit.spectra.read.columns.electrodes import stack_cell, voltage_columns
+from eisfit.spectra.read.columns.electrodes import Electrodes
 from eisfit.spectra.read.columns.headless import guess_columns
 from eisfit.spectra.read.tables.finding import COLUMNS_LISTED, Table, refusal
 from eisfit.spectra.read.tables.headings import Heading, is_damaged, parse_heading
@@ -28,6 +28,7 @@ _SIDE_ROLES = ("sigma_real", "sigma_imag", "current", "sweep", "loop", "hfr")
 class Column:
     index: int
     heading: Heading
+    cell: str | None = None  # of a stack, if this is the first part of its Z
 
     def __str__(self) -> str:
         return f'"{self.heading.text}"' if self.heading.text else f"column {self.index + 1}"
@@ -69,15 +70,15 @@ def choose_layouts(table: Table, chosen: Mapping[str, str | int]) -> tuple[list[
         error = refusal(table, f"found no {missing}")
         raise PartsUnclear(error, found) if len(found.get("frequency", [])) == 1 else error
     layouts = _side_by_side(table, found, parts)
+    by_index = {column.index: column for column in columns}
+    electrodes = Electrodes({index: column.heading for index, column in by_index.items()})
     for layout in layouts:
-        others = {column.index: column for column in columns if column not in layout.values()}
-        part, names = layout[parts[0]].heading, {i: column.heading.text for i, column in others.items()}
-        indices, why_not = voltage_columns(
-            part, stack_cell(part, table.heading), names, is_alone=len(layouts) == 1
-        )
-        layout |= dict(zip(("voltage", "counter_voltage"), map(others.__getitem__, indices), strict=False))
-        if why_not and (notice := Notice("voltage-ignored", why_not, "note")) not in notices:
-            notices.append(notice)
+        part = layout[parts[0]]
+        layout[parts[0]] = replace(part, cell=electrodes.cell(part.heading))
+        indices, why_not = electrodes.voltage(part.heading, is_alone=len(layouts) == 1)
+        layout |= dict(zip(("voltage", "counter_voltage"), map(by_index.__getitem__, indices), strict=False))
+        if why_not and not any(notice.code == "voltage-ignored" for notice in notices):
+            notices.append(Notice("voltage-ignored", why_not, "note"))
     if len(layouts) > 1:
         listed = first_few([str(layout[parts[0]]) for layout in layouts], COLUMNS_LISTED)
         message = (
@@ -138,8 +139,9 @@ def _with_admittance(columns: list[Column], found: Candidates) -> Candidates:
 def _passed_over(columns: list[Column], found: Candidates, parts: tuple[str, str]) -> list[Notice]:
     """Name another spectrum in the table that is not read, as it is headed less clearly."""
     read = found[parts[0]]
+    taken = {column for role in parts for column in found[role]}
     others = [
-        [c for c in columns if c.heading.role == role and c not in found[role] and not c.heading.admittance]
+        [c for c in columns if c.heading.role == role and c not in taken and not c.heading.admittance]
         for role in parts
     ]
     stack = (

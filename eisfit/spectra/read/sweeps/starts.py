@@ -5,13 +5,13 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
-from itertools import compress
+from itertools import compress, zip_longest
 
 import numpy as np
 
 from eisfit.base.arrays import Floats, Integers, Mask
-from eisfit.spectra.read.cells.numbers import as_text, is_value, rough_value
-from eisfit.spectra.read.dates import find_clock, find_date, later
+from eisfit.spectra.read.cells.numbers import Cell, as_text, is_value, rough_value
+from eisfit.spectra.read.dates import find_clock, find_date, from_serial, later
 from eisfit.spectra.read.tables.finding import Table
 from eisfit.spectra.read.tables.units import split_words
 from eisfit.spectra.spectrum import StatedTime
@@ -21,13 +21,14 @@ _ELAPSED = re.compile(rf"(?:elapsed |test |total |run )?(?:time|t|zeit) (?:in )?
 _OF_ANOTHER_EVENT = re.compile(
     r"(?<![a-z])(?:end|stop|export|save|modif|creat|cal|build|assembl)", re.IGNORECASE
 )
+_DATE_NAME = re.compile(r"date(?:\W?time)?\W*$|datum", re.IGNORECASE)
 _FIRST_POINT = 10.0  # s. A point is stamped as it ends, so a sweep that is this early began with the run
 _LONGEST_RUN = 5e8  # s; more is a count since 1970, of unknown time zone
 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """What a table says about the time of its usable rows."""
+    """What a table says about the time of its rows."""
 
     lines: Integers
     stated: list[tuple[int, StatedTime]]  # by the line that states it
@@ -35,28 +36,45 @@ class Clock:
     stamps: list[str] | None  # the date, and perhaps the time of day
 
     @classmethod
-    def of(cls, table: Table, keep: Mask) -> "Clock":
-        elapsed = stamps = None
-        for index, name in enumerate(table.heading if table.starts else ()):
-            if match := _ELAPSED.fullmatch(" ".join(split_words(name.lower()))):
-                elapsed = _SECONDS[match[1]] * np.array(list(map(rough_value, table.column(index))))[keep]
-                break
-        if columns := _stamp_columns(table, int(keep.argmax())):
-            cells = zip(*map(table.column, columns), strict=True)
-            stamps = [" ".join(map(as_text, row)) for row in compress(cells, keep)]
-        return cls(np.array(table.lines)[keep], table.starts, elapsed, stamps)
+    def of(cls, table: Table) -> "Clock":
+        names = (" ".join(split_words(name.lower())) for name in table.heading if table.starts)
+        elapsed = (
+            _SECONDS[match[1]] * np.array(list(map(rough_value, table.column(index))))
+            for index, match in enumerate(map(_ELAPSED.fullmatch, names))
+            if match
+        )
+        return cls(np.array(table.lines), table.starts, next(elapsed, None), _stamps(table))
+
+    def of_rows(self, keep: Mask) -> "Clock":
+        elapsed = None if self.elapsed is None else self.elapsed[keep]
+        return Clock(
+            self.lines[keep], self.stated, elapsed, self.stamps and list(compress(self.stamps, keep))
+        )
 
 
-def _stamp_columns(table: Table, row: int) -> list[int]:
-    """Known by their content, as their headings are in any language."""
+def _stamps(table: Table) -> list[str] | None:
+    """The columns are known by their content, as their headings are in any language."""
+    cells = enumerate(zip_longest(table.heading, table.rows[len(table.rows) // 2], fillvalue=""))
     texts = {
-        index: as_text(cell)[:40]
-        for index, cell in enumerate(table.rows[row])
-        if not is_value(cell) and not _OF_ANOTHER_EVENT.search("".join(table.heading[index : index + 1]))
+        i: _as_stamp(str(name), cell) for i, (name, cell) in cells if not _OF_ANOTHER_EVENT.search(str(name))
     }
-    date = [index for index, text in texts.items() if find_date(text, at_start=True)][:1]
-    clock = [index for index, text in texts.items() if find_clock(text) is not None][:1]
-    return sorted({*date, *clock}) if date and (clock or not table.starts) else []
+    date = [index for index, text in texts.items() if text and find_date(text, at_start=True)][:1]
+    clock = [index for index, text in texts.items() if text and find_clock(text) is not None][:1]
+    if not date or (table.starts and not clock):
+        return None
+    columns = (
+        [_as_stamp("".join(table.heading[i : i + 1]), cell) for cell in table.column(i)]
+        for i in {*date, *clock}
+    )
+    return list(map(" ".join, zip(*columns, strict=True)))
+
+
+def _as_stamp(name: str, cell: Cell) -> str:
+    """A spreadsheet's date that lost its format is a count of days."""
+    if not is_value(cell):
+        return as_text(cell)[:40]
+    time = from_serial(rough_value(cell)) if _DATE_NAME.match(name) else None
+    return str(time.month_first).removesuffix(" 00:00:00") if time else ""
 
 
 def sweep_starts(sweeps: Iterable[tuple[Clock, Integers, str | None]]) -> Iterator[StatedTime | None]:
