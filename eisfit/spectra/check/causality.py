@@ -5,6 +5,7 @@ circuit follows a spectrum and fails on its mirror image, however many points th
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def _passive_residual(design: Floats, target: Floats) -> Floats:
         return np.full((2, len(target) // 2), np.nan)
 
 
-def _reweighted(design: Floats, target: Floats, solve: Callable[[Floats, Floats], Floats]) -> Floats:
+def _reweighted(design: Floats, target: Floats, solve: Callable[[Floats, Floats], Any]) -> Floats:
     """Cauchy weights keep wild points from pulling."""
     root = np.ones(len(target))
     for _ in range(_ROBUST_ROUNDS):

@@ -45,7 +45,7 @@ def find_drt(
         with errors_named(spectrum.source or "spectrum"):
             raise SpectrumError(
                 f"{len(rows):,} points are past the limit of {MAX_POINTS:,} for a distribution of relaxation "
-                'times. If they are several sweeps, number them in a column headed "sweep"; or else keep fewer.'
+                'times. If they are several sweeps, number them in a column headed "sweep".'
             )
     check = check_spectrum(inside)
     outlier = np.zeros(len(frequency), bool)

@@ -17,7 +17,7 @@ _OF_NUMBERED_CELL = re.compile(rf"{_V}(?:cell)?(\d+)|cell(\d+){_V}")
 _PLAIN = rf"(?:dc)?(?:{_V}|potential|spannung|ewe)(?:dc)?"
 _VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3}
 _WITHOUT_UNIT = re.compile(r"[euv]dc")  # as Gamry heads it, if the row of units is lost
-_NUMBERED = re.compile(r"(?<![a-z])(?:(cell|zelle)|z)[ _]?(\d+)", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?<![a-z])(?:(cell|zelle)[ _]?|z_?)(\d{1,3})(?![^\W_]|[.,]\d)", re.IGNORECASE)
 
 
 class Electrodes:
