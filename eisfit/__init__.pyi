@@ -1,5 +1,6 @@
 from .api.changes import compare as compare
 from .api.fits import fit as fit
+from .api.fits import fit_campaign as fit_campaign
 from .api.fits import fit_joint as fit_joint
 from .api.fits import read_spectra as read_spectra
 from .api.fits import read_spectrum as read_spectrum

@@ -3,9 +3,9 @@
 import pytest
 
 from eisfit.base.errors import ConfigError
+from eisfit.physics.trend import same_gas
 from eisfit.results.column import columns_of, find_column
 from eisfit.results.content import FitContent
-from eisfit.results.operating import same_gas
 from eisfit.results.state import split, telling_apart
 
 

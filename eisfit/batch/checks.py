@@ -1,22 +1,23 @@
 """The Kramers-Kronig check of files, as rows for output and as one plot."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, get_args
 
 from eisfit.api.inspection import check
-from eisfit.base.errors import SpectrumError
+from eisfit.base.errors import EisfitError, SpectrumError
 from eisfit.base.notice import Notice
-from eisfit.batch.job import Tell
+from eisfit.batch.gather import Inputs, Selection
+from eisfit.batch.job import Job, Tell
 from eisfit.config.settings import Config
 from eisfit.output.atomic import plot_format, require_distinct, write_atomically
+from eisfit.output.messages import Failures
 from eisfit.results.content import result_name, source_label
 from eisfit.results.origin import Origin
 from eisfit.spectra.check.kramers_kronig import DataCheck
 from eisfit.spectra.check.verdict import Grade
-from eisfit.spectra.read.reader import read_sweeps
 
 COLUMNS = (
     *("name", "source", "status", "message", "passed", "points", "suspect_points"),
@@ -28,18 +29,32 @@ Row = dict[str, Any]
 
 
 class CheckRun:
-    """Raises ConfigError if `plot` has an unknown format, or would replace one of `inputs`."""
+    """Raises ConfigError if `plot` has an unknown format, or would replace an input."""
 
-    def __init__(self, config: Config, plot: Path | None, inputs: Iterable[str | None]) -> None:
+    def __init__(self, config: Config, spectra: Sequence[str], plot: Path | None, tell: Tell) -> None:
+        self._inputs = Inputs(config, Selection(spectra=spectra), tell, for_model=False)
+        self.columns = [*COLUMNS, *(heading for heading in self._inputs.columns if heading not in COLUMNS)]
         if plot:
             plot_format(plot)
-            require_distinct([plot], inputs)
-        self._config, self._plot = config, plot
+            require_distinct([plot], self._inputs.files)
+        self._plot, self._tell = plot, tell
+        self._failures = Failures()
+        self.failed = False
         self._grades: Counter[str] = Counter()
         self._to_plot: list[tuple[str, DataCheck]] = []
 
-    def check_file(self, path: str) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
+    def rows(self) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
         """For each sweep: how to name it in a message, its row, and what the reader had to say."""
+        for job in self._inputs.jobs:
+            cells = {heading: job.conditions.get(heading) for heading in self.columns[len(COLUMNS) :]}
+            for label, row, notices in self._rows_of(job):
+                if row["status"] == "failed":
+                    self.failed = True
+                    self._failures.add(row["message"], label, job.source)
+                yield label, row | cells, notices
+
+    def _rows_of(self, job: Job) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
+        path = job.source
         blank = dict.fromkeys(COLUMNS) | {
             "name": result_name(path),
             "source": path,
@@ -47,17 +62,18 @@ class CheckRun:
             "ranges": [],
         }
         try:
-            sweeps = read_sweeps(path, self._config.read_options)
-        except SpectrumError as error:
+            if job.problem:
+                raise SpectrumError(job.problem)
+            sweeps = self._inputs.reader.read(job, for_model=False)
+        except EisfitError as error:
             yield source_label(path), blank | {"message": str(error).replace("\n", " ")}, ()
             return
         told: set[Notice] = set()
-        for sweep in sweeps:
+        for name, sweep, config in sweeps:
             origin = Origin.of_spectrum(sweep)
-            name = origin.name(with_sheet=self._config.read_options.takes_several_sheets)
             row = blank | {"name": name}
             try:
-                found = check(sweep, self._config)
+                found = check(sweep, config)
             except SpectrumError as error:
                 row |= {"message": str(error)}
             else:
@@ -67,11 +83,13 @@ class CheckRun:
             yield origin.label, row, tuple(notice for notice in sweep.notices if notice not in told)
             told.update(sweep.notices)
 
-    def conclude(self, tell: Tell) -> None:
+    def conclude(self) -> None:
         """Count the grades of a batch, and write the plot. Raises OutputError."""
+        for message in self._failures.take():
+            self._tell(message.level, message.text)
         if (total := self._grades.total()) > 1:
             counts = ", ".join(f"{self._grades[grade]} {grade}" for grade in GRADES if self._grades[grade])
-            tell("note", f"{total} spectra: {counts}.")
+            self._tell("note", f"{total} spectra: {counts}.")
         if not (self._plot and self._to_plot):
             return
         from eisfit.output.plots.check import check_figure
@@ -80,7 +98,7 @@ class CheckRun:
         checks = self._to_plot
         if len(checks) > MOST_PLOTTED:
             checks = sorted(checks, key=lambda one: -GRADES.index(one[1].grade))[:MOST_PLOTTED]
-            tell("note", f"{self._plot} shows {MOST_PLOTTED} of the {total} spectra, the worst first.")
+            self._tell("note", f"{self._plot} shows {MOST_PLOTTED} of the {total} spectra, the worst first.")
         write_atomically(self._plot, render(check_figure(checks), plot_format(self._plot)))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from eisfit.api.inspection import describes_a_cell, drt, drt_without_model
@@ -10,33 +9,27 @@ from eisfit.base.errors import EisfitError
 from eisfit.base.notice import Notice, first_few
 from eisfit.base.staging import LockedFileError
 from eisfit.base.version import __version__
-from eisfit.batch.conditions import Conditions
 from eisfit.batch.drt_files import DrtFiles
-from eisfit.batch.gather import gather_jobs
+from eisfit.batch.gather import Inputs, Selection
 from eisfit.batch.job import Job, Tell, internal_error
 from eisfit.batch.overlaps import Overlaps
 from eisfit.batch.plot_file import PlotFile
-from eisfit.config.loading import with_overrides
 from eisfit.config.settings import Config
-from eisfit.output.drt_summary import peaks_summary
-from eisfit.output.drt_tables import PeakTable, Record, drt_record
+from eisfit.output.drt_tables import PeakTable, Record, drt_record, peaks_summary
+from eisfit.output.messages import Failures
 from eisfit.output.summary_file import SummaryFile
 from eisfit.results.content import result_name
 from eisfit.results.origin import Origin
 from eisfit.spectra.drt.distribution import Drt, require_smoothing
-from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum
 
 MOST_NAMED = 8  # spectra for one kind of warning; about two lines
 
 
 @dataclass(frozen=True, kw_only=True)
-class DrtRequest:
+class DrtRequest(Selection):
     """The arguments of `eisfit drt`, other than the config and the look of what is printed."""
 
-    spectra: Sequence[str]
-    conditions_file: str | None
-    files_from: str | None
     folder: str | None  # None writes no files
     summary_file: str | None
     fit_model: bool
@@ -62,26 +55,21 @@ class DrtRun:
 
     def __init__(self, config: Config, request: DrtRequest, tell: Tell) -> None:
         require_smoothing(request.smoothing)
-        self._config, self._request, self._tell = config, request, tell
+        self._request, self._tell = request, tell
         self._named_by_kind: dict[tuple[str, str], dict[str, str]] = {}  # results' names, by label
         self._overlaps = Overlaps(tell)
         self.failed = False
-        conditions = None
-        if request.conditions_file:
-            conditions = Conditions(request.conditions_file, config.read_options.encoding)
-            self._tell_notices(conditions.source, conditions.source, conditions.notices)
-        self._conditions = conditions
-        self.table = PeakTable(self._parts(), conditions.columns if conditions else [])
-        render = partial(peaks_summary, self.table)
         self._summary = summary = (
-            SummaryFile(Path(request.summary_file), render) if request.summary_file else None
+            SummaryFile(Path(request.summary_file), lambda *given: peaks_summary(self.table, *given))
+            if request.summary_file
+            else None
         )
-        others = [path for path in (config.source, request.conditions_file, request.files_from) if path]
-        not_spectra = [*others, *([str(summary.path)] if summary and summary.is_earlier_one else [])]
-        self._jobs = gather_jobs(
-            request.spectra, conditions, request.files_from, not_spectra, None, tell, config.read_options
-        )
-        inputs = [*others, *(job.source for job in (self._jobs if isinstance(self._jobs, list) else []))]
+        outputs = [str(summary.path)] if summary and summary.is_earlier_one else []
+        self._for_model = request.fit_model and bool(describes_a_cell(config) or request.conditions_file)
+        self._inputs = Inputs(config, request, tell, for_model=self._for_model, outputs=outputs)
+        self._failures = Failures()
+        self.table = PeakTable(self._parts(), self._inputs.columns)
+        inputs = self._inputs.files
         if summary:
             summary.require_distinct(inputs)
         self._plot = PlotFile[tuple[str, Drt]](request.plot_file, inputs) if request.plot_file else None
@@ -90,7 +78,7 @@ class DrtRun:
         )
 
     def _parts(self) -> Sequence[str]:
-        if not (self._request.fit_model and (describes_a_cell(self._config) or self._conditions)):
+        if not self._for_model:
             return ()
         from eisfit.physics.losses import part_names
 
@@ -98,12 +86,14 @@ class DrtRun:
 
     def outcomes(self) -> Iterator[DrtOutcome]:
         """Each sweep under its final name, once it is saved. Raises OutputError."""
-        for job in self._jobs:
+        for job in self._inputs.jobs:
             for outcome in self._outcomes_of(job):
                 outcome = self._saved(job, outcome)
                 if outcome.found is None:
                     self.failed = True
-                    self._tell("error", outcome.record["message"])
+                    self._failures.add(outcome.record["message"], outcome.label, job.source)
+                    if self._inputs.is_stream:
+                        self._tell_failures()
                 else:
                     self._overlaps.add(outcome.origin, job.conditions)
                     self._tell_notices(outcome.label, outcome.record["name"], outcome.found.notices)
@@ -130,19 +120,16 @@ class DrtRun:
             yield _unread(job, job.problem)
             return
         try:
-            origin = f"with {self._request.conditions_file} for {job.source}"
-            config = with_overrides(self._config, job.overrides, origin)
-            raw = read_bytes(job.source) if job.raw is None else job.raw
-            sweeps = parse_sweeps(raw, job.source, config.read_options)
+            sweeps = self._inputs.reader.read(job, for_model=self._for_model)
         except EisfitError as error:
             yield _unread(job, str(error))
             return
-        for sweep in sweeps:
+        for name, sweep, config in sweeps:
             found = self._solve(sweep, config)
             if isinstance(found, Drt):
-                found = replace(found, notices=(*found.notices, *job.doubts.notices(config)))
+                found = replace(found, notices=(*found.notices, *job.notices))
             place = Origin.of_spectrum(sweep, job.path_id)
-            yield _outcome(job, place, job.result_name(place, config), found)
+            yield _outcome(job, place, name, found)
 
     def _solve(self, sweep: Spectrum, config: Config) -> Drt | str:
         try:
@@ -162,6 +149,10 @@ class DrtRun:
             if len(named) == 1 or self._request.verbose:
                 self._tell(notice.level, f"{label}: {notice.message} [{notice.code}]")
 
+    def _tell_failures(self) -> None:
+        for message in self._failures.take():
+            self._tell(message.level, message.text)
+
     def conclude(self) -> None:
         """Draw the series, and tell what was held back, left over and written."""
         repeated = {kind: [*named.values()] for kind, named in self._named_by_kind.items() if len(named) > 1}
@@ -169,10 +160,8 @@ class DrtRun:
             for (level, code), names in repeated.items():
                 self._tell(level, f"[{code}] concerns {len(names)} spectra: {first_few(names, MOST_NAMED)}.")
             self._tell("note", "--verbose prints every spectrum's own warnings and notes.")
-        if (conditions := self._conditions) and (unused := conditions.unused_files):
-            self._tell(
-                "warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}."
-            )
+        self._inputs.conclude()
+        self._tell_failures()
         if self._files:
             self._files.conclude()
         if self._summary:

@@ -4,8 +4,9 @@ import gc
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from eisfit.base.errors import EisfitError
 from eisfit.config.settings import Config
 from eisfit.fitting.measurement import prepare
 from eisfit.results.content import FitContent
@@ -51,6 +52,13 @@ def member(spectrum: Spectrum, config: Config) -> "Search":
     from eisfit.fitting.search.locate import locate
 
     return locate(measurement, for_joint_fit=True)
+
+
+def campaign(*arguments: Any, **options: Any) -> list[FitContent | EisfitError]:
+    _load_libraries()
+    from eisfit.campaign.fit import fit_campaign
+
+    return fit_campaign(*arguments, **options)
 
 
 def joint(members: Sequence["Search"]) -> list[FitContent]:

@@ -1,72 +1,68 @@
-"""Which jobs are fitted together under `--joint-by`."""
+"""Which spectra are one state, under `--joint-by`, or `--series` and `--specimen`."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 from eisfit.base.errors import ConfigError
 from eisfit.base.notice import first_few
-from eisfit.batch.job import Job, JointJob, Tell
-from eisfit.config.files import parse_value
-from eisfit.config.messages import did_you_mean
-from eisfit.config.table_columns import key_and_unit
-from eisfit.spectra.read.cells.numbers import as_text
+from eisfit.batch.job import Task, Tell
+from eisfit.config.vocabulary import names_a_specimen
+from eisfit.results.column import Column, columns_of, find_column
+from eisfit.results.state import split, telling_apart
 
 
-def find_column(name: str, columns: Sequence[str], table: str) -> str:
-    """The heading that the user means, who may leave out its capitals and its unit. Raises ConfigError."""
-    if name in columns:
-        return name
-    matches = [column for column in columns if name.lower() in (column.lower(), key_and_unit(column)[0])]
-    if len(matches) == 1:
-        return matches[0]
-    if near := did_you_mean(name, columns):
-        mend = f'Did you mean "{near}"?'
-    else:
-        mend = f"Give one of {', '.join(columns)}." if columns else "Add it to the table."
-    raise ConfigError(f'--joint-by {name}: {table} has no such column beside "file". {mend}')
+class Grouping:
+    """`wanted` has the option and the name of each column. Raises ConfigError."""
+
+    def __init__(self, tasks: Sequence[Task], wanted: Sequence[tuple[str, str]], tell: Tell) -> None:
+        spectra = [replace(task.identity, config=task.config.resolved()) for task in tasks]
+        columns = columns_of(spectra)
+        self.columns = [find_column(name, columns, option) for option, name in wanted]
+        # In the table's order, so that --resume does not depend on that of the options.
+        self._chosen = [column for column in columns if column in self.columns]
+        for (option, _), column in zip(wanted, self.columns, strict=True):
+            if empty := [one.label for one, text in zip(spectra, column.texts, strict=True) if not text]:
+                mend = "Leave those out, or set data.date_order" if column.key == "started" else "Fill it in"
+                raise ConfigError(
+                    f'"{column.key}" is empty for {first_few(empty, 3)}. {mend}, as {option} groups by it.'
+                )
+            if column.remark:
+                tell("warning", column.remark)
+        self.states = split(range(len(tasks)), self._chosen)
+        repeats: dict[str, str] = {}
+        for state in self.states:
+            for key, (i, k) in telling_apart(spectra, state, columns).items():
+                facts = (
+                    f"{self.label(state)}: {spectra[i].name} and {spectra[k].name} are at the same current "
+                    f'and gas, but differ in "{key}"'
+                )
+                more = f"--joint-by {_quoted(key)}"
+                if wanted[0][0] != "--joint-by":
+                    more = f"--specimen {_quoted(key)} if it names the cell, or else --series {_quoted(key)}"
+                # One spectrum more beside a set of currents is most often a repeat.
+                sizes = [len(part) for part in split(state, [find_column(key, columns, "")])]
+                if sorted(sizes)[-2] > 1 or max(sizes) == 1 or names_a_specimen(key):
+                    raise ConfigError(
+                        f"{facts}, so they are not one state. Add {more}. If they are repeats, head that "
+                        f'column "repeat" or "logged {key}".'
+                    )
+                repeats.setdefault(
+                    key, f"{facts}. Such spectra are taken as repeats. If they are not, add {more}."
+                )
+        for message in repeats.values():
+            tell("warning", message)
+
+    def label(self, state: Sequence[int]) -> str:
+        """As in "cell = A, hours = 500"."""
+        return ", ".join(f"{column.key} = {column.texts[state[0]]}" for column in self._chosen)
 
 
-def group_jobs(jobs: Iterable[Job], columns: Sequence[str], table: str, tell: Tell) -> list[JointJob]:
-    """One for each combination of the columns' values, in order of first appearance. Raises ConfigError."""
-    listed = list(jobs)
-    for column in columns:
-        _check_column(listed, column, table, tell)
-    groups: dict[tuple[str | None, ...], dict[int, Job]] = defaultdict(dict)
-    for place, job in enumerate(listed):
-        groups[tuple(_value(job, column) for column in columns)][place] = job
-    return [
-        JointJob(
-            members, ", ".join(f"{column} = {value}" for column, value in zip(columns, values, strict=True))
-        )
-        for values, members in groups.items()
-    ]
+def labels_of(column: Column) -> list[str]:
+    """One spelling for each value, as 450 mA and 0.45 A are one."""
+    firsts: dict[object, str] = {}
+    pairs = zip(column.texts, column.places, strict=True)
+    return [firsts.setdefault(text if place is None else place, text) for text, place in pairs]
 
 
-def _value(job: Job, column: str) -> str | None:
-    """None gathers the files without a row, which fail on their own."""
-    return as_text(job.conditions[column]).strip() if column in job.conditions else None
-
-
-def _check_column(jobs: list[Job], column: str, table: str, tell: Tell) -> None:
-    if empty := [job.source for job in jobs if _value(job, column) == ""]:
-        raise ConfigError(
-            f'{table}: "{column}" is empty for {first_few(empty, 3)}. Fill it in, as --joint-by groups the '
-            "files by it."
-        )
-    for first, other in _equal_numbers(filter(None, dict.fromkeys(_value(job, column) for job in jobs))):
-        tell(
-            "warning",
-            f'{table}: "{column}" holds both {first} and {other}, which are fitted apart. '
-            "Write them alike to fit them together.",
-        )
-
-
-def _equal_numbers(values: Iterable[str]) -> list[tuple[str, str]]:
-    """500 and 500.0 are probably one age, but 1.1 and 1.10 may be two cells."""
-    spellings: dict[float, str] = {}
-    return [
-        (first, value)
-        for value in values
-        if isinstance(number := parse_value(value), int | float)
-        and (first := spellings.setdefault(number, value)) != value
-    ]
+def _quoted(key: str) -> str:
+    return key if key.replace(".", "").isidentifier() else f'"{key}"'

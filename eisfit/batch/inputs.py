@@ -2,13 +2,14 @@
 
 import glob
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from itertools import filterfalse
 
 from eisfit.base.errors import ConfigError, SpectrumError
 from eisfit.base.notice import first_few
 from eisfit.base.ordering import natural_order
 from eisfit.base.paths import canonical, path_key
+from eisfit.batch.job import Tell
 from eisfit.results.store import DRT_TABLES, PARAMETERS, POINTS
 from eisfit.spectra.read.content import holds_conditions, holds_spectrum
 from eisfit.spectra.read.options import ReadOptions
@@ -28,11 +29,12 @@ def is_office_lock(path: str) -> bool:
 
 
 def expand(
-    arguments: Iterable[str], not_spectra: Iterable[str], tell: Callable[[str], None], options: ReadOptions
+    arguments: Iterable[str], not_spectra: Iterable[str], tell: Tell, options: ReadOptions, depth: int = 0
 ) -> list[str]:
     """Each file once, in the order given. What matches nothing stays, to be reported as missing.
 
     Windows shells leave patterns to the program. A file whose own name looks like one is taken as it is.
+    A folder is searched to the `depth` below its top.
     """
     known = set(map(path_key, not_spectra))
     given = list(arguments)
@@ -44,7 +46,7 @@ def expand(
         spectra = [path for path in matches if not _is_conditions_table(path, options)] or matches
         _tell_passed_over(argument, set(matches) - set(spectra), tell)
         for path in spectra or [argument]:
-            for file in _in_folder(path, known, tell, options) if os.path.isdir(path) else [path]:
+            for file in _in_folder(path, known, tell, options, depth) if os.path.isdir(path) else [path]:
                 paths.setdefault(canonical(file), file)
     return list(paths.values())
 
@@ -59,13 +61,19 @@ def _matches(pattern: str, known: set[str]) -> list[str]:
     return sorted(list(filter(os.path.isfile, matches)) or matches, key=natural_order)
 
 
-def _in_folder(folder: str, known: set[str], tell: Callable[[str], None], options: ReadOptions) -> list[str]:
+def _entries(folder: str, depth: int) -> Iterator[str]:
     try:
         names = sorted(os.listdir(folder), key=natural_order)
     except OSError as error:
         raise ConfigError(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.") from None
-    names = [name for name in names if not (name.startswith(".") or is_office_lock(name))]
-    paths = [path for name in names if path_key(path := os.path.join(folder, name)) not in known]
+    for name in names:
+        if not (name.startswith(".") or is_office_lock(name)):
+            path = os.path.join(folder, name)
+            yield from _entries(path, depth - 1) if depth and os.path.isdir(path) else [path]
+
+
+def _in_folder(folder: str, known: set[str], tell: Tell, options: ReadOptions, depth: int) -> list[str]:
+    paths = [path for path in _entries(folder, depth) if path_key(path) not in known]
     files = [path for path in paths if os.path.isfile(path) and not path.lower().endswith(NOT_SPECTRA)]
     files = [path for path in files if not _is_conditions_table(path, options)]
     if not files:
@@ -76,9 +84,12 @@ def _in_folder(folder: str, known: set[str], tell: Callable[[str], None], option
     return files
 
 
-def _tell_passed_over(argument: str, paths: set[str], tell: Callable[[str], None]) -> None:
+def _tell_passed_over(argument: str, paths: set[str], tell: Tell) -> None:
     if paths:
-        tell(f"{argument}: passed over {first_few([os.path.basename(path) for path in sorted(paths)], 3)}.")
+        tell(
+            "note",
+            f"{argument}: passed over {first_few([os.path.basename(path) for path in sorted(paths)], 3)}.",
+        )
 
 
 def _is_conditions_table(path: str, options: ReadOptions) -> bool:

@@ -5,15 +5,20 @@ import json
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
+from eisfit.base.notice import Notice
 from eisfit.base.version import __version__
-from eisfit.batch.row_doubts import RowDoubts
+from eisfit.batch.headings import Unapplied
 from eisfit.config.settings import Config
+from eisfit.fitting.measurement import input_record
 from eisfit.results.content import FitContent, FittedPoints, result_name
-from eisfit.results.origin import Origin
 from eisfit.results.records import InputRecord
 from eisfit.results.store import ResultStore, path_id
+from eisfit.spectra.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from eisfit.batch.reading import Reader
 
 Tell = Callable[[str, str], None]  # takes "error", "warning" or "note", and a message for the user
 
@@ -21,16 +26,19 @@ Tell = Callable[[str, str], None]  # takes "error", "warning" or "note", and a m
 @dataclass(frozen=True)
 class Job:
     source: str
-    overrides: dict[str, object] = field(default_factory=dict)  # of the config, from the conditions table
-    conditions: dict[str, str | float] = field(default_factory=dict)  # the table's row as typed
+    overrides: dict[str, object] = field(default_factory=dict)  # of the config, from its row and its name
+    conditions: dict[str, str | float] = field(default_factory=dict)  # its cells, as typed
     problem: str | None = None  # why it cannot be fitted, if that is known beforehand
     raw: bytes | None = None  # standard input, which a worker cannot read
-    doubts: RowDoubts = field(default_factory=RowDoubts)
+    unapplied: tuple[Unapplied, ...] = ()
+    notices: tuple[Notice, ...] = ()  # about its row
     is_one_of_sheets: bool = False  # other rows of the conditions table take other sheets of its file
     row: int | None = None  # of the conditions table, counted from 1
 
-    def result_name(self, origin: Origin, config: Config) -> str:
-        return origin.name(with_sheet=self.is_one_of_sheets or config.read_options.takes_several_sheets)
+    @property
+    def has_current(self) -> bool:
+        keys = {key.removesuffix(".value") for key in self.overrides}
+        return not keys.isdisjoint(("operation.current", "operation.current_density"))
 
     @property
     def folder_name(self) -> str:
@@ -42,8 +50,26 @@ class Job:
 
 
 @dataclass(frozen=True)
+class Task:
+    """One spectrum of a job, once it is read."""
+
+    job: Job
+    name: str
+    spectrum: Spectrum
+    config: Config
+    settings_sha256: str
+
+    @property
+    def identity(self) -> FitContent:
+        """What is known of the result before the fit."""
+        job, own = self.job, input_record(self.spectrum)
+        record = InputRecord(**own, path_id=job.path_id, row=job.row, settings_sha256=self.settings_sha256)
+        return FitContent(self.name, job.source, conditions=job.conditions, input=record)
+
+
+@dataclass(frozen=True)
 class JointJob:
-    members: dict[int, Job]  # by their place in the input
+    members: dict[int, Task]  # by their place among the spectra of the input
     group: str | None = None  # as in "hours = 500"; None where all the input is one joint fit
 
     @property
@@ -59,9 +85,7 @@ Work = Job | JointJob  # what one worker does in one go
 class Plan:
     """What all jobs of a run have in common. It goes to every worker, so it holds plain data only."""
 
-    config_source: str
-    config_tree: dict[str, Any]
-    conditions_source: str | None
+    reader: "Reader"
     store: ResultStore | None
     plot: bool
     resume: bool
@@ -76,7 +100,7 @@ class Outcome:
     resumed: bool = False
     config_at_fault: bool = False
     points: FittedPoints | None = None  # only if the plan keeps them
-    place: int = 0  # of its job in the input, if it comes of a JointJob
+    place: int = 0  # among the spectra of the input, if it is fitted with others
 
 
 def digest(*parts: object) -> str:
@@ -99,6 +123,7 @@ def failure(
 
 
 def failures(work: Work, message: str) -> list[Outcome]:
-    """One for each of its files."""
-    members = work.members if isinstance(work, JointJob) else {0: work}
-    return [replace(failure(job, message), place=place) for place, job in members.items()]
+    """One for each of its spectra, as far as they are known."""
+    if isinstance(work, Job):
+        return [failure(work, message)]
+    return [replace(failure(one.job, message, one.identity), place=i) for i, one in work.members.items()]

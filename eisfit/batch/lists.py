@@ -42,15 +42,15 @@ def _arriving_lines() -> Iterator[bytes]:
 
 
 def _path_in(line: bytes) -> str:
-    """The bytes do not name their code page, so the reading that is a file decides."""
-    readings = []
+    """The bytes do not name their code page, so the one that gives a file decides."""
+    spellings = []
     for encoding in ("utf-8", *console_code_pages()):
         with suppress(UnicodeDecodeError, LookupError):
-            readings.append(line.decode(encoding))
-    readings.append(decode_text(line))  # the ANSI page, in which most Windows programs write
+            spellings.append(line.decode(encoding))
+    spellings.append(decode_text(line))  # the ANSI page, in which most Windows programs write
     with suppress(UnicodeDecodeError):
-        readings.append(os.fsdecode(line))
-    paths = [_cleaned(reading) for reading in readings]
+        spellings.append(os.fsdecode(line))
+    paths = [_cleaned(text) for text in spellings]
     return next(filter(os.path.lexists, paths), paths[0])
 
 

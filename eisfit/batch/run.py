@@ -1,22 +1,23 @@
 """What `eisfit fit` does: gather the jobs, run them, save and show each outcome."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
-from copy import deepcopy
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Protocol
 
 from eisfit.api.result import with_methods
 from eisfit.base.errors import ConfigError, OutputError
 from eisfit.base.notice import first_few
+from eisfit.batch.campaign import run_campaign
 from eisfit.batch.conditions import Conditions
-from eisfit.batch.gather import gather_jobs
-from eisfit.batch.groups import find_column, group_jobs
-from eisfit.batch.job import JointJob, Outcome, Plan, Tell
+from eisfit.batch.gather import Inputs, Selection
+from eisfit.batch.groups import Grouping, labels_of
+from eisfit.batch.job import Job, JointJob, Outcome, Plan, Task, Tell
 from eisfit.batch.plot_file import PlotFile
 from eisfit.batch.revision import Revision
+from eisfit.batch.runner import tasks_of
 from eisfit.batch.saver import Saver
 from eisfit.batch.schedule import run_jobs
 from eisfit.config.loading import with_overrides
@@ -28,19 +29,18 @@ from eisfit.results.store import ResultStore
 
 
 @dataclass(frozen=True, kw_only=True)
-class FitRequest:
+class FitRequest(Selection):
     """The arguments of `eisfit fit`, other than the config and the look of what is printed."""
 
-    spectra: Sequence[str]
-    conditions_file: str | None
-    files_from: str | None
     folder: str | None  # None writes no files
     summary_file: str | None
     workers: int | None
     plot: bool
     plot_file: Path | None
     joint: bool
-    joint_by: Sequence[str]  # columns of the conditions table
+    joint_by: Sequence[str]  # columns, as are the next two
+    series: Sequence[str]
+    specimen: str | None
     resume: bool
 
 
@@ -53,8 +53,8 @@ class Watcher(Protocol):
     def show(self, result: FitContent) -> None:
         """A result under its final name, or one that could not be saved."""
 
-    def advance(self) -> None:
-        """All sweeps of a job are done."""
+    def advance(self, done: int, total: int | None) -> None:
+        """How far the run is, in steps of any kind."""
 
 
 class FitRun:
@@ -62,80 +62,105 @@ class FitRun:
 
     def __init__(self, config: Config, request: FitRequest, tell: Tell) -> None:
         self.request, self._tell = request, tell
-        conditions = None
-        if request.conditions_file:
-            conditions = Conditions(request.conditions_file, config.read_options.encoding)
-            for notice in conditions.notices:
-                tell(notice.level, f"{conditions.source}: {notice.message} [{notice.code}]")
-        self._conditions = conditions
-        if conditions is None and config.current_setting.given is not None:
-            config.require_values(fitting=True)
-        other_inputs = [path for path in (config.source, request.conditions_file, request.files_from) if path]
         store = ResultStore(Path(request.folder)) if request.folder else None
         self._summary = summary = SummaryFile(Path(request.summary_file)) if request.summary_file else None
-        not_spectra = [*other_inputs, *([str(summary.path)] if summary and summary.is_earlier_one else [])]
-        self.jobs = gather_jobs(
-            request.spectra, conditions, request.files_from, not_spectra, store, tell, config.read_options
-        )
-        listed = self.jobs if isinstance(self.jobs, list) else []
-        inputs = [*other_inputs, *(job.source for job in listed)]
+        outputs = [str(summary.path)] if summary and summary.is_earlier_one else []
+        self.inputs = inputs = Inputs(config, request, tell, for_model=True, outputs=outputs)
+        if not inputs.reader.columns_source and config.current_setting.given is not None:
+            config.require_values(fitting=True)
         if summary:
-            summary.require_distinct(inputs)
-        self._plot = PlotFile[FitContent](request.plot_file, inputs) if request.plot_file else None
-        self._joint_jobs = self._grouped()
-        self.plan = Plan(
-            config.source,
-            config.tree,
-            request.conditions_file,
-            store,
-            request.plot,
-            request.resume,
-            bool(self._plot),
-        )
-        self._listed, self._revision = listed, None
+            summary.require_distinct(inputs.files)
+        self._plot = PlotFile[FitContent](request.plot_file, inputs.files) if request.plot_file else None
+        self.plan = Plan(inputs.reader, store, request.plot, request.resume, bool(self._plot))
+        self._revision = None
         if store:
-            rows = deepcopy(conditions).all_jobs() if conditions else []  # giving a job marks its row as used
+            store.protect(inputs.files)
+            rows = inputs.conditions.all_jobs() if inputs.conditions else []
             self._revision = Revision(store.folder, config.tree, request.conditions_file, rows)
         self.saver = Saver(store, self._revision, tell)
         self.takes_several_sheets = config.read_options.takes_several_sheets
-        self.reported = _reported(config, conditions)
-        self.condition_columns = conditions.columns if conditions else []
+        self.reported = _reported(config, inputs.conditions)
+        self._jobs = map(self._protected, inputs.jobs) if inputs.is_stream else inputs.listed
+        # A fit of several spectra waits for the end of a stream of paths, and reads all files first.
+        self.tasks: dict[int, Task] = {}
+        self._unread: list[Outcome] = []
+        self.grouping: Grouping | None = None
+        wanted = [("--joint-by", name) for name in request.joint_by]
+        wanted += [("--series", name) for name in request.series]
+        wanted += [("--specimen", request.specimen)] if request.specimen else []
+        self._is_joint = bool(wanted or request.joint)
+        if self._is_joint:
+            self._read_all()
+        if wanted and self.tasks:
+            self.grouping = Grouping(list(self.tasks.values()), wanted, tell)
+
+    def _protected(self, job: Job) -> Job:
+        if self.plan.store:
+            self.plan.store.protect([job.source])
+        return job
+
+    def _read_all(self) -> None:
+        jobs = list(self._jobs)
+        self.plan = replace(self.plan, reader=replace(self.plan.reader, jobs=jobs))
+        for place, entry in enumerate(entry for job in jobs for entry in tasks_of(self.plan, job)):
+            if isinstance(entry, Task):
+                self.tasks[place] = entry
+            else:
+                self._unread.append(replace(entry, place=place))
 
     def carry_out(self, watcher: Watcher) -> None:
         """Fit, save and show each spectrum, in the order of the jobs. Raises OutputError."""
         if self._revision:
-            self._revision.begin(self._listed)
+            self._revision.begin(self.inputs.listed)
         try:
-            if self._joint_jobs is None:
-                self._carry_out_singly(watcher)
+            if self._is_joint:
+                self._carry_out_jointly(watcher)
             else:
-                self._carry_out_jointly(self._joint_jobs, watcher)
+                self._carry_out_singly(watcher)
         finally:
             if self._revision and (outdated := self._revision.end()):
                 message = "Earlier results stay in the folder, but compare and report now leave them out"
                 self._tell("note", f"{message}: {first_few(outdated, 5)}.")
 
     def _carry_out_singly(self, watcher: Watcher) -> None:
-        with closing(run_jobs(self.plan, self.jobs, self.request.workers)) as by_job:
-            for outcomes in by_job:
+        total = None if self.inputs.is_stream else len(self.inputs.listed)
+        with closing(run_jobs(self.plan, self._jobs, self.request.workers)) as by_job:
+            for done, outcomes in enumerate(by_job, 1):
                 for outcome in outcomes:
                     self._show(self._saved(outcome, watcher), watcher)
-                watcher.advance()
+                watcher.advance(done, total)
 
-    def _carry_out_jointly(self, joint_jobs: list[JointJob], watcher: Watcher) -> None:
+    def _carry_out_jointly(self, watcher: Watcher) -> None:
         """A group is saved as soon as it is done. Only the showing waits for the rows above."""
-        waiting: dict[int, list[FitContent]] = defaultdict(list)
-        shown = 0
-        with closing(run_jobs(self.plan, joint_jobs, self.request.workers)) as by_group:
-            for outcomes in by_group:
-                for outcome in outcomes:
-                    if outcome.place not in waiting:
-                        watcher.advance()
-                    waiting[outcome.place].append(self._saved(outcome, watcher))
+        waiting: dict[int, FitContent] = {}
+        shown, total = 0, len(self.tasks) + len(self._unread)
+        with closing(self._joint_outcomes(watcher)) as outcomes:
+            for done, outcome in enumerate(outcomes, 1):
+                waiting[outcome.place] = self._saved(outcome, watcher)
+                watcher.advance(done, total)
                 while shown in waiting:
-                    for result in waiting.pop(shown):
-                        self._show(result, watcher)
+                    self._show(waiting.pop(shown), watcher)
                     shown += 1
+
+    def _joint_outcomes(self, watcher: Watcher) -> Generator[Outcome, None, None]:
+        yield from self._unread
+        request, grouping, places = self.request, self.grouping, list(self.tasks)
+        if grouping and not request.joint_by:
+            cells = list(map(labels_of, grouping.columns))
+            specimens: Sequence[str | None] = cells.pop() if request.specimen else [None] * len(places)
+            labels = [
+                (specimen, tuple(column[i] for column in cells)) for i, specimen in enumerate(specimens)
+            ]
+            yield from run_campaign(self.plan, self.tasks, labels, request.workers, watcher.advance)
+            return
+        groups = [JointJob(self.tasks)] if self.tasks else []
+        if grouping:
+            groups = [
+                JointJob({places[i]: self.tasks[places[i]] for i in state}, grouping.label(state))
+                for state in grouping.states
+            ]
+        with closing(run_jobs(self.plan, groups, request.workers)) as by_group:
+            yield from chain.from_iterable(by_group)
 
     def _show(self, result: FitContent, watcher: Watcher) -> None:
         watcher.show(result)
@@ -153,24 +178,9 @@ class FitRun:
             raise
         return replace(result, points=outcome.points) if outcome.points and result.status == "ok" else result
 
-    def _grouped(self) -> list[JointJob] | None:
-        """None if each spectrum is fitted alone. A joint fit waits for the end of a stream of paths."""
-        if self.request.joint:
-            return [JointJob(dict(enumerate(self.jobs)))]
-        if not self.request.joint_by or self._conditions is None:
-            return None
-        table = self._conditions.source
-        chosen = {find_column(name, self._conditions.columns, table) for name in self.request.joint_by}
-        # In the table's order, so that --resume does not depend on that of the options.
-        columns = [column for column in self._conditions.columns if column in chosen]
-        return group_jobs(self.jobs, columns, table, self._tell)
-
     def conclude(self) -> None:
         """Tell what was left over, skipped, written and failed, and write the summary and the plot."""
-        if (conditions := self._conditions) and (unused := conditions.unused_files):
-            self._tell(
-                "warning", f"{conditions.source}: no file was given for the rows of {first_few(unused, 5)}."
-            )
+        self.inputs.conclude()
         self.saver.conclude()
         if self._summary and self.saver.config_faults < self.saver.total:
             self._summary.write(result.source for result in self._summary.results)
@@ -187,12 +197,12 @@ def _reported(config: Config, conditions: Conditions | None) -> dict[str, Settin
     if config.is_blocking and not conditions:
         reported = {name: replace(s, vary=s.vary and name in config.relevant) for name, s in reported.items()}
     if not conditions or not any(
-        key.startswith("profiles.") or ".vary" in key for key, _ in conditions.keys.values()
+        key.startswith("profiles.") or ".vary" in key for key, _ in conditions.headings.keys.values()
     ):
         return reported
     for row in conditions.rows:
         with suppress(ConfigError):  # that file's own outcome will say so
-            own = with_overrides(config, conditions.overrides(row)).reported
+            own = with_overrides(config, conditions.headings.overrides(row)).reported
             reported |= {
                 name: setting for name, setting in own.items() if setting.vary or name not in reported
             }

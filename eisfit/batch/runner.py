@@ -1,81 +1,46 @@
 """Carry out jobs: read, fit, and render the files. A bad input becomes a failed outcome."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from eisfit.base.errors import ConfigError, EisfitError
 from eisfit.base.notice import Notice
 from eisfit.batch import fits
-from eisfit.batch.job import Job, JointJob, Outcome, Plan, Work, digest, failure, internal_error
-from eisfit.config.loading import build_config, load_config
-from eisfit.config.settings import Config
+from eisfit.batch.job import Job, JointJob, Outcome, Plan, Task, Work, digest, failure, internal_error
 from eisfit.config.slips import config_notices
 from eisfit.output.tables import parameters_csv
 from eisfit.results.content import FitContent
-from eisfit.results.origin import Origin
 from eisfit.results.points_file import points_csv
-from eisfit.results.records import InputRecord
 from eisfit.results.store import PARAMETERS, PLOT, POINTS
-from eisfit.spectra.read.reader import parse_sweeps, read_bytes
-from eisfit.spectra.spectrum import Spectrum
 
 
-@dataclass(frozen=True)
-class _Task:
-    """One sweep of a job."""
-
-    job: Job
-    spectrum: Spectrum
-    config: Config
-    settings_sha256: str
-
-    @property
-    def identity(self) -> FitContent:
-        """What is known of the result before the fit: its name and its input."""
-        origin = Origin.of_spectrum(self.spectrum)
-        record = InputRecord(
-            sha256=self.spectrum.sha256,
-            sweep=origin.sweep,
-            sweeps=origin.sweeps,
-            path_id=self.job.path_id,
-            row=self.job.row,
-            settings_sha256=self.settings_sha256,
-            **origin.sheet_keys,
-        )
-        return FitContent(self.job.result_name(origin, self.config), origin.source, input=record)
-
-
-def _failed(plan: Plan, job: Job, error: Exception, identity: FitContent | None = None) -> Outcome:
+def failed(plan: Plan, job: Job, error: Exception, identity: FitContent | None = None) -> Outcome:
     message = str(error) if isinstance(error, EisfitError) else internal_error(job.source, error)
-    at_fault = isinstance(error, ConfigError) and plan.conditions_source is None
+    at_fault = isinstance(error, ConfigError) and plan.reader.columns_source is None
     return failure(job, message, identity, config_at_fault=at_fault)
 
 
-def _failed_fit(plan: Plan, task: _Task, error: Exception) -> Outcome:
+def failed_fit(plan: Plan, task: Task, error: Exception) -> Outcome:
     """With the doubts about its settings, as one of them may be the cause."""
-    outcome = _failed(plan, task.job, error, task.identity)
-    notices = task.job.doubts.notices(task.config, failed=True) + config_notices(task.config, fitting=True)
+    outcome = failed(plan, task.job, error, task.identity)
+    notices = (*task.job.notices, *config_notices(task.config, fitting=True))
     warnings = tuple(notice for notice in notices if notice.level == "warning")
     return replace(outcome, result=replace(outcome.result, warnings=warnings))
 
 
-def _tasks(plan: Plan, job: Job) -> list[_Task] | list[Outcome]:
+def tasks_of(plan: Plan, job: Job) -> list[Task] | list[Outcome]:
     if job.problem:
         return [failure(job, job.problem)]
     try:
-        origin = f"with {plan.conditions_source} for {job.source}"
-        config = build_config(plan.config_source, plan.config_tree, job.overrides, origin)
-        raw = read_bytes(job.source) if job.raw is None else job.raw
-        settings = digest(config.resolved(), job.conditions)
         return [
-            _Task(job, sweep, config, settings)
-            for sweep in parse_sweeps(raw, job.source, config.read_options)
+            Task(job, name, sweep, config, digest(config.resolved(), job.conditions, str(sweep.started)))
+            for name, sweep, config in plan.reader.read(job)
         ]
     except Exception as error:
-        return [_failed(plan, job, error)]
+        return [failed(plan, job, error)]
 
 
-def _resumed(plan: Plan, task: _Task) -> Outcome | None:
+def _resumed(plan: Plan, task: Task) -> Outcome | None:
     if not (plan.resume and plan.store):
         return None
     stored = plan.store.finished(task.identity, task.job.folder_name, parameters_csv, with_plot=plan.plot)
@@ -85,13 +50,10 @@ def _resumed(plan: Plan, task: _Task) -> Outcome | None:
     return Outcome(replace(stored, points=None), task.job.folder_name, resumed=True, points=points)
 
 
-def _rendered(plan: Plan, task: _Task, result: FitContent) -> Outcome:
+def rendered(plan: Plan, task: Task, result: FitContent) -> Outcome:
     identity = task.identity
     placed = replace(result, name=identity.name, conditions=task.job.conditions, input=identity.input)
-    if task.job.doubts and result.config:
-        # The result's config, as the current may have come from the file.
-        doubts = task.job.doubts.notices(load_config(result.config))
-        placed = replace(placed, warnings=(*doubts, *placed.warnings))
+    placed = replace(placed, warnings=(*task.job.notices, *placed.warnings))
     # As it will be read back, with None for what is not finite, so that a resumed run prints the same.
     stored = FitContent.from_dict(placed.to_dict())
     companions = {}
@@ -114,7 +76,7 @@ def run_job(plan: Plan, job: Work) -> Iterator[Outcome]:
     if isinstance(job, JointJob):
         yield from _run_joint(plan, job)
         return
-    for task in _tasks(plan, job):
+    for task in tasks_of(plan, job):
         if isinstance(task, Outcome):
             yield task
         elif resumed := _resumed(plan, task):
@@ -123,34 +85,44 @@ def run_job(plan: Plan, job: Work) -> Iterator[Outcome]:
             yield _fitted(plan, task)
 
 
-def _fitted(plan: Plan, task: _Task) -> Outcome:
+def _fitted(plan: Plan, task: Task) -> Outcome:
     try:
-        return _rendered(plan, task, fits.single(task.spectrum, task.config))
+        return rendered(plan, task, fits.single(task.spectrum, task.config))
     except Exception as error:
-        return _failed_fit(plan, task, error)
+        return failed_fit(plan, task, error)
 
 
 def _run_joint(plan: Plan, joint: JointJob) -> Iterator[Outcome]:
     """Spectra that cannot be fitted alone fail, and the rest are fitted together."""
-    placed = [(place, entry) for place, job in joint.members.items() for entry in _tasks(plan, job)]
-    tasks = {i: entry for i, (_, entry) in enumerate(placed) if isinstance(entry, _Task)}
-    outcomes = {i: entry for i, (_, entry) in enumerate(placed) if isinstance(entry, Outcome)}
-    # Each result depends on all members, so --resume must see a change in any of them.
-    inputs = sorted((str(task.spectrum.sha256), task.settings_sha256) for task in tasks.values())
-    whole = digest(inputs, joint.group) if joint.group else digest(inputs)
-    tasks = {i: replace(task, settings_sha256=whole) for i, task in tasks.items()}
-    resumed = {i: outcome for i, task in tasks.items() if (outcome := _resumed(plan, task))}
-    outcomes |= resumed if len(resumed) == len(tasks) else _fitted_jointly(plan, tasks, joint.group)
-    yield from (replace(outcomes[index], place=place) for index, (place, _) in enumerate(placed))
+    tasks = as_one(joint.members, joint.group)
+    outcomes = resumed_all(plan, tasks) or _fitted_jointly(plan, tasks, joint.group)
+    yield from (replace(outcomes[place], place=place) for place in tasks)
 
 
-def _fitted_jointly(plan: Plan, tasks: dict[int, _Task], group: str | None) -> dict[int, Outcome]:
+def as_one(tasks: dict[int, Task], *others: object) -> dict[int, Task]:
+    """Each result depends on all members, so --resume must see a change in any of them."""
+    inputs = [(str(t.spectrum.sha256), t.spectrum.sweep, t.settings_sha256) for t in tasks.values()]
+    whole = digest(sorted(inputs), *others)
+    return {i: replace(task, settings_sha256=whole) for i, task in tasks.items()}
+
+
+def resumed_all(plan: Plan, tasks: dict[int, Task]) -> dict[int, Outcome]:
+    """All, or none."""
+    outcomes = {}
+    for i, task in tasks.items():
+        if (outcome := _resumed(plan, task)) is None:
+            return {}
+        outcomes[i] = outcome
+    return outcomes
+
+
+def _fitted_jointly(plan: Plan, tasks: dict[int, Task], group: str | None) -> dict[int, Outcome]:
     outcomes, separate = {}, {}
     for index, task in tasks.items():
         try:
             separate[index] = fits.member(task.spectrum, task.config)
         except Exception as error:
-            outcomes[index] = _failed_fit(plan, task, error)
+            outcomes[index] = failed_fit(plan, task, error)
     usable = {index: tasks[index] for index in separate}
     try:
         if group and len(usable) == 1:
@@ -158,8 +130,7 @@ def _fitted_jointly(plan: Plan, tasks: dict[int, _Task], group: str | None) -> d
         else:
             results = fits.joint(list(separate.values())) if separate else []
         return outcomes | {
-            i: _rendered(plan, task, result)
-            for (i, task), result in zip(usable.items(), results, strict=True)
+            i: rendered(plan, task, result) for (i, task), result in zip(usable.items(), results, strict=True)
         }
     except ConfigError as error:
         if group is None:
@@ -170,10 +141,10 @@ def _fitted_jointly(plan: Plan, tasks: dict[int, _Task], group: str | None) -> d
             i: failure(task.job, message, task.identity, config_at_fault=True) for i, task in usable.items()
         }
     except Exception as error:
-        return outcomes | {i: _failed(plan, task.job, error, task.identity) for i, task in usable.items()}
+        return outcomes | {i: failed(plan, task.job, error, task.identity) for i, task in usable.items()}
 
 
-def _alone_in_group(task: _Task, group: str) -> FitContent:
+def _alone_in_group(task: Task, group: str) -> FitContent:
     result = fits.single(task.spectrum, task.config)
     message = f"It is the only usable spectrum with {group}, so it was fitted alone."
     return replace(result, notes=(*result.notes, Notice("alone-in-group", message, "note")))

@@ -4,13 +4,14 @@ from pathlib import Path
 
 import click
 
-from eisfit.cli.options import config_options, format_option, load
+from eisfit.cli.options import config_options, format_option, load, names_option
 from eisfit.cli.streams import INPUT_FAILED, emit, tell, tell_notices
 
 
 @click.command()
 @click.argument("spectra", metavar="SPECTRUM...", nargs=-1, required=True, type=click.Path(readable=False))
 @config_options()
+@names_option
 @format_option
 @click.option(
     "--plot",
@@ -22,6 +23,7 @@ def check(
     spectra: tuple[str, ...],
     config_file: str | None,
     assignments: tuple[str, ...],
+    names: str | None,
     style: str,
     plot: Path | None,
 ) -> None:
@@ -37,30 +39,21 @@ def check(
     """
     import json
 
-    from eisfit.batch.checks import COLUMNS, CheckRun
-    from eisfit.batch.inputs import expand
+    from eisfit.batch.checks import CheckRun
     from eisfit.output.safe_text import printable
     from eisfit.output.tables import csv_lines
 
-    config, failed = load(config_file, assignments), False
-    paths = expand(
-        spectra, filter(None, [config_file]), lambda message: tell("note", message), config.read_options
-    )
-    run = CheckRun(config, plot, [config_file, *paths])
+    run = CheckRun(load(config_file, assignments, names), spectra, plot, tell)
     if style == "csv":
-        emit(csv_lines([COLUMNS]))
-    for path in paths:
-        for label, row, notices in run.check_file(path):
-            tell_notices(label, notices)
-            if row["status"] == "failed":
-                failed = True
-                tell("error", row["message"])
-            if style == "jsonl":
-                emit(json.dumps(row, allow_nan=False) + "\n")
-            elif style == "csv":
-                emit(csv_lines([[row[column] for column in COLUMNS]]))
-            elif row["status"] != "failed":
-                click.echo(printable(f"{label}: {row['message']}"))
-    run.conclude(tell)
-    if failed:
+        emit(csv_lines([run.columns]))
+    for label, row, notices in run.rows():
+        tell_notices(label, notices)
+        if style == "jsonl":
+            emit(json.dumps(row, allow_nan=False) + "\n")
+        elif style == "csv":
+            emit(csv_lines([[row[column] for column in run.columns]]))
+        elif row["status"] != "failed":
+            click.echo(printable(f"{label}: {row['message']}"))
+    run.conclude()
+    if run.failed:
         raise click.exceptions.Exit(INPUT_FAILED)

@@ -4,7 +4,14 @@ from pathlib import Path
 
 import click
 
-from eisfit.cli.options import PlottingCommand, config_options, format_option, load, require_inputs
+from eisfit.cli.options import (
+    PlottingCommand,
+    config_options,
+    format_option,
+    load,
+    names_option,
+    require_inputs,
+)
 from eisfit.cli.streams import INPUT_FAILED, emit, raise_if_stopped, tell
 
 
@@ -33,6 +40,7 @@ from eisfit.cli.streams import INPUT_FAILED, emit, raise_if_stopped, tell
     help="Times the strength that the noise sets [1].",
 )
 @click.option("--conditions", type=click.Path(), metavar="TABLE", help="Settings and labels for each file.")
+@names_option
 @click.option(
     "--files-from", type=click.Path(), metavar="LIST", help="Paths, one a line; - takes them as they come."
 )
@@ -49,6 +57,7 @@ def drt(
     plot_file: Path | None,
     smoothing: float,
     conditions: str | None,
+    names: str | None,
     files_from: str | None,
     verbose: bool,
 ) -> None:
@@ -85,7 +94,7 @@ def drt(
         plot_file=plot_file,
         verbose=verbose,
     )
-    run, console = DrtRun(load(config_file, assignments), request, tell), Console(highlight=False)
+    run, console = DrtRun(load(config_file, assignments, names), request, tell), Console(highlight=False)
     if style == "csv":
         emit(csv_lines([run.table.heading]))
     for outcome in run.outcomes():

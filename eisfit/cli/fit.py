@@ -4,7 +4,14 @@ from pathlib import Path
 
 import click
 
-from eisfit.cli.options import PlottingCommand, config_options, format_option, load, require_inputs
+from eisfit.cli.options import (
+    PlottingCommand,
+    config_options,
+    format_option,
+    load,
+    names_option,
+    require_inputs,
+)
 from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
 
 
@@ -26,6 +33,7 @@ from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
     help="Also write NAME.png. With FILE (.png, .svg or .pdf) after it: one plot of all, there.",
 )
 @click.option("--conditions", type=click.Path(), metavar="TABLE", help="Settings and labels for each file.")
+@names_option
 @click.option(
     "--files-from", type=click.Path(), metavar="LIST", help="Paths, one a line; - takes them as they come."
 )
@@ -37,8 +45,15 @@ from eisfit.cli.streams import CAN_RESUME, INPUT_FAILED, WRONG_USAGE, tell
     "--joint-by",
     metavar="COLUMN",
     multiple=True,
-    help="One joint fit for each value of this conditions column. Repeatable.",
+    help="One joint fit for each value of this column. Repeatable.",
 )
+@click.option(
+    "--series",
+    metavar="COLUMN",
+    multiple=True,
+    help="Fit all as one campaign, in which a cell's states differ in this column. Repeatable.",
+)
+@click.option("--specimen", metavar="COLUMN", help="Likewise, with this column naming the physical cell.")
 @click.option("--resume", is_flag=True, help="Skip what is done with the same input and config.")
 def fit(
     spectra: tuple[str, ...],
@@ -52,10 +67,13 @@ def fit(
     plot: bool,
     plot_file: Path | None,
     conditions: str | None,
+    names: str | None,
     files_from: str | None,
     jobs: int | None,
     joint: bool,
     joint_by: tuple[str, ...],
+    series: tuple[str, ...],
+    specimen: str | None,
     resume: bool,
 ) -> None:
     """Fit the model to spectra.
@@ -65,15 +83,14 @@ def fit(
     \b
     Examples:
       eisfit fit spectrum.csv --config cell.toml --plot
+      eisfit fit raw --config cell.toml --names "{operation.current (A)}A_{hours}h" --series hours
       eisfit fit --conditions runs.csv --config cell.toml --summary table.xlsx
     """
     if no_files and (out or plot or resume):
         raise click.UsageError("--out, --plot and --resume need result files. Leave out --no-files.")
     require_inputs(spectra, conditions, files_from)
-    if joint_by and joint:
-        raise click.UsageError("Give either --joint, for one fit of all spectra, or --joint-by.")
-    if joint_by and not conditions:
-        raise click.UsageError("--joint-by names a column of the conditions table. Give --conditions TABLE.")
+    if joint + bool(joint_by) + bool(series or specimen) > 1:
+        raise click.UsageError("Give either --joint, or --joint-by, or --series and --specimen.")
     click.get_current_context().meta[CAN_RESUME] = not no_files
     from eisfit.batch.run import FitRequest, FitRun
     from eisfit.cli.fit_printer import Printer
@@ -89,9 +106,11 @@ def fit(
         plot_file=plot_file,
         joint=joint,
         joint_by=joint_by,
+        series=series,
+        specimen=specimen,
         resume=resume,
     )
-    run = FitRun(load(config_file, assignments), request, tell)
+    run = FitRun(load(config_file, assignments, names), request, tell)
     with Printer(style, run, verbose=verbose, with_progress=not joint) as printer:
         run.carry_out(printer)
     run.conclude()

@@ -11,10 +11,10 @@ from typing import Any, Self
 from eisfit.batch.job import Job
 from eisfit.batch.run import FitRun
 from eisfit.cli.streams import emit, raise_if_stopped, tell
-from eisfit.output.display import condition_text
 from eisfit.output.messages import Digest, Message, Messages
 from eisfit.output.safe_text import printable
 from eisfit.output.tables import SummaryTable, csv_lines
+from eisfit.results.column import FILE_COLUMNS, cell_of, condition_text
 from eisfit.results.content import FitContent
 from eisfit.results.origin import Origin
 
@@ -27,9 +27,9 @@ class Printer:
 
     def __init__(self, style: str, run: FitRun, *, verbose: bool, with_progress: bool) -> None:
         self.style, self.run, self.verbose = style, run, verbose
-        self.summary = SummaryTable(run.reported, run.condition_columns)
-        self.jobs = run.jobs if isinstance(run.jobs, list) else None
-        self.total = None if self.jobs is None else len(self.jobs)
+        self.summary = SummaryTable(run.reported, run.inputs.columns)
+        self.jobs = None if run.inputs.is_stream else run.inputs.listed
+        self.total = len(run.tasks) or None if self.jobs is None else max(len(self.jobs), len(run.tasks))
         self._shown = 0
         self._messages, self._digest, self._held = Messages(repeat=verbose), Digest(), list[Message]()
         self._is_batch = False
@@ -55,9 +55,9 @@ class Printer:
     def check_stop(self) -> None:
         raise_if_stopped()
 
-    def advance(self) -> None:
+    def advance(self, done: int, total: int | None) -> None:
         if self._progress:
-            self._progress.advance(self._progress.task_ids[0])
+            self._progress.update(self._progress.task_ids[0], completed=done, total=total)
 
     def __enter__(self) -> Self:
         return self
@@ -112,14 +112,24 @@ class Printer:
     def _start_table(self, first: FitContent) -> None:
         from eisfit.output.batch_table import BatchTable
 
-        jobs = self.jobs or []
-        names = [name for job in jobs for name in self._likely_names(job, first)] or ["_" * USUAL_NAME]
+        jobs, spectra = self.jobs or [], [task.identity for task in self.run.tasks.values()]
+        names = [one.name for one in spectra] or [n for job in jobs for n in self._likely_names(job, first)]
         conditions = {
-            heading: [condition_text(job.conditions.get(heading, "")) for job in jobs]
-            for heading in self.run.condition_columns
+            heading: [condition_text(job.conditions.get(heading)) for job in jobs]
+            for heading in self.run.inputs.columns
         }
+        grouped_by = [column.key for column in self.run.grouping.columns] if self.run.grouping else []
+        conditions |= {k: [cell_of(one, k) for one in spectra] for k in grouped_by if k in FILE_COLUMNS}
         width = self._console.width if self._console.is_terminal or "COLUMNS" in os.environ else None
-        self._rows = BatchTable(self._console, self.run.reported, first, names, conditions, width)
+        self._rows = BatchTable(
+            self._console,
+            self.run.reported,
+            first,
+            names or ["_" * USUAL_NAME],
+            conditions,
+            grouped_by,
+            width,
+        )
         self._rows.print_heading()
 
     def _likely_names(self, job: Job, first: FitContent) -> list[str]:

@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -62,6 +62,13 @@ format_option = click.option(
 )
 
 
+names_option = click.option(
+    "--names",
+    metavar="PATTERN",
+    help='Columns from the files\' names: "EIS{operation.current (A)}A_T{hours}".',
+)
+
+
 class PlottingCommand(click.Command):
     """Its --plot is a flag, unless the name of a picture follows. That goes to the argument `plot_file`.
 
@@ -103,13 +110,10 @@ def parse_assignments(assignments: Sequence[str]) -> dict[str, object]:
     return {key: parse_value(value) for key, value in (split_assignment("--set", one) for one in assignments)}
 
 
-def load(
-    config_file: str | None, assignments: Sequence[str], fallback: Mapping[str, Any] | None = None
-) -> "Config":
-    """`fallback` stands in where no file is given."""
+def load(config_file: str | None, assignments: Sequence[str], names: str | None = None) -> "Config":
     from eisfit.config.files import read_tree
     from eisfit.config.loading import build_config
 
-    overrides = parse_assignments(assignments)
-    tree = read_tree(config_file) if config_file else fallback or {}
+    overrides = parse_assignments(assignments) | ({"data.names": names} if names else {})
+    tree = read_tree(config_file) if config_file else {}
     return build_config(config_file or "built-in config", tree, overrides, "with --set")

@@ -51,6 +51,9 @@ _FACTORS = COMMON_UNITS | {"slpm": _STANDARD_FLOWS, "bar": COMMON_UNITS["bar"] |
 # pint would take degrees for a fraction, and rad/s for Hz.
 _ONLY_COMMON = ("", "Hz", "slpm")
 _TEMPERATURE = re.compile(r"(?:°|o|deg(?:rees?)?|grad)? ?(c|f|k|celsius|fahrenheit|kelvin)", re.I)
+_ACTUAL_FLOW = re.compile(r"(m?)l(?:/min|pm| min-1)|(cc|cm3)(?:m|/min)", re.I)
+# As in "slpm at 20 degC" and "l/min (21.1 C)", whose point `spelled` has made a space.
+_REFERRED_FLOW = re.compile(r"(.+?),? ?(?:\(? ?(?:at|@) ?|\(|(?<=[ ,]))(\d+(?:[ ,]\d+)?) ?([^\d()]+)\)?")
 _NAMED_PERCENT = {
     "relative_humidity": re.compile(r"(?:%|percent) ?\(?r ?[hf] ?\)?|rh ?%", re.I),
     "oxygen_fraction": re.compile(r"(?:(?:vol|mol)[ -]*)?% ?(?:vol|v/v)? ?(?:O2)?", re.I),
@@ -104,7 +107,13 @@ def is_unmarked_pressure(unit: str) -> bool:
     return re.fullmatch(_PRESSURE, unit, re.I) is not None
 
 
-def readings_of(unit: str, quantity: Quantity) -> dict[str, float]:
+def as_standard_flow(unit: str) -> str:
+    """slpm for l/min and sccm for ml/min, which do not say at what temperature. Other units stay."""
+    flow = _ACTUAL_FLOW.fullmatch(unit)
+    return unit if not flow else "sccm" if flow[1] or flow[2] else "slpm"
+
+
+def factors_of(unit: str, quantity: Quantity) -> dict[str, float]:
     """The common units that this may be, letter case aside, with their factors."""
     known = {quantity.unit: 1.0} | _FACTORS.get(quantity.unit, {})
     if unit in known:
@@ -120,9 +129,13 @@ def convert(number: float, unit: str, quantity: Quantity, *, rare_units: bool = 
         return number
     if quantity.name == "tafel_slope" and _PER_DECADE.search(unit):
         number, unit = number / math.log(10.0), _PER_DECADE.sub("", unit)
-    if quantity.unit == "K" and (scale := _TEMPERATURE.fullmatch(unit)):
-        celsius = {"c": number, "f": (number - 32.0) / 1.8}.get(scale[1][0].lower())
-        return number if celsius is None else tidy(celsius + ZERO_CELSIUS)
+    if quantity.unit == "K" and (kelvin := _kelvin(number, unit)) is not None:
+        return kelvin
+    if quantity.name == "flow" and (referred := _REFERRED_FLOW.fullmatch(unit)):
+        flow = convert(number, as_standard_flow(referred[1].strip()), quantity)
+        kelvin = _kelvin(as_float(referred[2].replace(" ", ".")), referred[3].strip()) or 0.0
+        is_room = ZERO_CELSIUS - 1.0 < kelvin < ZERO_CELSIUS + 100.0
+        return tidy(flow * ZERO_CELSIUS / kelvin) if flow is not None and is_room else None
     if quantity.name == "pressure" and (gauge := _GAUGE.fullmatch(unit)):
         above = convert(number, gauge[1], quantity, rare_units=False)
         return None if above is None else tidy(above + ATMOSPHERE)
@@ -130,7 +143,7 @@ def convert(number: float, unit: str, quantity: Quantity, *, rare_units: bool = 
         unit = absolute[1]
     if quantity.name in _NAMED_PERCENT and _NAMED_PERCENT[quantity.name].fullmatch(unit):
         unit = "%"
-    if factors := list(readings_of(unit, quantity).values()):
+    if factors := list(factors_of(unit, quantity).values()):
         return tidy(number * factors[0]) if len(factors) == 1 else None
     if rare_units and quantity.unit not in _ONLY_COMMON and _UNIT.fullmatch(unit):
         import pint
@@ -140,6 +153,13 @@ def convert(number: float, unit: str, quantity: Quantity, *, rare_units: bool = 
         except (pint.PintError, ValueError, TypeError):
             pass
     return None
+
+
+def _kelvin(number: float, unit: str) -> float | None:
+    if not (scale := _TEMPERATURE.fullmatch(unit)):
+        return None
+    celsius = {"c": number, "f": (number - 32.0) / 1.8}.get(scale[1][0].lower())
+    return number if celsius is None else tidy(celsius + ZERO_CELSIUS)
 
 
 def tidy(value: float) -> float:

@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -49,12 +50,23 @@ def _parse(text: str, suffix: str) -> object:
 
 
 def _stored_config(result: Tree) -> object:
-    """A result that names no model is from before there was a choice, and so of the paper's."""
+    """With what earlier releases left unsaid: the paper's model, and what is the spectrum's own."""
     config, joint = result["config"], result.get("joint")
     if not isinstance(config, dict) or not isinstance(fit := config.get("fit", {}), dict):
         return config
     spectra = joint.get("spectra") if isinstance(joint, dict) else None
+    with suppress(KeyError, TypeError, AttributeError):  # what is damaged shows when the config is checked
+        operation, given = config["operation"], result["input"]
+        marks: Tree = {"current": True} if "current-from-file" in [n["code"] for n in result["notes"]] else {}
+        if operation.keys() & {"cell_voltage", "voltage"} and given["sha256"]:
+            marks["voltage"] = spectrum_id(given["sha256"], given.get("sheet"), given.get("sweep", 1))
+        if marks:
+            operation.setdefault("derived_from", {}).setdefault("spectrum", marks)
     return config | {"fit": {"model": "paper"} | fit | {"stored_joint": spectra}}
+
+
+def spectrum_id(sha256: str, sheet: str | None, sweep: int) -> str:
+    return f"{sha256[:16]}/{sheet or ''}/{sweep}"
 
 
 def _quoted_line(text: str, number: int) -> str:

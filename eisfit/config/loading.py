@@ -14,7 +14,7 @@ from eisfit.config.files import Tree, checked_tree, read_tree
 from eisfit.config.mends import in_another_unit, is_credible
 from eisfit.config.messages import describe, suggestion
 from eisfit.config.overrides import apply_overrides
-from eisfit.config.quantities import QUANTITIES, Quantity, profile_quantity
+from eisfit.config.quantities import QUANTITIES, profile_quantity
 from eisfit.config.readings import READINGS
 from eisfit.config.schema import Document, Entry
 from eisfit.config.separators import require_one_decimal_mark
@@ -23,6 +23,7 @@ from eisfit.config.settings import Config
 from eisfit.config.voltage import stated_voltage
 from eisfit.physics.cell import Method
 from eisfit.physics.gas import saturation_pressure
+from eisfit.physics.quantity import Quantity
 
 DEFAULT_INTERVALS = {"paper": "covariance", "extended": "profile"}
 WIDEST_DOUBT = 3.0  # an uncertainty over its value; a larger one can only be in another unit

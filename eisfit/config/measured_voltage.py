@@ -26,7 +26,7 @@ def measured_voltage(spectrum: Spectrum, config: Config) -> tuple[MeasuredVoltag
         return stated, notices
     # A file in Ω·cm² is already that of one cell, and so may its voltage be.
     is_scaled = spectrum.unit != "ohm" and _is_working(spectrum.dc_voltage)
-    cells = 1 if is_scaled else config.count
+    cells = 1 if is_scaled else spectrum.cell_count or config.count
     recorded = spectrum.dc_voltage / cells
     facts = f"{spectrum.dc_voltage:.4g} V" + f", or {recorded:.4g} V for each of {cells} cells" * (cells > 1)
     if not _is_working(recorded):

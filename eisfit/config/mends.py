@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from eisfit.config.conversion import as_float, convert, readings_of, split
+from eisfit.config.conversion import as_float, as_standard_flow, convert, factors_of, split
 from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR, VOLTAGES
 from eisfit.physics.quantity import ANY, Quantity
 
@@ -37,7 +37,6 @@ _NEEDS_ARITHMETIC = {
     "S/cm": (r"m?ohm cm2?", "Give the conductivity: cell.ccl_thickness over the resistance in ohm cm2"),
     "Hz": (r"rad/s|rad s-1", "Divide it by 2 pi"),
 }
-_ACTUAL_FLOW = re.compile(r"(m?)l(?:/min|pm| min-1)|(cc|cm3)(?:m|/min)", re.I)
 _LOOSE_NUMBER = re.compile(r"\D*?(-?[.,]?\d.*?)[\s\"')\]]*")
 
 
@@ -58,12 +57,6 @@ def credible_units(number: float, quantity: Quantity) -> list[str]:
         if is_credible(convert(number, unit, quantity, rare_units=False), quantity)
         and not (unit in ("kPag", "psig") and 0.0 < number < _LEAST_GAUGE)
     ]
-
-
-def as_standard_flow(unit: str) -> str:
-    """slpm for l/min and sccm for ml/min, which do not say at what temperature. Other units stay."""
-    flow = _ACTUAL_FLOW.fullmatch(unit)
-    return unit if not flow else "sccm" if flow[1] or flow[2] else "slpm"
 
 
 def written(number: str, units: Sequence[str]) -> str:
@@ -94,7 +87,7 @@ def for_text(given: object, quantity: Quantity) -> str:
 def for_unit(number: str, unit: str, quantity: Quantity) -> str:
     """For a unit that does not convert."""
     value = as_float(number)
-    if len(cases := list(readings_of(unit, quantity))) > 1:
+    if len(cases := list(factors_of(unit, quantity))) > 1:
         return f"The letter case tells milli from mega: write {written(number, cases)}"
     other = ALL_QUANTITIES.get(OTHER_OF_PAIR.get(quantity.name, ""))
     if other and convert(value, unit, other, rare_units=False) is not None:
@@ -104,7 +97,10 @@ def for_unit(number: str, unit: str, quantity: Quantity) -> str:
         return arithmetic
     if "flow" in (quantity.name, other and other.name) and as_standard_flow(unit) != unit:
         standard = written(number, [as_standard_flow(unit)])
-        return f"If that is at 0 degC and 1.01325 bar, as from most flow meters, write flow = {standard}"
+        return (
+            f"If that is at 0 degC and 1.01325 bar, as from most flow meters, write flow = {standard}. "
+            f'Else give the meter\'s reference, as in "{number} {unit} at 20 degC"'
+        )
     if unit.lstrip(" ,'’")[:1].isdigit():
         return f"Give one number, without spaces or thousands separators, as in {quantity.example}"
     credible = credible_units(value, quantity)

@@ -48,6 +48,10 @@ def _pin_voltage(operation: Tree, keys: list[str]) -> None:
     if not isinstance(stored, dict):
         return
     names, currents = {key.removeprefix("operation.") for key in keys}, {"current", "current_density"}
+    if isinstance(stored.get("spectrum"), dict):  # a new value is no longer that spectrum's
+        replaced = {"current": names & currents, "voltage": names & VOLTAGES.keys()}
+        if kept := {name: mark for name, mark in stored.pop("spectrum").items() if not replaced.get(name)}:
+            stored["spectrum"] = kept
     if names & VOLTAGES.keys():
         stored.pop("voltage_at", None)
     elif names & currents and operation.keys() & VOLTAGES.keys():

@@ -13,8 +13,6 @@ from eisfit.physics.cell import GRADED
 from eisfit.physics.gas import oxygen_diffusivity
 from eisfit.physics.quantity import ANY, LIGHT, OWN, Caution, Prior, Quantity, usual_tafel_slope
 
-__all__ = ["FREQUENCY", "POSITION", "QUANTITIES", "Quantity", "profile_quantity"]
-
 
 def _gdl_diffusivity(cell: Mapping[str, float]) -> float:
     """A compressed, moist GDL leaves about a seventh of the gas's."""

@@ -1,17 +1,19 @@
 """Which keys a config may hold, and of what type."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
-from eisfit.config.quantities import FREQUENCY, POSITION, Quantity, profile_quantity
+from eisfit.config.files import parse_value
+from eisfit.config.quantities import FREQUENCY, POSITION, profile_quantity
 from eisfit.config.readings import ALL_QUANTITIES
 from eisfit.config.units import parse_quantity, parse_uncertainty
 from eisfit.physics.cell import GRADED
-from eisfit.physics.quantity import Doubt
+from eisfit.physics.quantity import Doubt, Quantity
 from eisfit.spectra.read.options import parse_option
 
 MAX_CELLS = 10_000
@@ -124,15 +126,32 @@ class ModelSection(Section):
         return self
 
 
+def _parse_excluded(given: object) -> list[float | list[float]]:
+    """A frequency, or a list of frequencies and of bands."""
+
+    def band(ends: Sequence[object]) -> list[float]:
+        if len(ends) != 2:
+            raise ValueError('a band has two ends, as in ["50 Hz", ["900 Hz", "1.1 kHz"]]')
+        return sorted(parse_quantity(end, FREQUENCY, is_bound=True) for end in ends)
+
+    if isinstance(given, str) and given.startswith("["):  # the shell has eaten the inner quotes
+        given = parse_value(re.sub(r"[^][,\s][^][,]*", r'"\g<0>"', given))
+    entries = given if isinstance(given, list) else [given]
+    return [band(one) if isinstance(one, list) else parse_quantity(one, FREQUENCY) for one in entries]
+
+
 class DataSection(Section):
     min_frequency: Annotated[float | None, _number(FREQUENCY)] = None
     max_frequency: Annotated[float | None, _number(FREQUENCY)] = None
+    exclude: Annotated[list[float | list[float]] | None, BeforeValidator(_parse_excluded)] = None
+    names: str | None = None
     impedance_unit: Annotated[Any, _option("impedance_unit")] = None
     imaginary_sign: Annotated[Any, _option("imaginary_sign")] = None
     columns: Annotated[Any, _option("columns")] = None
     sweep: Annotated[Any, _option("sweep")] = None
     sheet: Annotated[Any, _option("sheet")] = None
     encoding: Annotated[Any, _option("encoding")] = None
+    date_order: Annotated[Any, _option("date_order")] = None
 
     @model_validator(mode="after")
     def _has_a_window(self) -> "DataSection":
@@ -172,7 +191,7 @@ def _quantity_section(section: str, **others: Any) -> Any:
     return create_model(section, __base__=Section, **entries, **others)
 
 
-_StoredReadings = dict[Literal["flow", "dew_point", "voltage_at"], dict[str, Any]]
+_StoredReadings = dict[Literal["flow", "dew_point", "voltage_at", "spectrum"], dict[str, Any]]
 _profile_fields: dict[str, Any] = dict.fromkeys(GRADED, (ProfileSection | None, None))
 SECTIONS: dict[str, Any] = {
     "cell": _quantity_section("cell", count=(Annotated[Count, Field(le=10_000)], 1)),

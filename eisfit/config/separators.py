@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from eisfit.config.conversion import convert, split
 from eisfit.config.files import Tree
 from eisfit.config.mends import is_credible, written
-from eisfit.config.quantities import FREQUENCY, Quantity
+from eisfit.config.quantities import FREQUENCY
 from eisfit.config.readings import ALL_QUANTITIES
+from eisfit.physics.quantity import Quantity
 
 _POINT_BEFORE_THREE = re.compile(r"\s*\+?[1-9]\d{0,2}\.\d{3}(?![\d.,]|[eE][+-]?\d)")
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d*,\d")

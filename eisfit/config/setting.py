@@ -69,7 +69,7 @@ def _doubt_spelled_out(doubt: Doubt) -> object:
 
 
 def as_json(value: Any) -> Any:
-    return "inf" if value == math.inf else value
+    return list(map(as_json, value)) if isinstance(value, list) else "inf" if value == math.inf else value
 
 
 def spelled_out(setting: Setting) -> object:

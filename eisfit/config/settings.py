@@ -1,7 +1,7 @@
 """A checked config, and the cell that it describes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
@@ -20,6 +20,8 @@ from eisfit.physics.profiles import UNIFORM
 from eisfit.physics.vector import SLOT, factor_slots
 from eisfit.spectra.read.options import ReadOptions
 
+POINT_REACH = 1.03  # of an excluded frequency: a logarithmic sweep has 50.1 or 48.8 Hz, and seldom 50
+BAND_REACH = 1.005  # messages round a frequency to three digits
 _CELL_VALUES = itemgetter(*Cell._fields[:-2])
 _NOT_GRADED = (UNIFORM,) * len(GRADED)
 
@@ -48,12 +50,26 @@ class Config:
 
     @property
     def read_options(self) -> ReadOptions:
-        return ReadOptions(**self.data.model_dump(exclude={"min_frequency", "max_frequency"}))
+        return ReadOptions(
+            **self.data.model_dump(exclude={"min_frequency", "max_frequency", "exclude", "names"})
+        )
 
     def in_window(self, frequency_hz: Floats) -> Mask:
-        """A limit that is copied from a rounded listing still takes its point."""
+        """The points that are neither beyond the limits nor excluded."""
         low, high = self.data.min_frequency or 0.0, self.data.max_frequency or math.inf
-        return (frequency_hz >= low * (1.0 - 1e-6)) & (frequency_hz <= high * (1.0 + 1e-6))
+        # A limit that is copied from a listing of six digits still takes its point.
+        inside = (frequency_hz >= low * (1.0 - 1e-6)) & (frequency_hz <= high * (1.0 + 1e-6))
+        for excluded in self.excluded(frequency_hz):
+            inside &= ~excluded
+        return inside
+
+    def excluded(self, frequency_hz: Floats) -> Iterator[Mask]:
+        """The points of each entry of `data.exclude`."""
+        for entry in self.data.exclude or ():
+            (low, high), reach = (
+                (entry, BAND_REACH) if isinstance(entry, list) else ([entry] * 2, POINT_REACH)
+            )
+            yield (frequency_hz >= low / reach) & (frequency_hz <= high * reach)
 
     @property
     def current_setting(self) -> Setting:

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from eisfit.base.notice import Notice
 from eisfit.config import mends
 from eisfit.config.conversion import ATMOSPHERE, ZERO_CELSIUS, is_gauge
-from eisfit.config.quantities import QUANTITIES, Quantity
+from eisfit.config.quantities import QUANTITIES
 from eisfit.config.readings import READINGS, STANDS_FOR
 from eisfit.config.separators import doubtful_points
 from eisfit.config.settings import Config
+from eisfit.physics.quantity import Quantity
 
 MOST_FLOW = 5.0  # slpm per cm² of cell; differential cells are run at up to about 2
 DEW_POINT_SCATTER = 1.0  # K; a stand that is set to saturation logs this much above the cell

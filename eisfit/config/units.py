@@ -4,10 +4,8 @@ import math
 import re
 
 from eisfit.config import mends
-from eisfit.config.conversion import COMMON_UNITS, as_float, convert, convert_with_pint, split, tidy
+from eisfit.config.conversion import COMMON_UNITS, as_float, convert, split, tidy
 from eisfit.physics.quantity import Doubt, Quantity
-
-__all__ = ["COMMON_UNITS", "convert_with_pint", "parse_quantity", "parse_uncertainty"]
 
 _COMMA_BEFORE_THREE = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 

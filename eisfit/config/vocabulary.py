@@ -55,6 +55,7 @@ _FILLERS = frozenset(
     )
 )
 _ANODE = frozenset(("anode", "anodic", "an", "acl", "h2", "hydrogen", "fuel"))
+_SPECIMENS = frozenset(("cell", "mea", "ccm", "sample", "specimen", "stack", "zelle", "probe"))
 _GAUGE_WORDS = frozenset(("backpressure", "back", "bp", "overpressure", "gauge"))
 # What a user must know so as not to put the same number under the key and get a wrong result.
 _CAVEATS = {
@@ -103,6 +104,10 @@ def _keys_by_words() -> dict[frozenset[str], str]:
 def key_called(name: str) -> str | None:
     """The key that the field knows by this name."""
     return _keys_by_words().get(_telling(name))
+
+
+def names_a_specimen(name: str) -> bool:
+    return bool(_SPECIMENS.intersection(words_of(name)))
 
 
 def says_gauge(name: str) -> bool:

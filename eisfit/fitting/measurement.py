@@ -1,6 +1,7 @@
 """A spectrum and its config, checked against each other and brought to Ω·cm² per cell."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,12 +9,14 @@ from eisfit.base.arrays import Complexes, Floats, Integers, Mask
 from eisfit.base.errors import FitError
 from eisfit.base.notice import Notice
 from eisfit.config.measured_voltage import MeasuredVoltage, measured_voltage
+from eisfit.config.ownership import with_owner
 from eisfit.config.settings import Config
 from eisfit.config.slips import config_notices
 from eisfit.fitting.advice.conditions import reconcile_current, size_notices
 from eisfit.results.origin import Origin
 from eisfit.results.records import InputRecord
 from eisfit.spectra.spectrum import Spectrum
+from eisfit.spectra.steady import at_one_current
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +39,7 @@ class Measurement:
 
     @property
     def record(self) -> InputRecord:
-        spectrum, sheets = self.spectrum, Origin.of_spectrum(self.spectrum).sheet_keys
-        return InputRecord(
-            sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count, **sheets
-        )
+        return input_record(self.spectrum)
 
     @property
     def fingerprint(self) -> bytes:
@@ -49,6 +49,15 @@ class Measurement:
     def scaled_by_area(self) -> float | None:
         """The area by which data in Ω were multiplied."""
         return self.config.values["area"] if self.spectrum.unit == "ohm" else None
+
+
+def input_record(spectrum: Spectrum) -> InputRecord:
+    started = spectrum.started and spectrum.started.isoformat(timespec="seconds")
+    stated = {"started": started, "loop": spectrum.loop, "cell": spectrum.cell}
+    keys: dict[str, Any] = Origin.of_spectrum(spectrum).sheet_keys | {
+        key: one for key, one in stated.items() if one
+    }
+    return InputRecord(sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count, **keys)
 
 
 def _label(spectrum: Spectrum) -> str:
@@ -71,11 +80,18 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
             'set data.impedance_unit = "ohm cm2".'
         )
     order = np.lexsort((impedance.imag, impedance.real, frequency))
-    scale = config.values["area"] / config.count if spectrum.unit == "ohm" else 1.0
+    scale = config.values["area"] / (spectrum.cell_count or config.count) if spectrum.unit == "ohm" else 1.0
     frequency, impedance = frequency[order], scale * impedance[order]
     repeats = np.append(False, (np.diff(frequency) == 0.0) & (np.diff(impedance) == 0.0))[: len(frequency)]
     in_window = config.in_window(frequency) & ~repeats
+    spectrum, is_recorded = (
+        at_one_current(spectrum, frequency[in_window]),
+        config.current_setting.given is None,
+    )
     config, notices = reconcile_current(spectrum, config, impedance[in_window])
+    if not all(excluded.any() for excluded in config.excluded(frequency)):
+        message = "An entry of data.exclude matches no point. To leave out those near it, give a band."
+        notices.append(Notice("nothing-excluded", message, "note"))
     if repeats.any():
         message = f"{repeats.sum()} rows repeat others exactly. They are no new evidence, and count once."
         notices.append(Notice("repeated-data", message))
@@ -88,12 +104,13 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
     if absurd.any():
         raise FitError(
             f"{label}: |Z| is {modulus[absurd][0]:g} at {frequency[absurd][0]:g} Hz. Remove that row, or "
-            "leave it out with data.min_frequency or data.max_frequency."
+            "leave it out with data.exclude."
         )
     weights = _weights(spectrum, config, np.maximum(modulus, 1e-30), order, scale)
     notices += config_notices(config, fitting=True)
     notices += size_notices(spectrum, config, frequency[in_window], impedance[in_window])
     voltage, about_voltage = measured_voltage(spectrum, config)
+    config = with_owner(config, spectrum, current_is_recorded=is_recorded)
     all_notices = (*spectrum.notices, *notices, *about_voltage)
     return Measurement(
         spectrum, config, order, frequency, impedance, weights, in_window, all_notices, voltage

@@ -11,13 +11,13 @@ from rich.text import Text
 from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.setting import Setting
 from eisfit.config.table_columns import key_and_unit
-from eisfit.output.display import condition_text, display_unit, is_term, significant, words_of
+from eisfit.output.display import display_unit, is_term, significant, words_of
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import MARKS, RESTATED, Row, rows_of
 from eisfit.output.states import common_start, states_of
-from eisfit.output.tables import LOSSES
 from eisfit.output.terminal import for_console, glossary, marks_legend
-from eisfit.physics.derived import UNITS
+from eisfit.physics.derived import LOSSES, UNITS
+from eisfit.results.column import cell_of
 from eisfit.results.content import FitContent
 from eisfit.results.operating import CURRENT_DENSITY, current_density
 
@@ -78,7 +78,8 @@ class BatchTable:
     """`names` and `conditions` are those of the jobs, as far as they are known beforehand.
 
     The `first` result shows which losses and further derived values the run has. With a `width`, names are
-    shortened and the least important columns left out to keep within it.
+    shortened and the least important columns left out to keep within it, but never those that the run is
+    `grouped_by`, or the letters that tell two names apart.
     """
 
     def __init__(
@@ -88,6 +89,7 @@ class BatchTable:
         first: FitContent,
         names: Sequence[str],
         conditions: Mapping[str, Sequence[str]],
+        grouped_by: Sequence[str],
         width: int | None,
     ) -> None:
         self._console, self._marks, self._is_limited = console, set[str](), width is not None
@@ -95,7 +97,7 @@ class BatchTable:
         self._width, self._all = (
             width,
             [
-                *_condition_columns(conditions),
+                *_condition_columns(conditions, grouped_by),
                 _Column("current density", ("", "j"), self._unit("A/cm2"), 5, ALWAYS, _current),
                 _Column("rms residual", ("", "rms"), "%", 4, ALWAYS, _misfit),
                 *self._value_columns(settings, first),
@@ -109,7 +111,7 @@ class BatchTable:
         longest = max(4, *map(cell_len, names))
         self._columns = columns if width is None else _that_fit(columns, width, names)
         room = longest if width is None else width - sum(column.width + 1 for column in self._columns)
-        self._name_width = max(min(longest, room), 4)
+        self._name_width = _telling_width(names, max(min(longest, room), 4))
         self._head = _best_head(names, self._name_width)
 
     def _unit(self, unit: str) -> str:
@@ -187,7 +189,11 @@ class BatchTable:
         """In a table of their own, where the first had no room for them. `transport` is the sum of four."""
         ranks = {"cell_voltage": CONDITION, "kinetic_current_density": CONDITION, "current density": ALWAYS}
         ranks |= {f"loss_{name}": ALWAYS for name in LOSSES if name != "transport"}
-        ranks |= {column.name: ALWAYS for column in self._all if column.rank == FIRST_CONDITION}
+        ranks |= {
+            column.name: ALWAYS
+            for column in self._all
+            if column.rank <= FIRST_CONDITION and not column.is_fitted
+        }
         columns = [replace(column, rank=ranks[column.name]) for column in self._all if column.name in ranks]
         self._lay_out(columns, [state.name for state in states])
         self._console.print(Text("\nWhere the millivolts go, at the highest current:", "bold"))
@@ -209,19 +215,30 @@ class BatchTable:
         self._console.print(Text("\n".join(filter(None, lines)), "dim"), soft_wrap=not self._is_limited)
 
 
-def _condition_columns(conditions: Mapping[str, Sequence[str]]) -> Iterator[_Column]:
+def _condition_columns(
+    conditions: Mapping[str, Sequence[str]], grouped_by: Sequence[str]
+) -> Iterator[_Column]:
     """The current has its own column, which shows what was used."""
-    rank = FIRST_CONDITION
+    rank = CONDITION if grouped_by else FIRST_CONDITION
     for heading, cells in conditions.items():
         key = key_and_unit(heading)[0]
         if key == CURRENT_DENSITY:
             continue
-        width = min(max((cell_len(printable(cell)) for cell in cells), default=5), WIDEST_CONDITION)
+        width = max((cell_len(printable(cell)) for cell in cells), default=5)
+        widest = max(width, WIDEST_CONDITION) if heading in grouped_by else WIDEST_CONDITION
         says_nothing_new = len(set(cells)) == 1 or key in ("operation.current", *VOLTAGE_KEYS)
-        own_rank = CONSTANT if says_nothing_new else rank
+        own_rank = ALWAYS if heading in grouped_by else CONSTANT if says_nothing_new else rank
         name = printable(heading)
         title = ("", name.removeprefix("operation.").replace("relative_humidity", "RH"))
-        yield _Column(name, title, "", width, own_rank, partial(_condition, heading), is_fitted=False)
+        yield _Column(
+            name,
+            title,
+            "",
+            min(width, widest),
+            own_rank,
+            partial(_condition, heading, widest),
+            is_fitted=False,
+        )
         rank = rank if says_nothing_new else CONDITION
 
 
@@ -229,6 +246,7 @@ def _that_fit(columns: list[_Column], width: int, names: list[str]) -> list[_Col
     """Names give way only to the headline: by what they all begin with, and if they are very long."""
     longest, common = max(4, *map(cell_len, names)), common_start(names) if len(set(names)) > 1 else ""
     least = min(longest - max(len(common) - KEPT_START - 1, 0), round(NAME_SHARE * width))
+    least = _telling_width(names, least)
     kept, used = [], 0
     for column in sorted(columns, key=lambda column: column.rank):
         for_name = least if column.rank <= HEADLINE else longest
@@ -238,9 +256,9 @@ def _that_fit(columns: list[_Column], width: int, names: list[str]) -> list[_Col
     return [column for column in columns if column in kept]
 
 
-def _condition(heading: str, result: FitContent, _: Rows) -> str:
-    text = printable(condition_text(result.conditions.get(heading, "")))
-    return text if len(text) <= WIDEST_CONDITION else f"{text[: WIDEST_CONDITION - 3]}..."
+def _condition(heading: str, widest: int, result: FitContent, _: Rows) -> str:
+    text = printable(cell_of(result, heading))
+    return text if len(text) <= widest else f"{text[: widest - 3]}..."
 
 
 def _current(result: FitContent, _: Rows) -> str:
@@ -255,6 +273,15 @@ def _misfit(result: FitContent, _: Rows) -> str:
 
 def _shortened(name: str, width: int, head: int, dots: str) -> str:
     return name if len(name) <= width else name[:head] + dots + name[len(name) - (width - 1 - head) :]
+
+
+def _telling_width(names: Sequence[str], width: int) -> int:
+    """The least from this one up at which no two names look alike."""
+    while True:
+        head = _best_head(names, width)
+        if len({_shortened(name, width, head, "…") for name in names}) == len(set(names)):
+            return width
+        width += 1
 
 
 def _best_head(names: Sequence[str], width: int) -> int:

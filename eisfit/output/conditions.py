@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from eisfit.config.quantities import Quantity
 from eisfit.output.display import words_of
+from eisfit.physics.quantity import Quantity
 from eisfit.results.content import FitContent
 from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, Settings, fixed_settings
 

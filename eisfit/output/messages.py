@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from eisfit.base.notice import Notice
+from eisfit.base.notice import Notice, first_few
 from eisfit.output.display import notable_defaults
 from eisfit.output.sections import is_excused
 from eisfit.results.content import NOT_TO_BE_USED, FitContent
@@ -112,8 +112,7 @@ class _Group:
             details += [f"About: {self._counted(list(self.subjects))}."] if len(self.subjects) > 1 else []
         details += [_ADVICE[first.code]] if first.code in _ADVICE else []
         if count < total and (first.level == "warning" or len(self.texts) == 1):
-            more = f" and {count - NAMED_SPECTRA} more" if count > NAMED_SPECTRA else ""
-            details.append(f"In: {', '.join(self.names[:NAMED_SPECTRA])}{more}.")
+            details.append(f"In: {first_few(self.names, NAMED_SPECTRA)}.")
         return Message(first.level, heading, tuple(details))
 
     def _counted(self, names: list[str]) -> str:
@@ -126,18 +125,39 @@ class _Group:
         return (f"- {self._counted(names)}: {advice}." for advice, names in by_advice.items())
 
 
+class Failures:
+    """An error that several spectra share is said once."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[str, tuple[str, list[str]]] = {}  # the first message, and all labels
+
+    def add(self, message: str, label: str, source: str) -> None:
+        kind = message.replace(label, "", 1) if label in message else message.replace(source, "", 1)
+        self._kinds.setdefault(kind, (message, []))[1].append(label)
+
+    def take(self) -> list[Message]:
+        kinds, self._kinds = self._kinds, {}
+        return [
+            Message(
+                "error",
+                message + f" Likewise for {first_few(labels[1:], NAMED_SPECTRA)}." * (len(labels) > 1),
+            )
+            for message, labels in kinds.values()
+        ]
+
+
 class Digest:
-    """A batch's notices by code, since their texts differ from fit to fit. Each failure stays its own."""
+    """A batch's notices by code, since their texts differ from fit to fit."""
 
     def __init__(self) -> None:
         self._fitted = 0
         self._groups: dict[tuple[str, str], _Group] = {}
         self._defaults: dict[str, None] = {}
-        self._failures: list[Message] = []
+        self._failures = Failures()
 
     def add(self, result: FitContent) -> None:
         if result.status != "ok":
-            self._failures.append(_failure(result))
+            self._failures.add(_failure(result).text, result.label, result.source)
             return
         self._fitted += 1
         kinds: dict[tuple[str, str], list[Notice]] = {}
@@ -163,7 +183,7 @@ class Digest:
         yield from (Message("note", assumed) for assumed in self._defaults)
         for _, group in sorted(self._groups.items(), key=_gravity):
             yield from group.in_full if len(group.names) == 1 else [group.message(self._fitted)]
-        yield from self._failures
+        yield from self._failures.take()
 
 
 def _gravity(item: tuple[tuple[str, str], _Group]) -> tuple[bool, bool, int]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
-from eisfit.output.display import condition_text, words_of
+from eisfit.output.display import words_of
 from eisfit.output.sections import Row
+from eisfit.results.column import condition_text
 from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
 from eisfit.results.records import Statistics
@@ -25,8 +27,12 @@ class State:
     members: list[int]  # places among the results
     result: FitContent
 
+    @cached_property
+    def _of_cell(self) -> set[str]:
+        return set(self.result.cell_values)
+
     def is_of_cell(self, row: Row) -> bool:
-        is_common = row.name in self.result.cell_values or row.name in _OF_THE_LINE
+        is_common = row.name in self._of_cell or row.name in _OF_THE_LINE
         return row.kind not in ("resistances", "losses") and is_common
 
     def at_highest_current(self, rows: Iterable[Row]) -> str:

@@ -47,6 +47,11 @@ def condition_text(cell: object) -> str:
     return f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
 
 
+def cell_of(result: FitContent, key: str) -> str:
+    """Of a column of the conditions, or of the file."""
+    return condition_text(result.conditions.get(key, result.input.get(key) if key in FILE_COLUMNS else None))
+
+
 def columns_of(results: Sequence[FitContent]) -> list[Column]:
     """All conditions, the current density, and what else differs between their files or their configs."""
     settings, rows = list(map(fixed_settings, results)), [one.input.row for one in results]

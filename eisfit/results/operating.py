@@ -1,7 +1,6 @@
-"""The cell and the conditions that a result was fitted at, and when two such conditions are the same."""
+"""The cell and the conditions that a result was fitted at, and when two currents are the same."""
 
 import math
-from collections.abc import Mapping
 
 from eisfit.config.quantities import FREQUENCY, QUANTITIES
 from eisfit.results.content import FitContent
@@ -13,26 +12,10 @@ QUANTITY_OF_KEY = {quantity.key: quantity for quantity in QUANTITIES.values()} |
     "data.max_frequency": FREQUENCY,
 }
 SAME_CURRENT = 0.05  # as a share. Further apart, the cell's water differs, and so does the model's misfit
-# What a stand holds the gas to, as a share and in bare units. Each is worth under 1 mV.
-_SAME_GAS = {
-    "oxygen_fraction": (0.02, 0.0),
-    "pressure": (0.02, 0.0),
-    "temperature": (0.0, 1.0),
-    "relative_humidity": (0.0, 0.02),
-}
 
 
 def same_current(one: float | None, other: float | None) -> bool:
     return math.isclose(one or 0.0, other or 0.0, rel_tol=SAME_CURRENT)
-
-
-def same_gas(one: Mapping[str, float], other: Mapping[str, float]) -> bool:
-    """For two `operating_point`s or `Config.values`. What either lacks, as under H2/N2, is not compared."""
-    return all(
-        math.isclose(one[name], other[name], rel_tol=share, abs_tol=size + 1e-9)
-        for name, (share, size) in _SAME_GAS.items()
-        if name in one and name in other
-    )
 
 
 def fixed_settings(result: FitContent) -> Settings:

@@ -8,14 +8,16 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
+from eisfit.config.lookalikes import find_lookalike
 from eisfit.config.table_columns import key_and_unit
+from eisfit.physics.trend import same_gas
 from eisfit.results.column import Column
 from eisfit.results.content import FitContent
-from eisfit.results.operating import CURRENT_DENSITY, fixed_settings, same_current, same_gas
+from eisfit.results.operating import CURRENT_DENSITY, fixed_settings, same_current
 
 # These say how a spectrum was taken, read or fitted, and not of which cell or when in its life.
 _OF_A_SPECTRUM = re.compile(
-    r"(operation|data|fit|model|parameters|profiles)\..*|started|sweep"
+    r"(operation|data|fit|model|parameters|profiles)\..*|started|sweep|logged .*"
     r"|(repeat|repetition|replicate|direction|note|remark|comment)s?"
 )
 
@@ -50,7 +52,7 @@ def telling_apart(
     able = [
         column
         for column in columns
-        if not _OF_A_SPECTRUM.fullmatch(key_and_unit(column.key)[0]) and len(split(state, [column])) > 1
+        if len(split(state, [column])) > 1 and not _is_of_a_spectrum(column, state)
     ]
     settings = {i: fixed_settings(results[i]) for i in state} if able else {}
     gases = {i: {key.partition(".")[2]: value for key, value in row.items()} for i, row in settings.items()}
@@ -67,6 +69,13 @@ def telling_apart(
         if pair and (has_one_point or len(split(state, [column])) < len(state)):
             proofs[column.key] = pair
     return proofs
+
+
+def _is_of_a_spectrum(column: Column, state: Sequence[int]) -> bool:
+    if _OF_A_SPECTRUM.fullmatch(key_and_unit(column.key)[0]):
+        return True
+    lookalike = find_lookalike(column.key, [column.texts[i] for i in state])
+    return bool(lookalike and not lookalike.quantity.key.startswith("cell."))
 
 
 def _cell(column: Column, i: int) -> object:

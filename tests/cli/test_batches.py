@@ -62,7 +62,7 @@ def test_conditions_as_a_spreadsheet_saves_them(run):
     assert '"lots"' in d["message"]
     assert "has no row" in e["message"]
     assert "unused.csv" in done.stderr
-    assert "Head it operation.temperature" in done.stderr
+    assert "is applied as operation.temperature (degC)" in done.stderr
     assert done.exit_code == 1
 
 

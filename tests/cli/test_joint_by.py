@@ -83,17 +83,17 @@ def test_bad_files_fail_in_their_place(run, table):
 def test_two_spellings_of_a_number_draw_a_warning(run, table):
     table([(0, 200), (0, 800)])
     Path("t.csv").write_text(Path("t.csv").read_text() + ".0")
-    assert "both 0 and 0.0, which are fitted apart" in run(*BY_HOURS).stderr
+    assert "both 0 and 0.0, so its cells are labels" in run(*BY_HOURS).stderr
 
 
 @pytest.mark.parametrize(
     ("arguments", "says"),
     [
         ((*TABLE, "--joint-by", "Hours (s)"), 'Did you mean "Hours (h)"?'),
-        ((*TABLE, "--joint-by", "cell"), "Give one of operation.current_density (mA/cm2), Hours (h)."),
+        ((*TABLE, "--joint-by", "cell"), "Use one of: operation.current_density (mA/cm2), Hours (h)."),
         (BY_HOURS, '"Hours (h)" is empty for synthetic-0h-800mA.csv'),
         ((*BY_HOURS, "--joint"), "either --joint"),
-        ((*FIT, "a.csv", "--joint-by", "hours"), "Give --conditions"),
+        ((*FIT, "a.csv", "--joint-by", "hours"), 'no column "hours"'),
     ],
 )
 def test_wrong_usage_is_refused_before_any_fit(run, table, arguments, says):
@@ -108,3 +108,18 @@ def test_a_config_that_cannot_be_shared_is_wrong_usage(run, table):
     table([(0, 200), (0, 800)])
     done = run(*BY_HOURS, "--set", "parameters.tafel_slope={value=0.03, vary=false}")
     assert (done.exit_code, "which is fixed" in done.stderr) == (2, True)
+
+
+def test_two_cells_at_the_same_currents_are_not_pooled(run, table):
+    files = table([(0, 200), (0, 800), (500, 200), (500, 800)])
+
+    def by_hours(heading, cells):
+        lines = [f"{f},{f[-9:-6]},0,{cell}" for f, cell in zip(files, cells, strict=False)]
+        Path("t.csv").write_text("\n".join([f"file,j (mA/cm2),hours,{heading}", *lines]))
+        return run(*BY_HOURS, "--no-files")
+
+    for heading, cells in (("batch", "AABB"), ("cell", "AAB")):
+        done = by_hours(heading, cells)
+        assert (done.exit_code, done.stdout) == (2, "") and f"Add --joint-by {heading}" in done.stderr
+    done = by_hours("when", "AAB")
+    assert done.exit_code == 0 and "taken as repeats" in done.stderr

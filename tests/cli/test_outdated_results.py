@@ -84,7 +84,7 @@ def test_a_failed_refit_counts_as_failed(fit):
 
 
 def test_an_interrupted_refit_does_not_mix_two_configs(fit, monkeypatch):
-    def interrupt(_):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
     fit("t.csv", TWO)

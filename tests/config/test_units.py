@@ -2,8 +2,9 @@ import math
 
 import pytest
 
+from eisfit.config.conversion import COMMON_UNITS, convert_with_pint
 from eisfit.config.quantities import QUANTITIES
-from eisfit.config.units import COMMON_UNITS, convert_with_pint, parse_quantity
+from eisfit.config.units import parse_quantity
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,11 @@ _KEY = "file"
 _NO_UNIT = ("-", "–", "—", "--", "1")
 _IN_PLACE_OF_A_FILE = ("", "unit", "units", "unit:", "units:", "einheit", "name", "path", "text")
 _VALUE = re.compile(r"(?!1/)[-+−]?[.,]?\d")  # begins as a number does, but for a unit such as 1/h
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|sum|mean|average|avg|median|count|min(imum)?|max(imum)?"
+    r"|st(an)?d(ard)?\.? ?(dev\w*)?|summe|gesamt\w*|ergebnis|mittelwert|moyenne|somme|[Σ∑])\.?( \(.*\))? ?:?",
+    re.I,
+)
 Record = dict[str, str | float]
 
 
@@ -129,7 +134,9 @@ def _records(grid: Grid, start: int) -> list[Record]:
     body = {
         line: row
         for line, row in enumerate(grid.rows[start + 1 :], start + 2)
-        if any(cell != "" for cell in row) and row != heading and not _is_comment(row)
+        if any(cell != "" for cell in row)
+        and row != heading
+        and not (_is_comment(row) or _is_total(names, row))
     }
     if units := _units_row(names, list(body.values())):
         names = [_with_unit(name, as_text(unit)) for name, unit in zip_longest(names, units, fillvalue="")]
@@ -196,6 +203,12 @@ def _is_comment(row: Sequence[Cell]) -> bool:
     return first.startswith("# ") or (first.startswith("#") and not any(row[1:]))
 
 
+def _is_total(names: list[str], row: Sequence[Cell]) -> bool:
+    """A row that sums up the others says so in place of a file, or in its first filled cell."""
+    file = dict(zip(names, row, strict=False)).get(_KEY, "")
+    return bool(_TOTAL.fullmatch(as_text(file or next(cell for cell in row if cell != ""))))
+
+
 def _fitted_to(names: list[str], row: Sequence[Cell], line: int, grid: Grid) -> Record:
     width = max(index for index, name in enumerate(names, 1) if name)
     is_short = grid.separator is not None and len(row) < width  # a sheet does not store trailing blanks
@@ -214,14 +227,18 @@ def _fitted_to(names: list[str], row: Sequence[Cell], line: int, grid: Grid) -> 
 def _value(cell: Cell, marks: set[str], separator: str | None, line: int) -> Cell:
     if isinstance(cell, Percentage):
         return f"{cell.shown:.12g} %"
-    if not isinstance(cell, str) or not is_number(cell):
+    if not isinstance(cell, str):
         return cell
-    if is_ambiguous(cell):
-        with_semicolons = not marks and separator == ";"
-        if ("," in cell and not (marks == {","} or with_semicolons)) or ("." in cell and marks == {","}):
+    if not is_number(cell):
+        measure = re.fullmatch(r"(\d{1,3}(?:[\s'’]\d{3})+)(\s*[^\W\d_]\S*)", cell)  # as in "1 000 mA"
+        return re.sub(r"\D", "", measure[1]) + measure[2] if measure else cell
+    if len(marks) == 1:
+        mark = min(marks)
+    else:
+        mark = "," if "," in cell and not marks and separator == ";" else "."
+        if is_ambiguous(cell) and mark not in cell:
             raise SpectrumError(
                 f'"{cell}" in line {line} may hold a decimal mark or a thousands separator. '
                 "Use one decimal mark throughout, and no thousands separators."
             )
-        return cell.replace(",", ".")
-    return with_decimal_point(cell, ",") if "," in cell and decimal_marks([cell]) == {","} else cell
+    return with_decimal_point(cell, mark) if re.search(r"[,\s'’]", cell) or is_ambiguous(cell) else cell

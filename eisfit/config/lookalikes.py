@@ -1,8 +1,8 @@
-"""Columns such as "j (A/cm2)", which look like a condition but are only carried through."""
+"""Columns such as "j (A/cm2)", which hold a condition but are not headed by its key."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from eisfit.config import vocabulary
@@ -10,13 +10,14 @@ from eisfit.config.conversion import (
     ATMOSPHERE,
     ZERO_CELSIUS,
     as_float,
+    as_standard_flow,
     convert,
     is_gauge,
     is_unmarked_pressure,
     spelled,
     split,
 )
-from eisfit.config.mends import OTHER_OF_PAIR, as_standard_flow, credible_units, usual_units
+from eisfit.config.mends import OTHER_OF_PAIR, credible_units, usual_units
 from eisfit.config.readings import ALL_QUANTITIES, STANDS_FOR, VOLTAGES, flow_used_up, humidity_at
 from eisfit.config.settings import Config
 from eisfit.physics.quantity import Quantity
@@ -30,13 +31,17 @@ AMPLE_STOICHIOMETRY = 50.0  # above it the channel does not show, so any two val
 _COUNT = Quantity("cell.count", "", "5", (1.0, 1e4))
 _BY_KEY = {quantity.key: quantity for quantity in (*ALL_QUANTITIES.values(), _COUNT)}
 _CURRENTS = (ALL_QUANTITIES["current_density"], ALL_QUANTITIES["current"])
-_OTHER_CURRENTS = re.compile(
+OTHER_CURRENTS = re.compile(
     r"\b(ac|amp|ampl|amplitude|rms|pp|perturbation|excitation|lim|limit|limiting|max|min|range|step|"
     r"crossover|xover|leak|short|exchange|[ij]0|[ij]lim|[ij]ac|error|std|sd)\b"
 )
 _BRACKETS = re.compile(r"(.*?)\s*[(\[{](.+)[)\]}]\s*(.*)")
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,:]\s*|[\s_]+|(?=[%°])")
 _NO_UNIT = ("-", "–", "1", "fraction")
+MOST_CELL_VOLTAGE = 1.23  # V
+_STANDARD_FLOW = re.compile(r"(?<![a-z])(s|n)(m?l|cc|cm3|m3)|ln/", re.I)
+# With these words it may be that of the gas and not of the cell, or of the platinum and not of the layer.
+_ELSEWHERE = {"temperature": {"air", "gas", "inlet"}, "area": {"surface", "total", "stack"}}
 _OFTEN_OTHER_THINGS = ("t", "i", "b", "p", "cd", "dp", "load", "sigma", "u", "v")  # time, an index, a p-value
 
 
@@ -49,7 +54,52 @@ class Lookalike:
     by_unit_alone: bool = False
     overruled: bool = False  # it is headed by a key, but a later column gives the same quantity
 
-    def readings(self, cell: str | float) -> list[tuple[Quantity, str, float]]:
+    @property
+    def target(self) -> str:
+        """The name of what the model uses."""
+        pairs = STANDS_FOR | {"current": "current_density", "voltage": "cell_voltage"}
+        return pairs.get(self.quantity.name, self.quantity.name)
+
+    def clear_meaning(self, cells: Sequence[str | float]) -> tuple[str, str] | None:
+        """The key and the unit, if the heading names a condition and all cells can mean only one thing."""
+        words = set(vocabulary.words_of(self.heading))
+        is_condition = self.quantity.key.startswith("operation.") or self.quantity.unit in ("cm", "cm2")
+        if self.by_unit_alone or not is_condition or words & _ELSEWHERE.get(self.quantity.name, set()):
+            return None
+        stated = [(cell, parts[1]) for cell in cells if (parts := split(cell))]
+        meanings = [self.meanings(cell) for cell, _ in stated]
+        if not stated or not all(meanings):
+            return None
+        keys = {one.key for own in meanings for one, _, _ in own}
+        # A bare cell without a unit in the heading is in the one unit that makes all such cells credible.
+        bare = [
+            {unit for _, unit, _ in own}
+            for own, (_, typed) in zip(meanings, stated, strict=True)
+            if not typed
+        ]
+        units = set.intersection(*bare) if bare else {self.unit}
+        if len(keys) > 1 or len(units) != 1:
+            return None
+        key, unit = min(keys), min(units)
+        every_unit = {typed or unit for _, typed in stated}
+        if self.quantity.name in VOLTAGES:
+            is_stack = max(abs(own[0][2]) for own in meanings) > MOST_CELL_VOLTAGE
+            return (
+                (f"operation.{'voltage' if is_stack else 'cell_voltage'}", unit)
+                if self.unit or not bare
+                else None
+            )
+        if self.quantity.name == "pressure" and any(map(is_unmarked_pressure, every_unit)):
+            return (key, unit) if words & {"abs", "absolute", "pabs"} else None
+        if self.quantity.name == "flow":  # l/min names no standard state
+            return (
+                (key, unit)
+                if all(re.search(_STANDARD_FLOW, f"{self.heading} {c}") for c, _ in stated)
+                else None
+            )
+        return key, unit
+
+    def meanings(self, cell: str | float) -> list[tuple[Quantity, str, float]]:
         """Each quantity, unit and value that the cell may mean, the likeliest first."""
         if not (parts := split(cell)):
             return []
@@ -70,41 +120,34 @@ class Lookalike:
                 break
         return found
 
-    def complaint(self, cell: str | float, config: Config, *, failed: bool) -> str | None:
-        """None if the cell agrees with the value used. A missing value counts once the fit has failed."""
-        if not (readings := self.readings(cell)):
+    def complaint(self, cell: str | float, config: Config) -> str | None:
+        """None if the cell agrees with the value used, or if that value does not matter."""
+        target = self.target
+        if not (meanings := self.meanings(cell)) or (target == "cell_voltage" and not self.overruled):
             return None
-        target = _target(self.quantity)
-        if target in VOLTAGES:
-            return (
-                f'The column "{self.heading}" was not used, as a later one gives the voltage too. Keep one.'
-            )
         if target == "count":
-            used, shown = float(config.count), f"cell.count = {config.count} was used"
+            used, shown = float(config.count), f"cell.count = {config.count} is used"
         elif (value := _value_used(config, target)) is not None:
-            used, shown = value, f"{_text(target, value)} was used"
-        elif failed and _is_missing(config, target):
+            used, shown = value, f"{_text(target, value)} is used"
+        elif _is_missing(config, target):
             used, shown = math.nan, f"the config gives no {target}"
         else:
             return None
-        stated = [_as_target(one, text, value, config) for one, text, value in readings]
+        stated = [_as_target(one, text, value, config) for one, text, value in meanings]
         if any(value is not None and _agrees(target, value, used) for value in stated):
             return None
         if stated[0] is None and not math.isnan(used):
-            shown += ", which cannot be compared with it without cell.area"
+            shown += ", which cannot be compared with it without cell.area and the current"
         typed = f"{cell:.12g}" if isinstance(cell, float) else cell
-        if self.overruled:
-            return (
-                f'The column "{self.heading}" says {typed}, but {shown}, from a later one. Keep one of them.'
-            )
-        heading = " or ".join(f"{one.key} ({unit})" if unit else one.key for one, unit, _ in readings)
-        return (
-            f'The column "{self.heading}" says {typed}, but it is only carried through, and {shown}. '
-            f"Head it {heading} to apply it."
-        )
+        headings = " or ".join(f"{one.key} ({unit})" if unit else one.key for one, unit, _ in meanings)
+        mend = f'Head it {headings} to apply it, or "logged {self.heading}" to carry it through'
+        mend = "Another column gives it too: correct one, or keep only one" if self.overruled else mend
+        return f'The column "{self.heading}" says {typed}, but {shown}. {mend}.'
 
 
-def find_lookalike(heading: str, cells: list[str | float]) -> Lookalike | None:
+def find_lookalike(heading: str, cells: Sequence[str | float]) -> Lookalike | None:
+    if heading.lower().startswith("logged "):
+        return None
     splits = [(name, as_standard_flow(unit)) for name, unit in _names_and_units(heading)]
     for name, unit in splits:
         quantity = _BY_KEY.get(vocabulary.key_called(name) or "") or ALL_QUANTITIES.get(
@@ -116,7 +159,7 @@ def find_lookalike(heading: str, cells: list[str | float]) -> Lookalike | None:
         if unit or is_telling or _in_cells(cells, quantity):
             return Lookalike(heading, quantity, unit, may_be_gauge=vocabulary.says_gauge(name))
     # A column of amperes by any other name is the load too, unless the name says what else.
-    if not _OTHER_CURRENTS.search(" ".join(vocabulary.words_of(heading))):
+    if not OTHER_CURRENTS.search(" ".join(vocabulary.words_of(heading))):
         for quantity in _CURRENTS:
             units = [unit for _, unit in splits if unit and unit != "a" and _takes(quantity, unit)]
             # A lone A after a name is as often a letter, as in "Stack A".
@@ -149,20 +192,15 @@ def _takes(quantity: Quantity, unit: str) -> bool:
     return convert(1.0, unit, quantity, rare_units=False) is not None
 
 
-def _in_cells(cells: list[str | float], quantity: Quantity) -> bool:
+def _in_cells(cells: Sequence[str | float], quantity: Quantity) -> bool:
     """Whether the cells carry a unit of the quantity."""
     units = {parts[1] for cell in cells if (parts := split(cell)) and parts[1]}
     return any(_takes(one, unit) for unit in units for one in _with_pair(quantity))
 
 
-def _has_credible_cell(cells: list[str | float], quantity: Quantity) -> bool:
+def _has_credible_cell(cells: Sequence[str | float], quantity: Quantity) -> bool:
     numbers = (abs(as_float(parts[0])) for cell in cells if (parts := split(cell)))
     return any(credible_units(number, one) for number in numbers for one in _with_pair(quantity))
-
-
-def _target(quantity: Quantity) -> str:
-    """The name of what the model uses."""
-    return (STANDS_FOR | {"current": "current_density"}).get(quantity.name, quantity.name)
 
 
 def _is_missing(config: Config, target: str) -> bool:
@@ -176,6 +214,8 @@ def _value_used(config: Config, target: str) -> float | None:
     """None if there is none, if it has no effect, or if it is only the start of a fit."""
     if target == "current_density":
         return None if config.current_setting.given is None else config.conditions[target]
+    if target == "cell_voltage":
+        return config.voltage and config.voltage.per_cell
     setting = config.relevant.get(target)
     if setting is None or (setting.vary and not setting.uncertainty):
         return None
@@ -186,6 +226,8 @@ def _as_target(quantity: Quantity, unit: str, value: float, config: Config) -> f
     values, area = config.conditions, config.settings["area"].given
     if quantity.name == "current":
         return value / area if area else None if value else 0.0
+    if quantity.name == "voltage":
+        return value / config.count
     if quantity.name == "flow":
         current = values["current_density"] * (area or 0.0)
         return value / flow_used_up(current, config.count, values["oxygen_fraction"]) if current else None

@@ -1,1 +1,0 @@
-from eisfit.output.drt_tables import peaks_summary as peaks_summary
