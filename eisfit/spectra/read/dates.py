@@ -33,7 +33,7 @@ _DATES = (
     # With dashes and no century, the year may as well stand first.
     r"(?P<month>\d\d?)(?P<mark>[-/.]) ?(?P<day>\d\d?)(?P=mark) ?(?P<year>(?:19|20)\d\d|(?<!-)\d\d)",
 )
-_CLOCK = r"(?i)(?<![\d:+])(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?![\d:]) ?(?:([ap])\.? ?m\b)?"
+_CLOCK = r"(?i)(?<![\d:+])(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?(?![\d:]) ?(?:([ap])\.? ?m\b)?"
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _SERIAL_RANGE = (30_000, 80_000)  # 1982 to 2119
 
