@@ -192,3 +192,10 @@ def test_a_drt_of_too_many_points_is_refused():
     frequency = np.logspace(4, -1, 20_001)
     with pytest.raises(SpectrumError, match="past the limit of 20,000"):
         eisfit.drt(eisfit.Spectrum(frequency, 1 / (1 + 1j * frequency)))
+
+
+def test_a_fit_refuses_a_current_that_steps():
+    with pytest.raises(SpectrumError, match=r"steps at 5\.62 Hz from 10 to 12 A"):
+        eisfit.fit(
+            read_sweeps(RAW / "current-changed-mid-sweep.mpt")[0], eisfit.load_config(RAW / "cell.toml")
+        )
