@@ -8,8 +8,6 @@ from datetime import datetime
 from eisfit.base.notice import Notice
 from eisfit.spectra.spectrum import Spectrum, StatedTime
 
-_UNCLEAR = "start-unclear"
-
 
 def settled_times(stated: Sequence[StatedTime | None]) -> list[datetime | None]:
     """Each time in the order that the dates of its style prove. None if they prove neither, or both."""
@@ -36,11 +34,11 @@ def with_settled_starts(spectra: Sequence[Spectrum]) -> list[Spectrum]:
 def with_start(spectrum: Spectrum, started: datetime | None) -> Spectrum:
     if (stated := spectrum.stated_start) is None or spectrum.started:
         return spectrum
-    notices = [notice for notice in spectrum.notices if notice.code != _UNCLEAR]
+    notices = [notice for notice in spectrum.notices if notice.code != "start-unclear"]
     if started is None:
         message = (
             f"No start time: the date may be {stated.month_first:%Y-%m-%d} or {stated.day_first:%Y-%m-%d}. "
             'Set data.date_order to "month-first" or "day-first".'
         )
-        notices.append(Notice(_UNCLEAR, message, "note"))
+        notices.append(Notice("start-unclear", message, "note"))
     return replace(spectrum, started=started, notices=tuple(notices))
