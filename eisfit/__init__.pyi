@@ -2,10 +2,10 @@ from .api.changes import compare as compare
 from .api.fits import fit as fit
 from .api.fits import fit_campaign as fit_campaign
 from .api.fits import fit_joint as fit_joint
-from .api.fits import read_spectra as read_spectra
-from .api.fits import read_spectrum as read_spectrum
 from .api.fits import simulate as simulate
 from .api.fits import to_frame as to_frame
+from .api.inputs import read_spectra as read_spectra
+from .api.inputs import read_spectrum as read_spectrum
 from .api.inspection import check as check
 from .api.inspection import drt as drt
 from .api.result import FitResult as FitResult

@@ -1,14 +1,11 @@
 """The public looks at a spectrum that need no model: the data check, and the relaxation times."""
 
-import os
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from eisfit.api.fits import read_spectrum
+from eisfit.api.inputs import ConfigLike, SpectrumLike, inputs_of, read_spectrum, readable
 from eisfit.api.result import FitResult
 from eisfit.base.errors import ConfigError, FitError, SpectrumError
 from eisfit.base.notice import Notice
@@ -20,8 +17,6 @@ from eisfit.spectra.drt.distribution import Drt, find_drt, require_smoothing
 from eisfit.spectra.spectrum import Spectrum
 from eisfit.spectra.steady import at_one_current, current_change
 
-SpectrumLike = Spectrum | str | os.PathLike[str]
-ConfigLike = Config | str | os.PathLike[str] | Mapping[str, Any]
 _CELL_SECTIONS = ("cell", "operation", "parameters")
 
 
@@ -57,6 +52,7 @@ def drt(
         return drt_without_model(spectrum, config, smoothing)
     from eisfit.fitting.fit import fit
 
+    ((spectrum, config, _),) = readable(inputs_of([spectrum], [config]))
     try:
         result = fit(spectrum, config)
     except (ConfigError, FitError) as error:

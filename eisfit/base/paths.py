@@ -1,6 +1,7 @@
 """Whether two spellings mean one file. That depends on the system, and on who typed or saved the name."""
 
 import os
+import re
 import sys
 import unicodedata
 from collections.abc import Hashable
@@ -56,3 +57,9 @@ def as_on_disk(path: str) -> str:
     folder = as_on_disk(folder)
     spellings = (os.path.join(folder, unicodedata.normalize(form, name)) for form in ("NFC", "NFD"))
     return next(filter(os.path.lexists, spellings), path)
+
+
+def natural_order(text: str) -> tuple[list[str | int], str]:
+    """run2 before run10, the same on every system."""
+    parts = re.split(r"([0-9]{1,18})", text.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], text

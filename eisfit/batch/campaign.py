@@ -26,7 +26,7 @@ def run_campaign(
     tasks: dict[int, Task],
     labels: list[Label],
     workers: int | None,
-    progress: Callable[..., None],
+    progress: Callable[[float], None],
 ) -> Iterator[Outcome]:
     """In the order of the tasks. With `--resume`, all are skipped or none."""
     tasks = as_one(
@@ -38,10 +38,11 @@ def run_campaign(
         yield from (replace(outcome, place=place) for place, outcome in outcomes.items())
         return
     spectra, configs = [task.spectrum for task in tasks.values()], [task.config for task in tasks.values()]
+    specimens, states = zip(*labels, strict=True)
     size = workers or min(usable_cores(), JOINT_EFFORT * len(tasks) // WORTH_WORKERS)
     with _mapper(min(size, len(set(labels)), MOST_WORKERS)) as mapper:
         try:
-            results = fits.campaign(spectra, configs, labels, mapper=mapper, progress=progress)
+            results = fits.campaign(spectra, configs, states, specimens, mapper=mapper, progress=progress)
         except ConfigError:
             raise
         except BrokenExecutor:

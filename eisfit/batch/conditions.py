@@ -7,8 +7,8 @@ from collections import defaultdict
 from eisfit.base.errors import ConfigError, SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.base.paths import as_on_disk, comparable, path_key, with_home
-from eisfit.batch.headings import SHEET, Headings
 from eisfit.batch.job import Job
+from eisfit.config.headings import SHEET, Headings
 from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.spectra.read.records import Record, read_records
 

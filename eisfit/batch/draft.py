@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path, PurePath
 
-from eisfit.base.errors import ConfigError, EisfitError
+from eisfit.base.errors import ConfigError, EisfitError, SpectrumError
 from eisfit.base.notice import first_few
 from eisfit.batch.gather import Inputs, Selection
 from eisfit.batch.job import Job, Tell
 from eisfit.batch.name_guess import guess_pattern
-from eisfit.batch.names import Names
 from eisfit.config.loading import with_overrides
 from eisfit.config.lookalikes import CROSSOVER
+from eisfit.config.names import Names
 from eisfit.config.settings import Config
 from eisfit.output.tables import csv_lines
 from eisfit.results.column import FILE_COLUMNS
@@ -37,13 +37,13 @@ def draft_table(target: Path, spectra: Sequence[str], config: Config, tell: Tell
     if unread:
         tell("warning", f"Left out: {first_few(unread, 3)}")
     pattern = None if config.data.names else guess_pattern([job.source for job, _ in found], config)
-    names = Names(pattern, tell) if pattern else None
+    names = Names(pattern) if pattern else None
     rows, sheets = [], defaultdict(set)
     for job, spectrum in found:
         sheets[job.source].add(spectrum.sheet)
     for job, spectrum in found:
         cells = dict(job.conditions)
-        with suppress(ValueError):  # a name that is built otherwise leaves its cells to the user
+        with suppress(SpectrumError):  # a name that is built otherwise leaves its cells to the user
             cells |= names.row(job.source) if names else {}
         sheet = {"data.sheet": spectrum.sheet} if len(sheets[job.source]) > 1 else {}
         has_current = any(heading.startswith("operation.current") for heading in cells)

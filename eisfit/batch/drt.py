@@ -12,8 +12,8 @@ from eisfit.base.version import __version__
 from eisfit.batch.drt_files import DrtFiles
 from eisfit.batch.gather import Inputs, Selection
 from eisfit.batch.job import Job, Tell, internal_error
-from eisfit.batch.overlaps import Overlaps
 from eisfit.batch.plot_file import PlotFile
+from eisfit.batch.saver import Overlaps
 from eisfit.config.settings import Config
 from eisfit.output.drt_tables import PeakTable, Record, drt_record, peaks_summary
 from eisfit.output.messages import Failures

@@ -56,7 +56,7 @@ def member(spectrum: Spectrum, config: Config) -> "Search":
 
 def campaign(*arguments: Any, **options: Any) -> list[FitContent | EisfitError]:
     _load_libraries()
-    from eisfit.campaign.fit import fit_campaign
+    from eisfit.fitting.fit import fit_campaign
 
     return fit_campaign(*arguments, **options)
 

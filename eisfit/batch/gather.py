@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, filterfalse
 
 from eisfit.base.errors import ConfigError, SpectrumError
 from eisfit.base.notice import Notice, first_few
@@ -11,10 +11,11 @@ from eisfit.batch.conditions import Conditions
 from eisfit.batch.inputs import expand
 from eisfit.batch.job import Job, Tell
 from eisfit.batch.lists import listed_paths
-from eisfit.batch.names import Names
+from eisfit.batch.named import with_names
 from eisfit.batch.reading import Reader
 from eisfit.config.loading import with_overrides
 from eisfit.config.lookalikes import CROSSOVER
+from eisfit.config.names import Names, without_names
 from eisfit.config.settings import Config
 from eisfit.results.operating import CURRENT_DENSITY
 from eisfit.spectra.read.source import STDIN, read_bytes
@@ -46,14 +47,15 @@ class Inputs:
         self.conditions = conditions = Conditions(table, config.read_options.encoding) if table else None
         for notice in conditions.notices if conditions else ():
             tell(notice.level, f"{table}: {notice.message} [{notice.code}]")
-        self._names = names = Names(config.data.names, tell) if config.data.names else None
+        self._names = names = Names(config.data.names) if config.data.names else None
+        self._told: set[Notice] = set()
         self.columns = list(conditions.columns) if conditions else []
         self.columns += [
             c for c in (names.columns if names else ()) if c.lower() not in map(str.lower, self.columns)
         ]
         self.other_files = [path for path in (config.source, table, selection.files_from) if path]
         source = " and ".join(filter(None, [table, "--names" if names else None])) or None
-        self.reader = Reader(config.source, config.tree, source, None)
+        self.reader = Reader(config.source, without_names(config).tree, source, None)
         found = self._found([*self.other_files, *outputs])
         self.is_stream = selection.files_from == STDIN
         self.listed = [] if self.is_stream else self._completed(list(found))
@@ -87,7 +89,12 @@ class Inputs:
     def _completed(self, jobs: list[Job]) -> list[Job]:
         jobs = [self._with_stdin(job) if job.source == STDIN else job for job in jobs]
         if self._names:
-            jobs = list(self._names.applied(jobs, self.conditions.headings if self.conditions else None))
+            jobs, notices = with_names(
+                jobs, self._names, self.conditions.headings if self.conditions else None
+            )
+            for notice in filterfalse(self._told.__contains__, notices):
+                self._tell(notice.level, f"--names: {notice.message} [{notice.code}]")
+            self._told.update(notices)
         return list(map(self._checked, jobs)) if self._for_model else jobs
 
     def _arrived(self, job: Job) -> Job:

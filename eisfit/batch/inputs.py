@@ -7,8 +7,7 @@ from itertools import filterfalse
 
 from eisfit.base.errors import ConfigError, SpectrumError
 from eisfit.base.notice import first_few
-from eisfit.base.ordering import natural_order
-from eisfit.base.paths import canonical, path_key
+from eisfit.base.paths import canonical, natural_order, path_key
 from eisfit.batch.job import Tell
 from eisfit.results.store import DRT_TABLES, PARAMETERS, POINTS
 from eisfit.spectra.read.content import holds_conditions, holds_spectrum

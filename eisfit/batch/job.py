@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from eisfit.base.notice import Notice
 from eisfit.base.version import __version__
-from eisfit.batch.headings import Unapplied
+from eisfit.config.headings import Unapplied
 from eisfit.config.settings import Config
 from eisfit.fitting.measurement import input_record
 from eisfit.results.content import FitContent, FittedPoints, result_name

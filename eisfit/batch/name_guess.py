@@ -8,9 +8,9 @@ from itertools import count, groupby, takewhile
 from pathlib import PurePath
 
 from eisfit.base.errors import ConfigError
-from eisfit.batch.names import NUMBER, as_number
 from eisfit.config import vocabulary
 from eisfit.config.lookalikes import OTHER_CURRENTS
+from eisfit.config.names import NUMBER, as_number
 from eisfit.config.settings import Config
 
 _CURRENT = re.compile(rf"({NUMBER})[ _-]?([mµμu]?A)(?:mps?)?([ _-]?(?:per|p)?[ _-]?cm[-^]?[2²])?(?![a-z])")

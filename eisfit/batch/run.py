@@ -137,7 +137,8 @@ class FitRun:
         with closing(self._joint_outcomes(watcher)) as outcomes:
             for done, outcome in enumerate(outcomes, 1):
                 waiting[outcome.place] = self._saved(outcome, watcher)
-                watcher.advance(done, total)
+                if not (self.request.series or self.request.specimen):  # a campaign counts for itself
+                    watcher.advance(done, total)
                 while shown in waiting:
                     self._show(waiting.pop(shown), watcher)
                     shown += 1
@@ -151,7 +152,13 @@ class FitRun:
             labels = [
                 (specimen, tuple(column[i] for column in cells)) for i, specimen in enumerate(specimens)
             ]
-            yield from run_campaign(self.plan, self.tasks, labels, request.workers, watcher.advance)
+            yield from run_campaign(
+                self.plan,
+                self.tasks,
+                labels,
+                request.workers,
+                lambda share: watcher.advance(round(share * len(places)), len(places)),
+            )
             return
         groups = [JointJob(self.tasks)] if self.tasks else []
         if grouping:

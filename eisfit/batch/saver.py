@@ -1,15 +1,29 @@
 """The last step of each outcome: its name and its files."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from eisfit.base.staging import LockedFileError
 from eisfit.batch.job import Outcome, Tell
-from eisfit.batch.overlaps import Overlaps
 from eisfit.batch.revision import Revision
 from eisfit.results.content import FitContent
 from eisfit.results.origin import Origin
 from eisfit.results.replacing import ResultFiles
 from eisfit.results.store import ResultStore
+
+
+class Overlaps:
+    def __init__(self, tell: Tell) -> None:
+        self._tell = tell
+        self._rows: dict[object, Mapping[str, object]] = {}
+
+    def add(self, origin: Origin, row: Mapping[str, object]) -> None:
+        if self._rows.setdefault((origin.path_id, origin.sheet, origin.sweep), row) != row:
+            self._tell(
+                "warning",
+                f"{origin.label}: two rows of the conditions table mean this spectrum, and only the result "
+                "of the last is stored. Keep one of them.",
+            )
 
 
 class Saver:

@@ -10,7 +10,7 @@ from eisfit.spectra.spectrum import Spectrum
 WORKING = (0.2, 1.05)  # V; stands cut off above the one, and no PEM cell reaches the other under load
 TYPICAL = 0.7  # V
 MISMATCH = 0.01  # V per cell; two meters at different taps of one cell agree better
-SAME_CURRENT = 1e-3  # as a share: the rounding of a conversion between A and A/cm²
+ROUNDING = 1e-3  # as a share, of a conversion between A and A/cm²
 
 
 class MeasuredVoltage(NamedTuple):
@@ -61,7 +61,7 @@ def voltage_in_config(config: Config) -> tuple[MeasuredVoltage | None, list[Noti
         stated.current_density,
         stated.entry.value or 0.0,
     )
-    if own is not None and not math.isclose(own, current, rel_tol=SAME_CURRENT):
+    if own is not None and not math.isclose(own, current, rel_tol=ROUNDING):
         message = (
             f"{stated.key} belongs to the config's {own:.4g} A/cm2, so it was not used at another current. "
             "Give each current its own voltage."

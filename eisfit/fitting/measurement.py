@@ -35,7 +35,7 @@ class Measurement:
 
     @property
     def label(self) -> str:
-        return _label(self.spectrum)
+        return Origin.of_spectrum(self.spectrum).label
 
     @property
     def record(self) -> InputRecord:
@@ -60,12 +60,8 @@ def input_record(spectrum: Spectrum) -> InputRecord:
     return InputRecord(sha256=spectrum.sha256, sweep=spectrum.sweep, sweeps=spectrum.sweep_count, **keys)
 
 
-def _label(spectrum: Spectrum) -> str:
-    return Origin.of_spectrum(spectrum).label
-
-
 def prepare(spectrum: Spectrum, config: Config) -> Measurement:
-    label = _label(spectrum)
+    label = Origin.of_spectrum(spectrum).label
     frequency = np.asarray(spectrum.frequency_hz, float)
     impedance = np.asarray(spectrum.impedance, complex)
     if frequency.ndim != 1 or frequency.shape != impedance.shape:
@@ -144,6 +140,6 @@ def _weights(spectrum: Spectrum, config: Config, modulus: Floats, order: Integer
         if np.all(np.isfinite(sigma) & (sigma > 0.0)):
             return 1.0 / sigma
     raise FitError(
-        f'{_label(spectrum)}: fit.weighting = "sigma" needs positive standard deviations of both parts. '
-        'Name their columns in data.columns (sigma_real, sigma_imag), or use "modulus".'
+        f'{Origin.of_spectrum(spectrum).label}: fit.weighting = "sigma" needs positive standard deviations '
+        'of both parts. Name their columns in data.columns (sigma_real, sigma_imag), or use "modulus".'
     )

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from eisfit.config.conversion import ZERO_CELSIUS
 from eisfit.output.display import words_of
 from eisfit.physics.quantity import Quantity
 from eisfit.results.content import FitContent
 from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, Settings, fixed_settings
 
-ZERO_CELSIUS = 273.15  # K
 _DOES_NOT_ACT = ("cell.exchange_current_density",)  # on the spectrum
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from eisfit.base.arrays import rms
 from eisfit.base.errors import ConfigError, OutputError
 from eisfit.base.notice import first_few
-from eisfit.base.ordering import natural_order
+from eisfit.base.paths import natural_order
 from eisfit.results.content import FitContent, FittedPoints
 from eisfit.results.standing import Standing, read_standings, require_one_of_each
 from eisfit.results.store import NotAResultError, points_path, read_points, read_result

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import eisfit
+from eisfit.api.inputs import inputs_of
 from eisfit.batch.gather import Inputs, Selection
 from eisfit.batch.name_guess import currents_error
-from eisfit.batch.names import Names
+from eisfit.config.names import Names
 from eisfit.config.ownership import for_spectrum
 from eisfit.fitting.measurement import prepare
 from tests.cli.helpers import FIT, copies, rows, stored
@@ -57,7 +58,7 @@ def currents(measurements):
     ],
 )
 def test_a_name_gives_its_cells(pattern, path, cells):
-    assert list(Names(pattern, print).row(path).values()) == cells
+    assert list(Names(pattern).row(path).values()) == cells
 
 
 def test_a_name_that_does_not_match_fails_alone_and_says_where(run):
@@ -90,7 +91,7 @@ def test_names_that_differ_in_a_current_stop_the_run_with_a_pattern_that_works(r
 )
 def test_the_pattern_to_paste_matches_names_of_any_build(lab, paths):
     pattern = str(currents_error(paths, eisfit.load_config("cell.toml"))).rpartition("--names ")[2].strip('"')
-    assert [[*Names(pattern, print).row(path).values()] for path in paths] == [["5"], ["10"]]
+    assert [[*Names(pattern).row(path).values()] for path in paths] == [["5"], ["10"]]
 
 
 def test_names_and_a_table_combine_and_must_agree(lab):
@@ -104,6 +105,13 @@ def test_names_and_a_table_combine_and_must_agree(lab):
     for column in ("operation.current (A)", "Hours"):
         with pytest.raises(eisfit.ConfigError, match=r"says 200, but|gives hours = 0, but the table 30"):
             read(table=f"file,{column}\n200mA_0h.csv,30\n", **names)
+
+
+def test_python_applies_the_pattern_of_a_config_too(lab):
+    config = eisfit.load_config("cell.toml", {"data.names": "{operation.current (A)}A_{hours}h"})
+    result = eisfit.fit(*copies("38A_500h.csv"), config)
+    assert (result.operating_point["current_density"], result.conditions["hours"]) == (0.5, "500")
+    assert "names" not in result.config["data"]
 
 
 def test_an_error_that_all_files_share_is_printed_once(run, raw):
@@ -125,6 +133,14 @@ def test_a_configs_voltage_goes_to_one_spectrum_at_most(lab, table, volts):
     copies("b.csv")
     found = read(table=table, **{"operation.cell_voltage": 0.642})
     assert [one.voltage and one.voltage.value for one in found] == volts
+
+
+def test_one_config_for_a_joint_fit_gives_no_spectrum_its_voltage(lab):
+    config = eisfit.load_config(
+        "cell.toml", {"operation.cell_voltage": {"value": 0.7, "uncertainty": "2 mV"}}
+    )
+    assert [one.config.voltage for one in inputs_of(["a.csv"] * 2, config)] == [None, None]
+    assert inputs_of(["a.csv"], config)[0].config.voltage.per_cell == 0.7
 
 
 @pytest.mark.parametrize("is_old", [False, True])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from eisfit.base.ordering import natural_order
+from eisfit.base.paths import natural_order
 from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.table_columns import key_and_unit
 from eisfit.output.display import with_symbols
