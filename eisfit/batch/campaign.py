@@ -29,11 +29,7 @@ def run_campaign(
     progress: Callable[[float], None],
 ) -> Iterator[Outcome]:
     """In the order of the tasks. With `--resume`, all are skipped or none."""
-    tasks = as_one(
-        tasks,
-        "campaign",
-        [(label, task.spectrum.sha256) for label, task in zip(labels, tasks.values(), strict=True)],
-    )
+    tasks = as_one(tasks, labels, [task.spectrum.sha256 for task in tasks.values()])
     if outcomes := resumed_all(plan, tasks):
         yield from (replace(outcome, place=place) for place, outcome in outcomes.items())
         return

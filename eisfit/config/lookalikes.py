@@ -39,6 +39,7 @@ _BRACKETS = re.compile(r"(.*?)\s*[(\[{](.+)[)\]}]\s*(.*)")
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,:]\s*|[\s_]+|(?=[%°])")
 _NO_UNIT = ("-", "–", "1", "fraction")
 MOST_CELL_VOLTAGE = 1.23  # V
+_ABSOLUTE = {"abs", "absolute", "pabs"}
 _STANDARD_FLOW = re.compile(r"(?<![a-z])(s|n)(m?l|cc|cm3|m3)|ln/", re.I)
 # With these words it may be that of the gas and not of the cell, or of the platinum and not of the layer.
 _ELSEWHERE = {"temperature": {"air", "gas", "inlet"}, "area": {"surface", "total", "stack"}}
@@ -77,27 +78,22 @@ class Lookalike:
             for own, (_, typed) in zip(meanings, stated, strict=True)
             if not typed
         ]
+        if bare and self.heading.strip().lower() in _OFTEN_OTHER_THINGS:
+            return None
         units = set.intersection(*bare) if bare else {self.unit}
         if len(keys) > 1 or len(units) != 1:
             return None
         key, unit = min(keys), min(units)
-        every_unit = {typed or unit for _, typed in stated}
         if self.quantity.name in VOLTAGES:
+            is_clear = bool(self.unit or not bare)
             is_stack = max(abs(own[0][2]) for own in meanings) > MOST_CELL_VOLTAGE
-            return (
-                (f"operation.{'voltage' if is_stack else 'cell_voltage'}", unit)
-                if self.unit or not bare
-                else None
-            )
-        if self.quantity.name == "pressure" and any(map(is_unmarked_pressure, every_unit)):
-            return (key, unit) if words & {"abs", "absolute", "pabs"} else None
-        if self.quantity.name == "flow":  # l/min names no standard state
-            return (
-                (key, unit)
-                if all(re.search(_STANDARD_FLOW, f"{self.heading} {c}") for c, _ in stated)
-                else None
-            )
-        return key, unit
+            key = "operation.voltage" if is_stack else "operation.cell_voltage"
+        elif self.quantity.name == "flow":  # l/min names no standard state
+            is_clear = all(_STANDARD_FLOW.search(f"{self.heading} {cell}") for cell, _ in stated)
+        else:
+            may_be_gauge = any(is_unmarked_pressure(typed or unit) for _, typed in stated)
+            is_clear = self.quantity.name != "pressure" or not may_be_gauge or bool(words & _ABSOLUTE)
+        return (key, unit) if is_clear else None
 
     def meanings(self, cell: str | float) -> list[tuple[Quantity, str, float]]:
         """Each quantity, unit and value that the cell may mean, the likeliest first."""

@@ -64,6 +64,7 @@ def test_a_column_whose_meaning_is_clear_is_applied(lab, heading, cell, name, va
         ("p (bar)", 1.5, 0.5, "operation.pressure (bar)"),
         ("Air flow (l/min)", 2.02, 1, "operation.flow (slpm)"),
         ("T gas inlet (°C)", 80.4, 90, "operation.temperature (degC)"),
+        ("T", 80, 48, "operation.temperature (degC)"),
         ("cells", 1, 5, "cell.count"),
     ],
 )

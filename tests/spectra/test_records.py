@@ -64,7 +64,7 @@ def test_one_column(read):
         ("file,hours\na,1,5\n", "line 2 has 3 fields"),
         ("file,hours,cell\na,1\n", "line 2 has 2 fields"),
         ('file,hours\na,"1,000"\n', "thousands separator"),
-        ("file;hours;j\na;1.000;0,5\n", "thousands separator"),
+        ("file;hours;j\na;1,000;0,5\nb;2;0.5\n", "thousands separator"),
     ],
 )
 def test_refusals(read, content, cause):
