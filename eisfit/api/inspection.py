@@ -7,6 +7,7 @@ import numpy as np
 
 from eisfit.api.inputs import ConfigLike, SpectrumLike, inputs_of, read_spectrum, readable
 from eisfit.api.result import FitResult
+from eisfit.base.arrays import Mask
 from eisfit.base.errors import ConfigError, FitError, SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.config.loading import load_config
@@ -15,7 +16,7 @@ from eisfit.results.drt import explain_drt
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum
 from eisfit.spectra.drt.distribution import Drt, find_drt, require_smoothing
 from eisfit.spectra.spectrum import Spectrum
-from eisfit.spectra.steady import at_one_current, current_change
+from eisfit.spectra.steady import at_one_current, obstacle
 
 _CELL_SECTIONS = ("cell", "operation", "parameters")
 
@@ -23,13 +24,13 @@ _CELL_SECTIONS = ("cell", "operation", "parameters")
 def check(spectrum: SpectrumLike, config: ConfigLike | None = None) -> DataCheck:
     """The Kramers-Kronig test, within the config's frequency window. Raises SpectrumError."""
     spectrum, config = _loaded(spectrum, config)
-    inside = config.in_window(spectrum.frequency_hz)
+    inside = _wanted(spectrum, config)
     frequency, impedance = spectrum.frequency_hz[inside], spectrum.impedance[inside]
     found = check_spectrum(
         replace(spectrum, frequency_hz=frequency, impedance=impedance, sigma_real=None, sigma_imag=None)
     )
-    if change := current_change(spectrum, frequency):
-        return replace(found, passed=False, grade="poor", summary=f"Poor, cannot be fitted: {change}")
+    if cause := obstacle(spectrum, frequency):
+        return replace(found, passed=False, grade="poor", summary=f"Poor, cannot be fitted: {cause}")
     return found
 
 
@@ -72,7 +73,7 @@ def describes_a_cell(config: Config) -> bool:
 
 def drt_without_model(spectrum: Spectrum, config: Config, smoothing: float) -> Drt:
     """The config gives the window, the area, and whether the cell is blocking and wild points go."""
-    inside = config.in_window(spectrum.frequency_hz)
+    inside = _wanted(spectrum, config)
     spectrum = at_one_current(spectrum, spectrum.frequency_hz[inside])
     if spectrum.unit == "ohm" and (area := config.settings["area"].given) is not None:
         impedance = spectrum.impedance * area / (spectrum.cell_count or config.count)
@@ -85,6 +86,11 @@ def drt_without_model(spectrum: Spectrum, config: Config, smoothing: float) -> D
         smoothing=smoothing,
     )
     return replace(found, notices=(*spectrum.notices, *found.notices))
+
+
+def _wanted(spectrum: Spectrum, config: Config) -> Mask:
+    inside = config.in_window(spectrum.frequency_hz)
+    return inside & ~np.isin(np.arange(len(inside)), spectrum.mistyped)
 
 
 @cache

@@ -79,7 +79,7 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
     scale = config.values["area"] / (spectrum.cell_count or config.count) if spectrum.unit == "ohm" else 1.0
     frequency, impedance = frequency[order], scale * impedance[order]
     repeats = np.append(False, (np.diff(frequency) == 0.0) & (np.diff(impedance) == 0.0))[: len(frequency)]
-    in_window = config.in_window(frequency) & ~repeats
+    in_window = config.in_window(frequency) & ~repeats & ~np.isin(order, spectrum.mistyped)
     spectrum, is_recorded = (
         at_one_current(spectrum, frequency[in_window]),
         config.current_setting.given is None,

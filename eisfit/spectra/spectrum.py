@@ -52,6 +52,8 @@ class Spectrum:
     loop: int | None = None  # counted from 1, in a file that repeats its sequence of sweeps
     cell: str | None = None  # "stack", "cell 1", "cell 2", ... in a file that has a stack's cells
     cell_count: int | None = None  # cells in series that it spans; None leaves that to the config
+    mistyped: tuple[int, ...] = ()  # the places of points whose frequency is out of step, which no fit uses
+    defect: str | None = None  # why nothing can be fitted to these points, with the mend
 
 
 def typical_magnitude(values: Floats | None) -> float | None:

@@ -1,4 +1,4 @@
-"""Whether the DC current held during a sweep. If it did not, the points belong to several states."""
+"""Whether a sweep can be fitted at all. If its DC current did not hold, it belongs to several states."""
 
 from dataclasses import replace
 
@@ -22,10 +22,10 @@ _LEAST_OHMIC_DROP = 1e-3  # V; about 15 mA/cm² in a cell of any area
 
 
 def at_one_current(spectrum: Spectrum, used_hz: Floats) -> Spectrum:
-    """With the DC values of the points at these frequencies. Raises SpectrumError if the current steps."""
-    if change := current_change(spectrum, used_hz):
+    """With the DC values of the points at these frequencies. Raises SpectrumError for an `obstacle`."""
+    if cause := obstacle(spectrum, used_hz):
         with errors_named(spectrum.source or "spectrum"):
-            raise SpectrumError(f"sweep {spectrum.sweep}: " * (spectrum.sweep_count > 1) + change)
+            raise SpectrumError(f"sweep {spectrum.sweep}: " * (spectrum.sweep_count > 1) + cause)
     log = spectrum.dc_log
     if log is None or (used := np.isin(log.frequency_hz, used_hz)).all() or not used.any():
         return spectrum
@@ -34,6 +34,10 @@ def at_one_current(spectrum: Spectrum, used_hz: Floats) -> Spectrum:
     if spectrum.dc_current is None:
         return replace(spectrum, dc_current_density=typical_magnitude(log.current[used]))
     return replace(spectrum, dc_current=typical_magnitude(log.current[used]))
+
+
+def obstacle(spectrum: Spectrum, used_hz: Floats) -> str | None:
+    return spectrum.defect or current_change(spectrum, used_hz)
 
 
 def current_change(spectrum: Spectrum, used_hz: Floats) -> str | None:

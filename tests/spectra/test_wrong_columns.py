@@ -1,10 +1,12 @@
 """A reading that cannot be a spectrum is replaced, refused or doubted, with its columns named."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import eisfit
 from eisfit.base.errors import SpectrumError
 from tests.spectra.synthetic import (
     HEADING,
@@ -209,6 +211,33 @@ def test_mistyped_frequencies_are_named_and_do_not_cut_the_sweep(rows, factor):
     spectrum = read(table(frequency, RE, IM))
     assert_spectrum(spectrum, frequency)
     assert all(f"line {row + 2} " in message(spectrum, "frequencies-mistyped") for row in rows)
+    if len(rows) > len(F) / 5:
+        with pytest.raises(SpectrumError, match="out of step in line 2 "):
+            eisfit.drt(spectrum)
+    else:
+        assert np.flatnonzero(~eisfit.drt(spectrum).used).tolist() == rows
+
+
+def test_a_fit_leaves_out_a_mistyped_frequency(lab):
+    heading, *rows = Path("a.csv").read_text().splitlines()
+    frequency, parts = rows[3].split(",", 1)
+    Path("typo.csv").write_text(
+        "\n".join(["f,Re Z (ohm cm2),Im Z", *rows[:3], f"{1e3 * float(frequency)},{parts}", *rows[4:]])
+    )
+    Path("without.csv").write_text("\n".join([heading, *rows[:3], *rows[4:]]))
+    typo, without = (eisfit.fit(name, "cell.toml").parameters for name in ("typo.csv", "without.csv"))
+    assert typo["hfr"].value == pytest.approx(without["hfr"].value)
+
+
+def test_nothing_is_fitted_to_what_is_no_spectrum_unless_its_columns_are_named(lab):
+    raw = table(F, RE, 1000 * IM)
+    for analyse in (eisfit.drt, lambda spectrum: eisfit.fit(spectrum, "cell.toml")):
+        with pytest.raises(SpectrumError, match="far from causal"):
+            analyse(read(raw))
+        with pytest.raises(SpectrumError, match="reverse order"):
+            analyse(read(table(F[::-1], RE, IM), columns=[1, 2, 3]))
+    assert eisfit.check(read(table(F[::-1], RE, IM))).grade == "poor"
+    assert "not-a-spectrum" in codes(eisfit.drt(read(raw, columns=[1, 2, 3])))
 
 
 def test_sweeps_of_whole_decades_are_not_taken_for_mistyped():

@@ -10,16 +10,15 @@ from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.instruments.binary import adapt_binary, refuse_binary
 from eisfit.spectra.read.instruments.vendors import adapt_text, identify_vendor
 from eisfit.spectra.read.options import ReadOptions
-from eisfit.spectra.read.sheets import SheetReadings, read_workbook
+from eisfit.spectra.read.sheets import read_workbook
 from eisfit.spectra.read.table_choice import read_tables, tables_in, with_notices
 from eisfit.spectra.read.tables.headings import parse_heading
 from eisfit.spectra.read.tables.units import normalise
 
 
-def find_spectra(raw: bytes, options: ReadOptions) -> list[SheetReadings]:
-    if is_workbook(raw):
-        return read_workbook(open_sheets(raw), options)
-    return [SheetReadings(_read_file(raw, options))]
+def find_spectra(raw: bytes, options: ReadOptions) -> list[list[Reading]]:
+    """By sheet. A file that is no workbook counts as one."""
+    return read_workbook(open_sheets(raw), options) if is_workbook(raw) else [_read_file(raw, options)]
 
 
 def _read_file(raw: bytes, options: ReadOptions) -> list[Reading]:

@@ -50,14 +50,17 @@ class ReadOptions:
             object.__setattr__(self, field.name, parse_option(field.name, getattr(self, field.name)))
 
     @property
+    def chosen_columns(self) -> Mapping[str, str | int]:
+        return self.columns if isinstance(self.columns, Mapping) else {}
+
+    @property
     def takes_several_sheets(self) -> bool:
         return isinstance(self.sheet, list) or str(self.sheet).casefold() == ALL_SHEETS
 
 
 def parse_option(key: str, value: object) -> object:
     """The canonical, JSON-serialisable form of `data.<key>`; None for "auto". Raises ValueError."""
-    parse = _PARSERS.get(key.removeprefix("data."))
-    if parse is None:
+    if (parse := _PARSERS.get(key.removeprefix("data."))) is None:
         raise ValueError(f"data.{key} is not a setting; use one of {', '.join(_PARSERS)}")
     if value is None or (isinstance(value, str) and value.strip().lower() in ("", "auto")):
         return None

@@ -3,9 +3,8 @@
 import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -17,20 +16,13 @@ from eisfit.spectra.read.columns.electrodes import STACK
 from eisfit.spectra.read.formats import find_spectra
 from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
-from eisfit.spectra.read.sheets import SheetReadings
 from eisfit.spectra.read.source import errors_named, read_bytes
 from eisfit.spectra.read.sweeps.starts import in_known_order, sweep_starts
 from eisfit.spectra.spectrum import DcLog, Spectrum, StatedTime, typical_magnitude
 from eisfit.spectra.times import with_settled_starts
 
 _DETECT = ReadOptions()
-
-
-class _Numbered(NamedTuple):
-    reading: Reading
-    sweeps: dict[int, Integers]  # the rows of each, by its number in the file or sheet
-    origin: SheetReadings
-    in_earlier_sheets: int  # sweeps
+_MOST_MISTYPED = 0.2  # of a sweep's frequencies. With more, it may as well be the others that are wrong
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,79 +47,72 @@ def parse_sweeps(raw: bytes, source: str, options: ReadOptions = _DETECT) -> lis
     """As `read_sweeps`, for bytes that were read from `source`."""
     sha256 = hashlib.sha256(raw).hexdigest()
     spectra = []
-    for _, of_sheet in groupby(_read(raw, source, options), key=lambda part: part.origin.sheet):
-        sweeps = [(part, number, rows) for part in of_sheet for number, rows in part.sweeps.items()]
-        starts = sweep_starts(
-            (part.reading.block.clock, rows, part.reading.block.cell) for part, _, rows in sweeps
-        )
-        for (part, number, _), start in zip(sweeps, starts, strict=True):
-            start = start and in_known_order(start, part.reading.vendor, options.date_order)
-            spectra.append(_spectrum(part, number, len(sweeps), start, source, sha256))
+    for readings in _read(raw, source, options):
+        sweeps = [(reading, rows) for reading in readings for rows in reading.sweeps]
+        starts = sweep_starts((reading.block.clock, rows, reading.block.cell) for reading, rows in sweeps)
+        for number, ((reading, rows), start) in enumerate(zip(sweeps, starts, strict=True), 1):
+            spectrum = _spectrum(reading, rows, start, options)
+            spectra.append(
+                replace(spectrum, source=source, sha256=sha256, sweep=number, sweep_count=len(sweeps))
+            )
     return [spectrum for spectrum in with_settled_starts(spectra) if options.sweep in (None, spectrum.sweep)]
 
 
 def read_rows(source: str | os.PathLike[str], options: ReadOptions = _DETECT) -> Rows:
     """All rows, those between sweeps included, or only those of the sweep that `options.sweep` picks."""
     name = os.fspath(source)
-    parts = [
-        part for part in _read(read_bytes(source), name, options) if options.sweep in (None, *part.sweeps)
-    ]
-    readings = [part.reading for part in parts]
+    readings, places, sweeps, earlier = [], [], [], 0
+    for of_sheet in _read(read_bytes(source), name, options):
+        count = 0
+        for reading in of_sheet:
+            numbers = np.zeros(len(reading.impedance), dtype=np.int64)
+            for rows in reading.sweeps:
+                numbers[rows] = count = count + 1
+            if (wanted := np.flatnonzero((numbers == options.sweep) | (not options.sweep))).size:
+                readings.append(reading)
+                places.append(wanted)
+                sweeps.append(np.where(numbers > 0, numbers + earlier, 0)[wanted])
+        earlier += count
     if len({reading.block.unit for reading in readings}) > 1:
         with errors_named(name):
             raise SpectrumError(
                 "some sweeps are in ohm and others in ohm cm2. Pick one with data.sweep or data.sheet."
             )
-    in_sheet = np.concatenate([_sweep_numbers(part) for part in parts])
-    wanted = in_sheet == options.sweep if options.sweep else slice(None)
-    lengths = [len(reading.impedance) for reading in readings]
-    earlier = np.repeat([part.in_earlier_sheets for part in parts], lengths)
-    titles = [part.origin.sheet or "" for part in parts]
+    parts = list(zip(readings, places, strict=True))
+    titles = [reading.sheet or "" for reading, rows in parts for _ in rows]
     return Rows(
-        frequency_hz=np.concatenate([reading.block.frequency_hz for reading in readings])[wanted],
-        impedance=np.concatenate([reading.impedance for reading in readings])[wanted],
-        sweep=np.where(in_sheet > 0, in_sheet + earlier, 0)[wanted],
+        frequency_hz=np.concatenate([reading.block.frequency_hz[rows] for reading, rows in parts]),
+        impedance=np.concatenate([reading.impedance[rows] for reading, rows in parts]),
+        sweep=np.concatenate(sweeps),
         unit=readings[0].block.unit,
         notices=tuple(dict.fromkeys(notice for reading in readings for notice in reading.notices)),
         columns_used=tuple(
             Notice("columns-used", f"Read {used}.", "note")
             for used in dict.fromkeys(reading.block.columns_used for reading in readings)
         ),
-        sheet=np.repeat(titles, lengths)[wanted].tolist() if len(set(titles)) > 1 else (),
+        sheet=titles if len(set(titles)) > 1 else (),
     )
 
 
-def _read(raw: bytes, source: str, options: ReadOptions) -> list[_Numbered]:
+def _read(raw: bytes, source: str, options: ReadOptions) -> list[list[Reading]]:
     # Overflow and NaN from odd cells are expected; such rows are left out and counted.
     with errors_named(source), np.errstate(all="ignore"):
         enforce_limit(len(raw), MAX_FILE_BYTES, "bytes")
-        parts = []
-        in_earlier_sheets = 0
-        for origin in find_spectra(raw, options):
-            count = 0
-            for reading in origin.readings:
-                parts.append(
-                    _Numbered(reading, dict(enumerate(reading.sweeps, count + 1)), origin, in_earlier_sheets)
-                )
-                count += len(reading.sweeps)
-            in_earlier_sheets += count
-            if options.sweep and options.sweep > count:
-                whole = f'in sheet "{origin.sheet}" the' if len(origin.sheets) > 1 else "the file's"
+        by_sheet = find_spectra(raw, options)
+        for readings in by_sheet:
+            if (options.sweep or 0) > (count := sum(len(reading.sweeps) for reading in readings)):
+                whole = f'in sheet "{readings[0].sheet}" the' if len(readings[0].sheets) > 1 else "the file's"
                 raise SpectrumError(f"data.sweep is {options.sweep}, but {whole} last sweep is {count}.")
-    return parts
+    return by_sheet
 
 
-def _sweep_numbers(part: _Numbered) -> Integers:
-    numbers = np.zeros(len(part.reading.impedance), dtype=np.int64)
-    for number, rows in part.sweeps.items():
-        numbers[rows] = number
-    return numbers
-
-
-def _spectrum(
-    part: _Numbered, number: int, count: int, start: StatedTime | None, source: str, sha256: str
-) -> Spectrum:
-    reading, block, rows = part.reading, part.reading.block, part.sweeps[number]
+def _spectrum(reading: Reading, rows: Integers, start: StatedTime | None, options: ReadOptions) -> Spectrum:
+    block, is_mistyped = reading.block, np.isin(rows, reading.mistyped)
+    fatal = {
+        "frequencies-mistyped": is_mistyped.mean() > _MOST_MISTYPED,
+        "frequencies-reversed": True,
+        "not-a-spectrum": not options.columns,  # naming the columns vouches for a very bad measurement
+    }
     extras = {name: values[rows] for name, values in block.extras.items()}
     current = extras.get("current", extras.get("current_density"))
     return Spectrum(
@@ -136,20 +121,20 @@ def _spectrum(
         unit=block.unit,
         sigma_real=extras.get("sigma_real"),
         sigma_imag=extras.get("sigma_imag"),
-        source=source,
-        sha256=sha256,
-        sweep=number,
-        sweep_count=count,
         dc_current=typical_magnitude(extras.get("current")),
         dc_current_density=typical_magnitude(extras.get("current_density")),
         unit_assumed=block.unit_assumed,
         notices=reading.notices,
-        sheet=part.origin.sheet,
-        sheets=part.origin.sheets,
+        sheet=reading.sheet,
+        sheets=reading.sheets,
         dc_voltage=typical_magnitude(extras.get("voltage")),
         dc_log=None if current is None else DcLog(block.frequency_hz[rows], current, extras.get("voltage")),
-        stated_start=start,
+        stated_start=start and in_known_order(start, reading.vendor, options.date_order),
         loop=int(loop) if np.isfinite(loop := extras.get("loop", [np.nan])[0]) else None,
         cell=block.cell,
         cell_count=None if block.cell in (None, STACK) else 1,
+        mistyped=tuple(np.flatnonzero(is_mistyped).tolist()),
+        defect=next(
+            (n.message for code in fatal for n in reading.notices if n.code == code and fatal[code]), None
+        ),
     )

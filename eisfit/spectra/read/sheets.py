@@ -1,8 +1,7 @@
 """The sheets of a workbook that `data.sheet` means, and the spectra in them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, first_few
@@ -22,29 +21,22 @@ from eisfit.spectra.read.table_choice import MAX_NOTICES, read_tables, tables_in
 from eisfit.spectra.read.tables.finding import Table, count_roles
 
 
-@dataclass(frozen=True)
-class SheetReadings:
-    """The spectra of one sheet, or of a file that is no workbook."""
-
-    readings: list[Reading]
-    sheet: str | None = None
-    sheets: tuple[str, ...] = ()  # the titles of all in the workbook
-
-
-def read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[SheetReadings]:
-    choice = _choose_sheets(sheets, options.sheet)
-    with_tables = [(grid, _sheet_tables(grid)) for grid in read_grids(choice.sheets)]
+def read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[list[Reading]]:
+    """The spectra of each sheet that is read."""
+    notices: list[Notice] = []
+    named = _named_sheets(sheets, options.sheet, notices)  # each of these must hold a spectrum
+    tried = named or (sheets if options.sheet else hidden_last(sheets))
+    with_tables = [(grid, _sheet_tables(grid)) for grid in read_grids(tried)]
     likeliest_first = sorted(with_tables, key=lambda item: -_likeness(item[1]))
     found: list[tuple[str, list[Reading]]] = []
     errors: dict[str, SpectrumError] = {}
-    notices = list(choice.notices)
     for grid, tables in with_tables if options.takes_several_sheets else likeliest_first:
         title = str(grid.sheet)
         try:
             found.append((title, _read_sheet(grid, tables, options)))
         except SpectrumError as error:
             errors[title] = SpectrumError(f'sheet "{title}": {error}') if len(sheets) > 1 else error
-            if choice.are_named:
+            if named:
                 raise errors[title] from None
             if grid.is_damaged or (options.takes_several_sheets and _likeness(tables) >= 2):
                 cause = str(error).splitlines()[0]
@@ -70,10 +62,8 @@ def read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[SheetReadin
             notices.append(Notice("sheet-chosen", f'Read sheet "{title}".', "note"))
         del found[1:]
     titles = tuple(sheet.title for sheet in sheets)
-    return [
-        SheetReadings(with_notices(readings, notices[:MAX_NOTICES] if index == 0 else []), title, titles)
-        for index, (title, readings) in enumerate(found)
-    ]
+    found[0] = found[0][0], with_notices(found[0][1], notices[:MAX_NOTICES])
+    return [[replace(one, sheet=title, sheets=titles) for one in readings] for title, readings in found]
 
 
 def _read_sheet(grid: Grid, tables: list[Table], options: ReadOptions) -> list[Reading]:
@@ -104,25 +94,18 @@ def _likeness(tables: list[Table]) -> int:
     return max((min(count_roles(table.heading), 3) for table in tables), default=-1)
 
 
-class _Choice(NamedTuple):
-    sheets: list[Sheet]
-    are_named: bool  # so each must hold a spectrum
-    notices: Sequence[Notice] = ()
-
-
-def _choose_sheets(sheets: list[Sheet], wanted: str | int | Sequence[str | int] | None) -> _Choice:
-    if wanted is None:
-        return _Choice(hidden_last(sheets), are_named=False)
-    notices: list[Notice] = []
-    if isinstance(wanted, str) and wanted.casefold() == ALL_SHEETS:
-        if not _titled(sheets, wanted):
-            return _Choice(sheets, are_named=False)
-        if len(sheets) > 1:
-            message = f'Read only the sheet that is named "{wanted}". For others, give data.sheet a list.'
-            notices.append(Notice("sheet-ambiguous", message))
+def _named_sheets(
+    sheets: list[Sheet], wanted: str | int | Sequence[str | int] | None, notices: list[Notice]
+) -> list[Sheet]:
+    is_all = str(wanted).casefold() == ALL_SHEETS
+    if wanted is None or (is_all and not _titled(sheets, ALL_SHEETS)):
+        return []
+    if is_all and len(sheets) > 1:
+        message = f'Read only the sheet that is named "{wanted}". For others, give data.sheet a list.'
+        notices.append(Notice("sheet-ambiguous", message))
     names = [wanted] if isinstance(wanted, str | int) else wanted
     chosen = [_one_sheet(sheets, name, notices) for name in names]
-    return _Choice(list({sheet.title: sheet for sheet in chosen}.values()), True, notices)
+    return list({sheet.title: sheet for sheet in chosen}.values())
 
 
 def _titled(sheets: list[Sheet], title: str) -> list[Sheet]:

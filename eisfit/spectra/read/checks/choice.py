@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
@@ -40,9 +39,12 @@ class Reading:
     block: Block
     impedance: Complexes
     sweeps: list[Integers]  # the rows of each
+    mistyped: Integers  # rows whose frequency is out of step
     notices: tuple[Notice, ...]
     flaw: Flaw | None
     vendor: str | None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()  # the titles of all in the workbook
 
     def with_notices(self, *notices: Notice) -> "Reading":
         return replace(self, notices=(*notices, *self.notices))
@@ -82,11 +84,9 @@ def _without_residuals(readings: list[Reading]) -> list[Reading]:
         return readings
     listed = ", ".join(str(reading.block.layout["real"]) for reading in readings if reading not in kept)
     message = f"Left out the set of columns with {listed}, which lies about zero as residuals do."
+    told = Notice("columns-ignored", message)
     return [
-        replace(
-            one, notices=tuple(notice for notice in one.notices if notice.code != "side-by-side")
-        ).with_notices(Notice("columns-ignored", message))
-        for one in kept
+        replace(one, notices=(told, *(n for n in one.notices if n.code != "side-by-side"))) for one in kept
     ]
 
 
@@ -98,7 +98,7 @@ def _is_sound(table: Table, options: ReadOptions, vendor: str | None) -> bool:
 
 
 def _as_headed(table: Table, options: ReadOptions, vendor: str | None) -> list[Reading]:
-    layouts, notices = choose_layouts(table, cast(dict[str, str | int], options.columns or {}))
+    layouts, notices = choose_layouts(table, options.chosen_columns)
     readings, facts = [], RowFacts.of(table, options)
     for layout in layouts:
         try:
@@ -139,7 +139,8 @@ def _without_flaws(table: Table, readings: list[Reading], options: ReadOptions) 
             message = f"Left out one set of columns: {reading.flaw.cause}."
             left_out.append(Notice("columns-ignored", message))
         else:
-            message = f"{_capitalised(reading.flaw.cause)}. Check the columns, their units and data.columns."
+            message = f"{_capitalised(reading.flaw.cause)}. Check the columns and their units."
+            message += " To use them as they are, name them in data.columns." * (not options.columns)
             if (width := len(table.rows[0])) < len(table.heading):
                 message += f" The heading has {len(table.heading)} fields over {width} columns."
             kept.append(reading.with_notices(Notice("not-a-spectrum", message)))
@@ -150,19 +151,20 @@ def _capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _as_parts(block: Block) -> str:
+    return " and ".join(f"{column} as {_PART_NAMES[role]}" for role, column in parts_of(block.layout).items())
+
+
 def _guess_notice(cause: str, reading: Reading) -> Notice:
-    taken = " and ".join(
-        f"{column} as {_PART_NAMES[role]}" for role, column in parts_of(reading.block.layout).items()
-    )
-    message = f"{cause}. Read {taken}, which make a causal spectrum. If that is wrong, set data.columns."
-    return Notice("columns-guessed", message)
+    message = f"{cause}. Read {_as_parts(reading.block)}, which make a causal spectrum. "
+    return Notice("columns-guessed", f"{message}If that is wrong, set data.columns.")
 
 
 def _reading(
     table: Table, facts: RowFacts, layout: Layout, options: ReadOptions, vendor: str | None
 ) -> Reading:
     block = read_block(table, facts, layout, options)
-    sweeps, sweep_notices = find_sweeps(block)
+    sweeps, mistyped, sweep_notices = find_sweeps(block)
     impedance, sign_notices = physical_impedance(block, sweeps, options.imaginary_sign, vendor)
     asked = sweeps[:: len(sweeps) // _SWEEPS_ASKED + 1]
     flaw = _flaw(block, impedance, asked)
@@ -176,7 +178,7 @@ def _reading(
         if not options.imaginary_sign:  # causality took the arcs for inductive ones
             impedance = impedance.conj()
     notices = (*table.notices, *block.notices, *sweep_notices, *sign_notices)
-    return Reading(block, impedance, sweeps, notices, flaw, vendor)
+    return Reading(block, impedance, sweeps, mistyped, notices, flaw, vendor)
 
 
 def _flaw(block: Block, impedance: Complexes, sweeps: list[Integers]) -> Flaw | None:
@@ -199,6 +201,5 @@ def _flaw(block: Block, impedance: Complexes, sweeps: list[Integers]) -> Flaw | 
     for role, column in parts.items():
         if is_clock_like(block.parts[role]) and not column.heading.unit:
             return Flaw(f"{column} rises like a clock, so it can hardly be {_PART_NAMES[role]}", False)
-    pair = " and ".join(f"{column} as {_PART_NAMES[role]}" for role, column in parts.items())
-    against = block.layout["frequency"]
+    against, pair = block.layout["frequency"], _as_parts(block)
     return Flaw(f"against {against}, {pair} are far from causal ({percent(misfit.systematic)} off)", False)

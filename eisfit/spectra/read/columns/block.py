@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, cast
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -56,9 +56,8 @@ class RowFacts(NamedTuple):
 
     @classmethod
     def of(cls, table: Table, options: ReadOptions) -> "RowFacts":
-        chosen = cast(dict[str, str | int], options.columns or {})
-        misshapen = misshapen_rows(table, by_number=any(isinstance(one, int) for one in chosen.values()))
-        return cls(misshapen, _summary_rows(table), Clock.of(table))
+        by_number = any(isinstance(one, int) for one in options.chosen_columns.values())
+        return cls(misshapen_rows(table, by_number), _summary_rows(table), Clock.of(table))
 
 
 def read_block(table: Table, facts: RowFacts, layout: Layout, options: ReadOptions) -> Block:

@@ -14,12 +14,12 @@ _MIN_SWEEP = 5  # frequencies
 _LOWEST_HFR = 2.0  # log10 of the frequency in Hz
 
 
-def find_sweeps(block: Block) -> tuple[list[Integers], list[Notice]]:
-    """The rows of each sweep, in file order. Some rows may belong to none."""
+def find_sweeps(block: Block) -> tuple[list[Integers], Integers, list[Notice]]:
+    """The rows of each sweep in file order, and those with a mistyped frequency. Some may be in no sweep."""
     decades = np.log10(block.frequency_hz)
     labelled = _by_label(block)
     if labelled and block.own_format:
-        return labelled, []
+        return labelled, np.empty(0, np.int64), []
     groups = labelled or [np.flatnonzero(~_marked_as_hfr(block))]
     typed = decades.copy()
     for rows in groups:
@@ -33,7 +33,7 @@ def find_sweeps(block: Block) -> tuple[list[Integers], list[Notice]]:
             f"line {block.lines[row]} ({10 ** typed[row]:.6g} Hz for about {10 ** decades[row]:.3g})"
             for row in mistyped
         ]
-        message = f"The frequency is out of step in {first_few(listed, 6)}. It was read as typed; correct it."
+        message = f"The frequency is out of step in {first_few(listed, 6)}. Correct it, or no fit uses it."
         notices.append(Notice("frequencies-mistyped", message))
     if lone := len(decades) - sum(map(len, sweeps)):
         message = f"{lone} of the rows belong to no sweep (lone HFR readings or a sweep cut short)."
@@ -44,7 +44,7 @@ def find_sweeps(block: Block) -> tuple[list[Integers], list[Notice]]:
             'If they are several measurements, number them in a column headed "sweep".'
         )
         notices.append(Notice("frequencies-repeat", message))
-    return sweeps, notices
+    return sweeps, mistyped, notices
 
 
 def longest_sweep(frequency: Floats) -> Integers:
@@ -103,9 +103,8 @@ def _is_mixture(decades: Floats) -> bool:
     steps = _steps(decades)
     turns = np.count_nonzero(steps[1:] * steps[:-1] < 0)
     repeats_in_place = len(decades) - 1 - len(steps)
-    return (turns > 2 or 2 * repeats_in_place >= len(decades)) and 3 * _count_distinct(decades) <= 2 * len(
-        decades
-    )
+    are_repeated = 3 * _count_distinct(decades) <= 2 * len(decades)
+    return are_repeated and (turns > 2 or 2 * repeats_in_place >= len(decades))
 
 
 def _lone_readings(decades: Floats, usual_step: float) -> Mask:
