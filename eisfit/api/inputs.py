@@ -11,11 +11,11 @@ from eisfit.config.loading import load_config, with_overrides
 from eisfit.config.names import Names, without_names
 from eisfit.config.ownership import for_spectrum, offers_voltage
 from eisfit.config.settings import Config
+from eisfit.spectra.read.dates import with_settled_starts
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.reader import read_sweeps
 from eisfit.spectra.read.records import Record
 from eisfit.spectra.spectrum import Spectrum
-from eisfit.spectra.times import with_settled_starts
 
 PathLike = str | os.PathLike[str]
 SpectrumLike = Spectrum | PathLike

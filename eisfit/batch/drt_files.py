@@ -12,8 +12,7 @@ from eisfit.output.tables import csv_lines
 from eisfit.results.origin import Origin
 from eisfit.results.replacing import ResultFiles
 from eisfit.results.store import DRT_TABLES
-from eisfit.spectra.drt.record import Drt
-from eisfit.spectra.drt.units import UNIT_NAMES
+from eisfit.spectra.drt.record import UNIT_NAMES, Drt
 
 RECORD, PLOT, SERIES_PLOT = ".drt.json", ".drt.png", "drt-series"
 GAMMA, PEAKS, RESIDUALS = DRT_TABLES

@@ -17,9 +17,9 @@ from eisfit.config.readings import VOLTAGE_KEYS
 from eisfit.config.settings import Config
 from eisfit.results.operating import same_current
 from eisfit.results.origin import Origin
+from eisfit.spectra.read.dates import settled_times, with_start
 from eisfit.spectra.read.reader import parse_sweeps, read_bytes
 from eisfit.spectra.spectrum import Spectrum, StatedTime
-from eisfit.spectra.times import settled_times, with_start
 
 
 class Sweep(NamedTuple):

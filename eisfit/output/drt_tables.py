@@ -7,8 +7,7 @@ import numpy as np
 
 from eisfit.output.summary import SummaryColumn, columns_csv, typed_column
 from eisfit.output.tables import condition_headings, csv_lines
-from eisfit.spectra.drt.record import Drt
-from eisfit.spectra.drt.units import UNIT_NAMES
+from eisfit.spectra.drt.record import UNIT_NAMES, Drt
 
 Record = dict[str, Any]
 _IDENTITY = ("name", "source", "status", "message")

@@ -10,9 +10,9 @@ from rich.text import Text
 from eisfit.base.notice import hertz, percent
 from eisfit.output.display import with_symbols
 from eisfit.output.safe_text import printable
-from eisfit.spectra.drt.peaks import BAND_SIGMAS, Peak
-from eisfit.spectra.drt.record import Drt
-from eisfit.spectra.drt.units import UNIT_NAMES, prefix_for, with_unit
+from eisfit.spectra.drt.hills import BAND_SIGMAS
+from eisfit.spectra.drt.peaks import Peak
+from eisfit.spectra.drt.record import UNIT_NAMES, Drt, prefix_for, with_unit
 
 SMALLEST_SHARE = 0.05  # smaller ones are within the method's own error
 _PART_NAMES = {"hfr": "HFR", "ccl_oxygen_transport": "oxygen in the catalyst layer", "gdl": "GDL"}

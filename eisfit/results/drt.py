@@ -2,8 +2,7 @@
 
 from eisfit.base.errors import FitError
 from eisfit.results.content import FitContent
-from eisfit.spectra.drt.distribution import Drt, find_drt
-from eisfit.spectra.drt.shares import with_model
+from eisfit.spectra.drt.distribution import Drt, find_drt, with_model
 from eisfit.spectra.spectrum import Spectrum
 
 

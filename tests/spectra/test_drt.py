@@ -16,7 +16,7 @@ from benchmarks.drt_accuracy import (
     study_accounts,
     study_areas,
 )
-from eisfit.spectra.drt.shares import with_model
+from eisfit.spectra.drt.distribution import with_model
 
 CASES = Path(__file__).parent / "drt_cases"
 S = 2j * np.pi * F

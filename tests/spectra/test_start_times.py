@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from eisfit.spectra.read.dates import with_settled_starts
 from eisfit.spectra.read.reader import read_sweeps
-from eisfit.spectra.times import with_settled_starts
 from tests.spectra.binaries import ism, mpr
 from tests.spectra.synthetic import (
     HEADING,

@@ -59,9 +59,8 @@ def _single(label: str, found: DataCheck) -> Figure:
     spectrum.mark_decades(frequency[used], points.model[used])
     if found.spectrum.unit == "ohm":
         for axes in vars(spectrum).values():
-            axes.set(
-                xlabel=axes.get_xlabel().replace("·cm²", ""), ylabel=axes.get_ylabel().replace("·cm²", "")
-            )
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_label_text(axis.get_label_text().replace("·cm²", ""))
     spectrum.legend(figure, top - 0.45)
 
     axes = panel(figure, LEFT, top + panels.HEIGHT, FULL, BODE_HEIGHT)

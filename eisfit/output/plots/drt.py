@@ -96,11 +96,8 @@ def _draw_parts(axes: Axes, model: Drt, factor: float) -> None:
     above, below = np.zeros((2, len(model.gamma)))
     for part, gamma in (model.parts or {}).items():
         matters = any(abs(peak.shares.get(part, 0.0)) >= SMALLEST_SHARE for peak in model.peaks)
-        label = (
-            part_name(part, model.blocking)
-            if matters or np.abs(gamma).max() > 0.01 * np.abs(model.gamma).max()
-            else None
-        )
+        is_visible = np.abs(gamma).max() > 0.01 * np.abs(model.gamma).max()
+        label = part_name(part, model.blocking) if matters or is_visible else None
         look: dict[str, Any] = {"color": process_colour(part), "linewidth": 0}
         rise, fall = factor * gamma.clip(min=0.0), factor * gamma.clip(max=0.0)
         axes.fill_between(model.frequency_hz, above, above + rise, label=label, **look)
@@ -131,8 +128,8 @@ def _label_peaks(axes: Axes, found: Drt, factor: float) -> None:
         nearest = np.abs(np.log(found.time_constant / peak.time_constant)).argmin()
         is_loop = peak.resistance < 0
         place = (peak.frequency_hz, factor * (found.lower if is_loop else found.upper)[nearest])
-        text = f"{number}: {'group' if peak.is_group else hertz(peak.frequency_hz)}" + (
-            "" if peak.in_range else "?"
+        text = (
+            f"{number}: {'group' if peak.is_group else hertz(peak.frequency_hz)}{'?' * (not peak.in_range)}"
         )
         for limit in (peak.lower_frequency_hz, peak.upper_frequency_hz):
             axes.axvline(limit, color=GREY, linewidth=0.5, linestyle=":", zorder=0)

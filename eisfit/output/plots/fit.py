@@ -11,7 +11,7 @@ from eisfit.base.arrays import Mask
 from eisfit.output.conditions import current_text
 from eisfit.output.display import with_symbols
 from eisfit.output.plots import labels, panels
-from eisfit.output.plots.colours import BLACK, BLUE, GREEN, GREY, VERMILION
+from eisfit.output.plots.colours import BLUE, GREY, VERMILION
 from eisfit.output.plots.panels import BODE_HEIGHT, FULL, GAP, LEFT, SpectrumPanels
 from eisfit.output.plots.style import WIDTH, NotebookFigure, drawable, house_style, panel
 from eisfit.output.plots.values import ValueTables
@@ -95,10 +95,7 @@ def _tell_hidden(axes: Axes, hidden: Mask) -> None:
 
 def _draw_residuals(axes: Axes, points: FittedPoints, limits: Range) -> None:
     frequency, residual, used = points.frequency_hz, residual_percent(points), points.used
-    axes.plot(frequency[used], residual.real[used], "o-", color=BLACK, lw=0.5, ms=2.5, label="real")
-    axes.plot(
-        frequency[used], residual.imag[used], "s-", color=GREEN, lw=0.5, ms=3, mfc="w", label="imaginary"
-    )
+    panels.draw_parts(axes, frequency[used], residual[used], 2.5)
     for _, chosen, look in _left_out(points):
         for part in (residual.real, residual.imag):
             axes.plot(frequency[chosen], part[chosen], **look)

@@ -125,15 +125,17 @@ def legend_above(axes: Axes, *entries: Any, columns: int = 4) -> None:
     axes.legend(*entries, ncols=columns, borderpad=0.2, fontsize=7, **place)
 
 
+def draw_parts(axes: Axes, frequency: Floats, residual: Complexes, size: float) -> None:
+    axes.plot(frequency, residual.real, "o-", color=BLACK, lw=0.5, ms=size, label="real")
+    axes.plot(frequency, residual.imag, "s-", color=GREEN, lw=0.5, ms=size + 0.5, mfc="w", label="imaginary")
+
+
 def draw_residuals(axes: Axes, frequency: Floats, residual: Complexes, wild: Mask, wild_label: str) -> None:
     """In per cent. Wild points do not set the scale: one beyond it is marked on the edge."""
     order = np.argsort(frequency, kind="stable")
     frequency, percent, wild = frequency[order], 100.0 * residual[order], wild[order]
     tame = ~wild & np.isfinite(percent)
-    axes.plot(frequency[tame], percent.real[tame], "o-", color=BLACK, lw=0.5, ms=2, label="real")
-    axes.plot(
-        frequency[tame], percent.imag[tame], "s-", color=GREEN, lw=0.5, ms=2.5, mfc="w", label="imaginary"
-    )
+    draw_parts(axes, frequency[tame], percent[tame], 2.0)
     sizes = np.abs([percent.real, percent.imag])
     edge = max(limits(np.append(sizes[:, tame], 0.0), sizes.ravel())[1], 1e-3)
     if wild.any():

@@ -13,7 +13,7 @@ from matplotlib.font_manager import get_font
 from eisfit.output.safe_text import printable
 
 WIDTH = 7.2  # inches: two columns of a journal
-SCREEN_DPI = 110
+PRINT_DPI, SCREEN_DPI = 300, 110
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8.0,
@@ -30,7 +30,7 @@ _SETTINGS: dict[Any, Any] = {
     "xtick.direction": "in",
     "ytick.direction": "in",
     "text.parse_math": False,
-    "savefig.dpi": 300,
+    "savefig.dpi": PRINT_DPI,
     "svg.hashsalt": "eisfit",
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
@@ -46,11 +46,11 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def render(figure: Figure, file_format: str) -> bytes:
+def render(figure: Figure, file_format: str, dpi: int = PRINT_DPI) -> bytes:
     """The figure as "png", "svg" or "pdf". The same figure gives the same bytes."""
     target = io.BytesIO()
     with house_style():
-        figure.savefig(target, format=file_format, metadata=_WITHOUT_DATE[file_format])
+        figure.savefig(target, format=file_format, dpi=dpi, metadata=_WITHOUT_DATE[file_format])
     return target.getvalue()
 
 
@@ -58,10 +58,7 @@ class NotebookFigure(Figure):
     """Shows itself in a notebook, which an ordinary figure does only once pyplot has been used."""
 
     def _repr_png_(self) -> bytes:
-        target = io.BytesIO()
-        with house_style():
-            self.savefig(target, format="png", dpi=SCREEN_DPI)
-        return target.getvalue()
+        return render(self, "png", SCREEN_DPI)
 
 
 def panel(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:

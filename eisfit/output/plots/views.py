@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.results.content import FittedPoints
 from eisfit.results.records import ProfileResult
+from eisfit.spectra.check.voigt import running_median
 
 Range = tuple[float, float]
 NEAR = 0.25  # a point this share of the range beyond the rest is still taken in
@@ -47,13 +47,6 @@ def by_frequency(points: FittedPoints) -> FittedPoints:
 
 def residual_percent(points: FittedPoints) -> Complexes:
     return 100.0 * points.residual
-
-
-def without_spikes(values: Floats) -> Floats:
-    """A running median of five."""
-    if len(values) < 5:
-        return values
-    return np.asarray(np.median(sliding_window_view(np.pad(values, 2, mode="reflect"), 5), axis=1))
 
 
 def limits(core: Floats, others: Floats, size: float = 0.0) -> Range:
@@ -112,7 +105,7 @@ def fit_view(points: FittedPoints) -> FitView:
     """For points in the order of `by_frequency`."""
     measured, model = points.measured, points.model[points.used]
     tame = ~points.outlier
-    smooth = without_spikes(measured[tame].real) + 1j * without_spikes(measured[tame].imag)
+    smooth = running_median(measured[tame].real, 2) + 1j * running_median(measured[tame].imag, 2)
     # What lies below the window belongs to the picture of the cell; what lies above is mostly cable.
     reached = points.frequency_hz[tame] <= points.frequency_hz[points.used].max()
     core = np.concatenate([smooth, model])

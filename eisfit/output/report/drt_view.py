@@ -32,7 +32,7 @@ def _view(result: FitContent) -> dict[str, Any]:
     # These load the solver and the compiled model, which a report needs for nothing else.
     from eisfit.output.drt_text import account, explanation, limits_text, part_name, resistance_unit
     from eisfit.results.drt import explain_drt
-    from eisfit.spectra.drt.peaks import BAND_SIGMAS
+    from eisfit.spectra.drt.hills import BAND_SIGMAS
 
     try:
         found = explain_drt(result)

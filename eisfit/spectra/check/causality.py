@@ -38,9 +38,8 @@ def coarse_circuit(frequency: Floats, impedance: Complexes, least: int) -> tuple
         return np.empty(0), []
     size = running_median(np.abs(impedance), 2)
     design = stack_parts(voigt_basis(frequency, per_decade=2, margin_decades=0.5) / size[:, None])
-    return design / np.linalg.norm(design, axis=0), [
-        stack_parts(z / size) for z in (impedance, impedance.conj())
-    ]
+    targets = [stack_parts(z / size) for z in (impedance, impedance.conj())]
+    return design / np.linalg.norm(design, axis=0), targets
 
 
 def _clear_winner(kept: Floats, mirrored: Floats, needed_ratio: float) -> int:

@@ -6,8 +6,15 @@ import numpy as np
 
 from eisfit.base.arrays import Complexes, Integers, Mask, rms
 from eisfit.base.errors import SpectrumError
-from eisfit.spectra.check.circuit_fit import Problem, find_wild_points, noise_weights, wild_threshold
-from eisfit.spectra.check.drift import acausal_departure, drifting_span, steady_window
+from eisfit.spectra.check.circuit_fit import (
+    Problem,
+    acausal_departure,
+    drifting_span,
+    find_wild_points,
+    noise_weights,
+    steady_window,
+    wild_threshold,
+)
 from eisfit.spectra.check.outliers import find_outliers
 from eisfit.spectra.check.verdict import TOO_NOISY, Findings, Grade, Kind, SuspectRange, grade, summary
 from eisfit.spectra.read.source import errors_named
@@ -57,11 +64,9 @@ def check_spectrum(spectrum: Spectrum) -> DataCheck:
     fitted = np.linspace(0, count - 1, min(count, _MAX_FITTED_POINTS)).round().astype(np.int64)
 
     def everywhere(values: Complexes) -> Complexes:
-        return (
-            values
-            if len(fitted) == count
-            else np.interp(np.log(frequency), np.log(frequency[fitted]), values)
-        )
+        if len(fitted) == count:
+            return values
+        return np.interp(np.log(frequency), np.log(frequency[fitted]), values)
 
     problem = Problem.of(frequency[fitted], impedance[fitted])
     wild_if_fitted, smooth = find_wild_points(problem)
@@ -74,7 +79,7 @@ def check_spectrum(spectrum: Spectrum) -> DataCheck:
         smooth = problem.fit(np.where(scattered[fitted], 0.0, 1.0), smooth.noise, causal=False)
     weights = noise_weights(smooth, scattered[fitted])
     causal = problem.fit(weights, smooth.noise, causal=True)
-    first, last = _window_without_bad_ends(groups, count)
+    first, last = (0, count - 1) if scattered.all() else np.flatnonzero(~scattered)[[0, -1]].tolist()
     ends_are_noisy = any(kind == "noisy" and (rows[0] == 0 or rows[-1] == count - 1) for rows, kind in groups)
     quiet_window = (float(frequency[first]), float(frequency[last])) if ends_are_noisy else None
 
@@ -155,8 +160,3 @@ def _mask_of(groups: list[tuple[Integers, Kind]], count: int) -> Mask:
     for rows, _ in groups:
         mask[rows] = True
     return mask
-
-
-def _window_without_bad_ends(groups: list[tuple[Integers, Kind]], count: int) -> tuple[int, int]:
-    good = np.flatnonzero(~_mask_of(groups, count))
-    return (int(good[0]), int(good[-1])) if good.size else (0, count - 1)

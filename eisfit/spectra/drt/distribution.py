@@ -1,18 +1,20 @@
-"""The distribution of relaxation times of one spectrum, with its band and its peaks."""
+"""The distribution of relaxation times of one spectrum, with its band and peaks, and a model's beside it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from eisfit.base.arrays import Complexes, Floats, Integers, Mask
+from eisfit.base.arrays import Complexes, Floats, Integers, Mask, stack_parts
 from eisfit.base.errors import ConfigError, SpectrumError
 from eisfit.base.notice import Notice, first_few, hertz
 from eisfit.spectra.check.kramers_kronig import DataCheck, check_spectrum, require_testable
 from eisfit.spectra.check.outliers import find_outliers
 from eisfit.spectra.drt.doubts import doubts_about
+from eisfit.spectra.drt.hills import BAND_SIGMAS
 from eisfit.spectra.drt.inversion import STEP, Inversion, invert
-from eisfit.spectra.drt.peaks import BAND_SIGMAS, find_peaks, is_part_of_series
+from eisfit.spectra.drt.peaks import Peak, find_peaks, is_part_of_series
 from eisfit.spectra.drt.record import Drt
 from eisfit.spectra.read.source import errors_named
 from eisfit.spectra.spectrum import Spectrum
@@ -21,6 +23,7 @@ MAX_POINTS = 20_000  # each takes 7 kB
 SMOOTHING_RANGE = (1e-4, 1e6)
 _LEAST_NOISE = 5e-4  # the check's figure is rough below this, and the grid's own error is about as large
 _BLOCKING_PHASE = math.radians(-60)  # well past the −45° of a proton line, or of an arc at its apex
+_LARGEST_MISMATCH = 2.0  # a model whose area is further from the peak's than this factor does not explain it
 
 
 def find_drt(
@@ -151,3 +154,31 @@ def _suspect_data(check: DataCheck, kept: Mask) -> list[Notice]:
         return []
     message = f"Faults of the measurement may make or hide peaks. The check says: {check.summary}"
     return [Notice("drt-suspect-data", message)]
+
+
+def with_model(found: Drt, model: Complexes, parts: Mapping[str, Complexes]) -> Drt:
+    """`model` and its `parts`, which sum to it, are impedances at the spectrum's frequencies.
+
+    A part alone need not be a sum of RC elements. So each goes through the linear map that turned the whole
+    model into its γ, and the parts' γ sum to the model's exactly.
+    """
+    spectrum = replace(found.spectrum, impedance=model)
+    own, inversion = solve_drt(
+        spectrum, found.used, found.point_noise, blocking=found.blocking, smoothing=found.smoothing
+    )
+    rows = rising_rows(spectrum, found.used)
+    gammas = {name: inversion.gain @ stack_parts(part[rows]) for name, part in parts.items()}
+
+    def explained(whole: Drt) -> tuple[Peak, ...]:
+        return tuple(_with_shares(peak, whole.time_constant, gammas) for peak in whole.peaks)
+
+    return replace(found, peaks=explained(found), model=replace(own, peaks=explained(own), parts=gammas))
+
+
+def _with_shares(peak: Peak, tau: Floats, gammas: Mapping[str, Floats]) -> Peak:
+    span = (peak.span[0] <= tau) & (tau <= peak.span[1])
+    areas = {name: float(np.trapezoid(gamma[span], dx=STEP)) for name, gamma in gammas.items()}
+    total = sum(areas.values())
+    if not 1 / _LARGEST_MISMATCH <= total / peak.resistance <= _LARGEST_MISMATCH:
+        return replace(peak, model_resistance=total)
+    return replace(peak, model_resistance=total, shares={name: area / total for name, area in areas.items()})

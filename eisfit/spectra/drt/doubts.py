@@ -6,8 +6,7 @@ import numpy as np
 
 from eisfit.base.notice import Notice, hertz, percent
 from eisfit.spectra.drt.inversion import STEP
-from eisfit.spectra.drt.record import Drt
-from eisfit.spectra.drt.units import UNIT_NAMES, with_unit
+from eisfit.spectra.drt.record import UNIT_NAMES, Drt, with_unit
 
 _POOR_FIT = 2.0  # a residual this many times the noise is not noise
 _MISFIT_THAT_MATTERS = 0.01  # rms, of |Z|
@@ -47,9 +46,7 @@ def _hidden_in_series(found: Drt) -> list[Notice]:
     """A cable only adds to both parts of Z. What takes from them is a capacitance across a part of R∞."""
     top, highest = _ends(found)[1], found.measured_range[1]
     of_gamma = STEP * np.sum(found.gamma / (1 + 2j * np.pi * highest * found.time_constant))
-    of_capacitance = (
-        1 / (2j * np.pi * highest * found.series_capacitance) if found.series_capacitance else 0.0
-    )
+    of_capacitance = 1 / (found.series_capacitance or np.inf) / (2j * np.pi * highest)
     leads = top - found.series_resistance - of_gamma - of_capacitance
     if min(leads.real, leads.imag) > -_OUTSIDE_THAT_MATTERS * abs(top):
         return []
@@ -62,10 +59,8 @@ def _hidden_in_series(found: Drt) -> list[Notice]:
 
 def _advice_to_go_higher(found: Drt) -> str:
     """None where the cable has taken over already."""
-    top = _ends(found)[1]
-    return " Measure to higher frequencies." * bool(
-        top.imag < 0 and found.measured_range[1] < _HIGHEST_USEFUL
-    )
+    is_useful = _ends(found)[1].imag < 0 and found.measured_range[1] < _HIGHEST_USEFUL
+    return " Measure to higher frequencies." if is_useful else ""
 
 
 def _misfit(found: Drt) -> list[Notice]:

@@ -27,7 +27,7 @@ class Hill(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Terrain:
+class SignedPart:
     """The part of γ that has one sign."""
 
     height: Floats  # at least 0
@@ -41,10 +41,8 @@ class Terrain:
     def weights(self, hill: Hill) -> Floats:
         """Of its area. The trapezoidal rule, so that two hills share the valley between them."""
         index = np.arange(len(self.height))
-        inside, feet = (
-            (hill.first < index) & (index < hill.last),
-            (index == hill.first) | (index == hill.last),
-        )
+        inside = (hill.first < index) & (index < hill.last)
+        feet = (index == hill.first) | (index == hill.last)
         return STEP * (inside + 0.5 * feet) * (self.height > 0)
 
     def summits(self, first: int, last: int) -> list[int]:
@@ -60,12 +58,8 @@ class Terrain:
         while summits:
             valleys = [left + int(self.height[left:right].argmin()) for left, right in pairwise(summits)]
             hills = [
-                Hill(
-                    summit,
-                    max(before, int(zeros[zeros < summit][-1])),
-                    min(after, int(zeros[zeros > summit][0])),
-                )
-                for summit, before, after in zip(summits, [first, *valleys], [*valleys, last], strict=True)
+                Hill(top, max(before, int(zeros[zeros < top][-1])), min(after, int(zeros[zeros > top][0])))
+                for top, before, after in zip(summits, [first, *valleys], [*valleys, last], strict=True)
             ]
             strengths = [min(self._rise_strength(hill), self._area_strength(hill)) for hill in hills]
             if min(strengths) >= 1:
@@ -79,9 +73,8 @@ class Terrain:
         for foot, step in ((hill.first, -1), (hill.last, 1)):
             flank = np.arange(hill.summit, foot + step, step)
             height = self.padded[flank + 1]
-            is_level = (height[:-1] < height[0] / 2) & (
-                height[1:] > height[:-1] * np.exp(-_LEAST_SLOPE * STEP)
-            )
+            is_flat = height[1:] > height[:-1] * np.exp(-_LEAST_SLOPE * STEP)
+            is_level = is_flat & (height[:-1] < height[0] / 2)
             feet.append(int(flank[is_level.argmax()]) if is_level.any() else foot)
         return hill._replace(first=feet[0], last=feet[1])
 
@@ -93,12 +86,8 @@ class Terrain:
         for (_, first), (last, _) in pairwise(edges):
             inside = first + 1 + np.flatnonzero(self.height[first + 1 : max(last, 0)])
             if inside.size:
-                group = Hill(
-                    int(inside[(self.height / self.modulus)[inside].argmax()]),
-                    int(inside[0]) - 1,
-                    int(inside[-1]) + 1,
-                    True,
-                )
+                summit = int(inside[(self.height / self.modulus)[inside].argmax()])
+                group = Hill(summit, int(inside[0]) - 1, int(inside[-1]) + 1, is_group=True)
                 is_large = self.weights(group) @ self.height > _NEVER_LEFT_OUT * self.modulus.max()
                 found += [group] if is_large or self._area_strength(group, SMALLEST_DOUBTFUL) >= 1 else []
         return found

@@ -19,7 +19,7 @@ _MOST_INNER_LOOPS = 2
 _STRETCHES_TRIED = 3  # a free γ has negative side lobes beside sharp arcs, which may be deeper than a loop
 
 
-class LoopRoom(NamedTuple):
+class LoopRange(NamedTuple):
     """Grid points between which loops are looked for."""
 
     earliest: int  # faster ones are the cable's
@@ -27,7 +27,7 @@ class LoopRoom(NamedTuple):
     latest: int  # for the end of any other, as the arc behind it must have been measured
 
 
-def solve_with_loops(problem: SmoothedProblem, room: LoopRoom) -> Solution:
+def solve_with_loops(problem: SmoothedProblem, room: LoopRange) -> Solution:
     best = _with_last_loop(problem, np.ones(problem.count), room.after_main_arc)
     signs = np.ones(problem.count)
     for _ in range(_MOST_INNER_LOOPS):
@@ -66,7 +66,7 @@ def _with_last_loop(problem: SmoothedProblem, signs: Floats, earliest: int) -> S
     return best if without.chi_square - best.chi_square > _LOOP_EVIDENCE else without
 
 
-def _inner_loops(problem: SmoothedProblem, signs: Floats, room: LoopRoom) -> Iterator[Floats]:
+def _inner_loops(problem: SmoothedProblem, signs: Floats, room: LoopRange) -> Iterator[Floats]:
     """The signs with one more loop, for each of the deepest negative stretches of a free γ."""
     index = np.arange(problem.count)
     is_open = (index >= room.earliest) & (signs > 0)

@@ -6,10 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from eisfit.spectra.drt.hills import BAND_SIGMAS, SMALLEST_DOUBTFUL, Hill, Terrain
+from eisfit.spectra.drt.hills import SMALLEST_DOUBTFUL, Hill, SignedPart
 from eisfit.spectra.drt.inversion import STEP, Inversion
-
-__all__ = ["BAND_SIGMAS", "Peak", "find_peaks", "is_part_of_series"]
 
 # Arcs overlap, so an area between two valleys is not quite that of one arc. Two doubts join the noise's:
 _TAIL_LENGTH = 1.0  # in ln τ; an arc's tail past a valley has about this times the height there
@@ -73,7 +71,7 @@ def _of_one_sign(
 ) -> Iterator[Peak]:
     tau = inversion.time_constant
     own, smooth = (
-        Terrain(np.maximum(sign * one.gamma, 0), one.spread, one.modulus) for one in (inversion, guide)
+        SignedPart(np.maximum(sign * one.gamma, 0), one.spread, one.modulus) for one in (inversion, guide)
     )
     other_sign = (sign * inversion.gamma < 0) | (sign * guide.gamma < 0)
     # A summit that is a guess must not take measured arcs with it.
@@ -105,11 +103,10 @@ def _with_tails(peak: Peak, with_neighbours: list[Peak]) -> Peak:
     return replace(peak, stderr=math.hypot(peak.stderr, *tails))
 
 
-def _place(terrain: Terrain, hill: Hill) -> float:
+def _place(part: SignedPart, hill: Hill) -> float:
     """In grid steps: the vertex of the parabola through the summit, or the centre of a group's area."""
     if hill.is_group:
-        return float(
-            np.average(np.arange(len(terrain.height)), weights=terrain.weights(hill) * terrain.height)
-        )
-    before, top, after = terrain.padded[hill.summit : hill.summit + 3]
+        areas = part.weights(hill) * part.height
+        return float(np.average(np.arange(len(areas)), weights=areas))
+    before, top, after = part.padded[hill.summit : hill.summit + 3]
     return float(hill.summit + 0.5 * (before - after) / (before - 2 * top + after))

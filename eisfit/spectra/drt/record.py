@@ -1,4 +1,4 @@
-"""A distribution of relaxation times as it is handed out."""
+"""A distribution of relaxation times as it is handed out, and the units in which it is easy to read."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,11 @@ from eisfit.base.arrays import Complexes, Floats, Mask, rms
 from eisfit.base.notice import Notice, hertz, percent
 from eisfit.spectra.drt.inversion import STEP
 from eisfit.spectra.drt.peaks import Peak
-from eisfit.spectra.drt.units import UNIT_NAMES
 from eisfit.spectra.spectrum import Spectrum
+
+UNIT_NAMES = {"ohm": "ohm", "ohm_cm2": "ohm cm2"}
+_PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
+_LARGEST_NUMBER = 5000.0  # so that a fuel cell is in mΩ·cm² at any current, as in a fit's table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,3 +76,14 @@ class Drt:
         peaks = ", ".join(f"{peak.resistance:.3g} at {hertz(peak.frequency_hz)}" for peak in self.peaks)
         fit = f"{percent(self.rms_relative_residual)} rms"
         return f"<Drt: {f'peaks in {UNIT_NAMES[self.unit]} of {peaks}' if peaks else 'no peak'}; {fit}>"
+
+
+def prefix_for(size: float) -> tuple[str, float]:
+    """The prefix, and the factor that brings a value to it."""
+    prefix = next((name for name, scale in _PREFIXES.items() if abs(size) < _LARGEST_NUMBER * scale), "G")
+    return prefix, 1 / _PREFIXES[prefix]
+
+
+def with_unit(value: float, unit: str, digits: int = 3) -> str:
+    prefix, factor = prefix_for(_LARGEST_NUMBER / 1000 * value)  # alone, it is plainest below 1000
+    return f"{float(f'{factor * value:.{digits}g}'):g} {prefix}{unit}"

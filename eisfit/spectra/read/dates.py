@@ -1,10 +1,14 @@
-"""Dates and times of day in text, as instruments and spreadsheets write them."""
+"""Dates and times of day as files write them. Whether 3/4/2025 is in March may take other files to tell."""
 
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 
-from eisfit.spectra.spectrum import StatedTime
+from eisfit.base.notice import Notice
+from eisfit.spectra.spectrum import Spectrum, StatedTime
 
 # Programs follow the computer's language: English, German, French, Spanish, Italian, Dutch and Czech.
 _MONTHS = (
@@ -42,9 +46,8 @@ def find_date(text: str, *, at_start: bool = False) -> StatedTime | None:
     """Its midnight. `style` is the mark between day and month where their order is open."""
     for pattern in _DATES:
         if match := (re.match if at_start else re.search)(rf"(?i)(?<![\d.]){pattern}(?![\d:])", text):
-            month = (
-                int(match["month"]) if match["month"].isdigit() else _MONTH_OF.get(match["month"].lower(), 0)
-            )
+            name = match["month"].lower()
+            month = int(name) if name.isdigit() else _MONTH_OF.get(name, 0)
             year, day, mark = int(match["year"]), int(match["day"]), match.groupdict().get("mark", "")
             year += 2000 * (year < 100)
             as_read = _date(year, month, day)
@@ -83,3 +86,38 @@ def from_serial(days: float) -> StatedTime | None:
     """Windows programs count days from 30 December 1899."""
     is_date = _SERIAL_RANGE[0] < days < _SERIAL_RANGE[1]
     return later(certain(_SERIAL_ZERO), days * 86_400 + 1e-3) if is_date else None
+
+
+def settled_times(stated: Sequence[StatedTime | None]) -> list[datetime | None]:
+    """Each time in the order that the dates of its style prove. None if they prove neither, or both."""
+    proven: dict[str, set[int]] = defaultdict(set)
+    for time in filter(None, stated):
+        if None in time[:2]:
+            proven[time.style].add(int(time.month_first is None))
+
+    def settled(time: StatedTime) -> datetime | None:
+        if None in time[:2] or time.month_first == time.day_first:
+            return time.month_first or time.day_first
+        orders = proven[time.style]
+        return (time.day_first if 1 in orders else time.month_first) if len(orders) == 1 else None
+
+    return [time and settled(time) for time in stated]
+
+
+def with_settled_starts(spectra: Sequence[Spectrum]) -> list[Spectrum]:
+    """With `started` wherever these spectra together tell it, and otherwise with a note that says why not."""
+    times = settled_times([spectrum.stated_start for spectrum in spectra])
+    return [with_start(spectrum, time) for spectrum, time in zip(spectra, times, strict=True)]
+
+
+def with_start(spectrum: Spectrum, started: datetime | None) -> Spectrum:
+    if (stated := spectrum.stated_start) is None or spectrum.started:
+        return spectrum
+    notices = [notice for notice in spectrum.notices if notice.code != "start-unclear"]
+    if started is None:
+        message = (
+            f"No start time: the date may be {stated.month_first:%Y-%m-%d} or {stated.day_first:%Y-%m-%d}. "
+            'Set data.date_order to "month-first" or "day-first".'
+        )
+        notices.append(Notice("start-unclear", message, "note"))
+    return replace(spectrum, started=started, notices=tuple(notices))

@@ -7,8 +7,7 @@ from eisfit.base.text import Decoded, decode
 from eisfit.spectra.read.cells.grid import numeric_grid
 from eisfit.spectra.read.cells.workbook import is_workbook, open_sheets
 from eisfit.spectra.read.checks.choice import Reading
-from eisfit.spectra.read.instruments.binary import adapt_binary, refuse_binary
-from eisfit.spectra.read.instruments.vendors import adapt_text, identify_vendor
+from eisfit.spectra.read.instruments.vendors import adapt_binary, adapt_text, identify_vendor, refuse_binary
 from eisfit.spectra.read.options import ReadOptions
 from eisfit.spectra.read.sheets import read_workbook
 from eisfit.spectra.read.table_choice import read_tables, tables_in, with_notices

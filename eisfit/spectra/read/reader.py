@@ -13,13 +13,12 @@ from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.columns.electrodes import STACK
+from eisfit.spectra.read.dates import with_settled_starts
 from eisfit.spectra.read.formats import find_spectra
-from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
-from eisfit.spectra.read.source import errors_named, read_bytes
+from eisfit.spectra.read.source import MAX_FILE_BYTES, enforce_limit, errors_named, read_bytes
 from eisfit.spectra.read.sweeps.starts import in_known_order, sweep_starts
 from eisfit.spectra.spectrum import DcLog, Spectrum, StatedTime, typical_magnitude
-from eisfit.spectra.times import with_settled_starts
 
 _DETECT = ReadOptions()
 _MOST_MISTYPED = 0.2  # of a sweep's frequencies. With more, it may as well be the others that are wrong

@@ -35,7 +35,7 @@ from eisfit.spectra.read.cells.workbook import (
     single_column_text,
     with_merges_filled,
 )
-from eisfit.spectra.read.instruments.binary import refuse_binary
+from eisfit.spectra.read.instruments.vendors import refuse_binary
 from eisfit.spectra.read.source import errors_named, read_bytes
 
 _KEY = "file"

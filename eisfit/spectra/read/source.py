@@ -1,4 +1,4 @@
-"""Fetch a file's bytes, and put its name on whatever goes wrong."""
+"""Fetch a file's bytes within limits that lie well above real use, and put its name on any error."""
 
 import os
 import sys
@@ -8,11 +8,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from eisfit.base.errors import SpectrumError
-from eisfit.spectra.read.limits import MAX_FILE_BYTES, enforce_limit
 
+MAX_FILE_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_ROWS = 1_100_000  # a full Excel sheet fits
+MAX_CELLS = 20_000_000
+MAX_COLUMNS = 16_384  # likewise
 STDIN = "-"
 # catch_warnings swaps a list that all threads share. Two at once may leave every warning silenced.
 _ONE_AT_A_TIME = threading.RLock()
+
+
+def enforce_limit(amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise SpectrumError(f"is past the limit of {limit:,} {what}. Save the spectra in smaller files.")
 
 
 @contextmanager

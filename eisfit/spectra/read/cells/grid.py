@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from eisfit.spectra.read.cells.numbers import Cell, is_value
-from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
+from eisfit.spectra.read.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
 
 WHITESPACE = " "
 # In order of trust: a comma may be a decimal mark, and a space may be part of a cell.
@@ -54,20 +54,20 @@ def declared_separator(lines: Sequence[str]) -> str | None:
     return match[1] if match else None
 
 
-def split_grid(lines: Sequence[str], separator: str, sheet: str | None = None) -> Grid:
+def split_grid(lines: Sequence[str], separator: str) -> Grid:
     rows = []
     cell_count = 0
     for line in lines:
         rows.append(split_cells(line, separator))
         cell_count += len(rows[-1])
         enforce_limit(cell_count, MAX_CELLS, "cells")
-    return Grid(rows, separator, sheet)
+    return Grid(rows, separator)
 
 
-def numeric_grid(text: str, sheet: str | None = None) -> Grid:
+def numeric_grid(text: str) -> Grid:
     """Text that holds a table of numbers, split at the separator that brings the numbers out."""
     lines = split_lines(text)
-    grid = split_grid(lines, declared_separator(lines) or _detect_separator(lines), sheet)
+    grid = split_grid(lines, declared_separator(lines) or _detect_separator(lines))
     return replace(grid, rows=[_split_at_spaces(row) if len(row) == 1 else row for row in grid.rows])
 
 

@@ -82,7 +82,7 @@ def rough_value(cell: Cell) -> float:
     return _parse_cell(cell, "," if isinstance(cell, str) and "." not in cell else ".")
 
 
-def unlikeness(one: Sequence[Cell], other: Sequence[Cell]) -> Floats:
+def dissimilarity(one: Sequence[Cell], other: Sequence[Cell]) -> Floats:
     """For each pair: 0 for equal numbers, up to 1 for those of another size or sign, or a number and text."""
     a, b = (np.array([rough_value(cell) for cell in cells]) for cells in (one, other))
     return np.where(np.isnan(a) != np.isnan(b), 1.0, np.nan_to_num(np.abs(a - b) / (np.abs(a) + np.abs(b))))

@@ -9,7 +9,7 @@ from typing import Any
 from eisfit.spectra.read.cells.grid import Merge
 from eisfit.spectra.read.cells.numbers import Cell
 from eisfit.spectra.read.cells.sheet import UNCALCULATED, Sheet, as_cell
-from eisfit.spectra.read.limits import MAX_COLUMNS, enforce_limit
+from eisfit.spectra.read.source import MAX_COLUMNS, enforce_limit
 
 
 def ods_sheets(raw: bytes) -> list[Sheet]:

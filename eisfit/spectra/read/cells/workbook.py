@@ -8,9 +8,18 @@ from dataclasses import replace
 from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.cells.grid import Grid, Merge
 from eisfit.spectra.read.cells.numbers import Cell, as_text
+from eisfit.spectra.read.cells.ods import ods_sheets
 from eisfit.spectra.read.cells.sheet import Sheet
-from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, enforce_limit
-from eisfit.spectra.read.source import quietly
+from eisfit.spectra.read.cells.xls import xls_sheets
+from eisfit.spectra.read.cells.xlsx import xlsx_sheets
+from eisfit.spectra.read.source import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    MAX_UNPACKED_BYTES,
+    enforce_limit,
+    quietly,
+)
 
 _ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # xls, but also an encrypted xlsx and old Word documents
@@ -24,8 +33,6 @@ def is_workbook(raw: bytes) -> bool:
 
 def open_sheets(raw: bytes) -> list[Sheet]:
     """In the workbook's order. Their cells are not read yet."""
-    from eisfit.spectra.read.cells.xls import xls_sheets  # a text file should not wait for these
-
     is_zipped = raw.startswith(_ZIP_SIGNATURE)
     try:
         with quietly():
@@ -89,9 +96,6 @@ def single_column_text(grid: Grid) -> str | None:
 
 
 def _zipped_sheets(raw: bytes) -> list[Sheet]:
-    from eisfit.spectra.read.cells.ods import ods_sheets
-    from eisfit.spectra.read.cells.xlsx import xlsx_sheets
-
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         enforce_limit(size, MAX_UNPACKED_BYTES, "bytes unpacked")

@@ -1,7 +1,6 @@
 """Excel's xls workbooks (up to 2003), through xlrd."""
 
 import io
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -20,16 +19,11 @@ def xls_sheets(raw: bytes) -> list[Sheet]:
         Sheet(
             stored.name,
             stored.visibility != 0,
-            _rows(book, stored),
+            ([_cell(book, cell) for cell in cells] for cells in stored.get_rows()),
             [Merge(range(top, end), range(left, right)) for top, end, left, right in stored.merged_cells],
         )
         for stored in book.sheets()
     ]
-
-
-def _rows(book: Any, stored: Any) -> Iterator[list[Cell]]:
-    for cells in stored.get_rows():
-        yield [_cell(book, cell) for cell in cells]
 
 
 def _cell(book: Any, cell: Any) -> Cell:

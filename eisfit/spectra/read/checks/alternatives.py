@@ -8,7 +8,7 @@ import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.spectra.read.cells.numbers import rough_value
-from eisfit.spectra.read.checks.plausibility import FAR_FROM_CAUSAL, MIN_POINTS, causal_misfit, lifeless
+from eisfit.spectra.read.checks.plausibility import FAR_FROM_CAUSAL, MIN_POINTS, causal_misfit, not_measured
 from eisfit.spectra.read.columns.layouts import PAIRS, Column, Layout, number_columns
 from eisfit.spectra.read.sweeps.splitting import longest_sweep
 from eisfit.spectra.read.tables.finding import Table
@@ -42,7 +42,7 @@ def causal_pair(table: Table, frequency_column: Column) -> Layout | None:
     eligible = [c for c in number_columns(table) if c.index != frequency_column.index and _may_be_part(c)]
     eligible.sort(key=lambda column: column.heading.role is None)
     values = {column: _values(table, column)[rows] for column in eligible[: 4 * _MAX_COLUMNS]}
-    alive = [column for column, numbers in values.items() if not lifeless(numbers)][:_MAX_COLUMNS]
+    alive = [column for column, numbers in values.items() if not not_measured(numbers)][:_MAX_COLUMNS]
     found = [
         candidate
         for first, second in permutations(alive, 2)
@@ -68,9 +68,8 @@ def _may_be_part(column: Column) -> bool:
     heading = column.heading
     if heading.role:
         return heading.role in _PART_ROLES and not heading.admittance
-    return not heading.other_quantity and (
-        heading.unit is None or heading.unit.base in ("ohm", "ohm_cm2", "rad")
-    )
+    unit_fits = heading.unit is None or heading.unit.base in ("ohm", "ohm_cm2", "rad")
+    return unit_fits and not heading.other_quantity
 
 
 def _has_evidence(*pair: Column) -> bool:
@@ -84,11 +83,8 @@ def _candidates(frequency: Floats, pair: dict[Column, Floats]) -> Iterator[_Cand
         return
     readings: list[tuple[tuple[str, str], Unit | None, Complexes]] = []
     if not _is_angle(second):
-        scale = (
-            second.heading.unit.scale / first.heading.unit.scale
-            if first.heading.unit and second.heading.unit
-            else 1
-        )
+        units = first.heading.unit, second.heading.unit
+        scale = units[1].scale / units[0].scale if units[0] and units[1] else 1
         readings.append((PAIRS[0], second.heading.unit, one + 1j * scale * other))
     if np.all(one[usable] > 0) and (second.heading.unit is None or _is_angle(second)):
         for unit in [second.heading.unit] if second.heading.unit else [DEGREE, RADIAN]:

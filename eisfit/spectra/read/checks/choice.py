@@ -8,14 +8,15 @@ import numpy as np
 from eisfit.base.arrays import Complexes, Integers
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, percent
-from eisfit.spectra.read.checks.plausibility import causal_misfit, is_clock_like, lifeless, runs_backwards
+from eisfit.spectra.read.checks.alternatives import causal_pair
+from eisfit.spectra.read.checks.plausibility import causal_misfit, is_clock_like, not_measured, runs_backwards
 from eisfit.spectra.read.columns.block import Block, NoUsableRows, RowFacts, read_block
 from eisfit.spectra.read.columns.layouts import Layout, PartsUnclear, choose_layouts, parts_of
-from eisfit.spectra.read.limits import MAX_CELLS, enforce_limit
 from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.source import MAX_CELLS, enforce_limit
 from eisfit.spectra.read.sweeps.sign import physical_impedance
 from eisfit.spectra.read.sweeps.splitting import find_sweeps
-from eisfit.spectra.read.tables.alignment import lineups
+from eisfit.spectra.read.tables.alignment import alignments
 from eisfit.spectra.read.tables.cell_units import move_units_to_heading
 from eisfit.spectra.read.tables.finding import Table, refusal
 
@@ -55,7 +56,7 @@ def read_table(table: Table, options: ReadOptions, vendor: str | None) -> list[R
     if not table.rows:
         raise SpectrumError("has a heading but no rows of numbers. Export the measurement again.")
     enforce_limit(max(len(table.heading), *map(len, table.rows)) * len(table.rows), MAX_CELLS, "cells")
-    first, *others = map(move_units_to_heading, lineups(table))
+    first, *others = map(move_units_to_heading, alignments(table))
     for other in others:
         with suppress(SpectrumError):
             readings = _as_headed(other, options, vendor)
@@ -113,8 +114,6 @@ def _as_headed(table: Table, options: ReadOptions, vendor: str | None) -> list[R
 
 def _searched(table: Table, known: Layout, options: ReadOptions) -> Reading | None:
     """The reading whose parts are found by causality. `known` gives the frequency and the side columns."""
-    from eisfit.spectra.read.checks.alternatives import causal_pair  # few files need it
-
     if (parts := causal_pair(table, known["frequency"])) is None:
         return None
     side = {role: column for role, column in known.items() if role not in _PART_NAMES and "sigma" not in role}
@@ -183,7 +182,7 @@ def _reading(
 
 def _flaw(block: Block, impedance: Complexes, sweeps: list[Integers]) -> Flaw | None:
     parts = parts_of(block.layout)
-    dead = {role: what for role in parts if (what := lifeless(block.parts[role]))}
+    dead = {role: what for role in parts if (what := not_measured(block.parts[role]))}
     misfits = sorted(
         (causal_misfit(block.frequency_hz[rows], impedance[rows]) for rows in sweeps), key=lambda m: m.total
     )

@@ -35,7 +35,7 @@ class Misfit:
         return float(np.hypot(self.systematic, self.scatter))
 
 
-def lifeless(values: Floats) -> str | None:
+def not_measured(values: Floats) -> str | None:
     """What a column is if it cannot have been measured."""
     if len(values) < MIN_POINTS:
         return None

@@ -30,9 +30,8 @@ class Electrodes:
         for index, (name, scale) in parsed.items():
             if scale or _WITHOUT_UNIT.fullmatch(name):
                 of_cell = _OF_NUMBERED_CELL.fullmatch(name)
-                self._voltages.setdefault(
-                    f"cell {int(of_cell[1] or of_cell[2])}" if of_cell else name, []
-                ).append(index)
+                key = f"cell {int(of_cell[1] or of_cell[2])}" if of_cell else name
+                self._voltages.setdefault(key, []).append(index)
         self._names_a_stack = any(STACK in name for name, _ in parsed.values())
         self._has_cells = any(map(self._numbered_cell, columns.values()))
         self._clearest = self._named(_OF_STACK, _OF_CELL, "eweece", _PLAIN)
@@ -48,15 +47,11 @@ class Electrodes:
             if len(own := self._voltages.get(cell, [])) == 1:
                 return own, None
             reason = "it is not that of a single cell"
-        elif self._voltages.keys() & {
-            "ece",
-            "eweece",
-        }:  # a plain Z is the working one's against the reference
+        # Beside these, a plain Z is the working electrode's against the reference.
+        elif self._voltages.keys() & {"ece", "eweece"}:
             if "wece" in _name_and_scale(part.text)[0]:
-                whole, both = (
-                    self._named("eweece", _OF_CELL)[:1],
-                    self._named("ewe")[:1] + self._named("ece")[:1],
-                )
+                whole = self._named("eweece", _OF_CELL)[:1]
+                both = self._named("ewe")[:1] + self._named("ece")[:1]
                 if whole or len(both) == 2:
                     return whole or both, None
             reason = (
@@ -78,20 +73,14 @@ class Electrodes:
         return cell if match[1] or self._names_a_stack or cell in self._voltages else None
 
     def _named(self, *clearest_first: str) -> list[int]:
-        found = (
-            [
-                index
-                for name, indices in self._voltages.items()
-                if re.fullmatch(one, name)
-                for index in indices
-            ]
-            for one in clearest_first
-        )
-        return next(filter(None, found), [])
+        for pattern in clearest_first:
+            if names := [name for name in self._voltages if re.fullmatch(pattern, name)]:
+                return [index for name in names for index in self._voltages[name]]
+        return []
 
 
 def voltage_scale(heading: str) -> float:
-    """Of a heading that `voltage_columns` chose, in V."""
+    """Of a heading that `Electrodes.voltage` chose, in V."""
     return _name_and_scale(heading)[1] or 1.0
 
 

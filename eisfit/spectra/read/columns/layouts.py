@@ -144,11 +144,8 @@ def _passed_over(columns: list[Column], found: Candidates, parts: tuple[str, str
         [c for c in columns if c.heading.role == role and c not in taken and not c.heading.admittance]
         for role in parts
     ]
-    stack = (
-        []
-        if read[0].heading.of_stack
-        else [c for c in columns if c.heading.of_stack and c.heading.role in ("real", "modulus")]
-    )
+    stack = [c for c in columns if c.heading.of_stack and c.heading.role in ("real", "modulus")]
+    stack = [] if read[0].heading.of_stack else stack
     if not (all(others) or stack):
         return []
     listed = first_few([str(column) for column in stack or others[0]], COLUMNS_LISTED)

@@ -23,7 +23,7 @@ _BASES = ("ohm", "ohm_cm2", "s", "s_cm2")
 _IMPEDANCE_ROLES = ("real", "imag", "modulus", "sigma_real", "sigma_imag")
 _ROLE_NAMES = {"real": "Re Z", "imag": "Im Z", "modulus": "|Z|", "current": "the DC current"}
 _SYMBOLS = {"ohm": "ohm", "ohm_cm2": "ohm cm2", "s": "S", "s_cm2": "S/cm2", "hz": "Hz", "rad": "rad"}
-_SYMBOLS |= {"a": "A", "a_cm2": "A/cm2"}
+_SYMBOLS |= {"a": "A", "a_cm2": "A/cm2", "v": "V"}
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "k": 1e3, "M": 1e6}
 _MEND = 'set data.impedance_unit to "ohm", "mohm", "ohm cm2" or "mohm cm2"'
 
@@ -75,12 +75,8 @@ def _milli_for_mega(unit: Unit) -> Unit:
 
 def _assumed_ohm(preamble: str) -> Notice:
     for spelling, unit, _ in units_mentioned(preamble):
-        # "mW" and "O" stand for an ohm in a heading only.
-        if (
-            unit.base.startswith("ohm")
-            and unit != Unit("ohm")
-            and (not unit.guessed or "ohm" in spelling.lower())
-        ):
+        is_sure = not unit.guessed or "ohm" in spelling.lower()  # "mW" stands for mΩ in a heading only
+        if is_sure and unit.base.startswith("ohm") and unit != Unit("ohm"):
             message = f'Assumed ohm, but the text above the table mentions "{spelling}". To be sure, {_MEND}.'
             return Notice("unit-assumed", message)
     return Notice("unit-assumed", f"No impedance unit is given; assumed ohm. Otherwise {_MEND}.", "note")
@@ -129,21 +125,23 @@ def describe_columns(layout: Layout, units: dict[str, Unit], scales: dict[str, f
     if "current" in layout and (unit := layout["current"].heading.unit):
         units["current"] = unit
     letter = "Y" if any(unit.base in ("s", "s_cm2") for unit in units.values()) else "Z"
-    described = []
-    for role, column in layout.items():
-        if role in units:
-            name = _ROLE_NAMES.get(role, role).replace("Z", letter)
-            position = f" (column {column.index + 1})" if column.heading.text else ""
-            described.append(f"{name} from {column}{position} in {_unit_name(units[role])}")
-    if "voltage" in layout:
-        symbols = {1.0: "V", 1e-3: "mV"}
-        volts = (
-            f"{column} (column {column.index + 1}) in {symbols[voltage_scale(column.heading.text)]}"
-            for role, column in layout.items()
-            if "voltage" in role
-        )
+    described = [
+        f"{_ROLE_NAMES.get(role, role).replace('Z', letter)} from {_place(column, units[role])}"
+        for role, column in layout.items()
+        if role in units
+    ]
+    if volts := [
+        _place(column, Unit("v", voltage_scale(column.heading.text)))
+        for role, column in layout.items()
+        if "voltage" in role
+    ]:
         described.append(f"the DC voltage from {' less '.join(volts)}")
     return ", ".join(described)
+
+
+def _place(column: Column, unit: Unit) -> str:
+    position = f" (column {column.index + 1})" if column.heading.text else ""
+    return f"{column}{position} in {_unit_name(unit)}"
 
 
 def _unit_name(unit: Unit) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.instruments.matlab_framing import check_framing
-from eisfit.spectra.read.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
+from eisfit.spectra.read.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, enforce_limit
 from eisfit.spectra.read.tables.finding import Table, table_of
 from eisfit.spectra.read.tables.headings import parse_heading
 

@@ -7,7 +7,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from eisfit.spectra.read.limits import MAX_UNPACKED_BYTES, enforce_limit
+from eisfit.spectra.read.source import MAX_UNPACKED_BYTES, enforce_limit
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15

@@ -1,13 +1,21 @@
-"""Instruments' text formats: who wrote a file, and adapters for those that hold no headed table."""
+"""Which instrument wrote a file, and the tables of those formats that are no headed rows of text."""
 
 import re
 
 from eisfit.base.errors import SpectrumError
 from eisfit.spectra.read.cells.numbers import is_value
+from eisfit.spectra.read.instruments import biologic, matlab, zahner
 from eisfit.spectra.read.instruments.palmsens import palmsens_tables
+from eisfit.spectra.read.source import quietly
 from eisfit.spectra.read.tables.finding import Table, table_of
 from eisfit.spectra.read.tables.statements import Lines, stated_starts
 
+_UNREADABLE = {
+    b"%PDF": "is a PDF document. Export the spectrum as text or xlsx from the instrument's software.",
+    b"\x1f\x8b": "is a gzip archive. Unpack it first.",
+    b"{\\rtf": "is a rich-text document. Save it as plain text.",
+}
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # In these files the heading tells the truth about the sign of Im Z.
 _SIGNATURES = {
     "Gamry": r"\AEXPLAIN\s",
@@ -27,6 +35,31 @@ _FRA_START = re.compile(r"VERSION\d[\d.]* *\n *(\d{1,7}) *\n *\d+ *\n")
 _FRA_VALUES_PER_POINT = 9
 _CARTESIAN = ("Frequency (Hz)", "Re Z (ohm)", "Im Z (ohm)")
 _CARTESIAN_NEGATED = ("Frequency (Hz)", "Re Z (ohm)", "-Im Z (ohm)")
+
+
+def adapt_binary(raw: bytes) -> tuple[str | None, list[Table]] | None:
+    """The vendor, if the format has one, and the tables."""
+    with quietly():
+        if raw.startswith(biologic.SIGNATURE):
+            return "BioLogic", [biologic.biologic_table(raw)]
+        if zahner.SIGNATURE.match(raw):
+            return "Zahner", [zahner.zahner_table(raw)]
+        return (None, matlab.matlab_tables(raw)) if raw.startswith(matlab.SIGNATURES) else None
+
+
+def refuse_binary(raw: bytes, text: str) -> None:
+    """Raise unless `text`, decoded from `raw`, is worth searching for a table."""
+    for signature, message in _UNREADABLE.items():
+        if raw.startswith(signature):
+            raise SpectrumError(message)
+    if not text.strip():
+        raise SpectrumError("is empty. Export the measurement again.")
+    start = text[:4000]
+    if 20 * len(_CONTROL_CHARACTER.findall(start)) > len(start):
+        raise SpectrumError(
+            "is in a binary format. Export it as text or xlsx from the program that made it. "
+            'If it is text, set data.encoding, as to "utf-16".'
+        )
 
 
 def identify_vendor(text: str) -> str | None:

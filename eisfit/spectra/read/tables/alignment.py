@@ -8,20 +8,20 @@ import numpy as np
 from eisfit.base.arrays import Integers, Mask
 from eisfit.base.notice import Notice
 from eisfit.spectra.read.cells.grid import WHITESPACE
-from eisfit.spectra.read.cells.numbers import as_text, rough_value, unlikeness
-from eisfit.spectra.read.tables.finding import Row, Table, glue_words, refusal, used_width
+from eisfit.spectra.read.cells.numbers import as_text, dissimilarity, rough_value
+from eisfit.spectra.read.tables.finding import Row, Table, join_words, refusal, used_width
 
 _MOSTLY_WHOLE = 0.9  # of the rows; with more gaps than that, empty cells are part of the table
 _SLIP_EVIDENCE = 0.5  # by which a shifted row must resemble its neighbour better; 1 is one unlike cell
 
 
-def lineups(table: Table) -> list[Table]:
+def alignments(table: Table) -> list[Table]:
     """The ways to put the heading over the rows, the plainest first."""
     table = _head_row_numbers(_without_padding(_close_tab_gaps(table)))
     names = list(filter(None, table.heading))
     width = sum(cell != "" for cell in table.rows[0])
     # Text that was turned into CSV at its spaces has "impedance R/Ohm" in two fields.
-    if len(names) > width and width <= len(glued := glue_words(names)) < len(names):
+    if len(names) > width and width <= len(glued := join_words(names)) < len(names):
         message = f"The heading has {len(names)} fields over {width} columns; joined the words of its names."
         notices = [*table.notices, Notice("heading-damaged", message, "note")]
         return [table, replace(table, heading=[""] * table.heading.index(names[0]) + glued, notices=notices)]
@@ -97,5 +97,5 @@ def _slipped_left(table: Table, widths: Integers) -> Mask:
 
 def _fits_better_shifted(row: Row, model: Row) -> bool:
     """Try a gap before each cell, and compare the cells with those of a whole row nearby."""
-    in_place, shifted = (unlikeness(row, part) for part in (model[: len(row)], model[-len(row) :]))
+    in_place, shifted = (dissimilarity(row, part) for part in (model[: len(row)], model[-len(row) :]))
     return bool(np.cumsum((in_place - shifted)[::-1]).max() > _SLIP_EVIDENCE)

@@ -11,7 +11,7 @@ from eisfit.base.arrays import Floats
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, first_few
 from eisfit.spectra.read.cells.grid import SEPARATORS, WHITESPACE, Grid, split_cells
-from eisfit.spectra.read.cells.numbers import Cell, as_text, is_missing, is_value, unlikeness
+from eisfit.spectra.read.cells.numbers import Cell, as_text, dissimilarity, is_missing, is_value
 from eisfit.spectra.read.options import COLUMNS_EXAMPLE
 from eisfit.spectra.read.tables.headings import is_damaged, is_unit_only, parse_heading
 from eisfit.spectra.read.tables.units import unit_from_text
@@ -23,7 +23,7 @@ _COMMENT = re.compile(r"(?:#(?!\S+[?!]$|N/A$)|%|//|!)\s*")
 _NUMERALS = re.compile(r"(?=.*\d)[-+\d.,;eE\s]+")
 _SPECTRUM_ROLES = {"frequency", "real", "imag", "modulus", "phase"}
 _ROWS_SEARCHED_FOR_HEADING = 8
-_ALIKE = 1 / 3  # unlikeness of two numbers within a factor of two
+_ALIKE = 1 / 3  # dissimilarity of two numbers within a factor of two
 COLUMNS_LISTED = 12
 
 
@@ -155,7 +155,7 @@ def _continues(table: Table, heading: list[str], row: Row) -> bool:
     # Prose with commas looks like a heading, but names no column, and the numbers go on or start again.
     if any(name.role in _SPECTRUM_ROLES and not name.loose for name in map(parse_heading, heading)):
         return False
-    return any(np.median(unlikeness(row[:width], end[:width])) < _ALIKE for end in ends)
+    return any(np.median(dissimilarity(row[:width], end[:width])) < _ALIKE for end in ends)
 
 
 def _find_heading(above: list[Row], first_row: Row, separator: str | None) -> list[str]:
@@ -202,7 +202,7 @@ def _as_names(row: Row, first_row: Row, separator: str | None) -> list[str]:
         known = all(parse_heading(name).role for name in attempt[:width])
         if len(attempt) == width or (len(attempt) > width and known):
             return attempt
-    return [" ".join(filled)] if count_roles(filled) < 2 else glue_words(filled)
+    return [" ".join(filled)] if count_roles(filled) < 2 else join_words(filled)
 
 
 def _other_splits(cells: list[str]) -> Iterator[list[str]]:
@@ -212,11 +212,11 @@ def _other_splits(cells: list[str]) -> Iterator[list[str]]:
             yield split_cells(line, separator)
     if len(cells) == 1:
         yield re.split(r"\s{2,}", line)
-    yield glue_words(line.split())
+    yield join_words(line.split())
     yield cells
 
 
-def glue_words(words: list[str]) -> list[str]:
+def join_words(words: list[str]) -> list[str]:
     """Rejoin names that hold spaces, such as "Z real (Ohm cm2)" or "Time / s"."""
     names: list[str] = []
     for word in words[:1000]:
@@ -234,9 +234,5 @@ def _belongs_to(name: str, word: str) -> bool:
     alone, before, joined = parse_heading(word), parse_heading(name), parse_heading(f"{name} {word}")
     if joined.role is None or joined.loose or joined.lettered:
         return False
-    is_prefix = name.lower().lstrip("-") in ("z", "impedance", "angular") or name.lower() in (
-        "re",
-        "im",
-        "-im",
-    )
+    is_prefix = re.fullmatch("-*(z|impedance|angular)|re|-?im", name.lower()) is not None
     return is_prefix or (before.role is not None and (alone.role is None or is_unit_only(word)))

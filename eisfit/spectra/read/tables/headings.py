@@ -146,15 +146,10 @@ def _interpret(heading: Heading, words: list[str]) -> Heading:
         unit = DEGREE  # the character that was lost is °
     if role == "angular_frequency":
         role, unit = "frequency", unit or RADIAN_PER_SECOND
-    if (
-        role
-        and unit
-        and unit.base not in (_SIEMENS if admittance and role != "phase" else UNIT_BASES.get(role, ()))
-    ):
+    bases = _SIEMENS if admittance and role != "phase" else UNIT_BASES.get(role or "", ())
+    if unit and unit.base not in bases:
         role = None
-    unknown_unit = loose and (
-        bool(_LENGTHS.intersection(name)) or bool(re.search("ohm|ω|hz", " ".join(name)))
-    )
+    unknown_unit = loose and bool(_LENGTHS.intersection(name) or re.search("ohm|ω|hz", " ".join(name)))
     vague = "".join(name) in _VAGUE_NAMES and role != "current"
     return replace(
         heading,

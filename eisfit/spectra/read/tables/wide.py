@@ -43,6 +43,8 @@ def _from_spectrum_rows(table: Table) -> Table | None:
         return None
     shared = [index for index, role in roles.items() if role in ("current", None)]
     heading = [*series, *(table.heading[index] for index in shared), "sweep"]
+    if not frequencies:
+        heading.append("frequency (Hz)" if "Hz" in "".join(tags) else "frequency")
     rows: list[Row] = [
         [
             *(_cell(row, positions.get(tag)) for positions in series.values()),
@@ -53,25 +55,14 @@ def _from_spectrum_rows(table: Table) -> Table | None:
         for sweep, row in enumerate(table.rows, 1)
         for tag in tags
     ]
-    return replace(
-        table,
-        heading=heading
-        if frequencies
-        else [*heading, "frequency (Hz)" if "Hz" in "".join(tags) else "frequency"],
-        separator=None,
-        rows=rows,
-        lines=[line for line in table.lines for _ in tags],
-        restarts=[],
-    )
+    lines = [line for line in table.lines for _ in tags]
+    return replace(table, heading=heading, separator=None, rows=rows, lines=lines, restarts=[])
 
 
 def _numbered_series(heading: list[str]) -> dict[str, dict[str, int]]:
     """For each name that recurs with different numbers, the column of each number."""
     readings = [
-        [
-            (text[: tag.start()] + text[tag.end() :], f"{tag[1]} {tag[2] or ''}".strip())
-            for tag in _TAG.finditer(text)
-        ]
+        [(text[: m.start()] + text[m.end() :], f"{m[1]} {m[2] or ''}".strip()) for m in _TAG.finditer(text)]
         for text in heading
     ]
     counts = Counter(stem for stem, _ in {reading for own in readings for reading in own})
