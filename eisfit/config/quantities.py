@@ -25,6 +25,8 @@ def _ccl_diffusivity(cell: Mapping[str, float]) -> float:
     return 3e-4 * math.sqrt(cell["temperature"] / 353.0)
 
 
+# A depressed double layer has the capacitance C ωⁿ⁻¹. What is known is that near the main arc, at 100 Hz.
+_CAPACITANCE = Prior(27.0, 0.4, tail=0.05, along=("double_layer_exponent", math.log(200.0 * math.pi)))
 _THICKNESS_FREE = Caution(
     GRADED,
     "thickness-free",
@@ -69,11 +71,11 @@ _TABLE = (
              scatter=0.0, prior=Prior(usual_tafel_slope, 0.3, tail=LIGHT), spread=0.05, acts_as=1,
              advice=advice.for_kinetics),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
-             bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=Prior(30.0, 0.7, tail=LIGHT),
+             bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=_CAPACITANCE,
              spread=0.05, advice=advice.for_capacitance),
     Quantity("parameters.proton_conductivity", "S/cm", '"16 mS/cm"', (1e-5, 10.0), fitted=True,
              bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), scatter=0.3,
-             spread=0.35, fades=True, acts_as=-1, prior=Prior(0.012, 1.2),
+             spread=0.35, fades=True, acts_as=-1, prior=Prior(0.012, 1.0, tail=0.1),
              advice=advice.for_protons),
     Quantity("parameters.ccl_oxygen_diffusivity", "cm2/s", '"1e-4 cm2/s"', (1e-8, 1.0), fitted=True,
              plausible=(3e-6, 0.05), needs_oxygen=True, fades=True, acts_as=-1,
@@ -100,7 +102,7 @@ _TABLE = (
              largest=1.0, shown_in=("%", 100.0), free_in_band=ANY, yields_to="proton_conductivity",
              acts_as=1, negligible=0.02, prior=Prior(0.02, 1.2), spread=0.2),
     Quantity("parameters.conductivity_grading", "", "0.5", (1e-3, 1e3), default=1.0, largest=1e6,
-             free_in_band=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.5), spread=0.4,
+             free_in_band=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.2, tail=0.1), spread=0.4,
              scatter=2.0),
     # A fit may pass 1: a porosity then makes up for a layer that is thicker than stated.
     Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),

@@ -27,6 +27,7 @@ class Prior:
     spread: float  # the standard deviation of its logarithm; the tails are heavier than that implies
     prefers_stated: bool = False  # a value in the config takes the place of the median
     tail: float = 0.5  # five spreads out is then as likely as 3.3 for a Gaussian, whose tail is near 0
+    along: tuple[str, float] | None = None  # it is on ln(value) plus this multiple of another's logarithm
 
     def centre(self, stated: Mapping[str, float]) -> float:
         return self.median(stated) if callable(self.median) else self.median
@@ -109,6 +110,11 @@ class Quantity:
     @property
     def term(self) -> bool:
         return self.free_in_band is not None
+
+    @property
+    def is_geometry(self) -> bool:
+        """A porosity is not, as water fills the pores."""
+        return self.key.startswith("cell.") and not self.term
 
     @property
     def is_quoted(self) -> bool:

@@ -134,7 +134,7 @@ class Anode(Element):
                  may_be_zero=True, bare=(0.0, 1.0), shown_in=MILLIOHM, free_in_band=(50.0, math.inf),
                  acts_as=1, negligible=3e-3, prior=Prior(2.5e-3, 0.7, tail=NO_TAIL), spread=0.3),
         Quantity("parameters.anode_time_constant", "s", '"0.3 ms"', (1e-6, 0.1), shown_in=("ms", 1e3),
-                 belongs_to="anode_resistance", free_in_band=ANY, prior=Prior(2.5e-4, 1.1, tail=NO_TAIL)),
+                 belongs_to="anode_resistance", free_in_band=ANY, prior=Prior(1.5e-4, 1.5, tail=NO_TAIL)),
     )
     # fmt: on
     FAST, SLOW, TYPICAL = 4e-5, 8e-4, 5e-3  # s, s and Ω·cm²

@@ -33,7 +33,7 @@ def joint_notices(region: Region, verdict: JointVerdict) -> list[Notice]:
         # The default model shares only incidental quantities, and measured spectra strain those a little.
         is_mild = (
             not (is_listed or region.posterior.is_plain)
-            and verdict.chi_square < 2.0 * verdict.separate_chi_square
+            and verdict["chi_square"] < 2.0 * verdict["separate_chi_square"]
         )
         notices.append(Notice("sharing-worse", message, "note" if is_mild else "warning"))
     return notices
@@ -55,9 +55,11 @@ def _trends(region: Region) -> list[Notice]:
             and b in layout.shifts
             and (one := frame.coordinates[a]).setting.quantity.is_quoted
         ):
-            gradient = (frame.local == b).astype(float) - (frame.local == a)
+            before, after = (region.root[i][:, frame.local[i] == k][:, 0] for i, k in ((first, a), (last, b)))
+            common, own = np.s_[: region.common], np.s_[region.common :]
+            error = np.linalg.norm([*(after - before)[common], *before[own], *after[own]])
             change = region.x[b] - layout.shifts[b] - region.x[a] + layout.shifts[a]
-            if abs(change) > region.quantile * np.linalg.norm(region.curvature.loadings(gradient[None])):
+            if abs(change) > region.quantile * error:
                 text = one.setting.quantity.text
                 found.append(f"{name} from {text(one.value(region.x[a]))} to {text(one.value(region.x[b]))}")
     message = f"Between {low:.3g} and {high:.3g} A/cm2 these change significantly: {'; '.join(found)}."
@@ -72,7 +74,7 @@ def spoiled_by_others(results: Sequence[FitContent]) -> list[FitContent]:
         f"joint fit misses by over {percent(POOR_FIT)}. Fit them apart, or share less."
     )
     return [
-        replace(one, warnings=(*one.warnings, Notice("poor-fit", message)))
+        replace(one, warnings=(*one.warnings, Notice("poor-fit", message))).with_statuses_doubted()
         if missed and one not in missed
         else one
         for one in results

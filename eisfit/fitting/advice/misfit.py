@@ -43,7 +43,7 @@ def misfit_notices(view: View, model: Complexes) -> list[Notice]:
         notices.append(Notice("poor-fit", message))
     if not region.correlations[view.block]:
         return notices
-    notices += _quantity_to_free(view) if len(region.posterior.spectra) == 1 else []
+    notices += _quantity_to_free(view) if not region.frame.shared else []
     usual = not region.posterior.is_plain and misfit <= USUAL_RMS
     trend = np.abs(_smoothed(residual))
     peak, small = int(trend.argmax()), np.flatnonzero(trend < 0.5 * trend.max())
@@ -52,8 +52,8 @@ def misfit_notices(view: View, model: Complexes) -> list[Notice]:
         f"The model misses the data in a pattern, not at random: most from {hertz(frequency[first])} to "
         f"{hertz(frequency[last])}, by {percent(trend.max())} of |Z|."
     )
-    if len(widening := region.widening[view.indices][region.known[view.indices]]):
-        message += f" The intervals are widened up to {widening.max():.1f} times for this."
+    if (widening := region.widening[view.indices][region.known[view.indices]].max(initial=1.0)) > 1.0:
+        message += f" The intervals are widened up to {widening:.1f} times for this."
     notices.insert(0, Notice("systematic-residuals", message, "note" if usual else "warning"))
     return notices if usual else notices + _blame(spectrum.data, frequency, misfit)
 

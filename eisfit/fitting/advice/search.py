@@ -32,7 +32,7 @@ def search_notices(view: View, search: Search, converged: bool) -> list[Notice]:
                 f"{cell.limiting_current_density:.3g} A/cm2, is below the cell's."
             )
             notices.append(Notice("start-moved", message, "note"))
-    if view.region.method != view.config.fit.intervals:
+    if view.region.method == "profile" != view.config.fit.intervals:
         message = (
             "These are profile-likelihood intervals: a parameter is too poorly known for the covariance."
         )

@@ -10,7 +10,8 @@ from eisfit.physics.quantity import Measured
 from eisfit.results.content import ParameterResult
 from eisfit.results.records import Alternative, ProfileResult
 
-FIGHTS_PRIOR = 2.0  # the prior's residual: it puts one value in 20 further out
+# The prior's residual that one value in 20 exceeds, and one in 370. Only the second calls for a check.
+UNUSUAL, SUSPECT = 2.0, 3.0
 
 
 def is_protective(view: View, name: str) -> bool:
@@ -43,18 +44,16 @@ def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> 
                 notices.append(Notice("at-bound", f"{name} {result.reason}. Check the bound and the config."))
             elif not protective:
                 notices.append(Notice("at-bound", f"{name} {result.reason}.", "note"))
-        if (
-            prior
-            and abs(prior.residual(view.region.x[index])) > FIGHTS_PRIOR
-            and (prior.is_stated or not quantity.term)
-        ):
+        distance = abs(prior.residual(view.region.x[index])) if prior else 0.0
+        if prior and distance > UNUSUAL and (prior.is_stated or not quantity.term):
             expected = "the value that the config states" if prior.is_stated else "what is typical"
             message = (
                 f"The data put {name} at {text(value, 2)}, far from {expected}, "
                 f"{text(coordinate.value(prior.centre), 2)}. That may be real, or make up for "
                 "a wrong area, current or thickness. Check those."
             )
-            notices.append(Notice("prior-conflict", message))
+            is_suspect = not quantity.of_the_rig and (prior.is_stated or distance > SUSPECT)
+            notices.append(Notice("prior-conflict", message, "warning" if is_suspect else "note"))
         if result.status != "undetermined" and not low <= value <= high:
             message = (
                 f"{name} = {text(value)} is outside what PEM cathodes show, {text(low)} to {text(high)}. "
@@ -64,15 +63,15 @@ def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> 
     if large:
         message = (
             f"{'; '.join(large)}. Such a term stands in for something that the model lacks, as in a dry or "
-            "ionomer-poor layer. Do not read it by its name, and trust the layer's values less."
+            "ionomer-poor layer. Do not read it by its name."
         )
-        notices.append(Notice("large-term", message))
+        notices.append(Notice("large-term", message, "warning" if view.far_out else "note"))
     if "cable_inductance" in view.index and view.config.settings["area"].given is None:
         message = "Without cell.area the inductance is per area, in nH cm2. Give the area to have it in nH."
         notices.append(Notice("inductance-per-area", message, "note"))
     if undetermined:
         sentences = " ".join(f"{', and '.join(whats)}. {advice}." for advice, whats in undetermined.items())
-        notices.append(Notice("undetermined", f"Quote these only with their intervals: {sentences}"))
+        notices.append(Notice("undetermined", f"Quote these only with their intervals: {sentences}", "note"))
     return notices
 
 

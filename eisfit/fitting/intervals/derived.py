@@ -97,14 +97,14 @@ def derived(view: View, parameters: Results, only_from: Container[str] | None = 
 
     With `only_from`, one that depends on any other free quantity is left out.
     """
-    rows: Any = view.tabulate(derived_values)
-    logs = np.log([list(row.values()) for row in rows])
+    logs = np.log(list(view.derived_table.values())).T
     limits, gradients, results = view.limits(logs), view.gradients(logs), {}
     ends = np.exp(np.clip([limits.lower, limits.upper], -300.0, 300.0))
     others = [
         column for n, column in zip(view.names, view.columns, strict=True) if only_from and n not in only_from
     ]
-    for i, (name, value) in enumerate(rows[0].items()):
+    for i, (name, table) in enumerate(view.derived_table.items()):
+        value = float(table[0])
         if gradients[i, others].any():
             continue
 

@@ -51,10 +51,10 @@ def is_out_of_place(view: View, name: str) -> bool:
 
 
 def _cause_of_doubt(view: View, doubted: str) -> str | None:
-    """A mimic, or a term that shapes the `doubted` parameter and is out of place."""
+    """A value far out, or a term that shapes the `doubted` parameter and is out of place."""
     for name in view.names:
         shapes_it = view.config.settings[name].quantity.yields_to == doubted
-        if name in view.mimics or (shapes_it and is_out_of_place(view, name)):
+        if name in view.far_out or (shapes_it and is_out_of_place(view, name)):
             return name
     return None
 
@@ -63,10 +63,10 @@ def with_doubts(
     view: View, results: dict[str, ParameterResult], names: Container[str]
 ) -> dict[str, ParameterResult]:
     """The `names` follow from the cathode's parameters, and are in doubt when all of those are."""
-    if not view.mimics:
+    if not view.far_out:
         return results
     return {
-        name: replace(one, status="undetermined", reason=_IN_DOUBT.format(view.mimics[0]))
+        name: replace(one, status="undetermined", reason=_IN_DOUBT.format(view.far_out[0]))
         if name in names and one.status == "determined"
         else one
         for name, one in results.items()

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from eisfit.base.arrays import Floats
+from eisfit.fitting.intervals.profiles import ProfiledRegion
 from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.kernel.descent import FAR
 from eisfit.fitting.posterior.curvature import Curvature
@@ -38,16 +39,31 @@ def against_uniform(region: Region, graded: str) -> dict[str, Any] | None:
     own = np.isin(region.coordinates.names, profile.names if profile else [])
     if not own.any():
         return None
+    if not isinstance(region, ProfiledRegion):  # Wald's test: the campaign cannot be refitted for one state
+        cell = np.flatnonzero(own[: region.frame.shared])
+        root, x = region.root[0][:, cell], region.x[cell]
+        rise, count = (
+            float(x @ np.linalg.solve(root.T @ root, x)),
+            sum(len(s.weights) for s in posterior.spectra),
+        )
+        return _support(posterior, count, count + rise, len(cell), rise)
     spectra = [one.changed(vector=one.vector.copy()) for one in posterior.spectra]
     for one in spectra:
         one.vector[factor_slots(one.cell({}), GRADED.index(graded))] = 1.0
     held = np.flatnonzero(own).tolist()
     uniform, _ = explore(replace(posterior, spectra=spectra), region.x * ~own, 0.01, held=held, damping=FAR)
-    count, inflation = sum(len(one.weights) for one in spectra), region.rises[own].mean() / region.quantile**2
+    rise = (uniform.cost - region.best.cost) * region.quantile**2 / region.rises[own].mean()
+    return _support(posterior, region.best.cost, uniform.cost, len(held), rise)
+
+
+def _support(
+    posterior: Posterior, graded: float, uniform: float, parameters: int, rise: float
+) -> dict[str, Any]:
+    """From the χ² of the two layers, and its `rise` with an allowance for correlated residuals."""
+    count, chance = sum(len(one.weights) for one in posterior.spectra), _f_test(rise, parameters, posterior)
     aic, bic = np.subtract(
-        information_criteria(region.best.cost, count, len(held)), information_criteria(uniform.cost, count, 0)
+        information_criteria(graded, count, parameters), information_criteria(uniform, count, 0)
     ).tolist()
-    chance = _f_test((uniform.cost - region.best.cost) / inflation, len(held), posterior)
     return {"supported": chance < 0.05 and bic < 0.0, "p_value": chance, "delta_aic": aic, "delta_bic": bic}
 
 

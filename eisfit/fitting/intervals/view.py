@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +10,11 @@ from eisfit.base.arrays import Floats
 from eisfit.fitting.intervals.region import Limits, Region
 from eisfit.fitting.kernel.problem import STEP
 from eisfit.fitting.posterior.priors import HEAVY_TAIL, Prior
+from eisfit.physics.derived import derived_values
 
-MIMICKING = 3.0  # spreads of a prior. Dry cells with such an anode give a tenth of voltammetry's capacitance
+# Spreads of its prior, beyond which a value stands for something that the model lacks: for a term, and for a
+# parameter. Dry cells with such an anode give a tenth of voltammetry's capacitance.
+FAR_OUT = {True: 3.0, False: 4.0}
 
 
 class View:
@@ -37,29 +41,29 @@ class View:
     def prior(self, name: str) -> Prior | None:
         """Its own, or the cell's at this spectrum's conditions."""
         frame, k = self.region.frame, self.index[name]
-        if k not in frame.layout.shifts:
-            return frame.prior_on.get(k)
-        prior = frame.prior_on.get(frame.layout.cell[name])
-        return prior and prior._replace(centre=prior.centre + frame.layout.shifts[k])
+        shifts = frame.layout.shifts
+        prior = frame.prior_on.get(frame.layout.cell[name] if k in shifts else k)
+        return prior and prior._replace(centre=prior.centre + shifts.get(k, 0.0)).given(self.region.x)
 
     @cached_property
-    def mimics(self) -> list[str]:
-        """The quantities far out in a light tail. Such values only mimic another process."""
+    def far_out(self) -> list[str]:
+        """The quantities far out in a light tail, whose values no usual cell has."""
         return [
             name
             for name, k in self.index.items()
             if (prior := self.prior(name)) and not prior.is_stated and prior.tail < HEAVY_TAIL
-            if abs(self.region.x[k] - prior.centre) > MIMICKING * prior.spread
+            if abs(self.region.x[k] - prior.centre)
+            > FAR_OUT[self.config.settings[name].quantity.term] * prior.spread
         ]
 
     @cached_property
     def points(self) -> Floats:
-        """Its coordinates: at the best minimum, then with each nudged by STEP, then at the anchors."""
+        """Its coordinates: at the best minimum, then with each nudged by STEP, then at the extremes."""
         x, size = self.region.x[self.indices], len(self.indices)
-        anchors = np.reshape(
-            [anchor[self.indices] for anchor in self.region.anchors], (len(self.region.anchors), size)
+        extremes = np.reshape(
+            [point[self.indices] for point in self.region.extremes], (len(self.region.extremes), size)
         )
-        return np.concatenate([x[None], x + STEP * np.eye(size), anchors])
+        return np.concatenate([x[None], x + STEP * np.eye(size), extremes])
 
     @cached_property
     def free_values(self) -> Floats:
@@ -70,6 +74,11 @@ class View:
         """A function of the cell, at `points`."""
         rows = (dict(zip(self.names, row, strict=True)) for row in self.free_values.tolist())
         return [function(self.spectrum.cell(values)) for values in rows]
+
+    @cached_property
+    def derived_table(self) -> dict[str, Floats]:
+        rows: Any = self.tabulate(derived_values)
+        return dict(zip(rows[0], np.transpose([list(row.values()) for row in rows]), strict=True))
 
     def gradients(self, table: Floats) -> Floats:
         """(functions, local coordinates), from their values at `points`. Rounding counts as no slope."""

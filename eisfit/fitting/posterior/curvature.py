@@ -58,12 +58,6 @@ class Curvature:
         """By block, the number of parameters that these columns of its Jacobian determine."""
         return ((self.root @ jacobians) ** 2).sum(axis=(1, 2))
 
-    def loadings(self, gradients: Floats) -> Floats:
-        """From functions' gradients (functions, blocks, local), rows whose products are covariances."""
-        spread = np.einsum("bij,fbj->fbi", self.root, gradients)
-        own = spread[..., self.shared :].reshape(len(gradients), -1)
-        return np.concatenate([spread[..., : self.shared].sum(axis=1), own], axis=1)
-
     def with_errors(self, pulls: Floats) -> Floats:
         """`root` with more rows, for errors that the weights leave out: Huber's sandwich (1967).
 

@@ -3,7 +3,7 @@
 In shares of |Z|, the real and the imaginary part each have the covariance
 
     white² I + smooth² (1 + d) exp(−d),      d = √3 · (distance in decades) / ℓ,
-    white² = scatter² + smooth² · (points per decade) / GRAINS.
+    white² = scatter² + grain(smooth²) · (points per decade).
 
 That Matérn kernel is a model discrepancy as in Kennedy and O'Hagan (J. R. Statist. Soc. B 63, 2001).
 The two sizes come from the data by restricted maximum likelihood (Harville, J. Am. Statist. Assoc. 72, 1977).
@@ -19,12 +19,14 @@ from eisfit.base.arrays import Complexes, Floats
 
 LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
 FINEST = 1.25  # waves per decade; finer ones hold 2 % of the misfit's variance, and count as white
-GRAINS = 10.0  # per decade, of the misfit's fine structure. Denser points see the same grain
+LEAST_GRAIN, GRAINS = 0.25, 30.0  # a share of the usual misfit, and a number per decade for a larger one
 MODEL_ACCURACY = 3e-4  # of |Z|. Smaller residuals are the mesh's, and earn no narrower interval
 # A fit absorbs most of a smooth misfit, so its size has a prior: scaled inverse χ² with these two numbers.
-USUAL_MISFIT, MISFIT_DEGREES = 3e-3, 8.0
-# The weights excuse no more than this, or a fit could leave its data and call the gap misfit.
-LARGEST_MISFIT = 3e-3
+USUAL_MISFIT, MISFIT_DEGREES = 3e-3, 4.0
+# What a model lacks looks like what it has, so a fit absorbs more of it than of a random curve of that size.
+UNDERSTATED = 1.5
+NOISE_LENGTH = 0.5  # decades over which the white noise is taken to be even
+UNEVEN_NOISE, LEAST_FOR_SHAPE = 1.7, 20  # a ratio of noise that so many points seldom show by chance
 
 
 class Noise(NamedTuple):
@@ -35,6 +37,12 @@ class Noise(NamedTuple):
     scatter: float | None = None  # the white noise that the points show, where `white` may be more
 
 
+def grain(smooth_variance: float, usual: float = USUAL_MISFIT) -> float:
+    """The variance of the misfit's fine structure, at one point a decade. Denser points see the same
+    grain."""
+    return (LEAST_GRAIN * usual) ** 2 + smooth_variance / GRAINS
+
+
 def first_noise(data: Complexes, weights: Floats) -> Noise:
     """Before any fit: from the median fourth difference, which a smooth curve hardly enters."""
     jitter = np.abs(np.diff(data, 4)) * weights[4:-4:2]
@@ -43,8 +51,27 @@ def first_noise(data: Complexes, weights: Floats) -> Noise:
     return Noise(max(white, MODEL_ACCURACY))
 
 
-def smooth_features(omega: Floats, decades: tuple[float, float]) -> Floats:
-    """F with FᵀF = the misfit's correlation, for alternating parts.
+def noise_shape(residual: Floats, omega: Floats, floor: float) -> Floats:
+    """Each point's white noise over the spectrum's; 1 throughout unless it clearly depends on the frequency.
+
+    It is a running mean of the residuals' squared second differences, which a smooth misfit hardly enters.
+    `floor` is the variance of the misfit's fine structure.
+    """
+    if len(omega) < LEAST_FOR_SHAPE:
+        return np.ones(len(omega))
+    squares = np.abs(np.diff(residual.view(complex), 2)) ** 2 / 12.0
+    places = np.log10(omega)
+    knots = np.linspace(places[0], places[-1], 16)
+    near = np.exp(-0.5 * ((knots[:, None] - places[1:-1]) / NOISE_LENGTH) ** 2)
+    # One point's worth of the median keeps a quiet stretch from getting all the weight by chance.
+    variances = (near @ squares + np.median(squares)) / (near.sum(axis=1) + 1.0) + floor
+    if variances.max() < UNEVEN_NOISE**2 * variances.min():
+        return np.ones(len(omega))
+    return np.sqrt(np.interp(places, knots, variances / variances.mean()))
+
+
+def smooth_features(omega: Floats, decades: tuple[float, float], floor: float = 0.0) -> Floats:
+    """F with FᵀF = the misfit's correlation within one part of Z, and a `floor` of white noise a decade.
 
     Sines over a wider range, weighted by the kernel's spectrum (Solin and Särkkä, Stat. Comput. 30, 2020).
     """
@@ -54,8 +81,8 @@ def smooth_features(omega: Floats, decades: tuple[float, float]) -> Floats:
         math.sqrt(3.0) / LENGTH,
     )
     waves = math.pi / width * np.arange(1, 2.0 * FINEST * width + 1)[:, None]
-    sizes = np.sqrt(8.0 * rate**3 / width) / (rate**2 + waves**2)
-    return np.kron(sizes * np.sin(waves * (np.log10(omega) - start)), np.eye(2))
+    sizes = np.sqrt((4.0 * rate**3 / (rate**2 + waves**2) ** 2 + floor) * 2.0 / width)
+    return sizes * np.sin(waves * (np.log10(omega) - start))
 
 
 def eigenbasis(features: Floats) -> tuple[Floats, Floats]:
@@ -70,7 +97,7 @@ def smooth_basis(omega_bytes: bytes, scale_bytes: bytes) -> tuple[Floats, Floats
     """Of one spectrum. The scale is each residual's weight times |Z|."""
     omega = np.frombuffer(omega_bytes)
     features = smooth_features(omega, (math.log10(omega[0]), math.log10(omega[-1])))
-    return eigenbasis(features * np.frombuffer(scale_bytes))
+    return eigenbasis(np.kron(features, np.eye(2)) * np.frombuffer(scale_bytes))
 
 
 def shrinkage(ratios: Floats) -> Floats:
@@ -79,14 +106,14 @@ def shrinkage(ratios: Floats) -> Floats:
 
 
 def estimate_noise(
-    rows: Floats, basis: tuple[Floats, Floats], others: Floats, noise: Noise, largest: float, density: float
+    rows: Floats, basis: tuple[Floats, Floats], others: Floats, noise: Noise, usual: float, density: float
 ) -> Noise:
     """By the fixed-point iteration of Fellner (Technometrics 28, 1986), on the linearised model.
 
     `rows` is the Jacobian with the residuals as a last row, neither whitened. `others` is the Hessian of
     everything else that bears on these coordinates, bordered by its gradient in the same way.
-    `largest` caps the smooth misfit; it is infinite for a fit whose weights leave that out.
-    `density` is the number of points per decade.
+    `usual` is the size that the smooth misfit's prior has.
+    `density` is the number of points per decade; 0 for a fit whose weights leave the smooth misfit out.
     """
     values, vectors = basis
     along = rows @ vectors.T
@@ -106,10 +133,10 @@ def estimate_noise(
         smooth_degrees = (1.0 - share) @ left + MISFIT_DEGREES
         before = white, smooth
         scatter = float(step @ across @ step + white * (share @ squares)) / degrees
-        smooth = (smooth * ((1.0 - share) @ squares) + MISFIT_DEGREES * USUAL_MISFIT**2) / smooth_degrees
-        smooth = min(smooth, largest**2)
+        seen = smooth * ((1.0 - share) @ squares) * (UNDERSTATED**2 if density else 1.0)
+        smooth = (seen + MISFIT_DEGREES * usual**2) / smooth_degrees
         # What a model lacks has fine structure too, which would otherwise decide a fit of quiet data.
-        white = max(scatter + (smooth * density / GRAINS if largest < math.inf else 0.0), MODEL_ACCURACY**2)
+        white = max(scatter + density * grain(smooth, usual), MODEL_ACCURACY**2)
         if max(abs(white / before[0] - 1.0), abs(smooth / before[1] - 1.0)) < 0.06:
             break
     return Noise(

@@ -79,7 +79,7 @@ def spreads(spectra: Sequence[FittedSpectrum]) -> dict[str, float]:
     found = {name: quantity.spread for name, quantity in free.items()}
     if config.fit.model == "paper":
         for name, quantity in free.items():
-            differs = len({_level(name, one) for one in spectra if name in one.free}) > 1
+            differs = len({gas_level(name, one) for one in spectra if name in one.free}) > 1
             is_shared = quantity.shared_in_paper and config.fit.shared is None
             found[name] = (TIED if differs else SHARED) if is_shared else SEPARATE
     found |= {name: SHARED for name in config.fit.shared or () if name in free}
@@ -89,7 +89,8 @@ def spreads(spectra: Sequence[FittedSpectrum]) -> dict[str, float]:
     return found
 
 
-def _level(name: str, spectrum: FittedSpectrum) -> float:
+def gas_level(name: str, spectrum: FittedSpectrum) -> float:
+    """What the spectrum's gas adds to the quantity's x."""
     quantity = spectrum.config.settings[name].quantity
     follows = quantity.follows_conditions and quantity.prior
     return math.log(follows.centre(spectrum.config.conditions)) if follows else 0.0
@@ -105,13 +106,13 @@ def common_coordinate(name: str, spectra: Sequence[FittedSpectrum]) -> Coordinat
     return each[0]._replace(setting=replace(each[0].setting, min=low, max=high), scale=scale)
 
 
-def _cell_prior(layout: Layout, name: str, owners: list[FittedSpectrum], follows: bool) -> Prior | None:
+def cell_prior(layout: Layout, name: str, owners: list[FittedSpectrum], follows: bool) -> Prior | None:
     """The narrowest stated one, counted once however many spectra state it; else the reference's."""
     index, stated = layout.cell[name], list[Prior]()
     each = [prior_of(layout.coordinates[index], index, one.config) for one in owners]
     for prior, one in zip(each, owners, strict=True):
         if prior and prior.is_stated:
-            shift = follows * (_level(name, one) - _level(name, owners[0]))
+            shift = follows * (gas_level(name, one) - gas_level(name, owners[0]))
             stated.append(prior._replace(centre=prior.centre - shift))
     if not stated:
         return each[0]
@@ -133,7 +134,7 @@ def lay_out(spectra: Sequence[FittedSpectrum]) -> Layout:
     for name in (name for name in spread if spread[name] != SEPARATE):
         layout.cell[name] = layout.add(common_coordinate(name, spectra))
         owners = [one for one in (reference, *spectra) if name in one.free]
-        layout.believe(prior := _cell_prior(layout, name, owners, spread[name] != SHARED))
+        layout.believe(prior := cell_prior(layout, name, owners, spread[name] != SHARED))
         if prior and prior.is_stated:  # or a value that is known well could still differ between spectra
             spread[name] = min(spread[name], prior.spread)
     layout.common = len(layout.coordinates)
@@ -149,7 +150,7 @@ def lay_out(spectra: Sequence[FittedSpectrum]) -> Layout:
             else:
                 cell = layout.cell[name]
                 index = indices[name] = layout.add(coordinate._replace(scale=layout.coordinates[cell].scale))
-                shift = _level(name, spectrum) - _level(
+                shift = gas_level(name, spectrum) - gas_level(
                     name, reference if name in reference.free else spectrum
                 )
                 doubt = math.hypot(spread[name], SHIFT_DOUBT * shift)
@@ -159,4 +160,15 @@ def lay_out(spectra: Sequence[FittedSpectrum]) -> Layout:
             layout.add(layout.coordinates[0]._replace(name=""))  # padding, without effect
         layout.indices.append(indices)
         layout.blocks.append(block)
+    layout.priors = [coupled(prior, layout) for prior in layout.priors]
     return layout
+
+
+def coupled(prior: Prior, layout: Layout) -> Prior:
+    """With the second quantity that the table's prior is on, if that is free."""
+    usual = layout.coordinates[prior.index].setting.quantity.prior
+    if prior.is_stated or prior.index in layout.shifts or not (usual and usual.along):
+        return prior
+    (name, factor), is_own = usual.along, prior.index >= layout.common
+    places = next(own for own in layout.indices if prior.index in own.values()) if is_own else layout.cell
+    return prior._replace(factors=prior.factors | {places[name]: factor}) if name in places else prior

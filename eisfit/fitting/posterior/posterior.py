@@ -14,8 +14,8 @@ from eisfit.fitting.kernel import problem as kernel
 from eisfit.fitting.posterior.coordinates import Coordinates
 from eisfit.fitting.posterior.curvature import Curvature
 from eisfit.fitting.posterior.likelihood import (
-    LARGEST_MISFIT,
     MODEL_ACCURACY,
+    USUAL_MISFIT,
     Noise,
     estimate_noise,
     shrinkage,
@@ -56,11 +56,11 @@ class Frame:
         self.centres, self.tails = np.zeros(shape := (blocks, max(map(len, by_block)))), np.ones(shape)
         self.combinations = np.zeros((*shape, self.shared + self.own))
         for block, priors in enumerate(by_block):
-            for row, (factors, centre, spread, tail) in enumerate(priors):
+            for row, (factors, centre, spread, tail, _) in enumerate(priors):
                 self.centres[block, row], self.tails[block, row] = centre / spread, tail
                 for index, factor in factors.items():
                     self.combinations[block, row, index - self.own * self.block_of(index)] = factor / spread
-        self.prior_on = {max(prior.factors): prior for prior in layout.priors if len(prior.factors) == 1}
+        self.prior_on = {prior.index: prior for prior in layout.priors if prior.index not in layout.shifts}
         self.named: dict[str, list[int]] = {}  # the coordinates of each quantity
         for k, one in enumerate(self.coordinates):
             self.named.setdefault(one.name, []).append(k)
@@ -85,6 +85,8 @@ class Posterior:
     frame: Frame
     spectra: Sequence[FittedSpectrum]
     noises: Sequence[Noise]
+    has_misfit: bool = False  # in its weights even for the paper's model, as in a campaign
+    usual_misfit: float = USUAL_MISFIT
 
     @classmethod
     def of(cls, spectra: Sequence[FittedSpectrum]) -> "Posterior":
@@ -97,7 +99,7 @@ class Posterior:
     @property
     def is_plain(self) -> bool:
         """The paper's model is fitted by plain least squares: its weights leave the smooth misfit out."""
-        return self.config.fit.model == "paper"
+        return self.config.fit.model == "paper" and not self.has_misfit
 
     def values(self, x: Floats, spectrum: int) -> dict[str, float]:
         """Of its free quantities."""
@@ -184,13 +186,11 @@ class Posterior:
             if curvature:  # at a minimum, the other spectra pull just against this one
                 others[shared, shared] += curvature.rest(block)
                 others[shared, -1] -= rows[shared] @ rows[-1]
-            free, largest = (
-                np.append(~at_bound[frame.local[block]], True),
-                math.inf if self.is_plain else LARGEST_MISFIT,
-            )
+            free = np.append(~at_bound[frame.local[block]], True)
+            density = 0.0 if self.is_plain else spectrum.density
             own = self.unwhitened(found, block)[free]
             noises.append(
-                estimate_noise(own, spectrum.basis, others[free][:, free], noise, largest, spectrum.density)
+                estimate_noise(own, spectrum.basis, others[free][:, free], noise, self.usual_misfit, density)
             )
         return noises
 

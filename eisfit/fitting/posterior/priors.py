@@ -8,6 +8,7 @@ the square of ln z, so good data overrule the prior.
 import math
 from typing import NamedTuple
 
+from eisfit.base.arrays import Floats
 from eisfit.config.settings import Config
 from eisfit.fitting.posterior.coordinates import Coordinate
 
@@ -16,16 +17,22 @@ GAUSSIAN = 1e-6
 
 
 class Prior(NamedTuple):
-    """On the sum of factor · x[index] over `factors`."""
+    """On the sum of factor · x[index] over `factors`. The first is the coordinate that it is about."""
 
     factors: dict[int, float]
     centre: float
     spread: float
     tail: float = HEAVY_TAIL
+    is_stated: bool = False  # by the user
 
     @property
-    def is_stated(self) -> bool:
-        return self.tail == GAUSSIAN
+    def index(self) -> int:  # type: ignore[override]
+        return next(iter(self.factors))
+
+    def given(self, x: Floats) -> "Prior":
+        """On its own coordinate alone, with the others at x."""
+        others = sum(factor * x[k] for k, factor in self.factors.items() if k != self.index)
+        return self._replace(factors={self.index: 1.0}, centre=self.centre - float(others))
 
     def residual(self, x: float) -> float:
         return math.asinh(self.tail * (x - self.centre) / self.spread) / self.tail
@@ -42,7 +49,7 @@ def prior_of(coordinate: Coordinate, index: int, config: Config) -> Prior | None
         if not (doubt := setting.uncertainty.absolute(value)):
             key = setting.quantity.key
             raise config.error(f"{key} is 0, so a share of it is no uncertainty. Give one with a unit.")
-        return Prior({index: 1.0}, coordinate.place(value), doubt / coordinate.stride(value), GAUSSIAN)
+        return Prior({index: 1.0}, coordinate.place(value), doubt / coordinate.stride(value), GAUSSIAN, True)
     if usual is None or config.fit.model == "paper":
         return None
     median = (usual.prefers_stated and setting.given) or usual.centre(config.conditions)

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from eisfit.base.arrays import Complexes, Floats, Mask
+from eisfit.base.arrays import Complexes, Floats, Mask, rms
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.posterior.coordinates import Coordinate
-from eisfit.fitting.posterior.likelihood import first_noise, smooth_basis
+from eisfit.fitting.posterior.likelihood import first_noise, grain, noise_shape, smooth_basis
 from eisfit.physics.cell import Cell, Method
 from eisfit.physics.guesses import glance_at
 from eisfit.physics.impedance import impedance
@@ -31,10 +31,7 @@ class FittedSpectrum:
         self.glance, config = glance_at(self.omega, self.data), self.config
         # Scaled so that a weighted residual is a share of |Z|, on average.
         weights = measurement.weights[:, used].T.ravel()
-        relative = weights * np.repeat(self.glance.modulus, 2)
-        self.weight_unit = math.sqrt(float(np.mean(relative**2)))
-        self.weights, self.relative = weights / self.weight_unit, (relative / self.weight_unit).round(9)
-        self.basis = smooth_basis(self.omega.tobytes(), self.relative.tobytes())
+        self._weigh(weights / rms(weights * np.repeat(self.glance.modulus, 2)))
         decades = max(math.log10(self.omega[-1] / self.omega[0]), 1.0)
         self.density = (len(self.omega) - 1) / decades
         self.noise = first_noise(self.data, self.weights)
@@ -50,6 +47,20 @@ class FittedSpectrum:
         self.stated_area = (measurement.scaled_by_area or 0.0) if "area" in self.free else 0.0
         self.correction = np.zeros_like(self.data)  # the exact impedance minus that model's
         self.solver_gap = np.zeros_like(measurement.impedance)  # the chosen solver's minus the matrix model's
+
+    def _weigh(self, weights: Floats) -> None:
+        self.weights, self.relative = weights, (weights * np.repeat(self.glance.modulus, 2)).round(9)
+        self.basis = smooth_basis(self.omega.tobytes(), self.relative.tobytes())
+
+    def with_noise_shape(self, model: Complexes, smooth: float) -> "FittedSpectrum":
+        """With less weight where its points scatter more about `model`; itself if they scatter evenly."""
+        residual = (model - self.data).view(float) * self.weights
+        shape = noise_shape(residual, self.omega, self.density * grain(smooth**2))
+        if (shape == 1.0).all() or self.config.fit.weighting == "sigma":
+            return self
+        other = copy(self)
+        other._weigh(self.weights / np.repeat(shape, 2))
+        return other
 
     def changed(self, **attributes: object) -> "FittedSpectrum":
         other = copy(self)

@@ -1,12 +1,12 @@
 """The minima of one spectrum, with its wild points left out; and those of several spectra together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
 
-from eisfit.base.arrays import Floats, Mask
+from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.base.errors import FitError, NoSteadyStateError
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.posterior.posterior import Posterior
@@ -21,23 +21,34 @@ MOST_ROUNDS = 4  # of judging the points and fitting again; the second nearly al
 MILD_CHANGE = 0.35  # of ln(noise): the points in question held less than half of χ²
 
 
+def wild_points(measurement: Measurement, model: Complexes | None = None) -> Mask:
+    """Among the points in the window. Without a model for those, the suspects to hold back at first."""
+    window, options = measurement.in_window, measurement.config.fit
+    if not options.outliers:
+        return np.zeros(window.sum(), bool)
+    if model is None:
+        return suspects(measurement.impedance[window])
+    stated = None if options.weighting == "modulus" else 1.0 / measurement.weights[:, window].min(axis=0)
+    return find_outliers(measurement.impedance[window], model, stated)
+
+
 def locate(measurement: Measurement, *, for_joint_fit: bool = False) -> Search:
     """The search of a joint fit goes on from here, so with priors to guide it this one may be brief."""
     window, options = measurement.in_window, measurement.config.fit
-    is_brief, measured = for_joint_fit and options.model == "extended", measurement.impedance[window]
-    wild = suspects(measured) if options.outliers else np.zeros(len(measured), bool)
+    is_brief, wild = for_joint_fit and options.model == "extended", wild_points(measurement)
     found, verdicts = _search_without(measurement, wild, None, is_brief), []
     for remaining in reversed(range(MOST_ROUNDS if options.outliers else 0)):
         (spectrum,), values = found.posterior.spectra, found.posterior.values(found.minima[0].x, 0)
         model = spectrum.impedance(values)[window] if wild.any() else spectrum.predicted(values)
-        stated = None if options.weighting == "modulus" else 1.0 / measurement.weights[:, window].min(axis=0)
-        verdicts.append(find_outliers(measured, model, stated))
+        verdicts.append(wild_points(measurement, model))
         if np.array_equal(verdicts[-1], wild):
             break
         # A verdict that never settles depends on which points the fit was given, and is trusted only where
         # it has stood throughout.
         wild = verdicts[-1] if remaining else np.all(verdicts, axis=0)
         found = _search_without(measurement, wild, found, is_brief)
+    if options.model == "extended":
+        found = _with_noise_shape(found)
     if measurement.config.method.solver == "bvp":
         # The two solvers differ by 0.1 % at most, and that hardly depends on the values.
         (spectrum,), values = found.posterior.spectra, found.posterior.values(found.minima[0].x, 0)
@@ -47,6 +58,15 @@ def locate(measurement: Measurement, *, for_joint_fit: bool = False) -> Search:
         posterior, minima = refined(found.posterior, [one.x for one in found.minima])
         found = found._replace(posterior=posterior, minima=minima)
     return found
+
+
+def _with_noise_shape(found: Search) -> Search:
+    posterior, (spectrum,) = found.posterior, found.posterior.spectra
+    model = spectrum.predicted(posterior.values(found.minima[0].x, 0))
+    if (shaped := spectrum.with_noise_shape(model, posterior.noises[0].smooth)) is spectrum:
+        return found
+    posterior, minima = refined(replace(posterior, spectra=[shaped]), [one.x for one in found.minima])
+    return found._replace(posterior=posterior, minima=minima) if minima else found
 
 
 def _search_without(measurement: Measurement, wild: Mask, earlier: Search | None, is_brief: bool) -> Search:
@@ -81,7 +101,17 @@ def locate_jointly(separate: Sequence[Search]) -> Search:
     spectra = [one.posterior.spectra[0].changed(noise=one.posterior.noises[0]) for one in separate]
     posterior = Posterior.of(spectra)
     own = [one.posterior.values(one.minima[0].x, 0) for one in separate]
-    starts, layout = Starts(posterior, own), posterior.frame.layout
+    if not (found := search_from(posterior, own, posterior.config.fit.starts)).minima:
+        raise FitError(
+            "No shared values give every spectrum a steady state. Check the currents, or take "
+            "gdl_oxygen_diffusivity out of fit.shared."
+        )
+    return found
+
+
+def search_from(posterior: Posterior, own: Sequence[Mapping[str, float]], most: int) -> Search:
+    """With its noise as it is, from these values for each spectrum and from others, up to `most` starts."""
+    starts, layout, spectra = Starts(posterior, own), posterior.frame.layout, posterior.spectra
 
     def all_like(spectrum: int) -> Floats:
         return starts.moved(
@@ -101,10 +131,4 @@ def locate_jointly(separate: Sequence[Search]) -> Search:
         map(all_like, by_current[:1]),
         designed,
     )
-    found = search(starts, fresh, 4, posterior.config.fit.starts, estimates_noise=False)
-    if not found.minima:
-        raise FitError(
-            "No shared values give every spectrum a steady state. Check the currents, or take "
-            "gdl_oxygen_diffusivity out of fit.shared."
-        )
-    return found
+    return search(starts, fresh, 4, most, estimates_noise=False)

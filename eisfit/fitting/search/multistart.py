@@ -2,8 +2,8 @@
 
 After n starts have found w minima, the share of all starts that would find a new one is expected to be
 w (w + 1) / n (n − 1) (Boender and Rinnooy Kan, Mathematical Programming 37, 1987). The search stops when
-that is below UNSEEN / (fit.starts · strain³). So it is short where there is one plausible minimum, and long
-where there are many or the best strains its priors. The first starts count as two, since they are alike.
+that is below UNSEEN / (fit.starts · surprise³). So it is short where there is one plausible minimum, and long
+where there are many or the best is far from its priors. The first starts count as two, since they are alike.
 """
 
 import math
@@ -31,7 +31,7 @@ class Search(NamedTuple):
     is_complete: bool = True  # it ended by the rule, and not for want of starts
 
 
-def bulk(posterior: Posterior) -> float:
+def tolerance_factor(posterior: Posterior) -> float:
     """A factor for the tolerances of χ², as each of many spectra leaves its own remainder."""
     return max(len(posterior.spectra) / 10.0, 1.0)
 
@@ -42,7 +42,7 @@ def _ceiling(posterior: Posterior, minima: list[Solution], margins: float) -> fl
     return least + margins * max(COMPETITIVE, least if posterior.is_plain else 0.0)
 
 
-def _strain(posterior: Posterior, best: Solution) -> float:
+def _surprise(posterior: Posterior, best: Solution) -> float:
     """A false minimum gives itself away by the χ² of each prior, or without priors by that of each point."""
     rows, priors = np.split(best.residuals**2, [posterior.frame.data_rows], axis=1)
     if not posterior.is_plain:
@@ -66,7 +66,10 @@ def search(
     tried, agreeing, is_complete = 0, 0, False
     damping = 3.0 * FAR if posterior.is_plain else FAR  # no priors then keep the first steps from the bounds
     # In a long series one spectrum or another always holds a descent up, and rivals lie far apart in χ².
-    tolerance, steps = ROUGH_TOLERANCE * bulk(posterior), MOST_STEPS if bulk(posterior) == 1.0 else 25
+    tolerance, steps = (
+        ROUGH_TOLERANCE * tolerance_factor(posterior),
+        MOST_STEPS if tolerance_factor(posterior) == 1.0 else 25,
+    )
     while tried < most and not is_complete:
         if untried and tried >= first and (tried - first) % 3 < 2:
             # A new best minimum goes on with the kinds of rival that have waited longest.
@@ -97,7 +100,7 @@ def search(
         if found and tried >= first:
             n, doubt = (
                 tried - max(first - 2, 0),
-                _strain(posterior, minima[0]) ** 3 * posterior.config.fit.starts,
+                _surprise(posterior, minima[0]) ** 3 * posterior.config.fit.starts,
             )
             is_complete = found * (found + 1) * doubt < UNSEEN * n * (n - 1) or not len(start)
     competing = [one for one in minima if one.cost < _ceiling(posterior, minima, 1.0)]
