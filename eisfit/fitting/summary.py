@@ -1,6 +1,6 @@
 """Put together the result of each spectrum, whether it was fitted alone or jointly."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,6 +17,7 @@ from eisfit.fitting.intervals.parameters import parameter_results
 from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.intervals.support import against_uniform, information_criteria
 from eisfit.fitting.intervals.view import View
+from eisfit.fitting.record import posterior_record
 from eisfit.fitting.search.multistart import Search
 from eisfit.fitting.voltage.budget import Budget, voltage_budgets
 from eisfit.physics.cell import GRADED
@@ -34,9 +35,9 @@ def summarise(region: Region, search: Search, converged: bool, notices: Sequence
     ]
 
 
-def cell_results(region: Region) -> dict[str, dict[str, Any]]:
+def cell_results(region: Region, cell: Container[str]) -> dict[str, dict[str, Any]]:
     """The cell's values of what a joint fit shares or pools, and what follows from those."""
-    view, cell = View(region, region.frame.layout.reference, of_the_cell=True), region.frame.layout.cell
+    view = View(region, region.frame.layout.reference, of_the_cell=True)
     parameters = parameter_results(view)
     common = {name: one for name, one in parameters.items() if name in cell}
     return {
@@ -76,9 +77,9 @@ def _result(
     file_order, known = np.argsort(measurement.order), region.known[view.indices]
     columns: tuple[Any, ...] = (measurement.frequency_hz, measurement.impedance, model, used, wild)
     points = FittedPoints(*(column[file_order] for column in columns))
-    readings = intercept_results(points, config.fit.confidence, under_load=not config.is_blocking)
+    intercepts = intercept_results(points, config.fit.confidence, under_load=not config.is_blocking)
     correlations = np.where(np.outer(known, known), view.correlations.round(6), np.array(None)).tolist()
-    return FitContent(
+    result = FitContent(
         name=result_name(spectrum.source, spectrum.sweep, spectrum.sweep_count),
         source=spectrum.source,
         parameters=parameters,
@@ -97,12 +98,14 @@ def _result(
         defaults=config.defaults(fitting=True),
         config=config.resolved(),
         points=points,
-        derived=derived.derived(view, parameters) | readings | budget.derived,
+        derived=derived.derived(view, parameters) | intercepts | budget.derived,
         operating_point=config.operating_point(config.values | view.values)
         | ({"cell_voltage": measurement.voltage.value} if measurement.voltage else {}),
         losses=budget.losses,
         by_current=budget.trend,
+        posterior=posterior_record(view, budget.sensitivity),
     )
+    return result.with_statuses_doubted()
 
 
 def _alternatives(view: View) -> tuple[Alternative, ...]:
@@ -127,7 +130,7 @@ def _alternatives(view: View) -> tuple[Alternative, ...]:
 
 def _statistics(view: View, search: Search, model: Complexes) -> Statistics:
     region, spectrum, noise = view.region, view.spectrum, view.region.posterior.noises[view.block]
-    residual = (model - spectrum.data).view(float) * spectrum.weights * spectrum.weight_unit
+    residual = (model - spectrum.data).view(float) * spectrum.measurement.weights[:, spectrum.used].T.ravel()
     aic, bic = information_criteria(cost := float(residual @ residual), len(residual), len(view.names))
     return Statistics(
         points=len(model),

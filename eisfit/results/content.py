@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from pathlib import PurePath
 from typing import Any, Literal, Self
 
@@ -12,6 +12,7 @@ from eisfit.base.arrays import Complexes, Floats, Mask
 from eisfit.base.errors import OutputError
 from eisfit.base.notice import Notice
 from eisfit.base.version import __version__
+from eisfit.results.posterior import PosteriorRecord
 from eisfit.results.records import Alternative, InputRecord, JointVerdict, ProfileResult, Statistics
 
 FORMAT_VERSION = 1
@@ -95,6 +96,7 @@ class FitContent:
     alternatives: tuple[Alternative, ...] = ()
     profiles: dict[str, ProfileResult] = field(default_factory=dict)
     joint: JointVerdict | None = None
+    posterior: PosteriorRecord | None = None
     conditions: dict[str, str | float] = field(default_factory=dict)
     input: InputRecord = field(default_factory=InputRecord)
     defaults: dict[str, Any] = field(default_factory=dict)
@@ -109,6 +111,7 @@ class FitContent:
             "alternatives": tuple(Alternative(**other) for other in self.alternatives),
             "profiles": {name: ProfileResult(**profile) for name, profile in self.profiles.items()},
             "joint": None if self.joint is None else JointVerdict(**self.joint),
+            "posterior": None if self.posterior is None else PosteriorRecord(**self.posterior),
             "input": InputRecord(**self.input),
         }
         vars(self).update(records)
@@ -124,6 +127,26 @@ class FitContent:
     def usable(self) -> bool:
         """The fit succeeded, and no warning says that all its values are meaningless."""
         return self.status == "ok" and not any(notice.code in NOT_TO_BE_USED for notice in self.warnings)
+
+    def with_statuses_doubted(self) -> Self:
+        """Nothing is `determined` in a fit that a warning puts in doubt as a whole."""
+        reasons = NOT_TO_BE_USED | {"unlikely-size": "the impedance is unlikely at this current and area"}
+        if not (codes := [notice.code for notice in self.warnings if notice.code in reasons]):
+            return self
+        reason = f"is in doubt, as {reasons[codes[0]]}"
+
+        def doubted(table: Mapping[str, ParameterResult]) -> dict[str, ParameterResult]:
+            return {
+                name: replace(one, status="undetermined", reason=reason)
+                if one.status == "determined"
+                else one
+                for name, one in table.items()
+            }
+
+        changed: dict[str, Any] = {name: doubted(getattr(self, name)) for name in _TABLES}
+        if self.joint and (cell := doubted(self.cell_values)):
+            changed["joint"] = self.joint | {"cell": {name: vars(one) for name, one in cell.items()}}
+        return replace(self, **changed)
 
     @property
     def cell_values(self) -> dict[str, ParameterResult]:

@@ -110,7 +110,8 @@ class JointVerdict(Record):
     Attributes:
         spectra: How many were fitted together.
         shared: The quantities that have one value in all.
-        chi_square, separate_chi_square: Of the joint fit, and of the separate fits together.
+        chi_square, separate_chi_square: Of the joint fit, and of the separate fits together. These and the
+            test are None in a campaign and for repeats, which are not fitted apart.
         p_value: The chance of so large a rise of χ² if the shared quantities are truly equal.
         worse_than_separate: That chance is too small to believe.
         differs_most: The shared quantity on which the spectra disagree most, where that is known.
@@ -120,10 +121,10 @@ class JointVerdict(Record):
 
     spectra: int
     shared: list[str]
-    chi_square: float
-    separate_chi_square: float
-    p_value: float
-    worse_than_separate: bool
+    chi_square: float | None = None
+    separate_chi_square: float | None = None
+    p_value: float | None = None
+    worse_than_separate: bool = False
     differs_most: str | None = None
     pooled: list[str] | None = None
     cell: dict[str, Any] | None = None

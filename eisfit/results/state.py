@@ -35,7 +35,8 @@ def fitted_together(results: Sequence[FitContent]) -> list[list[int]]:
     groups: dict[object, list[int]] = {}
     for index, result in enumerate(results):
         # The results of one joint fit, and no others, agree in these to the last digit.
-        common = result.joint and (result.joint.cell or result.joint)
+        record, common = result.posterior, result.joint and (result.joint.cell or result.joint)
+        common = {"fit": record.fit, "state": record.state} if record and record.state is not None else common
         key = json.dumps(common, sort_keys=True, default=repr) if common else index
         groups.setdefault(key, []).append(index)
     return list(groups.values())

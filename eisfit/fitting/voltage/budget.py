@@ -16,6 +16,7 @@ from eisfit.fitting.intervals.derived import Results, judged
 from eisfit.fitting.intervals.parameters import with_doubts
 from eisfit.fitting.intervals.region import Limits
 from eisfit.fitting.intervals.view import View
+from eisfit.fitting.voltage.calibration import SLOPE_SPREAD
 from eisfit.fitting.voltage.doubt import Doubt
 from eisfit.fitting.voltage.line import ACTIVITY, METER_ERROR, MODEL_ERROR, SLOPE, Line, fit_line, leverage
 from eisfit.fitting.voltage.loaded import Loaded
@@ -25,8 +26,19 @@ from eisfit.physics.series import SERIES_PARTS
 from eisfit.physics.trend import Trend, trends
 from eisfit.physics.voltage_losses import beside_kinetics
 from eisfit.results.content import ParameterResult
+from eisfit.results.posterior import LOSS
 
 NO_LOSS = 1e-7  # V: what the solver leaves of a process that is off
+SLOPE_DRIFT = 0.03  # of b_dc over what the spectra suggest, from one state of a cell to the next
+
+
+class Sensitivity(NamedTuple):
+    """How a budget moves with the spectrum's values, and with ln b_dc, the level and the model's error."""
+
+    tables: dict[str, Floats]  # at the view's points
+    slopes: dict[str, Floats]  # by those three
+    loadings: Floats  # of those three, on the fit's errors
+    further: Floats  # and on two errors that all states have alike, and on two of this state's voltages
 
 
 class Budget(NamedTuple):
@@ -34,6 +46,7 @@ class Budget(NamedTuple):
     derived: Results
     notices: list[Notice]
     trend: Trend
+    sensitivity: Sensitivity
 
 
 class _Function(NamedTuple):
@@ -44,7 +57,8 @@ class _Function(NamedTuple):
 
 def voltage_budgets(views: Sequence[View]) -> list[Budget]:
     """One for each view of a fit. It is empty at zero current."""
-    budgets = [Budget({}, {}, [], {}) for _ in views]
+    idle = Sensitivity({}, {}, np.zeros((3, views[0].region.root.shape[1])), np.zeros((3, 4)))
+    budgets = [Budget({}, {}, [], {}, idle) for _ in views]
     loaded = {i: Loaded(view) for i, view in enumerate(views) if not view.config.is_blocking}
     if not (spectra := list(loaded.values())):
         return budgets
@@ -59,6 +73,11 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
         pulls[member] += np.outer(np.nan_to_num(voltage[0] - voltage), gain)
     doubt = Doubt([one.view for one in spectra], pulls, found.covariance + np.outer(bias, bias))
     each_trend = trends([one.cell._asdict() | dict(one.cell.series) for one in spectra])
+    meters = [
+        (one.measured and one.measured.doubt) or METER_ERROR for one in (spectra[i] for i in line.measured)
+    ]
+    by_state = np.vstack([found.by_target * np.reshape(meters, (-1, 1)), SLOPE_DRIFT * found.by_prior])
+    alike = np.transpose([SLOPE_SPREAD * found.by_prior, bias])[:2]
     for member, (index, own) in enumerate(zip(loaded, functions, strict=True)):
         if np.isfinite(own["transport"].table[0]):
             tables, by_theta, errors = map(np.array, zip(*own.values(), strict=True))
@@ -72,8 +91,27 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
                 derived,
                 line.notices,
                 each_trend[member],
+                _sensitivity(own, doubt, member, alike, by_state.T @ by_state),
             )
     return budgets
+
+
+def _sensitivity(
+    functions: dict[str, _Function], doubt: Doubt, member: int, alike: Floats, by_state: Floats
+) -> Sensitivity:
+    tables, slopes, extremes = {}, {}, np.s_[len(doubt.views[member].names) + 1 :]
+    for name, (table, by_theta, error) in functions.items():
+        table, error = table.copy(), -functions["transport"].error if name == "cell_voltage" else error
+        table[extremes] += doubt.at_extremes @ by_theta
+        table, factor = (
+            (np.exp(np.clip(table, -80.0, 80.0)),) * 2 if name in (SLOPE, ACTIVITY) else (table, [1.0])
+        )
+        key = name if name in UNITS else LOSS + name
+        tables[key], slopes[key] = table, factor[0] * np.append(by_theta[:2], error)
+    further, loadings = np.zeros((3, 4)), (doubt.loadings[member] + doubt.from_others[member])[:2]
+    further[:2, :2], further[2, 1] = alike, 1.0
+    further[:2, 2:] = np.linalg.cholesky((by_state + doubt.of_others[member])[:2, :2] + 1e-12 * np.eye(2))
+    return Sensitivity(tables, slopes, np.pad(loadings, ((0, 1), (0, 0))), further)
 
 
 def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:

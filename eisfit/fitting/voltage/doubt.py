@@ -16,16 +16,16 @@ from eisfit.fitting.intervals.view import View
 class Doubt:
     def __init__(self, views: Sequence[View], pulls: Sequence[Floats], covariance: Floats) -> None:
         """`pulls` are (points, θ): how far each view's values at its points move θ."""
-        region, blocks = views[0].region, [view.block for view in views]
-        self.views, shared, curvature = views, region.frame.shared, region.curvature
+        self.views, self.common = views, views[0].region.common
         self.at_extremes = sum(pull[len(view.names) + 1 :] for view, pull in zip(views, pulls, strict=True))
-        # Another spectrum's pull goes in part with the shared coordinates, and is independent for the rest.
         self.gradients = np.array([view.gradients(pull) for view, pull in zip(views, pulls, strict=True)])
-        on_shared = self.gradients @ curvature.follow[blocks]
-        loadings = self.gradients @ curvature.root[blocks, shared:].swapaxes(1, 2)
-        own = loadings @ loadings.swapaxes(1, 2)
-        self.gradients[..., :shared] += on_shared.sum(axis=0) - on_shared
-        self.independent = covariance + (own.sum(axis=0) - own)
+        self.loadings = self.gradients @ views[0].region.root[[view.block for view in views]].swapaxes(1, 2)
+        # Another spectrum's pull goes in part with the errors that all have, and is independent for the rest.
+        common, own = np.split(self.loadings, [self.common], axis=2)
+        self.from_others = np.concatenate([common.sum(axis=0) - common, np.zeros_like(own)], axis=2)
+        squares = own @ own.swapaxes(1, 2)
+        self.of_others = squares.sum(axis=0) - squares
+        self.independent = covariance + self.of_others
 
     def limits(self, member: int, table: Floats, by_theta: Floats, errors: Floats) -> Limits:
         """`table` is (points, functions) with θ held, `by_theta` is (functions, θ), and `errors` are further,
@@ -36,6 +36,7 @@ class Doubt:
             centre,
             view.gradients(table) + by_theta @ self.gradients[member],
             table[len(view.names) + 1 :] + self.at_extremes @ by_theta.T,
+            by_theta @ self.from_others[member],
         )
         variances = np.maximum((by_theta @ self.independent[member] * by_theta).sum(axis=1), 0.0) + errors**2
         arms = view.region.quantile * np.sqrt(variances)
