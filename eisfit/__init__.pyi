@@ -1,4 +1,5 @@
 from .api.changes import compare as compare
+from .api.changes import rates as rates
 from .api.fits import fit as fit
 from .api.fits import fit_campaign as fit_campaign
 from .api.fits import fit_joint as fit_joint
@@ -21,6 +22,7 @@ from .base.notice import Notice as Notice
 from .base.version import __version__ as __version__
 from .comparison.result import Change as Change
 from .comparison.result import Comparison as Comparison
+from .comparison.result import Rates as Rates
 from .config.loading import load_config as load_config
 from .config.settings import Config as Config
 from .output.plots.drt import plot_drt as plot_drt

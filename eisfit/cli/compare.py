@@ -1,16 +1,18 @@
 """eisfit compare"""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from eisfit.cli.options import format_option
-from eisfit.cli.streams import INPUT_FAILED, emit, raise_if_stopped, tell
+from eisfit.cli.streams import INPUT_FAILED, emit, tell
 
 if TYPE_CHECKING:
-    from eisfit.comparison.result import Comparison
+    from rich.console import Console
+
+    from eisfit.comparison.result import Answer, Comparison, Trend
 
 
 @click.command()
@@ -23,8 +25,9 @@ if TYPE_CHECKING:
     "--within", metavar="COLUMN", multiple=True, help="Compare only states that agree in it. Repeatable."
 )
 @click.option(
-    "--same-cell/--different-cells", default=None, help="What the states are [told from configs and spectra]."
+    "--same-cell/--different-cells", default=None, help="For results that were fitted apart [one cell]."
 )
+@click.option("--rates", is_flag=True, help="Give rates of change along --by, a column of numbers or times.")
 @format_option
 @click.option("--verbose", is_flag=True, help="Print every state of a series in full.")
 def compare(
@@ -33,6 +36,7 @@ def compare(
     reference: str | None,
     within: tuple[str, ...],
     same_cell: bool | None,
+    rates: bool,
     style: str,
     verbose: bool,
 ) -> None:
@@ -43,9 +47,10 @@ def compare(
     \b
     Examples:
       eisfit compare eisfit-results --by hours
+      eisfit compare eisfit-results --by hours --rates
       eisfit compare eisfit-results/fresh.json eisfit-results/aged.json
     """
-    if len(results) == 2 and not (by or within or reference is not None):
+    if len(results) == 2 and not (by or within or rates or reference is not None):
         from eisfit.api.changes import compare as compare_two
 
         _show([[compare_two(*results, same_cell=same_cell)]], style, verbose)
@@ -54,47 +59,79 @@ def compare(
         raise click.UsageError(
             "Give one folder of results and --by COLUMN, or BEFORE and AFTER without --by."
         )
-    from eisfit.comparison.series import plan_series
+    if rates and reference is not None:
+        raise click.UsageError("Rates are over all states, so leave --reference out.")
+    from eisfit.comparison.series import Series
+    from eisfit.results.loading import load_contents
 
-    series = plan_series(results[0], by, reference, within)
+    problems = list[str]()
+    series = Series(load_contents(results[0], problems), by, within, same_cell)
     for note in series.notes:
         tell("note", note)
-    _show((series.run(steps, same_cell) for steps in series.groups), style, verbose)
-    for problem in series.problems:
+    if rates:
+        _show_rates(list(series.trends()), style)
+    else:
+        _show(list(series.comparisons(reference)), style, verbose)
+    problems += series.problems
+    for problem in problems:
         tell("error", problem)
-    if series.problems:
+    if problems:
         raise click.exceptions.Exit(INPUT_FAILED)
 
 
-def _show(groups: Iterable[Iterable["Comparison"]], style: str, verbose: bool) -> None:
-    import json
+def _show(groups: Sequence[Sequence["Comparison"]], style: str, verbose: bool) -> None:
+    from eisfit.output import change_tables as tables
 
+    found = [one for group in groups for one in group]
+    if not _as_data(found, style, tables.CSV_HEADING, (row for one in found for row in tables.csv_rows(one))):
+        console = _console()
+        for number, group in enumerate(groups):
+            console.line(bool(number))
+            if len(group) > 1:
+                tables.print_overview(console, group)
+            for rank, one in enumerate(group if verbose else group[-1:]):
+                console.line(bool(rank))
+                tables.print_comparison(console, one)
+    _tell(found, verbose)
+
+
+def _show_rates(trends: Sequence["Trend"], style: str) -> None:
+    from eisfit.comparison.result import RATE_COLUMNS
+    from eisfit.output.change_tables import print_trend
+
+    if not _as_data(
+        trends, style, RATE_COLUMNS, (list(row.values()) for one in trends for row in one.rows())
+    ):
+        console = _console()
+        for number, trend in enumerate(trends):
+            console.line(bool(number))
+            print_trend(console, trend)
+    _tell(trends, False)
+
+
+def _console() -> "Console":
     from rich.console import Console
 
-    from eisfit.output.change_tables import CSV_HEADING, csv_rows, print_comparison, print_overview
-    from eisfit.output.change_text import notices_of
+    return Console(highlight=False)
+
+
+def _as_data(
+    found: Sequence["Comparison | Trend"], style: str, heading: Sequence[str], rows: Iterable[list[object]]
+) -> bool:
+    """Returns whether `style` is one for programs."""
+    import json
+
     from eisfit.output.tables import csv_lines
 
-    console = Console(highlight=False)
     if style == "csv":
-        emit(csv_lines([CSV_HEADING]))
-    for number, group in enumerate(groups):
-        done = []
-        for one in group:
-            raise_if_stopped()
-            done.append(one)
-            if style != "table":
-                emit(
-                    csv_lines(csv_rows(one))
-                    if style == "csv"
-                    else json.dumps(one.to_dict(), allow_nan=False) + "\n"
-                )
-        if style == "table" and done:
-            console.line(bool(number))
-            if len(done) > 1:
-                print_overview(console, done)
-            for rank, one in enumerate(done if verbose else done[-1:]):
-                console.line(bool(rank))
-                print_comparison(console, one)
-        for level, text in notices_of(done, in_full=verbose):
-            tell(level, text)
+        emit(csv_lines([heading, *rows]))
+    for one in found if style == "jsonl" else ():
+        emit(json.dumps(one.to_dict(), allow_nan=False) + "\n")
+    return style != "table"
+
+
+def _tell(found: Sequence["Answer"], verbose: bool) -> None:
+    from eisfit.output.change_text import notices_of
+
+    for level, text in notices_of(found, in_full=verbose):
+        tell(level, text)

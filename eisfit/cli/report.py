@@ -30,18 +30,10 @@ def report(
         raise click.UsageError("--reference needs --against COLUMN.")
     from eisfit.output.atomic import require_distinct, write_atomically
     from eisfit.output.report import MOST_DRTS, build_report
-    from eisfit.output.report.changes import Compared
-
-    def compare() -> Compared:
-        if not against:
-            return Compared()
-        from eisfit.comparison.series import compare_for_report
-
-        return compare_for_report(results_dir, against, reference)
 
     target = out or results_dir / "report.html"
     require_distinct([target], [])
-    page, problems = build_report(results_dir, against, MOST_DRTS if drt is None else drt, compare)
+    page, problems = build_report(results_dir, against, MOST_DRTS if drt is None else drt, reference)
     for problem in problems:
         tell("warning", problem)
     write_atomically(target, page.encode())

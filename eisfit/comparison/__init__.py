@@ -1,1 +1,1 @@
-"""What changed between two states of a cell, from one fit of both. `compare.compare` is the way in."""
+"""Changes, rates and differences of groups, as contrasts of the values that one campaign stored."""

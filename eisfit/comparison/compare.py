@@ -1,115 +1,213 @@
-"""The steps of a comparison of two states."""
+"""The comparison of two sets of states: one with one, or groups of repeats."""
 
-import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
-from eisfit.base.arrays import rms
-from eisfit.base.notice import Notice
+from eisfit.base.arrays import Floats, rms
+from eisfit.base.notice import Notice, first_few
 from eisfit.comparison import verdict
 from eisfit.comparison.causes import find_causes, find_confounded, find_suspects
-from eisfit.comparison.estimates import intercept_estimates, model_estimates
-from eisfit.comparison.intervals import Estimate, change_of
-from eisfit.comparison.linear import Linearised
-from eisfit.comparison.mismatch import mismatch_notices, require_one_model, stated_differences
-from eisfit.comparison.pairing import Pair, check_one_state, pair_up
-from eisfit.comparison.posterior import PairedPosterior
-from eisfit.comparison.priors import is_geometry
-from eisfit.comparison.result import COST, LOSS, Change, Comparison
-from eisfit.comparison.search import Found, locate
-from eisfit.comparison.stored import Member, as_spectra
-from eisfit.comparison.unexplained import gap_of, strain_notices, unexplained_notices
-from eisfit.comparison.voltages import STEEPER, Voltages
-from eisfit.fitting.posterior.curvature import Curvature
-from eisfit.fitting.posterior.posterior import Solution
+from eisfit.comparison.contrast import changes, student
+from eisfit.comparison.costs import costs
+from eisfit.comparison.linear import Linear, mean
+from eisfit.comparison.mismatch import mismatch_notices
+from eisfit.comparison.processes import GAS, PROCESSES
+from eisfit.comparison.result import Comparison
+from eisfit.comparison.states import State
+from eisfit.comparison.table import PER, Table
+from eisfit.comparison.unexplained import gap_of, unexplained_notices
 from eisfit.results.content import FitContent
+from eisfit.results.posterior import LOSS
+
+REFITTED = Notice(
+    "fitted-together",
+    "These results were fitted apart, so they were fitted again as one campaign, and may differ from the "
+    "stored values. Fit with --series or --specimen to store these.",
+    "note",
+)
 
 
-def compare_states(
-    before: Sequence[FitContent],
-    after: Sequence[FitContent],
+class Member(NamedTuple):
+    """A state within a `Table`."""
+
+    state: State
+    at: list[list[FitContent]]  # its results at each of the table's currents
+    left_out: list[FitContent]
+    values: Linear
+
+
+def members_of(table: Table, states: Sequence[State]) -> list[Member | None]:
+    """None for a state that has none of the table's currents."""
+    rows = zip(states, table.at, table.left_out, table.states, strict=True)
+    return [Member(state, at, left_out, values) if values else None for state, at, left_out, values in rows]
+
+
+def with_costs(table: Table, members: Sequence[Member]) -> tuple[list[Linear], Linear]:
+    """Each one's rows, followed by those of its costs; and for each row, the level that it is a share of."""
+    gases = [next(own for own in reversed(one.at) if own)[0].operating_point for one in members]
+    values = [one.values for one in members]
+    size, count = len(table.names), len(PROCESSES)
+    rows, below = np.eye(size + count, size), np.eye(size + count, count, -size)
+    levels = rows.copy()
+    for i, process in enumerate(PROCESSES):
+        if process.drivers and process.loss in table.row:
+            levels[size + i, table.row[process.loss]] = 1.0
+    each = [
+        own.mapped(rows) + cost.mapped(below)
+        for own, cost in zip(values, costs(table, values, gases), strict=True)
+    ]
+    return each, mean(values).mapped(levels)
+
+
+def named_rows(table: Table) -> tuple[dict[int, tuple[str, str]], dict[int, tuple[str, str]]]:
+    """The names and units of the rows of `with_costs`: of the values, and of the costs by their rows."""
+    values = {
+        i: (name, unit) for i, (name, unit) in enumerate(table.units.items()) if not name.startswith(PER)
+    }
+    return values, {len(table.names) + i: (process.row, "V") for i, process in enumerate(PROCESSES)}
+
+
+class _Repeats(NamedTuple):
+    before: Linear
+    after: Linear
+    scatter: Floats  # between the repeats, as a share of each value; NaN where that is not positive
+    counts: tuple[int, int]
+    of_specimens: bool
+
+
+def _means(values: Sequence[Linear], keys: Sequence[Hashable]) -> dict[Hashable, Linear]:
+    groups = dict[Hashable, list[Linear]]()
+    for one, key in zip(values, keys, strict=True):
+        groups.setdefault(key, []).append(one)
+    return {key: mean(own) for key, own in groups.items()}
+
+
+def _over_repeats(
+    table: Table, sides: Sequence[Sequence[Member]], values: Sequence[Sequence[Linear]], confidence: float
+) -> _Repeats:
+    """The means of both sides, with the error that the scatter between their repeats leaves in them.
+
+    Repeats are specimens, or else states. Where the same ones are on both sides, their changes scatter.
+    """
+    of_specimens = len({one.state.specimen for side in sides for one in side}) > 1
+    units = [
+        _means(own, [(one.state.specimen, one.state.like) for one in side])
+        for side, own in zip(sides, values, strict=True)
+    ]
+    is_paired = len(pairs := [key for key in units[0] if key in units[1]]) > 1
+    if is_paired:
+        cells = [key[0] if len({k[0] for k in pairs}) > 1 else key for key in pairs]  # type: ignore[index]
+        units = [_means([own[key] for key in pairs], cells) for own in units]
+    else:
+        by_specimen = len({one.state.specimen for side in sides for one in side}) > 2
+        keys = [[one.state.specimen if by_specimen else k for k, one in enumerate(side)] for side in sides]
+        units = [_means(own, key) for own, key in zip(values, keys, strict=True)]
+    means, counts = [mean(list(own.values())) for own in units], (len(units[0]), len(units[1]))
+    degrees = counts[0] - 1 if is_paired else sum(counts) - 2
+    if degrees < 1:
+        return _Repeats(means[0], means[1], np.full(len(means[0].best), np.nan), counts, of_specimens)
+    # Values scatter by a share of their size, and costs by millivolts.
+    is_share = (np.array([one.best for one in means]) > 0.0).all(axis=0) & (
+        np.arange(len(means[0].best)) < len(table.names)
+    )
+    scales = [np.where(is_share, one.best, 1.0) for one in means]
+    gaps = [
+        (np.array([one.best for one in own.values()]) - centre.best) / scale
+        for own, centre, scale in zip(units, means, scales, strict=True)
+    ]
+    squares = (
+        ((gaps[1] - gaps[0]) ** 2).sum(axis=0) / 2.0 if is_paired else (np.concatenate(gaps) ** 2).sum(axis=0)
+    )
+    scatter, widening = np.sqrt(squares / degrees), student(degrees, confidence) / table.quantile
+    before, after = (
+        centre.with_own_errors(widening * scatter * scale / np.sqrt(count))
+        for centre, scale, count in zip(means, scales, counts, strict=True)
+    )
+    return _Repeats(before, after, np.where(is_share, scatter, np.nan), counts, of_specimens)
+
+
+def compare_members(
+    table: Table,
+    sides: tuple[Sequence[Member], Sequence[Member]],
     labels: tuple[str, str],
-    same_cell: bool | None = None,
     intended: Collection[str] = (),
+    within: Mapping[str, str] | None = None,
 ) -> Comparison:
-    """`intended` are the config keys in which the states are meant to differ."""
-    notices = [*check_one_state(before, labels[0]), *check_one_state(after, labels[1])]
-    pairs, unpaired = pair_up(list(map(Member.of, before)), list(map(Member.of, after)))
-    require_one_model(pairs)
-    readings = _fit(pairs, same_cell)
-    (posterior, minima), confidence = readings[0], pairs[0][0].config.fit.confidence
-    estimates, changes = _changes(readings, pairs, confidence)
-    steeper, causes = changes.pop(STEEPER, None), find_causes(changes)
-    changes = {name: change for name, change in changes.items() if not name.startswith(COST)}
-    gaps = [gap_of(posterior, minima[0].x, block) for block in range(len(pairs))]
-    notices += [*mismatch_notices(pairs, intended, same_cell), *unexplained_notices(gaps), *unpaired]
-    if not any(notice.code == "strained-fit" for notice in notices):
-        notices += strain_notices(posterior, minima[0].x)
-    if same_cell is None and not posterior.kinship.same_geometry:
-        message = "The states differ in many ways, so they got the wider intervals of two cells."
-        notices.append(Notice("different-cells", message, "note"))
-    currents = tuple(0.5 * (one.current_density + other.current_density) for one, other in pairs)
-    confounded = find_confounded(causes, estimates, confidence)
-    moved = rms(np.array([gap.change for gap in gaps]))
+    """`intended` are the config keys in which the sides are meant to differ."""
+    (each, level), split = with_costs(table, [*sides[0], *sides[1]]), len(sides[0])
+    confidence = sides[0][0].state.results[0].statistics.confidence or 0.95
+    before, after, scatter, counts, of_specimens = _over_repeats(
+        table, sides, (each[:split], each[split:]), confidence
+    )
+    values, cost_rows = named_rows(table)
+    found, paid = (changes(table, rows, before, after, level) for rows in (values, cost_rows))
+    found |= {GAS: paid[GAS]} if GAS in paid else {}
+    causes, difference = find_causes(found, paid), after - before
+    with np.errstate(all="ignore"):
+        shift = after.scaled(1.0 / after.best) - before.scaled(1.0 / before.best)
+    shifts = {
+        cause: np.append(np.log(cause.quantity.ratio), shift.row(table.row[cause.quantity.name]))
+        if cause.quantity.ratio
+        else np.append(cause.quantity.difference, difference.row(table.row[cause.quantity.name]))
+        for cause in causes
+        if cause.quantity and not cause.significant
+    }
+    pairs = [(a[0], b[0]) for a, b in zip(sides[0][0].at, sides[1][0].at, strict=True) if a and b]
+    gaps = [gap for pair in pairs if (gap := gap_of(*pair))]
+    results = [one for side in sides for member in side for one in member.state.results]
+    notices = [*mismatch_notices(pairs, results, intended, of_specimens), *_currents_notices(table, sides)]
+    notices += unexplained_notices(gaps) if counts == (1, 1) else []
+    moved, left = (rms(np.array([gap[:2][part] for gap in gaps] or [0.0])) for part in (0, 1))
+    scatters = {
+        name: float(scatter[i])
+        for i, (name, _) in values.items()
+        if name in found and np.isfinite(scatter[i])
+    }
     sentences = [
         *verdict.caveats([notice.code for notice in notices]),
-        *verdict.headline(causes, confounded, find_suspects(causes, estimates), moved),
-        *verdict.balance(changes, currents[-1], steeper),
-        *verdict.asides(changes, pairs[-1][0].config.reported),
+        *verdict.headline(causes, find_confounded(shifts, confidence), find_suspects(shifts), moved),
+        *verdict.balance(found, table.currents[-1]),
+        *verdict.asides(found, causes),
+        *verdict.repeats(counts, of_specimens, scatters, causes),
     ]
     if any(notice.code == "unusable-fit" for notice in notices):
         sentences = ["Do not use this comparison: one of its fits is not to be used."]
-    short = {name.removeprefix(LOSS): change for name, change in changes.items()}
+    short = {name.removeprefix(LOSS): change for name, change in found.items()}
     return Comparison(
         *labels,
-        changes=changes | {name: change for name, change in short.items() if name not in changes},
+        changes=found | {name: change for name, change in short.items() if name not in found},
         causes=causes,
         verdict=tuple(sentences),
-        current_densities=currents,
+        current_densities=tuple(table.currents),
         confidence=confidence,
-        same_cell=posterior.kinship.same_geometry,
+        same_cell=not of_specimens,
+        repeats=counts,
+        scatter=scatters,
         spectral_change=moved,
-        unexplained=rms(np.array([gap.unexplained for gap in gaps])),
+        unexplained=left,
+        results=tuple(tuple(one.name for member in side for one in member.state.results) for side in sides),
         warnings=tuple(notice for notice in notices if notice.level == "warning"),
         notes=tuple(notice for notice in notices if notice.level == "note"),
+        within=within or {},
     )
 
 
-def _fit(pairs: Sequence[Pair], same_cell: bool | None) -> list[Found]:
-    if same_cell is None and any(map(is_geometry, stated_differences(pairs))):
-        same_cell = False
-    spectra = [spectrum for pair in pairs for spectrum in as_spectra(*pair, pairs[0][0].config)]
-    members = (member for pair in pairs for member in pair)
-    return locate(spectra, list(map(Member.values, members, spectra)), same_cell)
-
-
-def _changes(
-    readings: Sequence[Found], pairs: Sequence[Pair], confidence: float
-) -> tuple[dict[str, Estimate], dict[str, Change]]:
-    """With the estimates at the best minimum."""
-    first = readings[0].posterior
-    quantile = float(stdtrit(sum(noise.degrees for noise in first.noises), 0.5 + 0.5 * confidence))
-    within = [
-        (_estimates(posterior, minimum, pairs), math.sqrt(left))
-        for posterior, minima in readings
-        for minimum in minima
-        if (left := quantile**2 - (minimum.cost - minima[0].cost)) > 0.0
-    ]
-    best = within[0][0]
-    changes = {
-        name: change_of(name, [(own[name], reach) for own, reach in within if name in own]) for name in best
-    }
-    intercepts = intercept_estimates(pairs[-1], first.kinship.own_misfit)
-    return best, changes | {name: change_of(name, [(one, quantile)]) for name, one in intercepts.items()}
-
-
-def _estimates(posterior: PairedPosterior, minimum: Solution, pairs: Sequence[Pair]) -> dict[str, Estimate]:
-    curvature = Curvature(minimum.jacobians, posterior.frame.shared)
-    spectra = [Linearised(posterior, minimum, curvature, i) for i in range(2 * len(pairs))]
-    found, members = model_estimates(spectra), [member for pair in pairs for member in pair]
-    if blocking := sum(member.config.is_blocking for member in members):
-        spectra, members = spectra[blocking:], members[blocking:]
-    found |= Voltages(spectra, members).estimates() if spectra else {}
-    return {name: one for name, one in found.items() if np.isfinite(one.states).all()}
+def _currents_notices(table: Table, sides: Sequence[Sequence[Member]]) -> list[Notice]:
+    members, notices = [one for side in sides for one in side], []
+    if names := [result.name for one in members for result in one.left_out]:
+        notices.append(
+            Notice(
+                "unpaired", f"Left out for lack of a partner at its current: {first_few(names, 3)}.", "note"
+            )
+        )
+    if lacking := {
+        f"{j:.3g}" for one in members for j, own in zip(table.currents, one.at, strict=True) if not own
+    }:
+        message = (
+            f"A state has no spectrum at {', '.join(sorted(lacking))} A/cm2. Its values there follow from "
+            "its nearest current, and it has no voltage there."
+        )
+        notices.append(Notice("current-carried-over", message, "note"))
+    return notices

@@ -1,43 +1,70 @@
-"""Functions of one spectrum's values near a minimum, as rows of `intervals.Estimate`."""
+"""Values that move with independent unit errors, and their sums. See `results.posterior`."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from eisfit.base.arrays import Floats
-from eisfit.comparison.posterior import PairedPosterior
-from eisfit.fitting.kernel.problem import STEP
-from eisfit.fitting.posterior.curvature import Curvature
-from eisfit.fitting.posterior.posterior import Solution
-from eisfit.physics.cell import Cell
-from eisfit.physics.vector import SLOT
 
 
-class Linearised:
-    """Spectrum i at the mean current of its pair, so that a current that differs a little is no change."""
+@dataclass(frozen=True)
+class Linear:
+    """A row for each name of a `Table`. A row that a state does not have is NaN."""
 
-    def __init__(self, posterior: PairedPosterior, minimum: Solution, curvature: Curvature, i: int) -> None:
-        frame, self.spectrum = posterior.frame, posterior.spectra[i]
-        indices, block = frame.indices[i], frame.layout.blocks[i]
-        self.names = list(self.spectrum.free)
-        # At the minimum, and then with each coordinate nudged.
-        points = minimum.x[indices] + STEP * np.eye(len(indices) + 1, len(indices), -1)
-        self.free_values = frame.coordinates.values(points, indices)
-        gradients = np.zeros((len(indices), *frame.local.shape))
-        gradients[range(len(indices)), block, frame.columns(indices, block)] = 1.0
-        self._loadings = curvature.loadings(gradients)
-        currents = [one.config.conditions["current_density"] for one in posterior.spectra[2 * block :][:2]]
-        self.to_common = 0.5 * sum(currents) / currents[i % 2] if currents[i % 2] else 1.0
-        self.cell = self.cell_at(self.free_values[0])
-
-    def cell_at(self, free: Floats) -> Cell:
-        cell = self.spectrum.cell(dict(zip(self.names, free.tolist(), strict=True)))
-        return cell._replace(current_density=self.to_common * cell.current_density)
+    values: Floats  # (rows, minima): at the best minimum, and at each rival
+    errors: dict[Hashable, Floats]  # by their source, each (rows, errors)
 
     @property
-    def vectors(self) -> Floats:
-        rows = self.spectrum.vectors(self.free_values)
-        rows[:, [SLOT["current_density"], SLOT["current"]]] *= self.to_common
-        return rows
+    def best(self) -> Floats:
+        return self.values[:, 0]
 
-    def row(self, table: Floats) -> Floats:
-        """From a function's values at `free_values`."""
-        return np.append(table[0], np.nan_to_num(table[1:] - table[0]) / STEP @ self._loadings)
+    def __add__(self, other: "Linear") -> "Linear":
+        return weighted_sum([self, other], [1.0, 1.0])
+
+    def __sub__(self, other: "Linear") -> "Linear":
+        return weighted_sum([self, other], [1.0, -1.0])
+
+    def scaled(self, factors: Floats) -> "Linear":
+        """Each row by its own factor."""
+        return Linear(
+            factors[:, None] * self.values, {k: factors[:, None] * own for k, own in self.errors.items()}
+        )
+
+    def mapped(self, matrix: Floats) -> "Linear":
+        """Rows that are combinations of these. A row with a factor of 0 may be NaN."""
+        values = np.where(
+            matrix.astype(bool) @ np.isnan(self.values), np.nan, matrix @ np.nan_to_num(self.values)
+        )
+        return Linear(values, {source: matrix @ own for source, own in self.errors.items()})
+
+    def with_own_errors(self, sizes: Floats, source: Hashable | None = None) -> "Linear":
+        """One more error, which moves each row by its size."""
+        return Linear(self.values, self.errors | {source or object(): np.nan_to_num(sizes)[:, None]})
+
+    def covariance(self, other: "Linear") -> Floats:
+        """Of each row with the same row of the other."""
+        products = (
+            np.einsum("ij,ij->i", own, other.errors[k]) for k, own in self.errors.items() if k in other.errors
+        )
+        return sum(products, np.zeros(len(self.values)))
+
+    @property
+    def deviations(self) -> Floats:
+        return np.sqrt(self.covariance(self))
+
+    def row(self, index: int) -> Floats:
+        """Its loadings on all errors."""
+        return np.concatenate([own[index] for own in self.errors.values()])
+
+
+def weighted_sum(terms: Sequence[Linear], weights: Sequence[float] | Floats) -> Linear:
+    errors = dict[Hashable, Floats]()
+    for term, weight in zip(terms, weights, strict=True):
+        for source, own in term.errors.items():
+            errors[source] = errors[source] + weight * own if source in errors else weight * own
+    return Linear(np.tensordot(weights, [term.values for term in terms], 1), errors)
+
+
+def mean(terms: Sequence[Linear]) -> Linear:
+    return terms[0] if len(terms) == 1 else weighted_sum(terms, [1.0 / len(terms)] * len(terms))

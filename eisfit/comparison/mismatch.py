@@ -5,69 +5,60 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from eisfit.base.errors import ConfigError
 from eisfit.base.notice import Notice, first_few
-from eisfit.comparison.pairing import Pair
-from eisfit.comparison.priors import is_geometry
-from eisfit.comparison.unexplained import STRAINED
-from eisfit.physics.quantity import Quantity
-from eisfit.results.content import NOT_TO_BE_USED
+from eisfit.physics.trend import same_gas
+from eisfit.results.content import NOT_TO_BE_USED, FitContent
+from eisfit.results.operating import QUANTITY_OF_KEY, fixed_settings
 
-# As shares, what a test stand's log wanders by: 1 K, and 2 % of the rest.
-SAME_TEMPERATURE, SAME_CONDITION = 3e-3, 0.02
-ROUNDING = 1e-6
-_PAIRED_BY = ("current", "current_density")
+SAME_FLOW, ROUNDING = 0.02, 1e-6  # as shares
+_NOT_STATED = (
+    "operation.current",
+    "operation.cell_voltage",
+    "operation.stack_voltage",
+    "data.",
+    "fit.",
+    "model.",
+)
 _FAR_FROM_USUAL = (
     "large-term",
     "prior-conflict",
     "implausible-value",
     "unlikely-size",
 )  # of a fit's warnings
+Pair = tuple[FitContent, FitContent]
 
 
-def require_one_model(pairs: Sequence[Pair]) -> None:
-    first, *others = (member for pair in pairs for member in pair)
-    for other in others:
-        for key, one, two in (
-            ("fit.model", first.config.fit.model, other.config.fit.model),
-            ("model.channel", first.config.method.channel, other.config.method.channel),
-            ("profiles", first.config.profiles, other.config.profiles),
-        ):
-            if one != two:
-                raise ConfigError(
-                    f"{first.result.label} and {other.result.label} were fitted with different models: "
-                    f"they differ in {key}. Fit both with the same config."
+def _stated_differences(pairs: Sequence[Pair]) -> dict[str, str]:
+    """By key, the fixed values that differ."""
+    found = dict[str, str]()
+    for pair in pairs:
+        before, after = map(fixed_settings, pair)
+        for key in (key for key in before if key in after and not key.startswith(_NOT_STATED)):
+            one, other, name = before[key], after[key], key.partition(".")[2]
+            if key.startswith("operation.") and name != "stoichiometry":
+                is_same = same_gas({name: one}, {name: other})
+            else:
+                is_same = math.isclose(one, other, rel_tol=SAME_FLOW if name == "stoichiometry" else ROUNDING)
+            if not is_same:
+                texts = (
+                    QUANTITY_OF_KEY[key].text(v, 4) if key in QUANTITY_OF_KEY else f"{v:g}"
+                    for v in (one, other)
                 )
-
-
-def stated_differences(pairs: Sequence[Pair]) -> dict[Quantity, str]:
-    """The fixed values that differ, and those of the rig and the geometry that a fit starts from."""
-    found = dict[Quantity, str]()
-    for before, after in pairs:
-        for name, setting in before.config.relevant.items():
-            other, quantity = after.config.relevant.get(name), setting.quantity
-            is_start = setting.vary and not setting.uncertainty and (quantity.fitted or quantity.term)
-            if not other or is_start or name in _PAIRED_BY or setting.value is None or other.value is None:
-                continue
-            of_stand = SAME_TEMPERATURE if quantity.unit == "K" else SAME_CONDITION
-            tolerance = of_stand if quantity.key.startswith("operation.") else ROUNDING
-            if not math.isclose(setting.value, other.value, rel_tol=tolerance):
-                texts = (quantity.text(one, 4) for one in (setting.value, other.value))
-                found.setdefault(quantity, f"{quantity.key} ({' against '.join(texts)})")
+                found.setdefault(key, f"{key} ({' against '.join(texts)})")
     return found
 
 
 def mismatch_notices(
-    pairs: Sequence[Pair], intended: Collection[str], same_cell: bool | None
+    pairs: Sequence[Pair], results: Sequence[FitContent], intended: Collection[str], of_specimens: bool
 ) -> list[Notice]:
-    """`intended` are the keys in which the states are meant to differ."""
-    found = {one: text for one, text in stated_differences(pairs).items() if one.key not in intended}
-    gas = [text for one, text in found.items() if one.key.startswith("operation.")]
-    fixed = [text for one, text in found.items() if text not in gas and not is_geometry(one)]
-    if same_cell is not False:
-        fixed += [text for one, text in found.items() if is_geometry(one)]
-        counts = {(one.config.count, other.config.count) for one, other in pairs}
-        fixed += [f"cell.count ({one} against {other})" for one, other in sorted(counts) if one != other][:1]
+    """`intended` are the keys in which the states are meant to differ. Specimens may differ in their size."""
+    found = {key: text for key, text in _stated_differences(pairs).items() if key not in intended}
+    gas = [text for key, text in found.items() if key.startswith("operation.")]
+    fixed = [
+        text
+        for key, text in found.items()
+        if text not in gas and not (of_specimens and key.startswith("cell."))
+    ]
     notices = []
     if gas:
         message = (
@@ -79,26 +70,31 @@ def mismatch_notices(
         message = (
             f"The configs differ in {first_few(fixed, 3)}, which alone moves the fitted values. If it is not "
             "meant, fit both with the same config."
-            + " For two cells, give --different-cells."
-            * (same_cell is None)
         )
         notices.append(Notice("configs-differ", message))
-    if same := [a.result.name for a, b in pairs if np.array_equal(a.points.measured, b.points.measured)]:
+    if same := [
+        a.name
+        for a, b in pairs
+        if a.points and b.points and np.array_equal(a.points.measured, b.points.measured)
+    ]:
         message = f"Both states have the very same points for {first_few(same, 2)}. Check the files."
         notices.append(Notice("repeated-data", message))
-    return notices + _of_the_fits(pairs)
+    return notices + _of_the_fits(results)
 
 
-def _of_the_fits(pairs: Sequence[Pair]) -> list[Notice]:
+def _of_the_fits(results: Sequence[FitContent]) -> list[Notice]:
     """The first of each kind."""
     notices = dict[str, Notice]()
-    for result in (member.result for pair in pairs for member in pair):
+    for result in results:
         for code in (notice.code for notice in result.warnings):
             if code in NOT_TO_BE_USED:
                 message = f"{result.name}: {NOT_TO_BE_USED[code]} [{code}]. Mend that fit first."
                 notice = Notice("unusable-fit", message)
             elif code in _FAR_FROM_USUAL:
-                message = f"{result.name} has values far from those of usual cells [{code}], {STRAINED}"
+                message = (
+                    f"{result.name} has values far from those of usual cells [{code}], so one process may "
+                    "stand in for another. Trust the sum of the costs more than its parts."
+                )
                 notice = Notice("strained-fit", message)
             elif code == "voltage-misfit":
                 message = f"The voltages of {result.name} are in doubt, and so is the kinetic loss's change."

@@ -1,166 +1,285 @@
-"""A folder of results as states along a column, each compared with the reference state."""
+"""Results as states along a column: each value of it against the reference, or the rates over all."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 
-from eisfit.base.errors import ConfigError, EisfitError, OutputError
-from eisfit.base.notice import first_few
-from eisfit.comparison.compare import compare_states
-from eisfit.comparison.grouping import is_at, name_of, telling_columns, text_of
-from eisfit.comparison.result import Comparison
+from eisfit.base.errors import ConfigError, EisfitError, FitError, OutputError
+from eisfit.base.notice import Notice, first_few
+from eisfit.comparison.compare import REFITTED, Member, compare_members, members_of
+from eisfit.comparison.rates import find_trend
+from eisfit.comparison.result import Comparison, Trend
+from eisfit.comparison.states import (
+    State,
+    fitted_as_one,
+    geometry_of,
+    in_one_campaign,
+    other_columns,
+    require_comparable,
+    states_among,
+)
+from eisfit.comparison.table import Table
 from eisfit.config.readings import STANDS_FOR
 from eisfit.config.table_columns import key_and_unit
-from eisfit.output.report.changes import Compared
-from eisfit.results.column import Column, columns_of, find_column
+from eisfit.results.column import Column, columns_of, find_column, label_column
 from eisfit.results.content import FitContent
-from eisfit.results.loading import load_content, result_paths
+from eisfit.results.operating import QUANTITY_OF_KEY
 from eisfit.results.state import split
 
-MOST_IN_REPORT = 30  # comparisons; each takes about a third of a second
+Group = list[list[State]]  # those of each value of the column, in its order
 
 
-class Step(NamedTuple):
-    """A comparison that is still to be made."""
-
-    before: list[FitContent]
-    after: list[FitContent]
-    labels: tuple[str, str]
-    within: dict[str, str]
-
-
-@dataclass
 class Series:
-    groups: list[list[Step]] = field(default_factory=list)  # one for each combination of --within
-    intended: tuple[str, ...] = ()
-    lone: list[str] = field(default_factory=list)  # the groups of one state
-    notes: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)  # what was left out; running the steps adds to them
+    """What cannot be compared is told in `problems`, and costs only itself."""
 
-    def run(self, steps: Sequence[Step], same_cell: bool | None = None) -> Iterator[Comparison]:
-        for before, after, labels, within in steps:
+    def __init__(
+        self,
+        results: Sequence[FitContent],
+        by: str | Column,
+        within: Sequence[str] | None = (),
+        same_cell: bool | None = None,
+    ) -> None:
+        """With None for `within`, it is the conditions in which the states differ too. Raises ConfigError."""
+        self.notes, self.errors = list[str](), list[EisfitError]()
+        self.errors += [
+            OutputError(f"{one.name}: left out, as its fit failed.") for one in results if one.status != "ok"
+        ]
+        self.results = results = [one for one in results if one.status == "ok"]
+        if not results:
+            raise ConfigError(" ".join(["There are no results to compare.", *self.problems[:3]]))
+        columns = columns_of(results)
+        self.along = along = find_column(by, columns, "--by") if isinstance(by, str) else by
+        self.apart = [find_column(name, columns, "--within") for name in within or ()]
+        if (key := key_and_unit(along.key)[0]) in ("operation.current_density", "operation.current"):
+            raise ConfigError(
+                f"States are compared current by current, so not by {by}. Give a column such as the age."
+            )
+        if along in self.apart:
+            raise ConfigError(f"{by} is given to both --by and --within. Take it out of --within.")
+        self.intended = (key, f"operation.{STANDS_FOR.get(key.partition('.')[2])}")
+        self.notes += [along.remark] if along.remark else []
+        if blank := [one.name for one, place in zip(results, along.places, strict=True) if place is None]:
+            self.errors.append(ConfigError(f"Left out, as {along.key} is empty: {first_few(blank, 3)}."))
+        states = self._states([i for i, place in enumerate(along.places) if place is not None], columns)
+        others = other_columns(
+            self._by_value(states), [c for c in columns if c is not along and c not in self.apart]
+        )
+        conditions = [
+            column for column in others if column.is_setting and column.key.startswith("operation.")
+        ]
+        if within is None:
+            self.apart, others = conditions, [column for column in others if column not in conditions]
+        elif conditions:
+            options = " ".join(f"--within {_quoted(column.key)}" for column in conditions)
+            self.notes.append(
+                f"States under several conditions were taken as repeats. To keep them apart, add {options}."
+            )
+        self.is_stored = in_one_campaign([results[i] for state in states for i in state])
+        described = self._described(states, others, same_cell)
+        firsts = {state.first: state for state in described}
+        self.groups = [
+            [[firsts[i] for i in value] for value in split(along.in_order(own), [along])]
+            for own in sorted(
+                split(firsts, self.apart), key=lambda own: [c.places[own[0]] or 0.0 for c in self.apart]
+            )
+        ]
+        if lone := [group for group in self.groups if len(group) < 2]:
+            self.groups = [group for group in self.groups if len(group) > 1]
+            more = f", and {len(lone) - 1} more groups" * (len(lone) > 1)
+            self.notes.append(f"Only one state, so nothing to compare: {self._place(lone[0][0][0])}{more}.")
+        if not self.groups:
+            raise ConfigError(" ".join([f"No two states differ in {along.key} alone.", *self.problems[:2]]))
+
+    @property
+    def problems(self) -> list[str]:
+        return list(map(str, self.errors))
+
+    def _states(self, indices: list[int], columns: list[Column]) -> list[list[int]]:
+        """The spectra of a state start at different times, so for times it has that of its first."""
+        along, others = self.along, [column for column in columns if column is not self.along]
+        is_fitted = any(self.results[i].joint for i in indices)
+        keys = self.apart if along.origin and is_fitted else [along, *self.apart]
+        return [
+            along.in_order(state)
+            for own in split(indices, keys)
+            for state in states_among(self.results, own, others)
+        ]
+
+    def _by_value(self, states: list[list[int]]) -> list[list[list[int]]]:
+        firsts = {state[0]: state for state in states}
+        return [[firsts[i] for i in own] for own in split(firsts, [self.along, *self.apart])]
+
+    def _described(
+        self, states: list[list[int]], others: list[Column], same_cell: bool | None
+    ) -> list[State]:
+        """Results that were fitted apart name no specimen, so the other columns and the geometry tell it."""
+        labels = [column for column in (*self.apart, *others) if not column.is_setting]
+        found = []
+        for siblings in self._by_value(states):
+            keys = [tuple(column.texts[state[0]] for column in labels) for state in siblings]
+            likes = [tuple(column.places[state[0]] for column in others) for state in siblings]
+            for state, key, like in zip(siblings, keys, likes, strict=True):
+                own = [self.results[i] for i in state]
+                specimen: Hashable = (key, geometry_of(own[0]))
+                if self.is_stored and own[0].posterior:
+                    specimen = own[0].posterior.specimen
+                elif same_cell is not None or likes.count(like) > 1:
+                    specimen = None if same_cell else state[0]
+                # Where a campaign has given it little weight, a spectrum that went wrong costs only itself.
+                usable = [one for one in own if one.usable] if self.is_stored else own
+                found.append(State(usable or own, state[0], specimen, like))
+        return found
+
+    def _label(self, state: State) -> str:
+        return " = ".join(filter(None, [_name(self.along), _text(self.along, state.first)]))
+
+    def _within(self, state: State) -> dict[str, str]:
+        return {_name(column): _text(column, state.first) for column in self.apart}
+
+    def _place(self, state: State) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in self._within(state).items())
+
+    def _fail(self, state: State, error: EisfitError) -> None:
+        where = ", ".join(filter(None, [self._label(state), self._place(state)]))
+        self.errors.append(type(error)(f"{where}: {error}") if self.along.key else error)
+
+    def _tables(self, groups: list[Group]) -> Iterator[tuple[Table, list[list[Member]]]]:
+        """The first value of each group is its reference. Results that were fitted apart are fitted
+        together."""
+        if not self.is_stored:
+            groups = self._fitted(groups)
+        for group in groups:
+            if len(states := [state for value in group for state in value]) == len(group[0]):
+                continue
             try:
-                yield replace(compare_states(before, after, labels, same_cell, self.intended), within=within)
+                table = Table([state.results for state in states])
             except EisfitError as error:
-                self.problems.append(f"{', '.join([labels[1], *_equations(within)])}: {error}")
+                self._fail(states[-1], error)
+                continue
+            members = dict(zip((state.first for state in states), members_of(table, states), strict=True))
+            for state in (state for state in states if not members[state.first]):
+                self._fail(state, FitError("It has no current in common with the other states."))
+            yield table, [[one for state in value if (one := members[state.first])] for value in group]
 
+    def _fitted(self, groups: list[Group]) -> list[Group]:
+        able = []
+        for group in groups:
+            for state in (state for value in group for state in value):
+                try:
+                    require_comparable(state.results, group[0][0].results)
+                    able.append(state)
+                except EisfitError as error:
+                    self._fail(state, error)
+        fitted = dict[int, State]()
+        for state, found in zip(able, fitted_as_one(able) if len(able) > 1 else (), strict=False):
+            self._fail(state, found) if isinstance(found, EisfitError) else fitted.update(
+                {state.first: found}
+            )
+        return [
+            [[fitted[one.first] for one in value if one.first in fitted] for value in group]
+            for group in groups
+        ]
 
-def plan_series(folder: Path, by: str, reference: str | None, within: Sequence[str] | None) -> Series:
-    """With None for `within`, it is whatever else tells the states apart. Raises ConfigError."""
-    series = Series()
-    results = _read(folder, series.problems)
-    columns = columns_of(results)
-    along = find_column(by, columns, "--by")
-    apart = [find_column(name, columns, "--within") for name in within or ()]
-    if (key := key_and_unit(along.key)[0]) in ("operation.current_density", "operation.current"):
-        raise ConfigError(
-            f"States are compared current by current, so not by {by}. Give a column such as the age."
-        )
-    if along in apart:
-        raise ConfigError(f"{by} is given to both --by and --within. Take it out of --within.")
-    series.intended = (key, f"operation.{STANDS_FOR.get(key.partition('.')[2])}")
-    if blank := [one.name for one, text in zip(results, along.places, strict=True) if text is None]:
-        series.problems.append(f"Left out, as {along.key} is empty: {first_few(blank, 3)}.")
-    listed = [i for i, text in enumerate(along.places) if text is not None]
-    if (missing := telling_columns(results, listed, [along, *apart], columns)) and within is not None:
-        raise ConfigError(
-            f"Results with the same {along.key} and current are of several states. Add "
-            f"{' '.join(f'--within {_quoted(column.key)}' for column in missing)}."
-        )
-    apart += missing
-    series.notes += [along.remark] if along.remark else []
-    ordered = along.in_order(listed)
-    if reference is not None and not any(is_at(along, i, reference) for i in listed):
-        values = list(dict.fromkeys(along.texts[i] for i in ordered))
-        raise ConfigError(
-            f"--reference {reference}: {along.key} is never that. Give one of {first_few(values, 8)}."
-        )
-    for group in sorted(split(ordered, apart), key=lambda own: [c.places[own[0]] or 0.0 for c in apart]):
-        _add_group(series, results, split(group, [along]), along, apart, reference)
-    if series.lone:
-        more = f", and {len(series.lone) - 1} more groups" * (len(series.lone) > 1)
-        series.notes.append(f"Only one state, so nothing to compare: {series.lone[0]}{more}.")
-    if not series.groups:
-        raise ConfigError(
-            " ".join([f"{folder}: No two states differ in {along.key} alone.", *series.problems[:2]])
-        )
-    return series
+    def _noted(self) -> tuple[Notice, ...]:
+        return () if self.is_stored else (REFITTED,)
 
-
-def compare_for_report(folder: Path, against: str, reference: str | None) -> Compared:
-    """A report is also drawn against columns along which nothing can be compared, and then says why."""
-    if against == "name":  # the page's own column, which makes no states
-        return Compared()
-    try:
-        series = plan_series(folder, against, reference, None)
-    except ConfigError as error:
-        if reference is not None:
-            raise
-        return Compared(remarks=[f"Nothing was compared. {str(error).removeprefix(f'{folder}: ')}"])
-    groups, count = series.groups, sum(map(len, series.groups))
-    if count > MOST_IN_REPORT:
-        most = max(MOST_IN_REPORT // len(groups), 1)
-        groups = [steps[:: -math.ceil(len(steps) / most)][::-1] for steps in groups[:MOST_IN_REPORT]]
-        series.notes.append(
-            f"These are {sum(map(len, groups))} of {count} comparisons. eisfit compare makes all."
-        )
-    found = [list(series.run(steps)) for steps in groups]
-    return Compared(found, [*series.notes, *series.problems])
-
-
-def _read(folder: Path, problems: list[str]) -> list[FitContent]:
-    results = []
-    for path in result_paths(folder):
-        try:
-            if (result := load_content(path)).status == "ok":
-                results.append(replace(result, name=path.stem))
-            else:
-                problems.append(f"{path}: left out, as its fit failed.")
-        except OutputError as error:
-            problems.append(str(error))
-    if not results:
-        mend = "Give the folder that eisfit fit wrote to."
-        raise ConfigError(
-            " ".join([f"{folder}: There are no results to compare.", *(problems[:3] or [mend])])
-        )
-    return results
-
-
-def _add_group(
-    series: Series,
-    results: list[FitContent],
-    states: list[list[int]],
-    along: Column,
-    apart: list[Column],
-    reference: str | None,
-) -> None:
-    within = {name_of(column): text_of(column, states[0][0]) for column in apart}
-    first = next((s for s in states if reference is None or is_at(along, s[0], reference)), None)
-    place = ", ".join(_equations(within))
-    if first is None:
-        series.problems.append(f"{place}: left out, as it has no state with {along.key} = {reference}.")
-    elif len(states) == 1:
-        series.lone.append(place)
-    else:
-        before, label = [results[i] for i in first], f"{name_of(along)} = {text_of(along, first[0])}"
-        series.groups.append(
-            [
-                Step(
-                    before,
-                    [results[i] for i in state],
-                    (label, f"{name_of(along)} = {text_of(along, state[0])}"),
-                    within,
+    def comparisons(self, reference: str | None = None) -> Iterator[list[Comparison]]:
+        """For each group. Raises ConfigError if no state has the value `reference`."""
+        groups, along = [], self.along
+        for group in self.groups:
+            first = next(
+                (own for own in group if reference is None or _is_at(along, own[0].first, reference)), None
+            )
+            if first is None:
+                self.errors.append(
+                    ConfigError(
+                        f"{self._place(group[0][0])}: left out, as it has no state with {along.key} = "
+                        f"{reference}."
+                    )
                 )
-                for state in states
-                if state is not first
+            else:
+                groups.append([first, *(own for own in group if own is not first)])
+        if not groups:
+            values = list(dict.fromkeys(along.texts[own[0].first] for group in self.groups for own in group))
+            raise ConfigError(
+                f"--reference {reference}: {along.key} is never that. Give one of {first_few(values, 8)}."
+            )
+        for table, (before, *rest) in self._tables(groups):
+            found = []
+            for after in filter(None, rest if before else ()):
+                labels = (self._label(before[0].state), self._label(after[0].state))
+                one = compare_members(
+                    table, (before, after), labels, self.intended, self._within(after[0].state)
+                )
+                found.append(replace(one, notes=(*one.notes, *self._noted())))
+            yield from [found] if found else ()
+
+    def trends(self) -> Iterator[Trend]:
+        """For each group. Raises ConfigError unless the column holds numbers or times."""
+        if not self.along.is_numeric:
+            raise ConfigError(
+                f"Rates need numbers or times, but {self.along.key} holds labels. "
+                f"{self.along.remark or 'Give a column such as the hours, or leave --rates out.'}"
+            )
+        for table, values in self._tables(self.groups):
+            if sum(map(bool, values)) > 1:
+                members = [one for own in values for one in own]
+                found = find_trend(table, members, self.along, self.intended, self._within(members[0].state))
+                yield replace(found, notes=self._noted())
+
+
+def compare_two(
+    before: Sequence[FitContent], after: Sequence[FitContent], labels: tuple[str, str], same_cell: bool | None
+) -> Comparison:
+    """Raises ConfigError, FitError or OutputError."""
+    for label, side in zip(labels, (before, after), strict=True):
+        if not side:
+            raise ConfigError(f"The state {label} holds no results. Give one or more of its spectra.")
+        if failed := [one.label for one in side if one.status != "ok" or one.config is None]:
+            raise OutputError(f"{failed[0]}: its fit failed, so it cannot be compared. Leave it out.")
+        columns, indices = columns_of(side), list(range(len(side)))
+        states = states_among(side, indices, columns)
+        specimens = {own.specimen if (own := side[state[0]].posterior) else None for state in states}
+        if len(states) > 1 and not (in_one_campaign(side) and len(specimens) == len(states)):
+            keys = [
+                c.key
+                for c in columns
+                if len(split(indices, [c])) == len(split([s[0] for s in states], [c])) > 1
             ]
-        )
+            raise ConfigError(
+                f"{label} is more than one state{f', which differ in {first_few(keys, 3)}' * bool(keys)}. "
+                "Give one state's results, or use compare --by."
+            )
+    # Copies, as one result may stand on both sides.
+    sides = label_column("", [labels[0]] * len(before) + [labels[1]] * len(after), labels)
+    series = Series([replace(one) for one in (*before, *after)], sides, same_cell=same_cell)
+    for found in series.comparisons():
+        return found[0]
+    raise series.errors[-1]
 
 
-def _equations(within: dict[str, str]) -> list[str]:
-    return [f"{name} = {value}" for name, value in within.items()]
+def _is_at(column: Column, i: int, wanted: str) -> bool:
+    """As it was typed in the table, as it is shown, or as a number."""
+    texts = {column.texts[i], _text(column, i), _text(column, i).partition(" ")[0] * column.is_setting}
+    if wanted.strip().casefold() in {text.casefold() for text in texts}:
+        return True
+    return column.is_numeric and _number(wanted) in {column.places[i], *map(_number, texts)} - {None}
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
+def _name(column: Column) -> str:
+    return key_and_unit(column.key)[0].partition(".")[2] if column.is_setting else column.key
+
+
+def _text(column: Column, i: int) -> str:
+    if not column.is_setting or (place := column.places[i]) is None:
+        return column.texts[i]
+    return QUANTITY_OF_KEY[key_and_unit(column.key)[0]].text(place, 6)
 
 
 def _quoted(key: str) -> str:

@@ -5,16 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eisfit.base.arrays import Complexes, Floats
+from eisfit.base.arrays import Complexes
 from eisfit.base.notice import Notice, hertz, percent
-from eisfit.comparison.posterior import PairedPosterior
-from eisfit.fitting.advice.misfit import USUAL_RMS
-from eisfit.fitting.advice.values import FIGHTS_PRIOR
+from eisfit.results.content import FitContent
 
 WIDTH = 0.12  # decades, of the Gaussian mean that brings two grids to one: a fifth of an arc's half-width
-# A change is unexplained if the model leaves more than drift does, and this share of it; or over USUAL_RMS.
-DRIFT, SHARE_LEFT = 5e-3, 0.25
-STRAINED = "so one process may stand in for another. Trust the sum of the costs more than its parts."
+# A change is unexplained if the model leaves more than a repeat differs by and this share of it, or the last.
+REPEAT, SHARE_LEFT, MOST_LEFT = 5e-3, 0.25, 0.015
 
 
 class Gap(NamedTuple):
@@ -27,30 +24,37 @@ class Gap(NamedTuple):
 
     @property
     def is_unexplained(self) -> bool:
-        return self.unexplained > min(max(DRIFT, SHARE_LEFT * self.change), USUAL_RMS)
+        return self.unexplained > min(max(REPEAT, SHARE_LEFT * self.change), MOST_LEFT)
 
 
-def gap_of(posterior: PairedPosterior, x: Floats, block: int) -> Gap:
-    both = (2 * block, 2 * block + 1)
-    places = [np.log10(posterior.spectra[i].omega) for i in both]
-    grid = np.arange(max(one[0] for one in places), min(one[-1] for one in places), WIDTH)
+def gap_of(*pair: FitContent) -> Gap | None:
+    """None without their points, or without frequencies in common."""
+    each = [
+        (own, np.flatnonzero(own.used)[np.argsort(own.frequency_hz[own.used])])
+        for one in pair
+        if (own := one.points)
+    ]
+    places = [np.log10(points.frequency_hz[rows]) for points, rows in each]
+    if len(each) < 2 or not len(
+        grid := np.arange(max(one[0] for one in places), min(one[-1] for one in places), WIDTH)
+    ):
+        return None
     models, misses, variance = list[Complexes](), list[Complexes](), 0.0
-    for i, place in zip(both, places, strict=True):
-        spectrum = posterior.spectra[i]
-        model = spectrum.impedance(posterior.values(x, i))
+    for result, (points, rows), place in zip(pair, each, places, strict=True):
+        model = points.model[rows]
         distances = ((grid[:, None] - place) / WIDTH) ** 2
         weights = np.exp(-0.5 * (distances - distances.min(axis=1, keepdims=True)))
         weights /= weights.sum(axis=1, keepdims=True)
         models.append(np.interp(grid, place, np.log(model)))
-        misses.append(weights @ (spectrum.data / model - 1.0))
-        variance += 2.0 * posterior.noises[i].white ** 2 * float((weights**2).sum(axis=1).mean())
+        misses.append(weights @ (points.measured[rows] / model - 1.0))
+        variance += 2.0 * (result.statistics.noise or 0.0) ** 2 * float((weights**2).sum(axis=1).mean())
     left = misses[1] - misses[0]
     change, unexplained = (
         math.sqrt(max(float(np.mean(np.abs(one) ** 2)) - variance, 0.0))
         for one in (models[1] - models[0] + left, left)
     )
-    worst = 10.0 ** grid[np.abs(left).argmax()] / (2.0 * math.pi)
-    return Gap(change, unexplained, worst, posterior.spectra[both[0]].config.conditions["current_density"])
+    worst = 10.0 ** grid[np.abs(left).argmax()]
+    return Gap(change, unexplained, worst, pair[0].operating_point["current_density"])
 
 
 def unexplained_notices(gaps: list[Gap]) -> list[Notice]:
@@ -63,18 +67,3 @@ def unexplained_notices(gaps: list[Gap]) -> list[Notice]:
         "cable, or a process that the model lacks."
     )
     return [Notice("unexplained-change", message)]
-
-
-def strain_notices(posterior: PairedPosterior, x: Floats) -> list[Notice]:
-    """The model may follow a change only with a parameter or an arc that no usual cell has."""
-    for state, alone in enumerate(posterior.states):
-        for k, prior in alone.frame.prior_on.items():
-            coordinate, residual = alone.frame.coordinates[k], prior.residual(x[2 * k + state])
-            quantity = coordinate.setting.quantity
-            # A term that can be off is never too small.
-            strain = abs(residual) if quantity.is_quoted else residual if quantity.negligible else 0.0
-            if strain > FIGHTS_PRIOR:
-                value = f"{quantity.name} at {quantity.text(coordinate.value(x[2 * k + state]), 2)}"
-                message = f"The fit of both states puts {value}, far from usual cells, {STRAINED}"
-                return [Notice("strained-fit", message)]
-    return []

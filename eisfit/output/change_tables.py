@@ -8,8 +8,9 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from eisfit.comparison.result import COST_COLUMNS, Change, Comparison
-from eisfit.output.change_text import legend, lines_of, overview_of, tied
+from eisfit.comparison.numbers import Pace
+from eisfit.comparison.result import COST_COLUMNS, Answer, Change, Comparison, Trend
+from eisfit.output.change_text import legend, lines_of, overview_of, rate_lines, tied
 from eisfit.output.safe_text import printable
 from eisfit.output.terminal import for_console
 
@@ -21,6 +22,7 @@ CSV_HEADING = (
     *COST_COLUMNS,
     "current_density",
     "warnings",
+    "scatter",
 )
 
 
@@ -28,6 +30,7 @@ def csv_rows(comparison: Comparison) -> Iterator[list[object]]:
     within = comparison.place[2:-1]
     codes = " ".join(dict.fromkeys(notice.code for notice in comparison.warnings))
     for row in comparison.rows():
+        scatter = row.pop("scatter")
         yield [
             comparison.before,
             comparison.after,
@@ -35,6 +38,7 @@ def csv_rows(comparison: Comparison) -> Iterator[list[object]]:
             *row.values(),
             comparison.current_densities[-1],
             codes,
+            scatter,
         ]
 
 
@@ -57,11 +61,29 @@ def _print_sentence(console: Console, sentence: str, style: str = "") -> None:
     console.print(Text(lines, style=style), soft_wrap=True)
 
 
+def _print_verdict(console: Console, answer: Answer) -> bool:
+    """Returns whether its numbers may be used."""
+    console.print(Text(printable(answer.title), style="bold"), soft_wrap=True)
+    for sentence in answer.verdict:
+        _print_sentence(console, sentence, "" if answer.usable else "bold red")
+    return answer.usable
+
+
+def print_trend(console: Console, trend: Trend) -> None:
+    if not _print_verdict(console, trend):
+        return
+    pace = Pace.over(max(trend.places) - min(trend.places), printable(trend.per))
+    rows = [(["", "mean", "", "rate", "interval", "cost", "interval"], "bold")]
+    for title, is_real, mean, unit, share, cost in rate_lines(trend):
+        name = f"{'*' if is_real else ' '} {title.replace('oxygen resistance', 'oxygen')}"
+        rows.append(([name, mean, unit, *share, *cost], "" if is_real else "dim"))
+    _print_table(console, "<><><><", rows)
+    units = f"Rates in {pace.share}, costs in {pace.volts}."
+    _print_sentence(console, f"* real at {100.0 * trend.confidence:g} %. {units} {legend(trend)}", "dim")
+
+
 def print_comparison(console: Console, comparison: Comparison) -> None:
-    console.print(Text(printable(comparison.title), style="bold"), soft_wrap=True)
-    for sentence in comparison.verdict:
-        _print_sentence(console, sentence, "" if comparison.usable else "bold red")
-    if not comparison.usable:
+    if not _print_verdict(console, comparison):
         return
     lines = lines_of(comparison)
     costs = ("mV", "interval") if any(line.cost.value for line in lines) else ("", "")

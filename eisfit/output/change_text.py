@@ -1,29 +1,23 @@
-"""Changes for people: in per cent and millivolts, with no more digits than are known."""
+"""The cells and the remarks of the tables of changes, for a terminal and for the report."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from eisfit.base.notice import first_few
-from eisfit.comparison.result import TOTAL, Cause, Change, Comparison
-from eisfit.output.display import Shown, display_unit, significant
+from eisfit.comparison.compare import REFITTED
+from eisfit.comparison.numbers import Pace, Signed, millivolts, relative
+from eisfit.comparison.processes import PROCESSES
+from eisfit.comparison.result import TOTAL, Answer, Cause, Comparison, Trend
+from eisfit.output.display import display_unit, significant
 
-OPEN = 100.0  # a ratio beyond which an interval has no end worth a number
-WHOLE_CELL = 1.2  # V: likewise, as no cell has more to lose
 _SHORT = {
     "proton resistance": "protons",
     "CCL oxygen resistance": "CCL O2",
     "GDL oxygen resistance": "GDL",
-    "anode resistance": "anode",
     "Tafel slope": "Tafel",
     "capacitance": "capac.",
 }
-
-
-class Signed(NamedTuple):
-    value: str = ""
-    interval: str = ""
 
 
 class Line(NamedTuple):
@@ -45,40 +39,6 @@ class Overview(NamedTuple):
     rows: list[list[tuple[str, bool]]]
 
 
-def _signed(value: float, lower: float | None, upper: float | None) -> Signed:
-    """With a decimal where the interval is narrow, or where an end would else be rounded to 0."""
-    if lower is None or upper is None:
-        return Signed(_rounded(value, 1), "fixed")
-    is_narrow = upper - lower < (8.0 if abs(value) < 10.0 else 1.5)
-    decimals = int(is_narrow or (lower * upper > 0.0 and min(abs(lower), abs(upper)) < 0.5))
-    low, high = (_rounded(end, decimals) if math.isfinite(end) else "" for end in (lower, upper))
-    return Signed(_rounded(value, decimals), Shown("", low, high, "").interval or "any")
-
-
-def _rounded(number: float, decimals: int) -> str:
-    text = f"{number:+.{decimals}f}"
-    return text if float(text) else text[1:]
-
-
-def relative(change: Change | None) -> Signed:
-    """In per cent."""
-    if change is None or change.ratio is None:
-        return Signed()
-    upper = math.inf if (change.upper or 0.0) > OPEN else change.upper
-    lower, upper = (None if end is None else 100.0 * (end - 1.0) for end in (change.lower, upper))
-    return _signed(100.0 * (change.ratio - 1.0), lower, upper)
-
-
-def millivolts(change: Change | None) -> Signed:
-    if change is None:
-        return Signed()
-    lower, upper = (
-        None if end is None else 1e3 * end if abs(end) < WHOLE_CELL else math.copysign(math.inf, end)
-        for end in (change.difference_lower, change.difference_upper)
-    )
-    return _signed(1e3 * change.difference, lower, upper)
-
-
 def _line(cause: Cause) -> Line:
     shown = cause.quantity or cause.loss
     assert shown
@@ -97,7 +57,7 @@ def lines_of(comparison: Comparison) -> list[Line]:
 def overview_of(series: Sequence[Comparison]) -> Overview:
     """A row for each comparison: the quantities in per cent, and the losses in millivolts."""
     causes = [{cause.title: cause.quantity for cause in one.causes if cause.quantity} for one in series]
-    titles = [title for title in ("HFR", *_SHORT) if any(title in own for own in causes)]
+    titles = [one.title for one in PROCESSES if any(one.title in own for own in causes)]
     losses = {TOTAL: "cost", "loss_kinetic": "kinetic"}
     losses = {name: title for name, title in losses.items() if any(name in one.changes for one in series)}
     rows = [
@@ -108,7 +68,7 @@ def overview_of(series: Sequence[Comparison]) -> Overview:
         for one, own in zip(series, causes, strict=True)
     ]
     headings = [
-        *((_SHORT.get(title, title), "%") for title in titles),
+        *((_SHORT.get(title, title.split()[0]), "%") for title in titles),
         *((title, "mV") for title in losses.values()),
     ]
     column, equals, _ = series[0].before.partition(" = ")
@@ -124,27 +84,50 @@ def overview_of(series: Sequence[Comparison]) -> Overview:
 
 def tied(sentence: str, space: str) -> str:
     """With another space between each number and its unit, so that they stay on one line."""
-    return re.sub(r"(?<=\d) (?=%|mV|A/cm)", space, sentence)
+    return re.sub(r"(?<=\d) (?=%|[muµ]V|A/cm)", space, sentence)
 
 
-def legend(comparison: Comparison) -> str:
+def legend(comparison: Answer) -> str:
     """What the values and the costs are of."""
     currents = list(dict.fromkeys(f"{current:.3g}" for current in comparison.current_densities))
     if len(currents) == 1:
         return f"At {currents[0]} A/cm2."
-    return f"Means over {currents[0]} to {currents[-1]} A/cm2; mV at the highest."
+    return f"Means over {currents[0]} to {currents[-1]} A/cm2; costs at the highest."
 
 
-def notices_of(series: Sequence[Comparison], *, in_full: bool) -> list[tuple[str, str]]:
+def _label(answer: Answer) -> str:
+    return answer.after if isinstance(answer, Comparison) else "rates"
+
+
+def rate_lines(trend: Trend) -> list[tuple[str, bool, str, str, Signed, Signed]]:
+    """For each process: its title, whether its rate is real, its mean value and unit, its rate and its
+    cost's."""
+    pace, lines = Pace.over(max(trend.places) - min(trend.places), trend.per), []
+    for process in PROCESSES:
+        if (
+            own := trend.rates.get(process.quantity or "") or trend.rates.get(process.row)
+        ) and own.lower is not None:
+            cost, (unit, factor) = trend.rates.get(process.row, own), display_unit(own.name, own.unit)
+            share = pace.of_value(own) if own.name == process.quantity else Signed()
+            paid = pace.of_volts(cost.cost_rate, cost.cost_lower, cost.cost_upper)
+            mean = significant(factor * own.mean, 3) if own.mean else ""
+            lines.append((process.title, own.significant, mean, unit.replace("/decade", "/dec"), share, paid))
+    return lines
+
+
+def notices_of(series: Sequence[Answer], *, in_full: bool) -> list[tuple[str, str]]:
     """Levels and texts, the warnings last. Unless `in_full`, each kind once, as its last state has it."""
-    kinds: dict[tuple[str, str, int], list[tuple[Comparison, str]]] = {}
+    kinds: dict[tuple[str, str, int], list[tuple[Answer, str]]] = {}
     for rank, one in enumerate(series):
         for notice in (*one.notes, *one.warnings):
-            kinds.setdefault((notice.level, notice.code, rank * in_full), []).append((one, notice.message))
+            kinds.setdefault((notice.level, notice.code, rank * in_full * (notice != REFITTED)), []).append(
+                (one, notice.message)
+            )
     texts = []
     for (level, code, _), found in sorted(kinds.items(), key=lambda item: item[0][0]):
-        (last, message), others = found[-1], list(dict.fromkeys(one.after for one, _ in found[:-1]))
-        label = f"{last.after}{last.place}: " * (len(series) > 1 or bool(last.within))
+        (last, message), others = found[-1], list(dict.fromkeys(_label(one) for one, _ in found[:-1]))
+        label = f"{_label(last)}{last.place}: " * (len(series) > 1 or bool(last.within))
         also = f" Likewise {first_few(others, 2)}." * bool(others)
-        texts.append((level, f"{label}{message}{also} [{code}]"))
+        is_general = code == REFITTED.code
+        texts.append((level, f"{message if is_general else label + message + also} [{code}]"))
     return texts

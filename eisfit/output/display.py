@@ -8,7 +8,6 @@ from typing import Any
 
 from eisfit.config.quantities import QUANTITIES
 from eisfit.physics.series import ELEMENTS
-from eisfit.results.column import condition_text as condition_text
 from eisfit.results.content import FitContent, ParameterResult
 
 _HARMLESS_DEFAULTS = ("exchange_current_density",)

@@ -3,20 +3,38 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from eisfit.base.errors import ConfigError
+from eisfit.comparison.numbers import millivolts, relative
 from eisfit.comparison.result import Change, Comparison
+from eisfit.comparison.series import Series
 from eisfit.config.table_columns import key_and_unit
 from eisfit.output.change_tables import CSV_HEADING, csv_rows
-from eisfit.output.change_text import millivolts, overview_of, relative, tied
+from eisfit.output.change_text import overview_of, tied
 from eisfit.output.display import with_symbols
 from eisfit.output.report.columns import Column, loads
 from eisfit.output.report.table import Cell, Head, Line, Table
 from eisfit.output.safe_text import printable
 from eisfit.output.tables import csv_lines
+from eisfit.results.content import FitContent
 
 
 class Compared(NamedTuple):
     groups: Sequence[Sequence[Comparison]] = ()  # those of a group have one reference
     remarks: Sequence[str] = ()  # what was not compared, and why
+
+
+def compared(results: Sequence[FitContent], against: str | None, reference: str | None) -> Compared:
+    """A report is also drawn against columns along which nothing can be compared, and then says why."""
+    if against in (None, "name"):  # the page's own column makes no states
+        return Compared()
+    try:
+        series = Series([one for one in results if one.status == "ok"], against or "", within=None)
+        groups = list(series.comparisons(reference))
+    except ConfigError as error:
+        if reference is not None:
+            raise
+        return Compared(remarks=[f"Nothing was compared. {error}"])
+    return Compared(groups, [*series.notes, *series.problems])
 
 
 def describe_changes(compared: Compared, columns: list[Column], count: int) -> dict[str, Any]:

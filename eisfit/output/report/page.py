@@ -1,7 +1,6 @@
 """Put the page together."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from importlib.resources import files
 from pathlib import Path
@@ -14,7 +13,7 @@ from eisfit.base.version import __version__
 from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
-from eisfit.output.report.changes import Compared, describe_changes
+from eisfit.output.report.changes import compared, describe_changes
 from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
 from eisfit.output.report.entries import Headings, cell_entries
@@ -39,11 +38,11 @@ _MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, Arith
 
 
 def build_report(
-    folder: Path, against: str | None, most_drts: int = MOST_DRTS, compare: Callable[[], Compared] = Compared
+    folder: Path, against: str | None, most_drts: int = MOST_DRTS, reference: str | None = None
 ) -> tuple[str, list[str]]:
     """The page, and a message for each result that could not be read. Raises ConfigError.
 
-    `compare` gives what the page opens with. It is called once the rest is known to be in order.
+    With `against`, it opens with the changes from the state `reference` of that column.
     """
     headings, problems = Headings(), list[str]()
     stored, fits = _read_all(folder, headings, problems)
@@ -83,7 +82,7 @@ def build_report(
         filters=[found[index] for index in columns.filters(found)],
         x=choices[x],
         group=None if group is None else choices[group],
-        changes=describe_changes(compare(), found, len(fits)),
+        changes=describe_changes(compared(stored, against, reference), found, len(fits)),
         hint=None if against else columns.series_column(found),
         tables={
             "states": tables.of_states(states),
