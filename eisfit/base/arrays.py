@@ -14,7 +14,7 @@ def stack_parts(values: Complexes, axis: int = 0) -> Floats:
     return np.concatenate([values.real, values.imag], axis=axis)
 
 
-def rms(residual: Complexes) -> float:
+def rms(residual: Complexes | Floats) -> float:
     return float(np.sqrt(np.mean(np.abs(residual) ** 2)))
 
 

@@ -11,7 +11,7 @@ from eisfit.physics.series import ELEMENTS
 from eisfit.results.content import FitContent, ParameterResult
 
 _HARMLESS_DEFAULTS = ("exchange_current_density",)
-_SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"), ("degC", "°C"))
+_SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"), ("uV", "µV"), ("degC", "°C"))
 _SPELLINGS = {"ccl": "CCL", "dc": "DC", "gdl": "GDL", "hfr": "HFR", "tafel": "Tafel"}
 _HYPHENATED = re.compile(r"\b(real|low) (axis|frequency)\b")
 # For what is not in the table of quantities: the resistances, the losses and the derived quantities.

@@ -61,8 +61,8 @@ def covariances(campaign: Campaign) -> Iterator[tuple[Curvature, Floats, tuple[i
     """For each state, as `Region` takes them: its curvature, its root, and the errors that it inherits."""
     design, states, specimens = campaign.design, campaign.states, campaign.specimens
     hessians, each = np.zeros((len(campaign.of_specimen), design.size, design.size)), []
-    for k, *state in zip(states.parents, states.members, states.posteriors, states.solutions, strict=True):
-        curvature, follow, hessian = _eliminated(*state)
+    for i, k in enumerate(states.parents):
+        curvature, follow, hessian = _eliminated(states.members[i], states.posteriors[i], states.solutions[i])
         hessians[k] += hessian
         each.append((curvature, follow))
     top, eliminated = design.precision(campaign.z, [noise.smooth for noise in campaign.whole.noises]), []

@@ -71,6 +71,9 @@ def lay_out(
 
 
 class Member:
+    spectra: list[FittedSpectrum]
+    frame: Frame
+
     def __init__(self, design: Design, spectra: Sequence[FittedSpectrum], groups: Sequence[int]) -> None:
         self.design, self.groups, self.noises = design, list(groups), [one.noise for one in spectra]
         self._arrange(spectra)
