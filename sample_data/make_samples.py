@@ -14,6 +14,16 @@ AGES, CURRENTS = (0, 300, 600, 1000), (0.1, 0.4, 1.0)  # hours; A/cm²
 LOOP_VOLTAGE = 0.014  # V: like the charge-transfer resistance, the loop shrinks as 1 / current
 SLOW_SWEEP = ("--fmin", "0.02")  # reaches into the loop
 EXCHANGE_CURRENT = 1e-3  # A/cm³ when fresh; it falls by 40 % in 1,000 h, as the catalyst loses area
+# The parameters in which the cells of two recipes differ, and a row for each cell. Recipe B has more ionomer.
+VARIED = ("proton_conductivity", "ccl_oxygen_diffusivity", "double_layer_capacitance", "hfr")
+CELLS = {
+    "A-mea1": (0.0094, 2.10e-4, 27.4, 0.053),
+    "A-mea2": (0.0085, 1.85e-4, 24.6, 0.058),
+    "A-mea3": (0.0091, 2.05e-4, 26.0, 0.054),
+    "B-mea4": (0.0141, 1.32e-4, 26.9, 0.056),
+    "B-mea5": (0.0127, 1.38e-4, 24.4, 0.052),
+    "B-mea6": (0.0137, 1.20e-4, 26.7, 0.057),
+}
 
 
 def eisfit(*arguments: str) -> None:
@@ -69,9 +79,20 @@ def ageing_series() -> None:
     (ROOT / "sample_data/ageing/conditions.csv").write_text("\n".join(table) + "\n", newline="\n")
 
 
+def recipes() -> None:
+    """They have no conditions table: their names say all."""
+    for seed, (cell, current) in enumerate(product(CELLS, CURRENTS), 40):
+        values = dict(zip(VARIED, CELLS[cell], strict=True), relaxation_resistance=LOOP_VOLTAGE / current)
+        settings = [f"--set=parameters.{name}={value:.6g}" for name, value in values.items()]
+        settings.append(f"--set=operation.current_density={current}")
+        name = f"recipes/synthetic-{cell}-{1000 * current:04.0f}mA.csv"
+        simulate(name, "realistic.toml", 0.003, seed, *settings)
+
+
 if __name__ == "__main__":
     simulate("synthetic-realistic.csv", "realistic.toml", 0.003, 4, *SLOW_SWEEP)
     ageing_series()
+    recipes()
     simulate("synthetic-cell.csv", "paper-fitted.toml", 0.005, 1)
     simulate("synthetic-graded.csv", "graded.toml", 0.002, 2)
     simulate("synthetic-h2-n2.csv", "h2-n2.yaml", 0.005, 3, "--fmin", "1")
