@@ -5,6 +5,7 @@ It is only appended to, a line of JSON at a time, so that several runs can share
 
 import hashlib
 import json
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -41,7 +42,7 @@ class Journal:
 
     def append(self, topic: str, content: object) -> None:
         """Raises OutputError."""
-        with writing(self._path):
+        with writing(self._path if os.path.exists(self._path) else self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
             with self._path.open("ab") as file:
                 if not file.tell():

@@ -1,8 +1,10 @@
 """Something the user should know about a result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
+
+Tell = Callable[[str, str], None]  # takes "error", "warning" or "note", and a message for the user
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class LockedFileError(OutputError):
 
 
 @contextmanager
-def uninterrupted() -> Iterator[None]:
+def _uninterrupted() -> Iterator[None]:
     """Hold back Ctrl-C and a polite kill until the block is done."""
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -64,17 +64,6 @@ def _hidden_name(folder: Path) -> Path:
     return folder / f".eisfit-{os.urandom(8).hex()}.tmp"
 
 
-@contextmanager
-def staged(folder: Path, content: bytes) -> Iterator[Path]:
-    """A hidden file with the content, to be moved into place. It is removed if it was not."""
-    path = _hidden_name(folder)
-    try:
-        path.write_bytes(content)
-        yield path
-    finally:
-        _discard(path)
-
-
 def _patiently(action: Callable[[], None], target: Path) -> None:
     """Windows neither moves nor removes a file that another program has open. Raises LockedFileError."""
     for pause in (*LOCK_PAUSES, None):
@@ -101,12 +90,31 @@ def _discard(path: Path) -> None:
         _patiently(path.unlink, path)
 
 
-def replace_together(drafts: Mapping[Path, Path | None]) -> None:
-    """Move each staged file to its target, or remove the target where it has None: all of them, or none.
+def write_files(contents: Mapping[Path, bytes | None], *, is_new: bool = False) -> bool:
+    """All these files of one folder, or none. None removes a file. Raises OutputError.
 
-    The old files are set aside until all is done. The last is replaced in one step, so it is never absent.
-    Raises LockedFileError or OSError.
+    With `is_new`, the last name must still be free, safely against other processes. False if it is not.
     """
+    *_, last = contents
+    with writing(last), _uninterrupted(), ExitStack() as cleanup, ExitStack() as undo:
+        last.parent.mkdir(parents=True, exist_ok=True)
+        drafts: dict[Path, Path | None] = dict.fromkeys(contents)
+        for target, content in contents.items():
+            if content is not None:
+                drafts[target] = draft = _hidden_name(last.parent)
+                cleanup.callback(_discard, draft)
+                draft.write_bytes(content)
+        if is_new and (first := drafts.pop(last)):
+            if not _claim(first, last):
+                return False
+            undo.callback(_discard, last)
+        _replace_together(drafts)
+        undo.pop_all()
+    return True
+
+
+def _replace_together(drafts: Mapping[Path, Path | None]) -> None:
+    """The old files are set aside until all is done. The last is replaced in one step, so is never absent."""
     for target, draft in drafts.items():
         require_writable(target)
         if draft:
@@ -149,7 +157,7 @@ def _copy_permissions(old: Path, new: Path) -> None:
             os.chown(new, -1, old.stat().st_gid)
 
 
-def claim(draft: Path, target: Path) -> bool:
+def _claim(draft: Path, target: Path) -> bool:
     """Move a staged file into place unless that name exists, safely against other processes."""
     try:
         os.link(draft, target)

@@ -7,15 +7,11 @@ from pathlib import Path
 from typing import Any, get_args
 
 from eisfit.api.inspection import check
-from eisfit.base.errors import EisfitError, SpectrumError
-from eisfit.base.notice import Notice
+from eisfit.base.notice import Notice, Tell
 from eisfit.batch.gather import Inputs, Selection
-from eisfit.batch.job import Job, Tell
 from eisfit.config.settings import Config
-from eisfit.output.atomic import plot_format, require_distinct, write_atomically
+from eisfit.output.atomic import plot_format, require_distinct, write_plot
 from eisfit.output.messages import Failures
-from eisfit.results.content import result_name, source_label
-from eisfit.results.origin import Origin
 from eisfit.spectra.check.kramers_kronig import DataCheck
 from eisfit.spectra.check.verdict import Grade
 
@@ -45,67 +41,40 @@ class CheckRun:
 
     def rows(self) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
         """For each sweep: how to name it in a message, its row, and what the reader had to say."""
-        for job in self._inputs.jobs:
-            cells = {heading: job.conditions.get(heading) for heading in self.columns[len(COLUMNS) :]}
-            for label, row, notices in self._rows_of(job):
-                if row["status"] == "failed":
-                    self.failed = True
-                    self._failures.add(row["message"], label, job.source)
-                yield label, row | cells, notices
-
-    def _rows_of(self, job: Job) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
-        path = job.source
-        blank = dict.fromkeys(COLUMNS) | {
-            "name": result_name(path),
-            "source": path,
-            "status": "failed",
-            "ranges": [],
-        }
-        try:
-            if job.problem:
-                raise SpectrumError(job.problem)
-            sweeps = self._inputs.reader.read(job, for_model=False)
-        except EisfitError as error:
-            yield source_label(path), blank | {"message": str(error).replace("\n", " ")}, ()
-            return
-        told: set[Notice] = set()
-        for name, sweep, config in sweeps:
-            origin = Origin.of_spectrum(sweep)
-            row = blank | {"name": name}
-            try:
-                found = check(sweep, config)
-            except SpectrumError as error:
-                row |= {"message": str(error)}
-            else:
+        told: set[tuple[str, Notice]] = set()
+        for one in self._inputs.analysed(check):
+            row = dict.fromkeys(COLUMNS) | one.identity | {"ranges": []}
+            if found := one.found:
                 row |= _findings(found)
                 self._grades[found.grade] += 1
-                self._to_plot += [(name, found)] if self._plot else []
-            yield origin.label, row, tuple(notice for notice in sweep.notices if notice not in told)
-            told.update(sweep.notices)
+                self._to_plot += [(one.name, found)] if self._plot else []
+            else:
+                self.failed = True
+                self._failures.add(row["message"], one.origin.label, one.job.source)
+            row |= {heading: one.job.conditions.get(heading) for heading in self.columns[len(COLUMNS) :]}
+            yield one.origin.label, row, tuple(n for n in one.notices if (one.job.source, n) not in told)
+            told.update((one.job.source, notice) for notice in one.notices)
 
     def conclude(self) -> None:
         """Count the grades of a batch, and write the plot. Raises OutputError."""
-        for message in self._failures.take():
-            self._tell(message.level, message.text)
+        self._failures.tell(self._tell)
         if (total := self._grades.total()) > 1:
             counts = ", ".join(f"{self._grades[grade]} {grade}" for grade in GRADES if self._grades[grade])
             self._tell("note", f"{total} spectra: {counts}.")
         if not (self._plot and self._to_plot):
             return
         from eisfit.output.plots.check import check_figure
-        from eisfit.output.plots.style import render
 
         checks = self._to_plot
         if len(checks) > MOST_PLOTTED:
             checks = sorted(checks, key=lambda one: -GRADES.index(one[1].grade))[:MOST_PLOTTED]
             self._tell("note", f"{self._plot} shows {MOST_PLOTTED} of the {total} spectra, the worst first.")
-        write_atomically(self._plot, render(check_figure(checks), plot_format(self._plot)))
+        write_plot(self._plot, check_figure(checks))
 
 
 def _findings(found: DataCheck) -> Row:
     frequency = found.spectrum.frequency_hz
     return {
-        "status": "ok",
         "message": found.summary,
         "passed": found.passed,
         "points": len(frequency),

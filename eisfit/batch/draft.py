@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path, PurePath
 
 from eisfit.base.errors import ConfigError, EisfitError, SpectrumError
-from eisfit.base.notice import first_few
+from eisfit.base.notice import Tell, first_few
 from eisfit.batch.gather import Inputs, Selection
-from eisfit.batch.job import Job, Tell
+from eisfit.batch.job import Job
 from eisfit.batch.name_guess import guess_pattern
 from eisfit.config.loading import with_overrides
 from eisfit.config.lookalikes import CROSSOVER

@@ -2,52 +2,29 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import partial
 
 from eisfit.api.inspection import describes_a_cell, drt, drt_without_model
-from eisfit.base.errors import EisfitError
-from eisfit.base.notice import Notice, first_few
+from eisfit.base.notice import Notice, Tell, first_few
 from eisfit.base.staging import LockedFileError
 from eisfit.base.version import __version__
 from eisfit.batch.drt_files import DrtFiles
-from eisfit.batch.gather import Inputs, Selection
-from eisfit.batch.job import Job, Tell, internal_error
-from eisfit.batch.plot_file import PlotFile
+from eisfit.batch.gather import Analysed
+from eisfit.batch.outputs import Request, checked_inputs, write_plots, write_summary
 from eisfit.batch.saver import Overlaps
 from eisfit.config.settings import Config
-from eisfit.output.drt_tables import PeakTable, Record, drt_record, peaks_summary
+from eisfit.output.drt_tables import PeakTable, Record, drt_record, peaks_sheets
 from eisfit.output.messages import Failures
-from eisfit.output.summary_file import SummaryFile
-from eisfit.results.content import result_name
-from eisfit.results.origin import Origin
 from eisfit.spectra.drt.distribution import Drt, require_smoothing
-from eisfit.spectra.spectrum import Spectrum
 
 MOST_NAMED = 8  # spectra for one kind of warning; about two lines
 
 
 @dataclass(frozen=True, kw_only=True)
-class DrtRequest(Selection):
-    """The arguments of `eisfit drt`, other than the config and the look of what is printed."""
-
-    folder: str | None  # None writes no files
-    summary_file: str | None
+class DrtRequest(Request):
     fit_model: bool
     smoothing: float
-    plot: bool
-    plot_file: Path | None
     verbose: bool
-
-
-@dataclass(frozen=True)
-class DrtOutcome:
-    origin: Origin
-    record: Record  # the content of NAME.drt.json
-    found: Drt | None  # None if the input failed
-
-    @property
-    def label(self) -> str:
-        return self.origin.label
 
 
 class DrtRun:
@@ -57,89 +34,38 @@ class DrtRun:
         require_smoothing(request.smoothing)
         self._request, self._tell = request, tell
         self._named_by_kind: dict[tuple[str, str], dict[str, str]] = {}  # results' names, by label
-        self._overlaps = Overlaps(tell)
-        self.failed = False
-        self._summary = summary = (
-            SummaryFile(Path(request.summary_file), lambda *given: peaks_summary(self.table, *given))
-            if request.summary_file
-            else None
-        )
-        outputs = [str(summary.path)] if summary and summary.is_earlier_one else []
-        self._for_model = request.fit_model and bool(describes_a_cell(config) or request.conditions_file)
-        self._inputs = Inputs(config, request, tell, for_model=self._for_model, outputs=outputs)
-        self._failures = Failures()
-        self.table = PeakTable(self._parts(), self._inputs.columns)
-        inputs = self._inputs.files
-        if summary:
-            summary.require_distinct(inputs)
-        self._plot = PlotFile[tuple[str, Drt]](request.plot_file, inputs) if request.plot_file else None
-        self._files = (
-            DrtFiles(Path(request.folder), self.table, request.plot, tell) if request.folder else None
-        )
+        self._overlaps, self._failures, self.failed = Overlaps(tell), Failures(), False
+        self._records: list[Record] = []  # for the summary
+        self._series: list[tuple[str, Drt]] = []  # for the plot
+        for_model = request.fit_model and bool(describes_a_cell(config) or request.conditions_file)
+        self._inputs = checked_inputs(config, request, tell, for_model=for_model)
+        self.table = PeakTable(_model_parts() if for_model else (), self._inputs.columns)
+        self._files = DrtFiles(request.folder, self.table, request.plot, tell) if request.folder else None
 
-    def _parts(self) -> Sequence[str]:
-        if not self._for_model:
-            return ()
-        from eisfit.physics.losses import part_names
-
-        return (*part_names(), "cable")
-
-    def outcomes(self) -> Iterator[DrtOutcome]:
-        """Each sweep under its final name, once it is saved. Raises OutputError."""
-        for job in self._inputs.jobs:
-            for outcome in self._outcomes_of(job):
-                outcome = self._saved(job, outcome)
-                if outcome.found is None:
-                    self.failed = True
-                    self._failures.add(outcome.record["message"], outcome.label, job.source)
-                    if self._inputs.is_stream:
-                        self._tell_failures()
-                else:
-                    self._overlaps.add(outcome.origin, job.conditions)
-                    self._tell_notices(outcome.label, outcome.record["name"], outcome.found.notices)
-                    if self._plot:
-                        self._plot.items.append((outcome.record["name"], outcome.found))
-                if self._summary:
-                    self._summary.results.append(outcome.record)
-                yield outcome
-
-    def _saved(self, job: Job, outcome: DrtOutcome) -> DrtOutcome:
-        """A failure if one of its files is open in another program."""
-        if not (self._files and outcome.found):
-            return outcome
-        try:
-            return replace(
-                outcome, record=self._files.save(job, outcome.origin, outcome.record, outcome.found)
-            )
-        except LockedFileError as error:
-            message = f"{outcome.label}: the result is not saved. {error}"
-            return _outcome(job, outcome.origin, outcome.record["name"], message)
-
-    def _outcomes_of(self, job: Job) -> Iterator[DrtOutcome]:
-        if job.problem:
-            yield _unread(job, job.problem)
-            return
-        try:
-            sweeps = self._inputs.reader.read(job, for_model=self._for_model)
-        except EisfitError as error:
-            yield _unread(job, str(error))
-            return
-        for name, sweep, config in sweeps:
-            found = self._solve(sweep, config)
-            if isinstance(found, Drt):
-                found = replace(found, notices=(*found.notices, *job.notices))
-            place = Origin.of_spectrum(sweep, job.path_id)
-            yield _outcome(job, place, name, found)
-
-    def _solve(self, sweep: Spectrum, config: Config) -> Drt | str:
-        try:
-            if self._request.fit_model:
-                return drt(sweep, config, smoothing=self._request.smoothing)
-            return drt_without_model(sweep, config, self._request.smoothing)
-        except EisfitError as error:
-            return str(error)
-        except Exception as error:  # one odd file must not cost the rest of a batch
-            return internal_error(sweep.source, error)
+    def outcomes(self) -> Iterator[tuple[str, Record, Drt | None]]:
+        """Each sweep once it is saved: its label, and the content of its JSON. Raises OutputError."""
+        analyse = drt if self._request.fit_model else drt_without_model
+        for one in self._inputs.analysed(partial(analyse, smoothing=self._request.smoothing)):
+            label, found = one.origin.label, one.found
+            found = found and replace(found, notices=(*found.notices, *one.job.notices))
+            record = _record(one, found)
+            if self._files and found:
+                try:
+                    record = self._files.save(one.job, one.origin, record, found)
+                except LockedFileError as error:
+                    one, found = replace(one, error=f"{label}: the result is not saved. {error}"), None
+                    record = _record(one, None)
+            if found:
+                self._overlaps.add(one.origin, one.job.conditions)
+                self._tell_notices(label, record["name"], found.notices)
+                self._series += [(record["name"], found)] if self._request.plot_file else []
+            else:
+                self.failed = True
+                self._failures.add(record["message"], label, one.job.source)
+                if self._inputs.is_stream:
+                    self._failures.tell(self._tell)
+            self._records += [record] if self._request.summary_file else []
+            yield label, record, found
 
     def _tell_notices(self, label: str, name: str, notices: Sequence[Notice]) -> None:
         """Each code in full for the first input that has it; `conclude` names the others."""
@@ -149,10 +75,6 @@ class DrtRun:
             if len(named) == 1 or self._request.verbose:
                 self._tell(notice.level, f"{label}: {notice.message} [{notice.code}]")
 
-    def _tell_failures(self) -> None:
-        for message in self._failures.take():
-            self._tell(message.level, message.text)
-
     def conclude(self) -> None:
         """Draw the series, and tell what was held back, left over and written."""
         repeated = {kind: [*named.values()] for kind, named in self._named_by_kind.items() if len(named) > 1}
@@ -161,28 +83,26 @@ class DrtRun:
                 self._tell(level, f"[{code}] concerns {len(names)} spectra: {first_few(names, MOST_NAMED)}.")
             self._tell("note", "--verbose prints every spectrum's own warnings and notes.")
         self._inputs.conclude()
-        self._tell_failures()
+        self._failures.tell(self._tell)
         if self._files:
             self._files.conclude()
-        if self._summary:
-            self._summary.write(record["source"] for record in self._summary.results)
-            self._tell("note", f"The summary is {self._summary.path}.")
-        if self._plot:
+        if path := self._request.summary_file:
+            sources = (record["source"] for record in self._records)
+            write_summary(path, peaks_sheets(self.table, self._records), sources, self._tell)
+        if path := self._request.plot_file:
             from eisfit.output.plots.drt import drt_figure, series_figure
 
-            self._plot.write(lambda one: drt_figure(one[1], one[0]), series_figure, self._tell)
+            write_plots(path, self._series, lambda one: drt_figure(one[1], one[0]), series_figure, self._tell)
 
 
-def _outcome(job: Job, origin: Origin, name: str, found: Drt | str) -> DrtOutcome:
-    """`found` is the message of a failure, if it is text."""
-    record: Record = {"name": name, "source": job.source, "sweep": origin.sweep}
-    if isinstance(found, str):
-        record |= {"status": "failed", "message": found.replace("\n", " "), "peaks": [], "warnings": []}
-    else:
-        record |= {"status": "ok", "message": None, **drt_record(found)}
-    record |= {"conditions": job.conditions, "path_id": job.path_id, "version": __version__}
-    return DrtOutcome(origin, record | origin.sheet_keys, None if isinstance(found, str) else found)
+def _model_parts() -> Sequence[str]:
+    from eisfit.physics.losses import part_names
+
+    return (*part_names(), "cable")
 
 
-def _unread(job: Job, message: str) -> DrtOutcome:
-    return _outcome(job, Origin(job.source), result_name(job.source), message)
+def _record(one: Analysed[Drt], found: Drt | None) -> Record:
+    record = one.identity | {"sweep": one.origin.sweep}
+    record |= drt_record(found) if found else {"peaks": [], "warnings": []}
+    record |= {"conditions": one.job.conditions, "path_id": one.job.path_id, "version": __version__}
+    return record | one.origin.sheet_keys

@@ -1,15 +1,16 @@
 """The jobs that the paths, a list, a conditions table and a pattern of names ask for."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, filterfalse
+from typing import Any, Generic, TypeVar
 
 from eisfit.base.errors import ConfigError, SpectrumError
-from eisfit.base.notice import Notice, first_few
+from eisfit.base.notice import Notice, Tell, first_few
 from eisfit.batch import name_guess
 from eisfit.batch.conditions import Conditions
 from eisfit.batch.inputs import expand
-from eisfit.batch.job import Job, Tell
+from eisfit.batch.job import Job, error_text
 from eisfit.batch.lists import listed_paths
 from eisfit.batch.named import with_names
 from eisfit.batch.reading import Reader
@@ -17,8 +18,13 @@ from eisfit.config.loading import with_overrides
 from eisfit.config.lookalikes import CROSSOVER
 from eisfit.config.names import Names, without_names
 from eisfit.config.settings import Config
+from eisfit.results.content import result_name
 from eisfit.results.operating import CURRENT_DENSITY
+from eisfit.results.origin import Origin
 from eisfit.spectra.read.source import STDIN, read_bytes
+from eisfit.spectra.spectrum import Spectrum
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +34,21 @@ class Selection:
     spectra: Sequence[str]
     conditions_file: str | None = None
     files_from: str | None = None
+
+
+@dataclass(frozen=True)
+class Analysed(Generic[Found]):
+    job: Job
+    origin: Origin
+    name: str
+    error: str | None
+    notices: tuple[Notice, ...] = ()  # the reader's
+    found: Found | None = None
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        status = "failed" if self.error else "ok"
+        return {"name": self.name, "source": self.job.source, "status": status, "message": self.error}
 
 
 class Inputs:
@@ -68,6 +89,26 @@ class Inputs:
     def files(self) -> list[str]:
         """All that is known to be read, and so must not be written."""
         return [*self.other_files, *(job.source for job in self.listed)]
+
+    def analysed(self, analyse: Callable[[Spectrum, Config], Found]) -> Iterator[Analysed[Found]]:
+        """Each sweep in turn, in this process. What cannot be read or analysed has its `error` instead."""
+        for job in self.jobs:
+            try:
+                sweeps = self.reader.read(job, for_model=self._for_model)
+            except Exception as error:
+                sweeps = []
+                yield Analysed(
+                    job, Origin(job.source), result_name(job.source), error_text(job.source, error)
+                )
+            for name, spectrum, config in sweeps:
+                one = Analysed[Found](
+                    job, Origin.of_spectrum(spectrum, job.path_id), name, None, spectrum.notices
+                )
+                try:
+                    one = replace(one, found=analyse(spectrum, config))
+                except Exception as error:
+                    one = replace(one, error=error_text(job.source, error))
+                yield one
 
     def conclude(self) -> None:
         is_chosen = self._selection.spectra or self._selection.files_from

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from eisfit.base.errors import ConfigError
-from eisfit.base.notice import first_few
-from eisfit.batch.job import Task, Tell
+from eisfit.base.notice import Tell, first_few
+from eisfit.batch.job import Task
 from eisfit.config.vocabulary import names_a_specimen
 from eisfit.results.column import Column, columns_of, find_column
 from eisfit.results.state import split, telling_apart

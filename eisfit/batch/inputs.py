@@ -3,18 +3,23 @@
 import glob
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import filterfalse
 
 from eisfit.base.errors import ConfigError, SpectrumError
-from eisfit.base.notice import first_few
+from eisfit.base.notice import Tell, first_few
 from eisfit.base.paths import canonical, natural_order, path_key
-from eisfit.batch.job import Tell
-from eisfit.results.store import DRT_TABLES, PARAMETERS, POINTS
-from eisfit.spectra.read.content import holds_conditions, holds_spectrum
+from eisfit.results.points_file import POINTS
+from eisfit.results.standing import NOTE
+from eisfit.results.store import DRT_TABLES, PARAMETERS
+from eisfit.spectra.read.cells.workbook import is_workbook
 from eisfit.spectra.read.options import ReadOptions
+from eisfit.spectra.read.reader import parse_sweeps
+from eisfit.spectra.read.records import parse_records
 from eisfit.spectra.read.source import STDIN, read_bytes
 
-OWN_TABLES = (PARAMETERS, POINTS, *DRT_TABLES)
+HEADING_WITHIN = 65_536  # bytes from the start of a text file
+OWN_TABLES = (PARAMETERS, POINTS, NOTE, *DRT_TABLES)
 # In a folder, these are known not to be spectra. Anything else is tried, as content decides the format.
 NOT_SPECTRA = (
     *(".toml", ".yaml", ".yml", ".json", ".md", ".py", ".html", ".ini", ".db", ".mps", ".mpl"),
@@ -85,16 +90,21 @@ def _in_folder(folder: str, known: set[str], tell: Tell, options: ReadOptions, d
 
 def _tell_passed_over(argument: str, paths: set[str], tell: Tell) -> None:
     if paths:
-        tell(
-            "note",
-            f"{argument}: passed over {first_few([os.path.basename(path) for path in sorted(paths)], 3)}.",
-        )
+        names = [os.path.basename(path) for path in sorted(paths)]
+        tell("note", f"{argument}: passed over {first_few(names, 3)}.")
 
 
 def _is_conditions_table(path: str, options: ReadOptions) -> bool:
     """And nothing else: a workbook may have its table beside its spectra."""
     try:
         raw = read_bytes(path) if os.path.isfile(path) else b""
-    except SpectrumError:  # to be reported when its turn comes
+        # The search spares most spectra a second reading. Without its zeros, UTF-16 is searched as well.
+        if not (is_workbook(raw) or b"file" in raw[:HEADING_WITHIN].replace(b"\0", b"").lower()):
+            return False
+        parse_records(raw)
+    except SpectrumError:  # a file that cannot be read is reported when its turn comes
         return False
-    return holds_conditions(raw) and not (holds_spectrum(raw) or holds_spectrum(raw, options))
+    for way in (ReadOptions(), options):
+        with suppress(SpectrumError):
+            return not parse_sweeps(raw, "", way)
+    return True

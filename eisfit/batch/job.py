@@ -3,10 +3,10 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from eisfit.base.errors import EisfitError
 from eisfit.base.notice import Notice
 from eisfit.base.version import __version__
 from eisfit.config.headings import Unapplied
@@ -19,8 +19,6 @@ from eisfit.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
     from eisfit.batch.reading import Reader
-
-Tell = Callable[[str, str], None]  # takes "error", "warning" or "note", and a message for the user
 
 
 @dataclass(frozen=True)
@@ -58,6 +56,7 @@ class Task:
     spectrum: Spectrum
     config: Config
     settings_sha256: str
+    place: int = 0  # among the spectra of the input, if it is fitted with others
 
     @property
     def identity(self) -> FitContent:
@@ -69,7 +68,7 @@ class Task:
 
 @dataclass(frozen=True)
 class JointJob:
-    members: dict[int, Task]  # by their place among the spectra of the input
+    members: list[Task]
     group: str | None = None  # as in "hours = 500"; None where all the input is one joint fit
 
     @property
@@ -100,30 +99,27 @@ class Outcome:
     resumed: bool = False
     config_at_fault: bool = False
     points: FittedPoints | None = None  # only if the plan keeps them
-    place: int = 0  # among the spectra of the input, if it is fitted with others
+    place: int = 0  # as of its task
 
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps([__version__, *parts], sort_keys=True).encode()).hexdigest()
 
 
-def internal_error(source: str, error: Exception) -> str:
-    return f"{source}: internal error ({type(error).__name__}: {error}). Please report it with the file."
+def error_text(source: str, error: Exception) -> str:
+    """In one line. Any error is caught, as one odd file must not cost the rest of a batch."""
+    if isinstance(error, EisfitError):
+        return str(error).replace("\n", " ")
+    cause = " ".join(f"{type(error).__name__}: {error}".split())
+    return f"{source}: internal error ({cause}). Please report it with the file."
 
 
-def failure(
-    job: Job, message: str, identity: FitContent | None = None, *, config_at_fault: bool = False
-) -> Outcome:
-    """`identity` is the name and input of a sweep, where the file was read that far."""
-    identity = identity or FitContent(
-        result_name(job.source), job.source, input=InputRecord(path_id=job.path_id, row=job.row)
-    )
-    result = replace(identity, status="failed", message=message.replace("\n", " "), conditions=job.conditions)
-    return Outcome(result, job.folder_name, config_at_fault=config_at_fault)
-
-
-def failures(work: Work, message: str) -> list[Outcome]:
-    """One for each of its spectra, as far as they are known."""
-    if isinstance(work, Job):
-        return [failure(work, message)]
-    return [replace(failure(one.job, message, one.identity), place=i) for i, one in work.members.items()]
+def failure(of: Job | Task, error: Exception, *, config_at_fault: bool = False) -> Outcome:
+    """Of a task, where the file was read that far."""
+    if isinstance(of, Task):
+        job, result, place = of.job, of.identity, of.place
+    else:
+        job, record, place = of, InputRecord(path_id=of.path_id, row=of.row), 0
+        result = FitContent(result_name(job.source), job.source, conditions=job.conditions, input=record)
+    result = replace(result, status="failed", message=error_text(job.source, error))
+    return Outcome(result, job.folder_name, config_at_fault=config_at_fault, place=place)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from eisfit.base.errors import ConfigError, EisfitError
+from eisfit.base.errors import ConfigError, EisfitError, SpectrumError
 from eisfit.batch.job import Job
 from eisfit.config.loading import build_config, with_overrides
 from eisfit.config.lookalikes import CROSSOVER
@@ -52,6 +52,8 @@ class Reader:
 
     def read(self, job: Job, *, for_model: bool = True) -> list[Sweep]:
         """Raises ConfigError or SpectrumError."""
+        if job.problem:
+            raise SpectrumError(job.problem)
         config = self.config_of(job)
         sweeps = self.sweeps_of(job, config)
         if any(one.stated_start and not one.started for one in sweeps):

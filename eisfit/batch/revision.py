@@ -12,7 +12,7 @@ from eisfit.base.journal import Journal, checksum
 from eisfit.base.paths import path_key
 from eisfit.batch.job import Job
 from eisfit.results.content import FitContent
-from eisfit.results.standing import TOPIC, Standing, read_standings
+from eisfit.results.standing import Standing, read_standings
 from eisfit.results.store import read_result
 
 
@@ -27,8 +27,8 @@ class Revision:
         for job in rows:  # by the source too, as the hash changes when the whole working folder is moved
             self._rows[job.path_id].append(job)
             self._rows[job.source].append(job)
-        self._standings = read_standings(folder)
-        self._before = dict(self._standings)
+        self._standings: dict[str, Standing] = {}
+        self._left_out: set[str] = set()  # before this run
         self._done: set[str] = set()  # the names that this run has stored or resumed
         self._asked: set[str] = set()  # the path_id of each of its inputs, and of those that it got to
         self._reached: set[str] = set()
@@ -36,10 +36,15 @@ class Revision:
 
     def begin(self, jobs: Sequence[Job]) -> None:
         """Before the first fit, so that a run that is killed leaves no corrected row in use."""
-        for path in sorted(self._journal.folder.glob("*.json")):
-            if path.stem not in self._standings:
+        folder = self._journal.folder
+        known = read_standings(folder)
+        for path in sorted(folder.glob("*.json")):
+            if path.stem in known:
+                self._standings[path.stem] = known[path.stem].as_noted(folder)
+            else:
                 with suppress(OutputError):
-                    self._set(replace(Standing.of(read_result(path)), name=path.stem))
+                    self._set(replace(Standing.of(read_result(path)), name=path.stem).as_noted(folder))
+        self._left_out = {name for name, one in self._standings.items() if one.outdated}
         for name, one in self._standings.items():
             for key in (one.path_id, one.spectrum, one.table):
                 self._names[key].append(name)
@@ -80,13 +85,7 @@ class Revision:
                 if one.config != self._config:
                     failure = f"{one.source}: its refit was stopped; finish that with --resume."
                     self._set(replace(one, failure=failure))
-        return [
-            name
-            for name, one in self._standings.items()
-            if one.outdated
-            and not (name in self._before and self._before[name].outdated)
-            and (self._journal.folder / f"{name}.json").exists()
-        ]
+        return [name for name, one in self._standings.items() if one.outdated and name not in self._left_out]
 
     def _earlier(self, key: str | None) -> list[Standing]:
         return [self._standings[name] for name in self._names.get(key, ()) if name not in self._done]
@@ -108,7 +107,7 @@ class Revision:
     def _set(self, standing: Standing) -> None:
         if self._standings.get(standing.name) != standing:
             self._standings[standing.name] = standing
-            self._journal.append(TOPIC, vars(standing))
+            standing.store(self._journal)
 
 
 def _table_id(table: str, folder: Path) -> str:

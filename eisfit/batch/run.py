@@ -4,18 +4,16 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from itertools import chain
-from pathlib import Path
 from typing import Protocol
 
 from eisfit.api.result import with_methods
 from eisfit.base.errors import ConfigError, OutputError
-from eisfit.base.notice import first_few
+from eisfit.base.notice import Tell, first_few
 from eisfit.batch.campaign import run_campaign
 from eisfit.batch.conditions import Conditions
-from eisfit.batch.gather import Inputs, Selection
 from eisfit.batch.groups import Grouping, labels_of
-from eisfit.batch.job import Job, JointJob, Outcome, Plan, Task, Tell
-from eisfit.batch.plot_file import PlotFile
+from eisfit.batch.job import Job, JointJob, Outcome, Plan, Task
+from eisfit.batch.outputs import Request, checked_inputs, write_plots, write_summary
 from eisfit.batch.revision import Revision
 from eisfit.batch.runner import tasks_of
 from eisfit.batch.saver import Saver
@@ -23,20 +21,14 @@ from eisfit.batch.schedule import run_jobs
 from eisfit.config.loading import with_overrides
 from eisfit.config.setting import Setting
 from eisfit.config.settings import Config
-from eisfit.output.summary_file import SummaryFile
+from eisfit.output.summary import summary_sheets
 from eisfit.results.content import FitContent
 from eisfit.results.store import ResultStore
 
 
 @dataclass(frozen=True, kw_only=True)
-class FitRequest(Selection):
-    """The arguments of `eisfit fit`, other than the config and the look of what is printed."""
-
-    folder: str | None  # None writes no files
-    summary_file: str | None
+class FitRequest(Request):
     workers: int | None
-    plot: bool
-    plot_file: Path | None
     joint: bool
     joint_by: Sequence[str]  # columns, as are the next two
     series: Sequence[str]
@@ -62,16 +54,12 @@ class FitRun:
 
     def __init__(self, config: Config, request: FitRequest, tell: Tell) -> None:
         self.request, self._tell = request, tell
-        store = ResultStore(Path(request.folder)) if request.folder else None
-        self._summary = summary = SummaryFile(Path(request.summary_file)) if request.summary_file else None
-        outputs = [str(summary.path)] if summary and summary.is_earlier_one else []
-        self.inputs = inputs = Inputs(config, request, tell, for_model=True, outputs=outputs)
+        store = ResultStore(request.folder, tell) if request.folder else None
+        self.inputs = inputs = checked_inputs(config, request, tell, for_model=True)
         if not inputs.reader.columns_source and config.current_setting.given is not None:
             config.require_values(fitting=True)
-        if summary:
-            summary.require_distinct(inputs.files)
-        self._plot = PlotFile[FitContent](request.plot_file, inputs.files) if request.plot_file else None
-        self.plan = Plan(inputs.reader, store, request.plot, request.resume, bool(self._plot))
+        self.plan = Plan(inputs.reader, store, request.plot, request.resume, bool(request.plot_file))
+        self._results: list[FitContent] = []  # for the summary and the plot
         self._revision = None
         if store:
             store.protect(inputs.files)
@@ -82,7 +70,7 @@ class FitRun:
         self.reported = _reported(config, inputs.conditions)
         self._jobs = map(self._protected, inputs.jobs) if inputs.is_stream else inputs.listed
         # A fit of several spectra waits for the end of a stream of paths, and reads all files first.
-        self.tasks: dict[int, Task] = {}
+        self.tasks: list[Task] = []
         self._unread: list[Outcome] = []
         self.grouping: Grouping | None = None
         wanted = [("--joint-by", name) for name in request.joint_by]
@@ -92,7 +80,7 @@ class FitRun:
         if self._is_joint:
             self._read_all()
         if wanted and self.tasks:
-            self.grouping = Grouping(list(self.tasks.values()), wanted, tell)
+            self.grouping = Grouping(self.tasks, wanted, tell)
 
     def _protected(self, job: Job) -> Job:
         if self.plan.store:
@@ -104,7 +92,7 @@ class FitRun:
         self.plan = replace(self.plan, reader=replace(self.plan.reader, jobs=jobs))
         for place, entry in enumerate(entry for job in jobs for entry in tasks_of(self.plan, job)):
             if isinstance(entry, Task):
-                self.tasks[place] = entry
+                self.tasks.append(replace(entry, place=place))
             else:
                 self._unread.append(replace(entry, place=place))
 
@@ -145,36 +133,29 @@ class FitRun:
 
     def _joint_outcomes(self, watcher: Watcher) -> Generator[Outcome, None, None]:
         yield from self._unread
-        request, grouping, places = self.request, self.grouping, list(self.tasks)
+        request, grouping, tasks = self.request, self.grouping, self.tasks
+
+        def progress(share: float) -> None:
+            watcher.advance(round(share * len(tasks)), len(tasks))
+
         if grouping and not request.joint_by:
             cells = list(map(labels_of, grouping.columns))
-            specimens: Sequence[str | None] = cells.pop() if request.specimen else [None] * len(places)
+            specimens: Sequence[str | None] = cells.pop() if request.specimen else [None] * len(tasks)
             labels = [
                 (specimen, tuple(column[i] for column in cells)) for i, specimen in enumerate(specimens)
             ]
-            yield from run_campaign(
-                self.plan,
-                self.tasks,
-                labels,
-                request.workers,
-                lambda share: watcher.advance(round(share * len(places)), len(places)),
-            )
+            yield from run_campaign(self.plan, tasks, labels, request.workers, progress)
             return
-        groups = [JointJob(self.tasks)] if self.tasks else []
+        groups = [JointJob(tasks)] if tasks else []
         if grouping:
-            groups = [
-                JointJob({places[i]: self.tasks[places[i]] for i in state}, grouping.label(state))
-                for state in grouping.states
-            ]
+            groups = [JointJob([tasks[i] for i in state], grouping.label(state)) for state in grouping.states]
         with closing(run_jobs(self.plan, groups, request.workers)) as by_group:
             yield from chain.from_iterable(by_group)
 
     def _show(self, result: FitContent, watcher: Watcher) -> None:
         watcher.show(result)
-        if self._summary:
-            self._summary.results.append(result)
-        if self._plot and result.points:
-            self._plot.items.append(result)
+        if self.request.summary_file or self.request.plot_file:
+            self._results.append(result)
 
     def _saved(self, outcome: Outcome, watcher: Watcher) -> FitContent:
         watcher.check_stop()
@@ -189,13 +170,15 @@ class FitRun:
         """Tell what was left over, skipped, written and failed, and write the summary and the plot."""
         self.inputs.conclude()
         self.saver.conclude()
-        if self._summary and self.saver.config_faults < self.saver.total:
-            self._summary.write(result.source for result in self._summary.results)
-            self._tell("note", f"The summary is {self._summary.path}.")
-        if self._plot:
+        if (path := self.request.summary_file) and self.saver.config_faults < self.saver.total:
+            write_summary(
+                path, summary_sheets(self._results), (one.source for one in self._results), self._tell
+            )
+        if path := self.request.plot_file:
             from eisfit.output.plots.spectra import overlay_figure
 
-            self._plot.write(lambda one: with_methods(one).plot(), overlay_figure, self._tell)
+            fitted = [result for result in self._results if result.points]
+            write_plots(path, fitted, lambda one: with_methods(one).plot(), overlay_figure, self._tell)
 
 
 def _reported(config: Config, conditions: Conditions | None) -> dict[str, Setting]:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from eisfit.base.notice import Tell
 from eisfit.base.staging import LockedFileError
-from eisfit.batch.job import Outcome, Tell
+from eisfit.batch.job import Outcome
 from eisfit.batch.revision import Revision
 from eisfit.results.content import FitContent
 from eisfit.results.origin import Origin
-from eisfit.results.replacing import ResultFiles
 from eisfit.results.store import ResultStore
 
 
@@ -34,55 +34,42 @@ class Saver:
         self.total = self.failed = self.resumed = self.written = self.config_faults = 0
         self._owners: dict[str, object] = {}  # of names, where no folder keeps track of them
         self._overlaps = Overlaps(tell)
-        self._files = (
-            ResultFiles(store.folder, ".json", store.origin_of, store.files_of, tell) if store else None
-        )
 
     def save(self, outcome: Outcome) -> FitContent:
         """The result under its final name; a failure if one of its files is locked. Raises OutputError."""
-        written = self.written
         try:
-            result = self._stored(outcome)
+            result, is_written = self._stored(outcome)
         except LockedFileError as error:
             fit = outcome.result
             reason = fit.message if fit.status != "ok" else f"{fit.label}: the new fit is not saved."
-            message = f"{reason} {error}"
-            result = FitContent(
-                fit.name, fit.source, "failed", message, conditions=fit.conditions, input=fit.input
-            )
+            result, is_written = FitContent(fit.name, fit.source, "failed", f"{reason} {error}"), False
+            result = replace(result, conditions=fit.conditions, input=fit.input)
         if self._revision:
-            self._revision.add(result, is_stored=outcome.resumed or self.written > written)
+            self._revision.add(result, is_stored=outcome.resumed or is_written)
         if result.status == "ok":
             origin = Origin.of_result(result)
             self._overlaps.add(origin, result.conditions)
-            if self._files:
-                self._files.remove_obsolete(result.name, origin)
+            if self.store:
+                self.store.remove_obsolete(result.name, origin)
         self.total += 1
+        self.written += is_written
         self.failed += result.status != "ok"
         self.resumed += outcome.resumed
         self.config_faults += outcome.config_at_fault
         return result
 
-    def _stored(self, outcome: Outcome) -> FitContent:
+    def _stored(self, outcome: Outcome) -> tuple[FitContent, bool]:
         result = outcome.result
         if outcome.resumed:
-            return result
-        if self.store is None or self._files is None or outcome.config_at_fault:
-            origin = Origin.of_result(result)
-            owner = (origin.path_id, origin.sheet)
-            names = origin.candidate_names(result.name, outcome.folder_name, lambda _: False)
-            return replace(
-                result, name=next(n for n in names if self._owners.setdefault(n.casefold(), owner) == owner)
-            )
-        name, written, replaced_damaged = self.store.save(
-            self._files, result, outcome.folder_name, outcome.companions
-        )
-        self.written += written
-        if not written:
-            self._tell("note", f"{result.source}: its earlier result, {name}.json, is kept, but out of date.")
-        if replaced_damaged:
-            self._tell("note", f"{result.source}: its result replaces {name}.json, which was damaged.")
-        return replace(result, name=name)
+            return result, False
+        if self.store and not outcome.config_at_fault:
+            name, is_written = self.store.save(result, outcome.folder_name, outcome.companions)
+            return replace(result, name=name), is_written
+        origin = Origin.of_result(result)
+        owner = (origin.path_id, origin.sheet)
+        names = origin.candidate_names(result.name, outcome.folder_name, lambda _: False)
+        name = next(name for name in names if self._owners.setdefault(name.casefold(), owner) == owner)
+        return replace(result, name=name), False
 
     def conclude(self) -> None:
         if self.resumed:

@@ -1,86 +1,65 @@
 """Run jobs here or on workers, as they arrive."""
 
-import queue
-import threading
-from collections import deque
-from collections.abc import Generator, Iterable
-from contextlib import closing
+import operator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import Any
 
+from eisfit.base.errors import FitError
 from eisfit.batch.fits import compile_if_cold
-from eisfit.batch.job import JointJob, Outcome, Plan, Work
-from eisfit.batch.pool import Pool, usable_cores
+from eisfit.batch.job import Job, JointJob, Outcome, Plan, Work, failure
+from eisfit.batch.pool import Backlog, Pool, usable_cores
 from eisfit.batch.runner import run_job
 
 # Waiting jobs from which workers repay their start-up. A plot takes ten times as long as a fit.
 WORTH_WORKERS, WORTH_WORKERS_WITH_PLOTS = 40, 6
 JOINT_EFFORT = 3  # single fits for each spectrum of a joint fit
-READ_AHEAD = 256
-MOST_WORKERS = 60  # Windows cannot wait on more pipes
-
-
-class _Backlog:
-    """The jobs that are waiting. A stream is read by a thread, so that results go out while it is silent."""
-
-    def __init__(self, jobs: Iterable[Work]) -> None:
-        self.waiting: deque[Work] = deque(jobs if isinstance(jobs, list) else ())
-        self.ended = isinstance(jobs, list)
-        self._arrivals: queue.Queue[Work | Exception | None] = queue.Queue(READ_AHEAD)
-        if not self.ended:
-            threading.Thread(target=self._read, args=(jobs,), daemon=True).start()
-
-    def _read(self, jobs: Iterable[Work]) -> None:
-        try:
-            for job in jobs:
-                self._arrivals.put(job)
-            self._arrivals.put(None)
-        except Exception as error:
-            self._arrivals.put(error)
-
-    @property
-    def effort(self) -> int:
-        """In single fits."""
-        return sum(
-            JOINT_EFFORT * len(job.members) if isinstance(job, JointJob) else 1 for job in self.waiting
-        )
-
-    def refill(self, *, wait: bool) -> None:
-        while not self.ended and len(self.waiting) < READ_AHEAD:
-            patient = wait and not self.waiting
-            try:
-                # With a timeout, because on Windows an endless wait ignores Ctrl-C.
-                arrival = self._arrivals.get(patient, 0.2)
-            except queue.Empty:
-                if patient:
-                    continue
-                return
-            if isinstance(arrival, Exception):
-                raise arrival
-            self.ended = arrival is None
-            self.waiting += [arrival] if arrival else []
+_KILLED = "worker was killed twice. Check the memory, or try --jobs 1."
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 def run_jobs(
     plan: Plan, jobs: Iterable[Work], workers: int | None
 ) -> Generator[Iterable[Outcome], None, None]:
     """The outcomes of each job, in order. Without `workers`, all cores are used once enough jobs wait."""
-    backlog = _Backlog(jobs)
+    backlog, size = Backlog(jobs), workers or usable_cores()
     enough = WORTH_WORKERS_WITH_PLOTS if plan.plot else WORTH_WORKERS
-    size = min(workers or usable_cores(), MOST_WORKERS)
     while True:
         backlog.refill(wait=True)
         if not backlog.waiting:
             return
-        if size > 1 and len(backlog.waiting) > 1 and (workers or backlog.effort >= enough):
+        if size > 1 and len(backlog.waiting) > 1 and (workers or _effort(backlog) >= enough):
             break
         yield run_job(plan, backlog.waiting.popleft())
     if not workers and backlog.ended:
-        size = min(size, 2 * backlog.effort // enough)
+        size = min(size, 2 * _effort(backlog) // enough)
     compile_if_cold()
-    with closing(Pool(plan, size)) as pool:
-        while backlog.waiting or not backlog.ended or not pool.is_empty:
-            backlog.refill(wait=pool.is_empty)
-            while backlog.waiting and pool.has_room:
-                pool.submit(backlog.waiting.popleft())
-            yield from pool.deliver()
-            if not (backlog.waiting and pool.has_room):
-                pool.collect()
+    with closing(Pool(size, partial(_outcomes, plan), _killed)) as pool:
+        yield from pool.map(backlog)
+
+
+def _effort(backlog: Backlog) -> int:
+    """In single fits."""
+    return sum(JOINT_EFFORT * len(job.members) if isinstance(job, JointJob) else 1 for job in backlog.waiting)
+
+
+def _outcomes(plan: Plan, job: Work) -> list[Outcome]:
+    return list(run_job(plan, job))
+
+
+def _killed(job: Work) -> list[Outcome]:
+    error = FitError(f"{job.source}: its {_KILLED}")
+    return [failure(job, error)] if isinstance(job, Job) else [failure(task, error) for task in job.members]
+
+
+@contextmanager
+def campaign_mapper(spectra: int, states: int, workers: int | None) -> Iterator[Mapper]:
+    """Like `map`, and on workers where they pay."""
+    size = min(workers or min(usable_cores(), JOINT_EFFORT * spectra // WORTH_WORKERS), states)
+    if size < 2:
+        yield map
+        return
+    compile_if_cold()
+    with closing(Pool(size, operator.call, lambda _: FitError(f"A {_KILLED}"))) as pool:
+        yield lambda function, items: pool.map(Backlog([partial(function, item) for item in items]))

@@ -1,5 +1,6 @@
-"""What a Windows console needs beyond Python's own calls. On other systems nothing here has an effect."""
+"""What a Windows console needs beyond Python's own calls."""
 
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,12 +23,14 @@ def console_code_pages() -> list[str]:
 
 
 @contextmanager
-def console_ignoring_ctrl_c() -> Iterator[None]:
-    """A child that starts meanwhile inherits this, whereas on Windows it does not inherit SIG_IGN."""
-    if system := _kernel32():
+def ctrl_c_ignored() -> Iterator[None]:
+    """A child inherits this, so that Ctrl-C during its start-up prints no traceback."""
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if system := _kernel32():  # there it does not inherit SIG_IGN
         system.SetConsoleCtrlHandler(None, True)
     try:
         yield
     finally:
         if system:
             system.SetConsoleCtrlHandler(None, False)
+        signal.signal(signal.SIGINT, before)

@@ -112,7 +112,7 @@ class Printer:
     def _start_table(self, first: FitContent) -> None:
         from eisfit.output.batch_table import BatchTable
 
-        jobs, spectra = self.jobs or [], [task.identity for task in self.run.tasks.values()]
+        jobs, spectra = self.jobs or [], [task.identity for task in self.run.tasks]
         names = [one.name for one in spectra] or [n for job in jobs for n in self._likely_names(job, first)]
         conditions = {
             heading: [condition_text(job.conditions.get(heading)) for job in jobs]

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,11 +91,47 @@ class PlottingCommand(click.Command):
         return super().parse_args(ctx, args)
 
 
-def require_inputs(spectra: Sequence[str], conditions: str | None, files_from: str | None) -> None:
-    if not (spectra or conditions or files_from):
+def batch_options(summary_help: str, plot_help: str) -> Decorator:
+    """Of `fit` and `drt`. With those of `PlottingCommand`, they are what `batch_request` takes."""
+    file, folder = click.Path(dir_okay=False, path_type=Path), click.Path(file_okay=False, path_type=Path)
+    option, one_plot = click.option, "With FILE (.png, .svg or .pdf) after it: one plot of all, there."
+    options = [
+        click.argument("spectra", metavar="SPECTRUM...", nargs=-1, type=click.Path(readable=False)),
+        option("--out", "folder", type=folder, metavar="DIR", help="For the results [eisfit-results]."),
+        option("--no-files", is_flag=True, help="Write no result files."),
+        format_option,
+        option("--summary", "summary_file", type=file, metavar="FILE", help=summary_help),
+        option("--plot", is_flag=True, help=f"{plot_help} {one_plot}"),
+        option(
+            "--conditions",
+            "conditions_file",
+            type=click.Path(),
+            metavar="TABLE",
+            help="Settings and labels for each file.",
+        ),
+        names_option,
+        option(
+            "--files-from",
+            type=click.Path(),
+            metavar="LIST",
+            help="Paths, one a line; - takes them as they come.",
+        ),
+        option("--verbose", is_flag=True, help="Print each spectrum's own warnings and notes."),
+    ]
+    return lambda command: reduce(lambda inner, add: add(inner), reversed(options), command)
+
+
+def batch_request(no_files: bool, **options: Any) -> dict[str, Any]:
+    """The fields of a `Request`."""
+    if no_files and (options["folder"] or options["plot"] or options.get("resume")):
+        listed = "--out, --plot and --resume" if "resume" in options else "--out and --plot"
+        raise click.UsageError(f"{listed} need result files. Leave out --no-files.")
+    sources = [*options["spectra"], options["files_from"], options["conditions_file"]]
+    if not any(sources):
         raise click.UsageError("Give a SPECTRUM, --conditions or --files-from.")
-    if [*spectra, files_from, conditions].count("-") > 1:
+    if sources.count("-") > 1:
         raise click.UsageError("Standard input can be read only once. Give - in one place.")
+    return options | {"folder": None if no_files else options["folder"] or Path("eisfit-results")}
 
 
 def split_assignment(option: str, text: str) -> tuple[str, str]:

@@ -4,19 +4,15 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from eisfit.base.errors import ConfigError
 from eisfit.base.journal import Journal
 from eisfit.base.paths import identities
-from eisfit.base.staging import (
-    LockedFileError,
-    claim,
-    replace_together,
-    require_writable,
-    staged,
-    uninterrupted,
-    writing,
-)
+from eisfit.base.staging import LockedFileError, require_writable, write_files, writing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
@@ -57,20 +53,21 @@ def write_atomically(target: Path, content: bytes, kind: str = "output") -> None
             target.write_bytes(content)  # a device or a pipe must not be replaced
             return
         _require_replaceable(target, kind)
-        target = Path(os.path.realpath(target))
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with uninterrupted(), staged(target.parent, content) as draft:
-            Journal(target.parent).add(kind, {target.name: content})
-            replace_together({target: draft})
+    target = Path(os.path.realpath(target))
+    Journal(target.parent).add(kind, {target.name: content})
+    write_files({target: content})
+
+
+def write_plot(target: Path, figure: "Figure") -> None:
+    from eisfit.output.plots.style import render  # loads matplotlib
+
+    write_atomically(target, render(figure, plot_format(target)))
 
 
 def write_new(target: Path, content: bytes) -> None:
     """Raise ConfigError rather than replace a file."""
-    with writing(target), uninterrupted():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with staged(target.parent, content) as draft:
-            if not claim(draft, target):
-                raise ConfigError(f"{target} exists already. Give another name, or edit that file.")
+    if not write_files({target: content}, is_new=True):
+        raise ConfigError(f"{target} exists already. Give another name, or edit that file.")
 
 
 def require_distinct(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.output.summary import SummaryColumn, columns_csv, typed_column
+from eisfit.output.summary import Sheets, SummaryColumn, typed_column
 from eisfit.output.tables import condition_headings, csv_lines
 from eisfit.spectra.drt.record import UNIT_NAMES, Drt
 
@@ -48,9 +48,7 @@ class PeakTable:
         self.heading += condition_headings(conditions, self.heading)
 
     def rows(self, record: Mapping[str, Any]) -> list[list[object]]:
-        numbered: list[tuple[int | None, Record]] = list(enumerate(record["peaks"], 1)) or [
-            (None, {"shares": {}})
-        ]
+        peaks = list(enumerate(record["peaks"], 1))
         return [
             [
                 *map(record.get, _IDENTITY),
@@ -61,20 +59,16 @@ class PeakTable:
                 *map(peak["shares"].get, self.parts),
                 *map(record["conditions"].get, self.conditions),
             ]
-            for number, peak in numbered
+            for number, peak in peaks or [(None, {"shares": {}})]
         ]
 
 
-def peaks_summary(table: PeakTable, records: Sequence[Record], as_workbook: bool) -> bytes:
-    """The file of `eisfit drt --summary`."""
+def peaks_sheets(table: PeakTable, records: Sequence[Record]) -> Sheets:
+    """For `eisfit drt --summary`."""
     rows = [row for record in records for row in table.rows(record)]
     own = len(table.heading) - len(table.conditions)
     columns = [SummaryColumn(name, "", [row[i] for row in rows]) for i, name in enumerate(table.heading)]
-    if not as_workbook:
-        return columns_csv(columns).encode()
-    from eisfit.output.workbook import workbook  # loads openpyxl
-
-    return workbook({"peaks": columns[:own] + [typed_column(one.name, one.cells) for one in columns[own:]]})
+    return {"peaks": columns[:own] + [typed_column(one.name, one.cells) for one in columns[own:]]}
 
 
 def gamma_csv(found: Drt) -> str:

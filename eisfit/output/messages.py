@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from eisfit.base.notice import Notice, first_few
+from eisfit.base.notice import Notice, Tell, first_few
 from eisfit.output.display import notable_defaults
 from eisfit.output.sections import is_excused
 from eisfit.results.content import NOT_TO_BE_USED, FitContent
@@ -135,14 +135,15 @@ class Failures:
         kind = message.replace(label, "", 1) if label in message else message.replace(source, "", 1)
         self._kinds.setdefault(kind, (message, []))[1].append(label)
 
+    def tell(self, tell: Tell) -> None:
+        for message in self.take():
+            tell(message.level, message.text)
+
     def take(self) -> list[Message]:
         kinds, self._kinds = self._kinds, {}
         return [
-            Message(
-                "error",
-                message + f" Likewise for {first_few(labels[1:], NAMED_SPECTRA)}." * (len(labels) > 1),
-            )
-            for message, labels in kinds.values()
+            Message("error", text + f" Likewise for {first_few(others, NAMED_SPECTRA)}." * bool(others))
+            for text, (_, *others) in kinds.values()
         ]
 
 

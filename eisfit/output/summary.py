@@ -18,6 +18,7 @@ from eisfit.results.operating import current_density
 if TYPE_CHECKING:
     import pandas
 
+STATES = "states"  # the sheet that should fit a screen
 DIGITS = 6  # of a spreadsheet's numbers; no value is known to more
 _BYTE_ORDER_MARK = "\ufeff"  # without it, Excel takes UTF-8 for the local code page
 # Text such as "007", "1e3" or a long serial number may be a label, and has to stay as typed.
@@ -34,6 +35,9 @@ class SummaryColumn:
     @property
     def heading(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+Sheets = dict[str, list[SummaryColumn]]  # by title; a CSV has only the last
 
 
 def summary_columns(results: Sequence[FitContent], *, bare_units: bool = False) -> list[SummaryColumn]:
@@ -169,6 +173,8 @@ def typed_column(name: str, cells: Iterable[object]) -> SummaryColumn:
     """Of the conditions table: numbers if all are, and else text."""
     texts = [condition_text(cell) for cell in cells]
     are_numbers = all(_PLAIN_NUMBER.fullmatch(text) for text in texts if text)
+    # Labels such as 1.1 and 1.10 would become one.
+    are_numbers = are_numbers and len({float(text) for text in texts if text}) == len(set(texts) - {""})
     return SummaryColumn(
         name, "", [(_number(text) if are_numbers else text) if text else None for text in texts]
     )
@@ -176,6 +182,10 @@ def typed_column(name: str, cells: Iterable[object]) -> SummaryColumn:
 
 def _number(text: str) -> float:
     return float(text) if "." in text else int(text)
+
+
+def summary_sheets(results: Sequence[FitContent]) -> Sheets:
+    return {STATES: state_columns(results), "summary": summary_columns(results)}
 
 
 def columns_csv(columns: list[SummaryColumn]) -> str:

@@ -1,7 +1,6 @@
 """Tables as the sheets of an Excel workbook."""
 
 import io
-from collections.abc import Mapping
 from copy import copy
 from typing import Any
 
@@ -9,7 +8,7 @@ import openpyxl
 from openpyxl.styles import DEFAULT_FONT, Alignment, Font, NamedStyle, PatternFill
 
 from eisfit.output.safe_text import printable
-from eisfit.output.summary import SummaryColumn
+from eisfit.output.summary import STATES, Sheets, SummaryColumn
 from eisfit.output.tables import INTERVAL_ENDINGS
 
 DOUBTFUL_FILL = "FFF1D0"  # as in the report
@@ -17,8 +16,7 @@ WIDEST_COLUMN, NARROWEST_COLUMN = 50, 11  # letters
 HEADING_HEIGHT = 78  # points: five lines
 
 
-def workbook(sheets: Mapping[str, list[SummaryColumn]], compact: str = "") -> bytes:
-    """`compact` is the title of a sheet that should fit a screen."""
+def workbook(sheets: Sheets) -> bytes:
     book = openpyxl.Workbook()
     book.remove(book.active)
     # By name, as openpyxl takes longer to look up a font or a fill than to write the cell.
@@ -31,7 +29,7 @@ def workbook(sheets: Mapping[str, list[SummaryColumn]], compact: str = "") -> by
     ):
         book.add_named_style(style)
     for title, columns in sheets.items():
-        _fill(book.create_sheet(title), columns, is_compact=title == compact)
+        _fill(book.create_sheet(title), columns, is_compact=title == STATES)
     target = io.BytesIO()
     book.save(target)
     return target.getvalue()

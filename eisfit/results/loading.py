@@ -15,8 +15,9 @@ from eisfit.base.errors import ConfigError, OutputError
 from eisfit.base.notice import first_few
 from eisfit.base.paths import natural_order
 from eisfit.results.content import FitContent, FittedPoints
+from eisfit.results.points_file import points_path, read_points
 from eisfit.results.standing import Standing, read_standings, require_one_of_each
-from eisfit.results.store import NotAResultError, points_path, read_points, read_result
+from eisfit.results.store import NotAResultError, read_result
 
 
 def load_content(path: str | os.PathLike[str]) -> FitContent:
@@ -41,7 +42,8 @@ def load_contents(folder: str | os.PathLike[str], problems: list[str] | None = N
         try:
             result = replace(read_result(path), name=path.stem)
             own, known = Standing.of(result), standings.get(path.stem)
-            standing = standings[path.stem] = known if known and known.is_same_fit(own) else own
+            standings[path.stem] = known if known and known.is_same_fit(own) else own
+            standing = standings[path.stem].as_noted(folder)
             if standing.outdated:
                 outdated[standing.outdated].append(path.name)
                 continue

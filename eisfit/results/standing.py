@@ -1,4 +1,8 @@
-"""Whether a stored result is still what the user last asked for. The folder's journal keeps that."""
+"""Whether a stored result is still what the user last asked for.
+
+The folder's journal keeps the table and the config of each. One that is not asked for gets a visible note
+beside it, since a copy of the folder may lack the hidden journal.
+"""
 
 import json
 import re
@@ -10,9 +14,12 @@ from typing import Self
 
 from eisfit.base.errors import ConfigError
 from eisfit.base.journal import Journal, checksum
+from eisfit.base.staging import write_files
+from eisfit.base.text import decode_text
 from eisfit.results.content import FitContent
 
-TOPIC = "standing"
+NOTE = ".outdated.txt"
+_TOPIC, _LEFT_OUT, _FAILED = "standing", "Left out: ", "Its refit failed: "
 # Columns that do not name the state: config keys, and what was measured with it.
 _NO_LABEL = re.compile(r"(?i:^[a-z]+\.\w|volt|^started$)|[(\[/]\s*m?[AV]\b")
 
@@ -45,6 +52,28 @@ class Standing:
     def is_same_fit(self, other: "Standing") -> bool:
         return (self.spectrum, self.settings) == (other.spectrum, other.settings)
 
+    def as_noted(self, folder: Path) -> Self:
+        if not (note := folder / f"{self.name}{NOTE}").exists():
+            return self
+        text = ""
+        with suppress(OSError):
+            text = decode_text(note.read_bytes()).partition("\n")[0]
+        if text.startswith(_FAILED):
+            return replace(self, failure=text.removeprefix(_FAILED))
+        return replace(self, outdated=text.removeprefix(_LEFT_OUT) or f"{note.name} lies beside it")
+
+    def store(self, journal: Journal) -> None:
+        """Raises OutputError."""
+        note = journal.folder / f"{self.name}{NOTE}"
+        if reason := (self.outdated and _LEFT_OUT + self.outdated) or (
+            self.failure and _FAILED + self.failure
+        ):
+            text = f"{reason}\nDelete this note to use {self.name}.json as it is.\n"
+            write_files({note: text.encode(errors="replace")})
+        elif note.exists():
+            write_files({note: None})
+        journal.append(_TOPIC, vars(replace(self, failure=None, outdated=None)))
+
     def applied_to(self, result: FitContent) -> FitContent:
         """In its present row of the table, and without its values if its refit failed."""
         given = result.input.changed(row=self.row) if self.row else result.input
@@ -55,9 +84,9 @@ class Standing:
 
 
 def read_standings(folder: Path) -> dict[str, Standing]:
-    """The latest of each name."""
+    """The journal's latest of each name, without its note."""
     found = {}
-    for content in Journal(folder).read(TOPIC):
+    for content in Journal(folder).read(_TOPIC):
         with suppress(TypeError, KeyError):
             found[content["name"]] = Standing(**content)
     return found

@@ -1,26 +1,23 @@
-"""A folder of results, which several runs may fill at once."""
+"""The fits in a folder: how they are read, and which name each new one takes."""
 
-import csv
 import hashlib
 import json
 import os
-from collections.abc import Callable, Hashable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from eisfit.base.errors import OutputError
-from eisfit.base.paths import canonical, identities
+from eisfit.base.paths import canonical, path_key
 from eisfit.base.staging import writing
-from eisfit.results.content import FitContent, FittedPoints
-from eisfit.results.damaged import Damaged, damaged_result
+from eisfit.results.content import FORMAT_VERSION, FitContent
+from eisfit.results.folder import ResultFolder, json_bytes
 from eisfit.results.origin import Origin
-from eisfit.results.points_file import parse_points
-from eisfit.results.replacing import ResultFiles
+from eisfit.results.points_file import POINTS, read_points
 
-PARAMETERS, POINTS, PLOT = ".parameters.csv", ".spectrum.csv", ".png"
-COMPANIONS = (PARAMETERS, POINTS, PLOT)
+PARAMETERS, PLOT = ".parameters.csv", ".png"
 DRT_TABLES = (".drt.csv", ".drt-peaks.csv", ".drt-residuals.csv")  # which `eisfit drt` puts beside them
 
 
@@ -48,47 +45,52 @@ def read_result(path: Path) -> FitContent:
         ) from None
 
 
-def points_path(json_path: Path) -> Path:
-    return json_path.with_name(json_path.stem + POINTS)
+@dataclass(frozen=True)
+class Damaged:
+    """What a JSON file that no longer opens still says of its input. A new fit of that may replace it."""
+
+    path_id: str | None
+    source: str | None
+    sheet: str | None = None
+
+    @property
+    def is_anonymous(self) -> bool:
+        return self.path_id is None and self.source is None
+
+    def is_of(self, result: FitContent) -> bool:
+        if self.sheet not in (None, result.input.get("sheet")):
+            return False
+        if self.path_id == result.input.path_id:
+            return True
+        # The path's hash changes when the whole working folder is moved; the relative path does not.
+        return self.source is not None and path_key(self.source) == path_key(result.source)
 
 
-def read_points(json_path: Path) -> FittedPoints:
-    path = points_path(json_path)
+def damaged_result(path: Path, companions: list[Path]) -> Damaged | None:
+    """For a file that does not open as a result. None if it never was one, or is that of a later release."""
     try:
-        return parse_points(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError, KeyError, csv.Error) as error:
-        raise OutputError(f"{path}: cannot be read ({error}). Fit that spectrum again.") from None
+        text = path.read_bytes().decode(errors="replace")
+    except OSError:
+        return None
+    version = re.search(r'"format_version":\s*(\d{1,9})', text)
+    was_result = int(version[1]) == FORMAT_VERSION if version else any(map(os.path.isfile, companions))
+    return Damaged(*(_text_of(key, text) for key in ("path_id", "source", "sheet"))) if was_result else None
 
 
-class Saved(NamedTuple):
-    name: str
-    written: bool
-    replaced_damaged: bool = False
+def _text_of(key: str, text: str) -> str | None:
+    with suppress(ValueError):
+        if found := re.search(rf'"{key}":\s*("(?:[^"\\\n]|\\.)*")', text):
+            return str(json.loads(found[1]))
+    return None
 
 
-@dataclass
-class ResultStore:
-    folder: Path
-    inputs: set[Hashable] = field(default_factory=set)  # the identities of those that lie in it
-
-    def protect(self, paths: Iterable[str]) -> None:
-        for path in map(canonical, paths):
-            with suppress(OSError, ValueError):  # a folder that is not there yet holds no input
-                if os.path.samefile(os.path.dirname(path), self.folder):
-                    self.inputs |= identities(path)
-
-    def _path(self, name: str, ending: str = ".json") -> Path:
-        return self.folder / f"{name}{ending}"
+class ResultStore(ResultFolder):
+    ENDINGS = (PARAMETERS, POINTS, PLOT, ".json")
 
     def origin_of(self, name: str) -> Origin | None:
         with suppress(OutputError):
-            return Origin.of_result(read_result(self._path(name)))
+            return Origin.of_result(read_result(self.path(name)))
         return None
-
-    def files_of(self, name: str) -> list[Path]:
-        """Without any that is an input of this run."""
-        paths = (self._path(name, ending) for ending in (*COMPANIONS, ".json"))
-        return [path for path in paths if not identities(path) & self.inputs]
 
     def _same_input(self, stored: FitContent, result: FitContent) -> bool:
         """The same file, or the same name and bytes where the results have moved with the working folder."""
@@ -106,20 +108,21 @@ class ResultStore:
         """The names that are free, or that hold this input's earlier result, with that result."""
         anonymous: list[tuple[str, Damaged]] = []
         origin = Origin.of_result(result)
-        for name in origin.candidate_names(result.name, folder_name, lambda name: self._path(name).exists()):
-            paths = [self._path(name, ending) for ending in (".json", *COMPANIONS)]
-            if self.inputs and any(identities(path) & self.inputs for path in paths):
+        for name in origin.candidate_names(result.name, folder_name, lambda name: self.path(name).exists()):
+            if any(self.is_input(name, ending) for ending in self.ENDINGS):
                 continue
-            if not any(map(os.path.lexists, paths)):
+            if not self.is_taken(name):
                 # Only now is it sure that this input has no result under a later name.
                 yield from anonymous
                 yield name, None
                 continue
             try:
-                if self._same_input(stored := read_result(paths[0]), result):
+                if self._same_input(stored := read_result(self.path(name)), result):
                     yield name, stored
             except OutputError:
-                damaged = damaged_result(paths[0], [self._path(name, PARAMETERS), self._path(name, POINTS)])
+                damaged = damaged_result(
+                    self.path(name), [self.path(name, PARAMETERS), self.path(name, POINTS)]
+                )
                 if damaged and damaged.is_of(result):
                     yield name, damaged
                 elif damaged and damaged.is_anonymous:
@@ -141,36 +144,34 @@ class ResultStore:
         if (old.sha256, old.settings_sha256) != (new.sha256, new.settings_sha256):
             return None
         with suppress(OSError, OutputError):
-            points = read_points(self._path(name))
+            points = read_points(self.path(name))
             # The parameters are the first file to be replaced, so they show a replacement that was cut short.
             is_whole = (
-                self._path(name, PARAMETERS).read_bytes() == parameters_of(stored).encode()
+                self.path(name, PARAMETERS).read_bytes() == parameters_of(stored).encode()
                 and points.used.sum() == stored.statistics.points
             )
-            if is_whole and (not with_plot or self._path(name, PLOT).is_file()):
+            if is_whole and (not with_plot or self.path(name, PLOT).is_file()):
                 moved = old.changed(path_id=new.path_id, row=new.row)
                 return replace(stored, name=name, points=points, input=moved)
         return None
 
-    def save(
-        self, files: ResultFiles, result: FitContent, folder_name: str, companions: dict[str, bytes]
-    ) -> Saved:
-        """A failure never replaces a fit. Raises as `ResultFiles.put` does."""
-        with writing(self._path(result.name)):
+    def save(self, result: FitContent, folder_name: str, companions: dict[str, bytes]) -> tuple[str, bool]:
+        """Its name, and whether it was written: a failure never replaces a fit. Raises as `put` does."""
+        with writing(self.path(result.name)):
             for name, stored in self._places(result, folder_name):
-                if (
-                    result.status != "ok"
-                    and stored
-                    and (isinstance(stored, Damaged) or stored.status == "ok")
-                ):
-                    return Saved(name, written=False)
+                is_damaged = isinstance(stored, Damaged)
+                earlier = stored if isinstance(stored, FitContent) else None
+                if result.status != "ok" and (is_damaged or (earlier and earlier.status == "ok")):
+                    self._tell(
+                        "note", f"{result.source}: its earlier result, {name}.json, is kept, but out of date."
+                    )
+                    return name, False
                 named = replace(result, name=name).to_dict()
-                contents: dict[Path, bytes | None] = {
-                    self._path(name, e): new for e, new in companions.items()
-                }
-                if isinstance(stored, Damaged) or (stored and stored.to_dict() != named):
-                    contents.setdefault(self._path(name, PLOT), None)  # it shows the earlier fit
-                contents[self._path(name)] = (json.dumps(named, indent=1, allow_nan=False) + "\n").encode()
-                if files.put(contents, is_new=stored is None):
+                contents: dict[str, bytes | None] = dict(companions)
+                if is_damaged or (earlier and earlier.to_dict() != named):
+                    contents.setdefault(PLOT, None)  # it shows the earlier fit
+                if self.put(name, {**contents, ".json": json_bytes(named)}, is_new=not stored):
                     break
-        return Saved(name, written=True, replaced_damaged=isinstance(stored, Damaged))
+        if is_damaged:
+            self._tell("note", f"{result.source}: its result replaces {name}.json, which was damaged.")
+        return name, True

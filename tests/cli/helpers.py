@@ -16,8 +16,13 @@ def stored(name, folder="eisfit-results"):
 
 
 def contents(folder):
+    """Without the journal and the notes on results that are out of date."""
     files = filter(Path.is_file, Path(folder).iterdir())
-    return {path.name: path.read_bytes() for path in files if path.name != ".eisfit-journal"}
+    return {
+        path.name: path.read_bytes()
+        for path in files
+        if not path.name.endswith((".eisfit-journal", ".outdated.txt"))
+    }
 
 
 def copies(*names):

@@ -116,3 +116,16 @@ def test_without_a_table_a_moved_file_has_one_result(run):
     os.rename("d", "e")
     run(*FIT, *QUICK, "e", "--set", "cell.area=70")
     assert [one.config["cell"]["area"] for one in eisfit.load_results("eisfit-results")] == [70]
+
+
+def test_a_copy_without_the_hidden_file_leaves_out_the_same_until_a_note_is_deleted(fit):
+    three = [TWO[0], (MIDDLE, 300, 0.765), TWO[1]]
+    fit("t.csv", three)
+    fit("t.csv", [TWO[0], (AGED, 1000, "lots")], "--resume")
+    shutil.copytree("r", "copy", ignore=shutil.ignore_patterns(".*"))
+    assert in_use("copy") == TWO[:1]
+    assert {path.name for path in Path("copy").glob("*.txt")} == {f"{n}.outdated.txt" for n in (MIDDLE, AGED)}
+    os.remove(f"copy/{MIDDLE}.outdated.txt")
+    assert in_use("copy") == three[:2]
+    fit("t.csv", three, "--resume")
+    assert not list(Path("r").glob("*.txt"))

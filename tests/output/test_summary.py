@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 
 import eisfit
-from eisfit.output.summary_file import SummaryFile
+from eisfit.batch.outputs import write_summary
+from eisfit.output.atomic import is_earlier_output
+from eisfit.output.summary import summary_sheets
 from tests.output.helpers import LOSSES, entry, made_up, made_up_state
 
 RESULTS = [
@@ -18,10 +20,8 @@ RESULTS = [
 
 
 def written(path, results=RESULTS):
-    summary = SummaryFile(path)
-    summary.results += results
-    summary.write()
-    assert summary.is_earlier_one
+    write_summary(path, summary_sheets(results), (), lambda *_: None)
+    assert is_earlier_output(path, "summary")
     return path
 
 
@@ -114,3 +114,9 @@ def test_the_workbook_opens_on_a_row_for_each_state(tmp_path):
         single["at_highest_current"],
     ) == (1, 92.1, None)
     assert failed["message"] == "No numbers." and not any("relaxation" in name for name in heading)
+
+
+def test_labels_that_are_equal_as_numbers_stay_apart(tmp_path):
+    results = [made_up(step, conditions={"step": step}) for step in ("1.1", "1.10")]
+    sheet = openpyxl.load_workbook(written(tmp_path / "s.xlsx", results))["summary"]
+    assert [cell.value for cell in sheet["D"]] == ["step", "1.1", "1.10"]

@@ -26,7 +26,7 @@ def batch(results, width):
     console = Console(file=io.StringIO(), width=width or 80)
     hours = {"hours": [one.conditions["hours"] for one in results]}
     names = [one.name for one in results]
-    table = BatchTable(console, eisfit.load_config(FIRST_CELL).reported, results[0], names, hours, width)
+    table = BatchTable(console, eisfit.load_config(FIRST_CELL).reported, results[0], names, hours, [], width)
     table.print_heading()
     for result in results:
         table.print_row(result)

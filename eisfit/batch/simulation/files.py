@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.batch.simulation.family import Family
-from eisfit.output.atomic import plot_format, require_distinct, write_atomically
+from eisfit.output.atomic import plot_format, require_distinct, write_atomically, write_plot
 from eisfit.output.tables import steady_state_csv
 
 if TYPE_CHECKING:
@@ -40,10 +40,9 @@ class SimulationFiles:
             write_atomically(self.table, family.spectra_csv(frequency_hz, spectra).encode())
         if plot := self.plot:
             from eisfit.output.plots.spectra import spectra_figure
-            from eisfit.output.plots.style import render
 
             curves = [(one.label, frequency_hz, z) for one, z in zip(family.variants, spectra, strict=True)]
-            write_atomically(plot, render(spectra_figure(curves, family.key), plot_format(plot)))
+            write_plot(plot, spectra_figure(curves, family.key))
 
     def write_steady_states(
         self, family: Family, currents: list[float] | None, hold: "Hold | None"
@@ -63,8 +62,6 @@ class SimulationFiles:
             notes += [] if state.is_absolute else [NO_LEVEL.format(lost)]
         if plot := self.steady_state_plot:
             from eisfit.output.plots.steady_state import steady_state_figure
-            from eisfit.output.plots.style import render
 
-            figure = steady_state_figure(steady_state(first.config, first.basis))
-            write_atomically(plot, render(figure, plot_format(plot)))
+            write_plot(plot, steady_state_figure(steady_state(first.config, first.basis)))
         return notes

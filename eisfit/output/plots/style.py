@@ -1,7 +1,7 @@
 """The look of every figure, whatever the user's matplotlibrc says, and its bytes."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -51,6 +51,16 @@ def render(figure: Figure, file_format: str, dpi: int = PRINT_DPI) -> bytes:
     target = io.BytesIO()
     with house_style():
         figure.savefig(target, format=file_format, dpi=dpi, metadata=_WITHOUT_DATE[file_format])
+    return target.getvalue()
+
+
+def render_pages(figures: Iterable[Figure]) -> bytes:
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    target = io.BytesIO()
+    with house_style(), PdfPages(target, metadata=_WITHOUT_DATE["pdf"]) as pages:
+        for figure in figures:
+            pages.savefig(figure)
     return target.getvalue()
 
 

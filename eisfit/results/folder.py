@@ -1,71 +1,74 @@
-"""Put the files of a fit or a DRT in place of earlier ones, without losing anything that a user made."""
+"""A folder of fits or DRTs, which several runs may fill at once without losing anything that a user made."""
 
+import json
 import os
+from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from eisfit.base.journal import Journal, checksum
-from eisfit.base.staging import (
-    LockedFileError,
-    claim,
-    replace_together,
-    require_writable,
-    staged,
-    uninterrupted,
-    writing,
-)
+from eisfit.base.notice import Tell
+from eisfit.base.paths import canonical, identities
+from eisfit.base.staging import LockedFileError, require_writable, write_files, writing
 from eisfit.results.content import result_name
 from eisfit.results.origin import Origin, file_stem
 
 KEPT = "replaced"  # the subfolder for copies of files that may or may not have been changed
 
 
-class ResultFiles:
-    """`origin_of` reads the result of a name, or gives None. `files_of` lists its files, the JSON last."""
+def json_bytes(record: object) -> bytes:
+    return (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()
 
-    def __init__(
-        self,
-        folder: Path,
-        ending: str,
-        origin_of: Callable[[str], Origin | None],
-        files_of: Callable[[str], list[Path]],
-        tell: Callable[[str, str], None],
-    ) -> None:
-        self.folder, self._origin_of, self._files_of, self._tell = folder, origin_of, files_of, tell
+
+class ResultFolder(ABC):
+    ENDINGS: tuple[str, ...]  # of the files of one result, the JSON last
+
+    def __init__(self, folder: Path, tell: Tell) -> None:
+        self.folder, self._tell = folder, tell
         self._journal, self._has_kept = Journal(folder), False
+        self._inputs: set[Hashable] = set()  # the identities of those that lie in it
         # One listing, and each JSON read only when it matters, or a batch would take quadratic time.
         self._unread: list[str] = []
         self._by_path: dict[str, dict[str, Origin]] = {}
         with suppress(OSError):
+            ending = self.ENDINGS[-1]
             self._unread = sorted(
                 file[: -len(ending)] for file in os.listdir(folder) if file.endswith(ending)
             )
 
-    def put(self, contents: Mapping[Path, bytes | None], *, is_new: bool = False) -> bool:
-        """All files or none, the JSON last; None removes one. False if another run took a new name first.
+    def __getstate__(self) -> dict[str, object]:
+        """Workers only read."""
+        return {"folder": self.folder, "_inputs": self._inputs}
 
-        Raises LockedFileError if one of them is in the way, and OutputError if the folder takes none.
-        """
-        *_, record = contents
-        with writing(record), uninterrupted(), ExitStack() as stack:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            drafts = {
-                path: None if content is None else stack.enter_context(staged(self.folder, content))
-                for path, content in (contents.items() if is_new else self._cleared(contents))
-            }
-            self._journal.add("result", {path.name: data for path, data in contents.items() if data})
-            if is_new and (draft := drafts.pop(record)):
-                if not claim(draft, record):
-                    return False
-                undo = stack.enter_context(ExitStack())
-                undo.callback(record.unlink)
-                replace_together(drafts)
-                undo.pop_all()
-            else:
-                replace_together(drafts)
-        return True
+    @abstractmethod
+    def origin_of(self, name: str) -> Origin | None:
+        """None unless a result of that name can be read."""
+
+    def path(self, name: str, ending: str = "") -> Path:
+        return self.folder / f"{name}{ending or self.ENDINGS[-1]}"
+
+    def protect(self, inputs: Iterable[str]) -> None:
+        for path in map(canonical, inputs):
+            with suppress(OSError, ValueError):  # a folder that is not there yet holds no input
+                if os.path.samefile(os.path.dirname(path), self.folder):
+                    self._inputs |= identities(path)
+
+    def is_taken(self, name: str) -> bool:
+        return any(os.path.lexists(self.path(name, ending)) for ending in self.ENDINGS)
+
+    def is_input(self, name: str, ending: str) -> bool:
+        return bool(self._inputs and identities(self.path(name, ending)) & self._inputs)
+
+    def put(self, name: str, contents: Mapping[str, bytes | None], *, is_new: bool = False) -> bool:
+        """As `write_files`, by ending and the JSON last. Raises LockedFileError if one is in the way."""
+        files = {self.path(name, ending): content for ending, content in contents.items()}
+        if not is_new:
+            with writing(self.path(name)):
+                files = dict(self._cleared(files))
+        self._journal.add("result", {path.name: content for path, content in files.items() if content})
+        return write_files(files, is_new=is_new)
 
     def _cleared(self, contents: Mapping[Path, bytes | None]) -> Iterator[tuple[Path, bytes | None]]:
         """What may go ahead. A file that the user changed stays, or is copied if that cannot be told."""
@@ -88,9 +91,7 @@ class ResultFiles:
 
     def _keep(self, name: str, content: bytes) -> None:
         folder = self.folder / KEPT
-        folder.mkdir(exist_ok=True)
-        with staged(folder, content) as draft:
-            claim(draft, folder / f"{checksum(content)[:8]}-{name}")
+        write_files({folder / f"{checksum(content)[:8]}-{name}": content}, is_new=True)
         if not self._has_kept:
             self._tell("note", f"{folder} keeps a copy of each replaced file that may have been edited.")
         self._has_kept = True
@@ -100,7 +101,7 @@ class ResultFiles:
         stem = file_stem(result_name(origin.source))
         start = bisect_left(self._unread, stem)
         while start < len(self._unread) and self._unread[start].startswith(stem):
-            if stored := self._origin_of(other := self._unread.pop(start)):
+            if stored := self.origin_of(other := self._unread.pop(start)):
                 self._by_path.setdefault(stored.path_id, {})[other] = stored
         known = self._by_path.setdefault(origin.path_id, {})
         known[name] = origin
@@ -111,9 +112,11 @@ class ResultFiles:
         ]
         for other in sorted(obsolete):
             del known[other]
-            if (stored := self._origin_of(other)) and origin.supersedes(stored):  # another run may be at work
+            if (stored := self.origin_of(other)) and origin.supersedes(stored):  # another run may be at work
                 try:
-                    self.put(dict.fromkeys(self._files_of(other)))
+                    self.put(
+                        other, {ending: None for ending in self.ENDINGS if not self.is_input(other, ending)}
+                    )
                     self._tell("note", f"{origin.source}: removed its earlier result {other}, now obsolete.")
                 except LockedFileError as error:
                     message = f"{origin.source}: its earlier result {other} is obsolete, but stays. {error}"
