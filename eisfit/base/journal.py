@@ -6,8 +6,10 @@ It is only appended to, a line of JSON at a time, so that several runs can share
 import hashlib
 import json
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +28,7 @@ class Journal:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._path = folder, folder / JOURNAL
-        self._files: set[tuple[str, ...]] = set()  # the kind, the name and the checksum of each
+        self._checksums: dict[tuple[str, str], set[str]] = defaultdict(set)  # by kind and name
         self._offset = 0  # bytes that have been read
 
     def read(self, topic: str) -> Iterator[Any]:
@@ -55,15 +57,16 @@ class Journal:
             mode = self._path.stat().st_mode
             self._path.chmod(mode | ((mode & 0o044) >> 1 & self.folder.stat().st_mode))
 
-    def has(self, kind: str, name: str, content: bytes) -> bool:
-        """eisfit wrote exactly this under that name."""
-        key = (kind, comparable(name), checksum(content))
-        if key not in self._files:
-            self._files.update(tuple(file) for files in self.read("files") for file in files)
-        return key in self._files
+    def checksums(self, kind: str, name: str) -> set[str]:
+        """Of all that eisfit wrote under that name."""
+        for its_kind, its_name, its_checksum in chain.from_iterable(self.read("files")):
+            self._checksums[its_kind, its_name].add(its_checksum)
+        return self._checksums[kind, comparable(name)]
 
     def add(self, kind: str, contents: Mapping[str, bytes]) -> None:
         """Before the files are put in place, so that a kill in between leaves none unknown."""
-        new = {name: content for name, content in contents.items() if not self.has(kind, name, content)}
-        if new:
-            self.append("files", [(kind, comparable(name), checksum(data)) for name, data in new.items()])
+        sums = {name: checksum(content) for name, content in contents.items()}
+        if new := [
+            (kind, comparable(n), one) for n, one in sums.items() if one not in self.checksums(kind, n)
+        ]:
+            self.append("files", new)

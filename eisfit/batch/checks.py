@@ -43,7 +43,7 @@ class CheckRun:
         """For each sweep: how to name it in a message, its row, and what the reader had to say."""
         told: set[tuple[str, Notice]] = set()
         for one in self._inputs.analysed(check):
-            row = dict.fromkeys(COLUMNS) | one.identity | {"ranges": []}
+            row: Row = dict.fromkeys(COLUMNS) | one.identity | {"ranges": []}
             if found := one.found:
                 row |= _findings(found)
                 self._grades[found.grade] += 1

@@ -102,7 +102,7 @@ def _model_parts() -> Sequence[str]:
 
 
 def _record(one: Analysed[Drt], found: Drt | None) -> Record:
-    record = one.identity | {"sweep": one.origin.sweep}
+    record = one.identity | {"sweep": one.origin.sweep, "sha256": one.origin.sha256}
     record |= drt_record(found) if found else {"peaks": [], "warnings": []}
     record |= {"conditions": one.job.conditions, "path_id": one.job.path_id, "version": __version__}
     return record | one.origin.sheet_keys

@@ -77,7 +77,7 @@ class DrtFiles(ResultFolder):
         stored = self._stored(name) or {}
         source, path_id, sweep = (stored.get(key) for key in ("source", "path_id", "sweep"))
         if isinstance(source, str) and isinstance(path_id, str) and isinstance(sweep, int):
-            return Origin(source, path_id, sweep, sheet=stored.get("sheet"))
+            return Origin(source, path_id, sweep, sheet=stored.get("sheet"), sha256=stored.get("sha256"))
         return None
 
     def _free_name(self, job: Job, origin: Origin, wanted: str) -> str:
@@ -85,7 +85,7 @@ class DrtFiles(ResultFolder):
 
         def is_ours(name: str) -> bool:
             if earlier := self.origin_of(name):
-                return earlier.path_id == origin.path_id and origin.is_in_place_of(earlier)
+                return self.is_same_input(origin, earlier)
             return not self.is_taken(name)
 
         return next(filter(is_ours, origin.candidate_names(wanted, job.folder_name, self.is_taken)))

@@ -54,15 +54,7 @@ class Analysed(Generic[Found]):
 class Inputs:
     """Raises ConfigError, and `for_model` also where a spectrum would be fitted at the wrong conditions."""
 
-    def __init__(
-        self,
-        config: Config,
-        selection: Selection,
-        tell: Tell,
-        *,
-        for_model: bool,
-        outputs: Sequence[str] = (),
-    ) -> None:
+    def __init__(self, config: Config, selection: Selection, tell: Tell, *, for_model: bool) -> None:
         self._config, self._selection, self._tell, self._for_model = config, selection, tell, for_model
         table = selection.conditions_file
         self.conditions = conditions = Conditions(table, config.read_options.encoding) if table else None
@@ -77,7 +69,7 @@ class Inputs:
         self.other_files = [path for path in (config.source, table, selection.files_from) if path]
         source = " and ".join(filter(None, [table, "--names" if names else None])) or None
         self.reader = Reader(config.source, without_names(config).tree, source, None)
-        found = self._found([*self.other_files, *outputs])
+        found = self._found()
         self.is_stream = selection.files_from == STDIN
         self.listed = [] if self.is_stream else self._completed(list(found))
         self.jobs: Iterable[Job] = map(self._arrived, found) if self.is_stream else self.listed
@@ -116,12 +108,12 @@ class Inputs:
             source = self.conditions.source
             self._tell("warning", f"{source}: no file was given for the rows of {first_few(unused, 5)}.")
 
-    def _found(self, not_spectra: list[str]) -> Iterator[Job]:
+    def _found(self) -> Iterator[Job]:
         conditions, spectra, files_from = self.conditions, self._selection.spectra, self._selection.files_from
         if conditions and not spectra and not files_from:
             return iter(conditions.all_jobs())
         depth = self._names.depth if self._names else 0
-        named = expand(spectra, not_spectra, self._tell, self._config.read_options, depth)
+        named = expand(spectra, self.other_files, self._tell, self._config.read_options, depth)
         paths = chain(named, listed_paths(files_from) if files_from else ())
         if not conditions:
             return map(Job, paths)
@@ -162,10 +154,8 @@ class Inputs:
             return job
         try:
             config = self.reader.config_of(job)
-            if (
-                config.current_setting.given is None
-                and (recorded := self.reader.recorded_by(job)) is not None
-            ):
+            recorded = self.reader.recorded_by(job) if config.current_setting.given is None else None
+            if recorded is not None:
                 config = with_overrides(config, {CURRENT_DENSITY: f"{recorded!r} A/cm2"})
         except ConfigError:
             return job  # its own outcome will say so
@@ -195,9 +185,8 @@ class Inputs:
             alike.setdefault(tuple(map(job.conditions.get, labels)), []).append(job)
         for group in alike.values():
             with_one = [job for job in group if name_guess.has_current(job.source)]
-            if name_guess.differ_in_current([job.source for job in with_one]) and not self._record_theirs(
-                with_one
-            ):
+            differ = name_guess.differ_in_current([job.source for job in with_one])
+            if differ and not self._record_theirs(with_one):
                 raise name_guess.currents_error(paths, self._config)
 
     def _record_theirs(self, jobs: list[Job]) -> bool:

@@ -2,13 +2,16 @@
 
 import glob
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import filterfalse
+from functools import cache
+from pathlib import Path
 
 from eisfit.base.errors import ConfigError, SpectrumError
+from eisfit.base.journal import Journal
 from eisfit.base.notice import Tell, first_few
 from eisfit.base.paths import canonical, natural_order, path_key
+from eisfit.output.atomic import is_earlier_output
 from eisfit.results.points_file import POINTS
 from eisfit.results.standing import NOTE
 from eisfit.results.store import DRT_TABLES, PARAMETERS
@@ -18,6 +21,7 @@ from eisfit.spectra.read.reader import parse_sweeps
 from eisfit.spectra.read.records import parse_records
 from eisfit.spectra.read.source import STDIN, read_bytes
 
+Filter = Callable[[str], bool]
 HEADING_WITHIN = 65_536  # bytes from the start of a text file
 OWN_TABLES = (PARAMETERS, POINTS, NOTE, *DRT_TABLES)
 # In a folder, these are known not to be spectra. Anything else is tried, as content decides the format.
@@ -40,28 +44,32 @@ def expand(
     Windows shells leave patterns to the program. A file whose own name looks like one is taken as it is.
     A folder is searched to the `depth` below its top.
     """
-    known = set(map(path_key, not_spectra))
+    known, journal_of = set(map(path_key, not_spectra)), cache(Journal)
+
+    def is_summary(path: str) -> bool:
+        return is_earlier_output(Path(path), "summary", journal_of)
+
+    def is_known(path: str) -> bool:
+        return path_key(path) in known or is_office_lock(path) or is_summary(path)
+
     given = list(arguments)
     paths: dict[str, str] = {}
-    # Where the shell expands a pattern, lock files arrive among the arguments.
-    for argument in list(filterfalse(is_office_lock, given)) or given:
+    # Where the shell expands a pattern, these arrive among the arguments.
+    for argument in [path for path in given if not (is_office_lock(path) or is_summary(path))] or given:
         is_literal = argument == STDIN or "\0" in argument or os.path.lexists(argument)
-        matches = [] if is_literal else _matches(argument, known)
+        matches = [] if is_literal else _matches(argument, is_known)
         spectra = [path for path in matches if not _is_conditions_table(path, options)] or matches
         _tell_passed_over(argument, set(matches) - set(spectra), tell)
         for path in spectra or [argument]:
-            for file in _in_folder(path, known, tell, options, depth) if os.path.isdir(path) else [path]:
+            for file in _in_folder(path, is_known, tell, options, depth) if os.path.isdir(path) else [path]:
                 paths.setdefault(canonical(file), file)
     return list(paths.values())
 
 
-def _matches(pattern: str, known: set[str]) -> list[str]:
+def _matches(pattern: str, is_known: Filter) -> list[str]:
     """The files that match, or else the folders. Brackets are part of a name, as in "MEA [2]"."""
-    matches = [
-        path
-        for path in glob.glob(pattern.replace("[", "[[]"), recursive=True)
-        if not (path_key(path) in known or path.endswith(OWN_TABLES) or is_office_lock(path))
-    ]
+    found = glob.glob(pattern.replace("[", "[[]"), recursive=True)
+    matches = [path for path in found if not (path.endswith(OWN_TABLES) or is_known(path))]
     return sorted(list(filter(os.path.isfile, matches)) or matches, key=natural_order)
 
 
@@ -71,13 +79,13 @@ def _entries(folder: str, depth: int) -> Iterator[str]:
     except OSError as error:
         raise ConfigError(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.") from None
     for name in names:
-        if not (name.startswith(".") or is_office_lock(name)):
+        if not name.startswith("."):
             path = os.path.join(folder, name)
             yield from _entries(path, depth - 1) if depth and os.path.isdir(path) else [path]
 
 
-def _in_folder(folder: str, known: set[str], tell: Tell, options: ReadOptions, depth: int) -> list[str]:
-    paths = [path for path in _entries(folder, depth) if path_key(path) not in known]
+def _in_folder(folder: str, is_known: Filter, tell: Tell, options: ReadOptions, depth: int) -> list[str]:
+    paths = [path for path in _entries(folder, depth) if not is_known(path)]
     files = [path for path in paths if os.path.isfile(path) and not path.lower().endswith(NOT_SPECTRA)]
     files = [path for path in files if not _is_conditions_table(path, options)]
     if not files:

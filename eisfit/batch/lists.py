@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from pathlib import Path
 
 from eisfit.base.errors import ConfigError
 from eisfit.base.paths import with_home
@@ -22,8 +23,7 @@ def listed_paths(source: str) -> Iterable[str]:
 
 def _paths_in_file(source: str) -> list[str]:
     try:
-        with open(source, "rb") as file:
-            raw = file.read()
+        raw = Path(source).read_bytes()
     except OSError as error:
         raise ConfigError(f"{source}: {error.strerror}. Give --files-from a list of paths, or -.") from None
     if (decoded := decode(raw)).guessed_page:

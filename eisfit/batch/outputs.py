@@ -11,7 +11,6 @@ from eisfit.base.notice import Tell
 from eisfit.batch.gather import Inputs, Selection
 from eisfit.config.settings import Config
 from eisfit.output.atomic import (
-    is_earlier_output,
     plot_format,
     require_distinct,
     write_atomically,
@@ -44,9 +43,7 @@ def checked_inputs(config: Config, request: Request, tell: Tell, *, for_model: b
         raise ConfigError(
             f"--summary {summary}: the ending sets the format. Use {' or '.join(SUMMARY_ENDINGS)}."
         )
-    # A pattern or a folder of spectra does not mean an earlier summary.
-    outputs = [str(summary)] if summary and is_earlier_output(summary, "summary") else []
-    inputs = Inputs(config, request, tell, for_model=for_model, outputs=outputs)
+    inputs = Inputs(config, request, tell, for_model=for_model)
     try:
         require_distinct([summary], inputs.files, "summary")
     except ConfigError as error:

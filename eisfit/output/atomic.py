@@ -1,13 +1,13 @@
 """The files that a command is told to write: each whole or absent, and none in place of a user's file."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eisfit.base.errors import ConfigError
-from eisfit.base.journal import Journal
+from eisfit.base.journal import Journal, checksum
 from eisfit.base.paths import identities
 from eisfit.base.staging import LockedFileError, require_writable, write_files, writing
 
@@ -24,11 +24,12 @@ def plot_format(target: Path) -> str:
     return target.suffix[1:].lower()
 
 
-def is_earlier_output(target: Path, kind: str) -> bool:
+def is_earlier_output(target: Path, kind: str, journal_of: Callable[[Path], Journal] = Journal) -> bool:
     """eisfit wrote it as this kind of output, and nobody has changed it since."""
-    target = Path(os.path.realpath(target))
-    with suppress(OSError):
-        return target.is_file() and Journal(target.parent).has(kind, target.name, target.read_bytes())
+    with suppress(OSError, ValueError):
+        target = Path(os.path.realpath(target))
+        written = journal_of(target.parent).checksums(kind, target.name)
+        return bool(written) and target.is_file() and checksum(target.read_bytes()) in written
     return False
 
 

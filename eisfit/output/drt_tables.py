@@ -48,7 +48,7 @@ class PeakTable:
         self.heading += condition_headings(conditions, self.heading)
 
     def rows(self, record: Mapping[str, Any]) -> list[list[object]]:
-        peaks = list(enumerate(record["peaks"], 1))
+        peaks: list[tuple[int | None, Record]] = list(enumerate(record["peaks"], 1))
         return [
             [
                 *map(record.get, _IDENTITY),

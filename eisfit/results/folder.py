@@ -61,6 +61,12 @@ class ResultFolder(ABC):
     def is_input(self, name: str, ending: str) -> bool:
         return bool(self._inputs and identities(self.path(name, ending)) & self._inputs)
 
+    def is_same_input(self, new: Origin, old: Origin) -> bool:
+        """The same file, or the same name and bytes where the results have moved with the working folder."""
+        alike = old.sha256 is not None and (old.source, old.sha256) == (new.source, new.sha256)
+        has_moved = alike and Path(canonical(self.folder)).is_relative_to(canonical(os.curdir))
+        return new.is_in_place_of(old) and (old.path_id == new.path_id or has_moved)
+
     def put(self, name: str, contents: Mapping[str, bytes | None], *, is_new: bool = False) -> bool:
         """As `write_files`, by ending and the JSON last. Raises LockedFileError if one is in the way."""
         files = {self.path(name, ending): content for ending, content in contents.items()}
@@ -73,7 +79,9 @@ class ResultFolder(ABC):
     def _cleared(self, contents: Mapping[Path, bytes | None]) -> Iterator[tuple[Path, bytes | None]]:
         """What may go ahead. A file that the user changed stays, or is copied if that cannot be told."""
         old = {path: path.read_bytes() for path in contents if path.is_file()}
-        unknown = {path for path, data in old.items() if not self._journal.has("result", path.name, data)}
+        unknown = {
+            p for p, data in old.items() if checksum(data) not in self._journal.checksums("result", p.name)
+        }
         *_, record = contents
         for path, content in contents.items():
             require_writable(path)

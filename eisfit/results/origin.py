@@ -22,20 +22,20 @@ class Origin:
     sweeps: int = 1
     sheet: str | None = None
     sheets: tuple[str, ...] = ()  # the titles of all in the workbook
+    sha256: str | None = None  # of the file
     sheet_setting: object = None  # `data.sheet`, which is all that a result without `sheet` tells
 
     @classmethod
     def of_spectrum(cls, spectrum: Spectrum, path_id: str = "") -> "Origin":
-        return cls(
-            spectrum.source, path_id, spectrum.sweep, spectrum.sweep_count, spectrum.sheet, spectrum.sheets
-        )
+        place = spectrum.sweep, spectrum.sweep_count, spectrum.sheet, spectrum.sheets
+        return cls(spectrum.source, path_id, *place, spectrum.sha256)
 
     @classmethod
     def of_result(cls, result: FitContent) -> "Origin":
         given = result.input
-        sheet, sheets = given.sheet, tuple(given.sheets or ())
+        place = given.sweep, given.sweeps, given.sheet, tuple(given.sheets or ())
         setting = (result.config or {}).get("data", {}).get("sheet")
-        return cls(result.source, given.path_id, given.sweep, given.sweeps, sheet, sheets, setting)
+        return cls(result.source, given.path_id, *place, given.sha256, setting)
 
     @property
     def sheet_keys(self) -> dict[str, Any]:

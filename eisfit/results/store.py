@@ -92,16 +92,6 @@ class ResultStore(ResultFolder):
             return Origin.of_result(read_result(self.path(name)))
         return None
 
-    def _same_input(self, stored: FitContent, result: FitContent) -> bool:
-        """The same file, or the same name and bytes where the results have moved with the working folder."""
-        old, new = stored.input, result.input
-        if not Origin.of_result(result).is_in_place_of(Origin.of_result(stored)):
-            return False
-        if old.path_id == new.path_id:
-            return True
-        alike = old.sha256 is not None and (stored.source, old.sha256) == (result.source, new.sha256)
-        return alike and Path(canonical(self.folder)).is_relative_to(canonical(os.curdir))
-
     def _places(
         self, result: FitContent, folder_name: str
     ) -> Iterator[tuple[str, FitContent | Damaged | None]]:
@@ -117,7 +107,7 @@ class ResultStore(ResultFolder):
                 yield name, None
                 continue
             try:
-                if self._same_input(stored := read_result(self.path(name)), result):
+                if self.is_same_input(origin, Origin.of_result(stored := read_result(self.path(name)))):
                     yield name, stored
             except OutputError:
                 damaged = damaged_result(

@@ -125,3 +125,17 @@ def test_a_result_that_no_journal_knows_is_copied_before_it_is_replaced(run):
     assert run(*FIT, "a.csv", "--set", "fit.confidence=0.9").exit_code == 0
     assert set(contents(RESULTS)) == {"a.json", "a.parameters.csv", "a.spectrum.csv"}
     assert {earlier, b"my remarks"} <= set(contents(RESULTS / "replaced").values())
+
+
+def test_no_earlier_summary_is_taken_for_a_spectrum(run):
+    run("drt", "a.csv", "--no-files", "--summary", "peaks.csv")
+    for spectra in (["."], ["*.csv"], ["a.csv", "peaks.csv", "summary.csv"]):
+        done = run(*FIT, *spectra, "--no-files", "--summary", "summary.csv", "--format", "jsonl")
+        assert (done.exit_code, done.stdout.count("\n")) == (0, 1)
+
+
+def test_relaxation_times_follow_a_folder_that_is_moved(run, lab, monkeypatch, tmp_path_factory):
+    run("drt", "a.csv")
+    before = set(contents(RESULTS))
+    monkeypatch.chdir(shutil.copytree(lab, tmp_path_factory.mktemp("elsewhere") / "lab"))
+    assert (run("drt", "a.csv").exit_code, set(contents(RESULTS))) == (0, before)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from eisfit.spectra.check.causality import causal_sign
+from eisfit.spectra.read.checks.plausibility import causal_sign
 from tests.spectra import synthetic
 from tests.spectra.synthetic import F, Z, assert_spectrum, codes, read, table, two_arcs, with_noise
 

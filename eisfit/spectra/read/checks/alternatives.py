@@ -8,7 +8,13 @@ import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats
 from eisfit.spectra.read.cells.numbers import rough_value
-from eisfit.spectra.read.checks.plausibility import FAR_FROM_CAUSAL, MIN_POINTS, causal_misfit, not_measured
+from eisfit.spectra.read.checks.plausibility import (
+    FAR_FROM_CAUSAL,
+    MIN_POINTS,
+    RESOLUTION,
+    causal_misfit,
+    not_measured,
+)
 from eisfit.spectra.read.columns.layouts import PAIRS, Column, Layout, number_columns
 from eisfit.spectra.read.sweeps.splitting import longest_sweep
 from eisfit.spectra.read.tables.finding import Table
@@ -18,7 +24,6 @@ _MAX_COLUMNS = 12  # the search takes time with their square
 _MAX_ROWS = 1000
 _CLEARLY_CAUSAL = FAR_FROM_CAUSAL / 2  # misfit with the noise included
 _RIVAL_RATIO = 3  # a pair whose misfit is within this factor of the best is as good
-_RESOLUTION = 2e-3  # misfits below this count as equal
 _SAME_SPECTRUM = 0.02  # relative difference, as between Re, Im and rounded |Z|, phase
 _MIN_VARIATION = 0.05  # of |Z|. Any two steady columns make a causal resistor
 _PART_ROLES = {role for pair in PAIRS for role in pair}
@@ -51,7 +56,7 @@ def causal_pair(table: Table, frequency_column: Column) -> Layout | None:
     ]
     if not found:
         return None
-    limit = _RIVAL_RATIO * max(min(candidate.misfit for candidate in found), _RESOLUTION)
+    limit = _RIVAL_RATIO * max(min(candidate.misfit for candidate in found), RESOLUTION)
     good = sorted(
         (c for c in found if c.misfit <= limit), key=lambda c: (-c.named, "phase" in c.parts, c.misfit)
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eisfit.base.arrays import Floats
-from eisfit.spectra.check.causality import causal_sign
+from eisfit.spectra.read.checks.plausibility import causal_sign
 
 _MIN_ROWS = 5
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from eisfit.base.arrays import Complexes, Integers
 from eisfit.base.notice import Notice
-from eisfit.spectra.check.causality import causal_sign
+from eisfit.spectra.read.checks.plausibility import causal_sign
 from eisfit.spectra.read.columns.block import Block
 from eisfit.spectra.read.columns.layouts import parts_of
 

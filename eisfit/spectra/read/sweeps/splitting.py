@@ -104,7 +104,7 @@ def _is_mixture(decades: Floats) -> bool:
     turns = np.count_nonzero(steps[1:] * steps[:-1] < 0)
     repeats_in_place = len(decades) - 1 - len(steps)
     are_repeated = 3 * _count_distinct(decades) <= 2 * len(decades)
-    return are_repeated and (turns > 2 or 2 * repeats_in_place >= len(decades))
+    return are_repeated and bool(turns > 2 or 2 * repeats_in_place >= len(decades))
 
 
 def _lone_readings(decades: Floats, usual_step: float) -> Mask:
