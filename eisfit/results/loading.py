@@ -77,27 +77,11 @@ def is_result_file(path: Path) -> bool:
 
 def _json_files(folder: Path) -> list[Path]:
     try:
-        found = [
-            path for path in folder.iterdir() if path.suffix == ".json" and not path.name.startswith(".")
-        ]
+        found = [path for path in folder.iterdir() if path.suffix == ".json" and path.name[0] != "."]
     except OSError as error:
-        raise ConfigError(
-            f"{folder}: cannot be listed ({error.strerror}). Give a folder of results."
-        ) from None
+        message = f"{folder}: cannot be listed ({error.strerror}). Give a folder of results."
+        raise ConfigError(message) from None
     return sorted(filter(Path.is_file, found), key=lambda path: natural_order(path.stem))
-
-
-def result_paths(folder: Path) -> list[Path]:
-    return [path for path in _json_files(folder) if not _is_foreign(path)]
-
-
-def _is_foreign(path: Path) -> bool:
-    """What cannot be parsed may be a damaged result, so it is not foreign."""
-    try:
-        content = json.loads(path.read_bytes())
-    except (OSError, ValueError, RecursionError):
-        return path.is_dir()
-    return not (isinstance(content, dict) and "format_version" in content) and not points_path(path).exists()
 
 
 def matching_points(path: Path, result: FitContent) -> FittedPoints | None:
