@@ -121,7 +121,7 @@ def _alternatives(view: View) -> tuple[Alternative, ...]:
                     Alternative(
                         rms_relative_residual=misfit,
                         differs_in=names,
-                        within_intervals=rival.is_within,
+                        within_intervals=bool(rival.is_within),
                         parameters=own,
                     )
                 )
