@@ -103,11 +103,10 @@ class _Layer:
         return (membrane @ answer)[:, 0], drive[:, -1] - answer[:, -1] / alpha[:, None]
 
 
-def cathode_impedance(cell: Cell, extras: Extras, frequency_hz: Floats) -> Complexes:
-    """In Ω·cm², under load and with a finite stoichiometry."""
+def _steady_state(cell: Cell, extras: Extras) -> tuple[list[_Layer], Floats, Floats]:
+    """The layers, their states in each segment, and the segments' lengths. Raises ArithmeticError."""
     paths = np.unique([1.0, extras.rib_path])
     layers = [_Layer(cell, extras, path) for path in paths * np.mean(1.0 / paths)]
-    s, flow = 2j * math.pi * frequency_hz, cell.stoichiometry * cell.current_density
     # Each segment uses up an equal share of the oxygen, so its length is what follows from its current.
     supplies = 1.0 - (np.arange(SEGMENTS) + 0.5) / (SEGMENTS * cell.stoichiometry)
     states = np.ones((SEGMENTS, len(layers), 2 * NODES))
@@ -124,9 +123,21 @@ def cathode_impedance(cell: Cell, extras: Extras, frequency_hz: Floats) -> Compl
 
     top = first + 1.0
     while lengths(top).sum() > 1.0:
-        top += 1.0
-    shares = lengths(brentq(lambda u: math.log(lengths(u).sum()), first - 0.1, top, xtol=1e-7))
+        if (top := top + 1.0) > first + 40.0:
+            raise ArithmeticError("beyond the limiting current")
+    return layers, states, lengths(brentq(lambda u: math.log(lengths(u).sum()), first - 0.1, top, xtol=1e-7))
 
+
+def overpotential(cell: Cell, extras: Extras) -> tuple[float, float]:
+    """In V: what kinetics alone take, less a constant of the catalyst and gas, and what transport adds."""
+    kinetic = cell.tafel_slope * math.log(cell.current_density) / (1.0 + extras.oxide_gain)
+    return kinetic, cell.tafel_slope * float(_steady_state(cell, extras)[1][0, 0, 0]) - kinetic
+
+
+def cathode_impedance(cell: Cell, extras: Extras, frequency_hz: Floats) -> Complexes:
+    """In Ω·cm², under load and with a finite stoichiometry."""
+    layers, states, shares = _steady_state(cell, extras)
+    s, flow = 2j * math.pi * frequency_hz, cell.stoichiometry * cell.current_density
     carried, total = np.zeros_like(s), np.zeros_like(s)
     for own, share in zip(states, shares, strict=True):
         held, gained, current = s * cell.oxygen_charge * cell.channel_depth, np.zeros_like(s), 0.0

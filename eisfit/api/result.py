@@ -4,6 +4,7 @@ The code behind a method is loaded when it is called, so that reading a result s
 """
 
 import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -35,6 +36,29 @@ class FitResult(FitContent):
 
         fitted = Source.of_result(self).changed({})
         return polarisation_frame(fitted.config, fitted.basis, current_densities, hold)
+
+    def predict(
+        self,
+        current_densities: ArrayLike | None = None,
+        set: Mapping[str, object] | None = None,
+        scale: Mapping[str, float] | None = None,
+        hold: Literal["flow", "stoichiometry"] | None = None,
+    ) -> "pandas.DataFrame":
+        """The voltage and the losses of the changed cell in V, and their differences from the fitted cell.
+
+        `set` has dotted config keys, and `scale` factors by name. The currents are in A/cm², by default the
+        fitted ones. `attrs["notes"]` says in words what has no number. Raises ConfigError.
+        """
+        from eisfit.simulation.prediction import Predictor  # loads the compiled model
+
+        found = Predictor(self).predict(current_densities, set, scale, hold)
+        return _frame(found.rows(), found.COLUMNS, notes=found.notes)
+
+    def gains(self, current_density: float | None = None) -> "pandas.DataFrame":
+        """What halving each resistance would add to the voltage in V, the most first. Raises ConfigError."""
+        from eisfit.simulation.prediction import Gain, Predictor
+
+        return _frame(Predictor(self).gains(current_density), Gain._fields)
 
     def plot(self) -> "Figure":
         """The figure of NAME.png. Raises OutputError if the result has no points."""
@@ -74,6 +98,14 @@ class FitResult(FitContent):
         rows = {name: vars(one) for name, one in self.parameters.items()}
         rows |= {f"loss_{name}": vars(one) for name, one in self.losses.items()}
         return pandas.DataFrame.from_dict(rows, orient="index")
+
+
+def _frame(rows: Iterable[Sequence[object]], columns: Sequence[str], **attrs: object) -> "pandas.DataFrame":
+    import pandas
+
+    frame = pandas.DataFrame(list(rows), columns=list(columns))
+    frame.attrs.update(attrs.items())
+    return frame
 
 
 def with_methods(content: FitContent) -> FitResult:

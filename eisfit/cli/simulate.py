@@ -82,7 +82,7 @@ def simulate(
         raise click.UsageError(
             "--currents and --hold are for the polarisation curve. Give --polarisation FILE."
         )
-    densities = None if currents is None else _densities(currents)
+    densities = None if currents is None else parse_densities(currents)
     low, high = fmin or FMIN, fmax or FMAX
     if low > high:
         raise click.UsageError(f"--fmin {low:g} is above --fmax {high:g}. Give both, in Hz.")
@@ -119,7 +119,7 @@ def simulate(
     files.write_spectra(family, frequency, spectra)
 
 
-def _densities(text: str) -> list[float]:
+def parse_densities(text: str) -> list[float]:
     try:
         values = [float(part) for part in text.split(",")]
     except ValueError:

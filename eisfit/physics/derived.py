@@ -20,6 +20,15 @@ UNITS = {
     "cell_voltage": "V",
     "kinetic_current_density": "A/cm2",
 }
+# A derived value grows by a factor if these parameters all grow by this power of it; the capacitance nearly.
+POWERS: dict[str, dict[str, float]] = {
+    "tafel_slope_per_decade": {"tafel_slope": 1},
+    "capacitance": {"double_layer_capacitance": 1},
+    "proton_resistance": {"proton_conductivity": -1},
+    "gdl_oxygen_resistance": {"gdl_oxygen_diffusivity": -1},
+    "ccl_oxygen_resistance": {"ccl_oxygen_diffusivity": -1},
+    "oxygen_resistance": {"gdl_oxygen_diffusivity": -1, "ccl_oxygen_diffusivity": -1, "film_resistance": 1},
+}
 
 
 def derived_values(cell: Cell) -> dict[str, float]:

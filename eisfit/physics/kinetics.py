@@ -21,6 +21,11 @@ ACTIVITY_VOLTAGE = 0.9  # V, at which catalysts are compared
 STANDARD_VOLTAGE = 1.229  # V, at 25 °C and 1 bar with liquid water
 ENTROPY_TERM = -0.846e-3  # V/K: ΔS/2F of that reaction
 LOOP_RATIOS = (0.5, 1.5)  # oxide at most halves the slope; a larger loop is the membrane's hydration
+METER_ERROR = 2e-3  # V: what a cell drifts by during a sweep, unless the config states the uncertainty
+MODEL_ERROR = 0.04  # of the losses beside the kinetic one: ribs, water and heat, which the model lacks
+# What the level may change by, in V: for an e-fold of oxygen (an order of 0.7 or 1.3), a kelvin, and from dry
+# to saturated gas.
+GAS_DOUBTS = np.array([0.01, 1e-3, 0.03])
 
 
 class Kinetics(NamedTuple):

@@ -6,6 +6,7 @@ values have in common cancel in their difference.
 """
 
 import base64
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -26,6 +27,10 @@ class Linearised(NamedTuple):
     values: Floats  # (names, 1 + extremes): at the best minimum, and at the far points of the region
     gradients: Floats  # (names, variables). The first names are the free quantities, and so are the variables
     loadings: list[Floats]  # (variables, errors) of the campaign, the specimen, the state and the spectrum
+
+    def moves(self, names: Sequence[str]) -> Floats:
+        """(names, errors): how far each unit error moves these values."""
+        return self.gradients[[self.names.index(name) for name in names]] @ np.hstack(self.loadings)
 
 
 class PosteriorRecord(Record):

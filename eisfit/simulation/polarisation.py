@@ -37,6 +37,7 @@ class Basis(NamedTuple):
     slope_ratio: float  # b_dc / b
     point: tuple[Cell, float] | None = None  # a cell, and its voltage by kinetics alone; None if unknown
     trend: Trend | None = None  # of a fitted cell
+    hold: Hold | None = None  # of a fitted cell, beyond the currents of its trend
 
     def kinetics(self, cell: Cell) -> Kinetics | None:
         if self.point is None:
@@ -97,13 +98,20 @@ def usual_hold(config: Config, basis: Basis) -> Hold:
     """The flow, if that is what the user gave, or what the spectra of a joint fit had in common."""
     stored = config.tree.get("operation", {}).get("derived_from") or {}
     is_flow = "flow" in config.readings or "flow" in stored or has_steady_flow(basis.trend or {})
-    return "flow" if is_flow else "stoichiometry"
+    return basis.hold or ("flow" if is_flow else "stoichiometry")
 
 
-def cells_along(cell: Cell, basis: Basis, currents: Floats, hold: Hold) -> list[Cell]:
-    columns = values_along(basis.trend or {}, currents) | {"current_density": currents}
-    if hold == "flow":
-        columns["stoichiometry"] = cell.stoichiometry * cell.current_density / currents
+def cells_along(cell: Cell, basis: Basis, currents: Floats, hold: Hold | None) -> list[Cell]:
+    """Without `hold` the air is that of the fitted spectra, and the basis says what is held beyond them."""
+    trend = basis.trend or {}
+    columns = values_along(trend, currents) | {"current_density": currents}
+    knots, supplies = [cell.current_density], [cell.stoichiometry]
+    if not hold and np.isfinite(np.array(trend.get("stoichiometry", np.nan), float)).all():
+        knots, supplies = trend["current_density"], trend["stoichiometry"]
+        columns["stoichiometry"] = np.exp(np.interp(np.log(currents), np.log(knots), np.log(supplies)))
+    if (hold or basis.hold) == "flow":
+        nearest = currents.clip(knots[0], knots[-1])
+        columns["stoichiometry"] = columns.get("stoichiometry", supplies[0]) * nearest / currents
     cells = []
     for row in zip(*(column.tolist() for column in columns.values()), strict=True):
         values = dict(zip(columns, row, strict=True))
@@ -112,7 +120,7 @@ def cells_along(cell: Cell, basis: Basis, currents: Floats, hold: Hold) -> list[
     return cells
 
 
-def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hold: Hold) -> Columns:
+def polarisation(cell: Cell, method: Method, basis: Basis, currents: Floats, hold: Hold | None) -> Columns:
     """A voltage or a loss is NaN beyond the limiting current, and so is what needs an unknown level.
 
     So is a cell voltage that no cell gives: below 0, or near open circuit, where Tafel's law fails.
@@ -157,6 +165,19 @@ def steady_state(config: Config, basis: Basis) -> OperatingState:
     )
 
 
+def current_grid(highest: float, most: int) -> Floats:
+    """At most so many round steps, up to about the highest."""
+    power = 10.0 ** math.floor(math.log10(highest / most))
+    step = next(factor * power for factor in (1, 2, 5, 10) if highest <= most * factor * power)
+    return (step * np.arange(1, round(highest / step) + 1)).round(12)
+
+
+def checked_hold(hold: Hold | None) -> Hold | None:
+    if hold not in (None, "flow", "stoichiometry"):
+        raise ConfigError(f'hold = {hold!r} is neither "flow" nor "stoichiometry".')
+    return hold
+
+
 def checked_currents(given: ArrayLike) -> Floats:
     try:
         currents = np.asarray(given, float).ravel()
@@ -172,11 +193,7 @@ def polarisation_frame(
 ) -> "pandas.DataFrame":
     import pandas
 
-    if hold not in (None, "flow", "stoichiometry"):
-        raise ConfigError(f'hold = {hold!r} is neither "flow" nor "stoichiometry".')
-    columns = polarisation(
-        config.cell, config.method, basis, checked_currents(currents), hold or usual_hold(config, basis)
-    )
+    columns = polarisation(config.cell, config.method, basis, checked_currents(currents), checked_hold(hold))
     frame = pandas.DataFrame(columns)
     frame.attrs["units"] = dict(UNITS)
     return frame

@@ -5,7 +5,7 @@
 Its spectrum is that of `scenario.config`, and its curve comes from `scenario.basis`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,16 +20,17 @@ from eisfit.config.first_cell import FIRST_CELL
 from eisfit.config.loading import build_config, with_overrides
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.settings import Config
-from eisfit.physics.trend import Trend, values_along
+from eisfit.physics.trend import Trend, has_steady_flow, values_along
 from eisfit.results.content import FitContent
 from eisfit.results.fitted import config_as_fitted
 from eisfit.results.loading import is_result_file
 from eisfit.results.store import read_result
 
 if TYPE_CHECKING:
-    from eisfit.simulation.polarisation import Basis
+    from eisfit.simulation.polarisation import Basis, Hold
 
 _OF_A_FIT = {"min", "max", "uncertainty"}
+_AIR = {"stoichiometry", "flow"}
 _VOLTAGES, _EXCHANGE = {"cell_voltage", "voltage"}, "exchange_current_density"
 # These go with the conditions as their priors do: the GDL with the gas, and the loop with b / J.
 _FOLLOWING = ("gdl_oxygen_diffusivity", "relaxation_resistance")
@@ -80,27 +81,58 @@ class Source:
                 return config
         return None
 
-    def changed(self, changes: Mapping[str, object], origin: str = "with --set") -> "Scenario":
-        """A result's values that are not among `changes` follow the current and the gas, as in its fit."""
+    def changed(
+        self,
+        changes: Mapping[str, object],
+        origin: str = "with --set",
+        factors: Mapping[str, float] | None = None,
+    ) -> "Scenario":
+        """A result's values that are not among `changes` follow the current and the gas, as in its fit.
+
+        `factors` multiply a result's values at all currents.
+        """
         config, names = self._config(changes, origin), {part for key in changes for part in key.split(".")}
         if not (self.result and self.loaded):
             return Scenario(self, config, names, {}, {})
         before, after = self.loaded.conditions, config.conditions
+        is_aired = bool(names & {*_AIR, "current"}) or after["current_density"] != before["current_density"]
         names -= {"current_density"}
         trend = {name: own for name, own in self.result.by_current.items() if name not in names}
+        ratios, values = dict(factors or {}), dict[str, float]()
         if config.is_blocking:
             values = dict.fromkeys({"relaxation_resistance"} - names, 0.0)
         else:
             along = values_along(trend, np.array([after["current_density"]]))
-            values = {name: float(own[0]) for name, own in along.items()}
+            values = {name: float(own[0]) for name, own in along.items()} | self._air_supply(changes, origin)
             for name in _FOLLOWING:
                 if name not in names and (prior := QUANTITIES[name].prior):
-                    factor = prior.centre(after) / prior.centre(before)
-                    values[name] = factor * values.get(name, before[name])
-                    trend |= {name: [factor * one for one in trend[name]]} if name in trend else {}
-        moved = {name: value for name, value in values.items() if not np.isclose(value, before[name], atol=0)}
-        bare = {QUANTITIES[name].key: f"{value!r} {QUANTITIES[name].unit}" for name, value in moved.items()}
-        return Scenario(self, with_overrides(config, bare, origin), names, trend, moved)
+                    ratios[name] = ratios.get(name, 1.0) * prior.centre(after) / prior.centre(before)
+        for name, ratio in ratios.items():
+            values[name] = ratio * values.get(name, after[name])
+            trend |= {name: [ratio * one for one in trend[name]]} if name in trend else {}
+        if (supplies := self.result.by_current.get("stoichiometry")) and trend.pop("stoichiometry", None):
+            ratio = values.get("stoichiometry", after["stoichiometry"]) / before["stoichiometry"]
+            trend |= {} if is_aired else {"stoichiometry": [ratio * (one or np.inf) for one in supplies]}
+        moved = {name: value for name, value in values.items() if not np.isclose(value, after[name], atol=0)}
+        bare = {
+            (quantity := config.settings[name].quantity).key: f"{value!r} {quantity.unit}"
+            for name, value in moved.items()
+        }
+        following = {name: value for name, value in values.items() if name in moved or name in names}
+        return Scenario(
+            self, with_overrides(config, bare, origin), names, trend, following, {*(factors or ())}
+        )
+
+    def _air_supply(self, changes: Mapping[str, object], origin: str) -> dict[str, float]:
+        """A campaign fits the air that the cell gets. It misses a new set point by the same share."""
+        assert self.result and self.loaded
+        stated = Source(self.name, self.result.config or {})
+        if not (changes and "stoichiometry" in self.result.parameters):
+            return {}
+        if (before := stated._config({})).settings["stoichiometry"].vary:
+            return {}
+        share = self.loaded.values["stoichiometry"] / before.values["stoichiometry"]
+        return {"stoichiometry": share * stated._config(changes, origin).values["stoichiometry"]}
 
 
 @dataclass(frozen=True)
@@ -110,6 +142,24 @@ class Scenario:
     names: set[str]  # the parts of the keys that were changed
     trend: Trend  # of a joint fit, for the values that were not
     moved: dict[str, float]  # the fitted values that followed the changes
+    scaled: Set[str] = frozenset()
+
+    def is_set(self, name: str) -> bool:
+        """Whether this value is a given one, which owes nothing to the fit."""
+        return name not in self.moved and bool(self.names & (_AIR if name == "stoichiometry" else {name}))
+
+    def about_moved(self) -> list[str]:
+        moved = ", ".join(name for name in self.moved if name not in self.scaled)
+        return [f"These follow the current and the gas as in the fit, unless you set them: {moved}."] * bool(
+            moved
+        )
+
+    def about_air(self, hold: "Hold | None") -> list[str]:
+        how = f"is at constant {hold or self.basis.hold}"
+        if not hold and "stoichiometry" in self.trend:
+            how = f"has the air of the fitted spectra, and beyond them {how}"
+        is_aired = bool(np.isfinite(self.config.cell.stoichiometry))
+        return [f"The polarisation curve {how}; --hold changes that."] * is_aired
 
     @cached_property
     def unmodelled(self) -> str:
@@ -164,4 +214,16 @@ class Scenario:
             basis = curve.config_basis(
                 config, before.cell if before and _EXCHANGE not in self.names else None
             )
+        basis = basis._replace(hold=self._hold)
         return curve.with_stated_voltage(basis, config, required=True) if sets_voltage else basis
+
+    @property
+    def _hold(self) -> "Hold":
+        """The flow, if that is what the user gave, or what the spectra of a joint fit had in common."""
+        result = self.source.result
+        stored = ((result and result.config) or self.config.tree).get("operation", {}).get(
+            "derived_from"
+        ) or {}
+        was_flow = "flow" in stored or (result is not None and has_steady_flow(result.by_current))
+        is_flow = "flow" in self.config.readings or (was_flow and "stoichiometry" not in self.names)
+        return "flow" if is_flow else "stoichiometry"

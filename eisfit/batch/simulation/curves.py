@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from eisfit.base.arrays import Floats
 from eisfit.batch.simulation.family import Family
-from eisfit.simulation.polarisation import UNITS, Hold, polarisation, usual_hold
+from eisfit.simulation.polarisation import UNITS, Hold, current_grid, polarisation
 
 ENDINGS = {"A/cm2": "_a_cm2", "V": "_v"}
 REACH, MOST_POINTS = 2.0, 100  # by default a curve goes to this many times the cell's current, in round steps
@@ -16,26 +15,18 @@ NO_LEVEL = (
 )
 
 
-def current_grid(current_density: float) -> Floats:
-    top = REACH * current_density
-    power = 10.0 ** math.floor(math.log10(top / MOST_POINTS))
-    step = next(factor * power for factor in (1, 2, 5, 10) if top <= MOST_POINTS * factor * power)
-    return np.linspace(step, step * round(top / step), round(top / step))
-
-
 def curves_csv(family: Family, currents: list[float] | None, hold: Hold | None) -> tuple[str, list[str]]:
     """The table, and notes about it. Currents that were asked for keep their rows beyond the limit."""
     tables, notes = [], []
     for variant in family.variants:
         config, basis = variant.scenario.config, variant.scenario.basis
         highest = max([config.cell.current_density, *(basis.trend or {}).get("current_density", ())])
-        own, held = np.array(currents or current_grid(highest)), hold or usual_hold(config, basis)
-        columns = polarisation(config.cell, config.method, basis, own, held)
+        own = np.array(currents or current_grid(REACH * highest, MOST_POINTS))
+        columns = polarisation(config.cell, config.method, basis, own, hold)
         runs = np.isfinite(columns["relative_voltage"])
         rows = zip(*(values[runs | bool(currents)].tolist() for values in columns.values()), strict=True)
         tables.append([map(_cell, row) for row in rows])
-        if math.isfinite(config.cell.stoichiometry):
-            notes.append(f"The polarisation curve is at constant {held}; --hold changes that.")
+        notes += variant.scenario.about_air(hold)
         if not runs.all():
             which = f" with {family.key} = {variant.label}" * bool(variant.label)
             notes.append(

@@ -57,8 +57,7 @@ class Family:
     def notes(self) -> Iterator[str]:
         """On what the changes moved with them, and what they did not."""
         scenarios = [one.scenario for one in self.variants]
-        if moved := ", ".join(dict.fromkeys(name for one in scenarios for name in one.moved)):
-            yield f"These follow the current and the gas as in the fit, unless you set them: {moved}."
+        yield from dict.fromkeys(note for one in scenarios for note in one.about_moved())
         if unmodelled := max((one.unmodelled for one in scenarios), key=len):
             yield (
                 f"Another {unmodelled} changes only the gas here. The model lacks the effect on the "

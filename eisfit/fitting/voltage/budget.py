@@ -18,10 +18,10 @@ from eisfit.fitting.intervals.region import Limits
 from eisfit.fitting.intervals.view import View
 from eisfit.fitting.voltage.calibration import SLOPE_SPREAD
 from eisfit.fitting.voltage.doubt import Doubt
-from eisfit.fitting.voltage.line import ACTIVITY, METER_ERROR, MODEL_ERROR, SLOPE, Line, fit_line, leverage
+from eisfit.fitting.voltage.line import ACTIVITY, SLOPE, Line, fit_line, leverage
 from eisfit.fitting.voltage.loaded import Loaded
 from eisfit.physics.derived import TRANSPORT_PARTS, UNITS
-from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, reversible_voltage
+from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, METER_ERROR, MODEL_ERROR, reversible_voltage
 from eisfit.physics.series import SERIES_PARTS
 from eisfit.physics.trend import Trend, trends
 from eisfit.physics.voltage_losses import beside_kinetics

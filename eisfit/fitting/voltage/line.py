@@ -12,13 +12,8 @@ from eisfit.config.quantities import QUANTITIES
 from eisfit.fitting.voltage.calibration import Calibration, Voltages, calibrate
 from eisfit.fitting.voltage.loaded import Loaded
 from eisfit.physics.cell import Cell
-from eisfit.physics.kinetics import Kinetics
+from eisfit.physics.kinetics import GAS_DOUBTS, METER_ERROR, MODEL_ERROR, Kinetics
 
-METER_ERROR = 2e-3  # V: what a cell drifts by during a sweep, unless the config states the uncertainty
-MODEL_ERROR = 0.04  # of the losses beside the kinetic one: ribs, water and heat, which the model lacks
-# What the level may change by, in V: for an e-fold of oxygen (an order of 0.7 or 1.3), a kelvin, and from dry
-# to saturated gas.
-GAS_DOUBTS = np.array([0.01, 1e-3, 0.03])
 WILD = 4.0  # errors; Student's t with 4 degrees passes it once in 60
 SURPRISING = 3.0  # spreads of the slope's prior
 # By how much `Calibration.cost` falls if the ohmic drop is taken off the voltages. At the first, iR-corrected
