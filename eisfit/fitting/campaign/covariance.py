@@ -13,7 +13,6 @@ from eisfit.base.arrays import Floats
 from eisfit.fitting.campaign.member import SCATTER_TAIL, Member
 from eisfit.fitting.campaign.search import Campaign
 from eisfit.fitting.posterior.curvature import Curvature
-from eisfit.fitting.posterior.posterior import Posterior, Solution
 
 
 def _inverse_root(matrix: Floats) -> Floats:
@@ -22,8 +21,9 @@ def _inverse_root(matrix: Floats) -> Floats:
     return solve_triangular(lower, np.eye(len(matrix)), lower=True, check_finite=False)
 
 
-def _eliminated(state: Member, posterior: Posterior, found: Solution) -> tuple[Curvature, Floats, Floats]:
+def _eliminated(state: Member) -> tuple[Curvature, Floats, Floats]:
     """Its curvature given z; how its blocks' local x follow z; and its Hessian by z with x refitted."""
+    posterior, found = state.posterior, state.found
     frame, design, (blocks, local, width) = state.frame, state.design, found.jacobians.shape
     block_of, priors, problem = (
         np.arange(blocks)[:, None],
@@ -61,8 +61,8 @@ def covariances(campaign: Campaign) -> Iterator[tuple[Curvature, Floats, tuple[i
     """For each state, as `Region` takes them: its curvature, its root, and the errors that it inherits."""
     design, states, specimens = campaign.design, campaign.states, campaign.specimens
     hessians, each = np.zeros((len(campaign.of_specimen), design.size, design.size)), []
-    for i, k in enumerate(states.parents):
-        curvature, follow, hessian = _eliminated(states.members[i], states.posteriors[i], states.solutions[i])
+    for k, state in zip(states.parents, states.members, strict=True):
+        curvature, follow, hessian = _eliminated(state)
         hessians[k] += hessian
         each.append((curvature, follow))
     top, eliminated = design.precision(campaign.z, [noise.smooth for noise in campaign.whole.noises]), []
@@ -70,7 +70,7 @@ def covariances(campaign: Campaign) -> Iterator[tuple[Curvature, Floats, tuple[i
         assert specimens
         misfits, count = np.full(design.group_count, specimens.misfit), len(design.entries)
         misfits[mean.groups] = [noise.smooth for noise in mean.noises]
-        spreads = np.hypot(specimens.sizes, SCATTER_TAIL * (mean.own_z() - campaign.z)[:count])
+        spreads = np.hypot(mean.loosened(specimens.sizes), SCATTER_TAIL * (mean.own_z() - campaign.z)[:count])
         precision = np.append(spreads, np.repeat(misfits, design.waves)) ** -2.0
         root = _inverse_root(hessian + np.diag(precision))
         top += np.diag(precision) - (root * precision).T @ (root * precision)

@@ -24,7 +24,8 @@ FLAT = 30.0  # the spread, in x, of a quantity that has no prior
 WITHOUT_PRIOR = 0.5  # in x: how much such a quantity differs among all cells
 # The usual scatter between states and between specimens: as a share of the spread among all cells for a
 # parameter and for a term, and as a share of the spread between currents for what moves with the current.
-OF_STATES, OF_SPECIMENS = (0.2, 0.1, 0.15), (0.7, 0.4, 0.5)
+OF_STATES, OF_SPECIMENS = (0.2, 0.1, 0.15), (0.7, 0.6, 0.5)
+STEADY = 0.6  # of its spread between currents: the most that is usual between states
 Key = tuple[str, int | None]  # a quantity, and the group of currents whose distance from the cell it is
 
 
@@ -36,6 +37,7 @@ class Entry(NamedTuple):
     tail: float
     of_specimens: float  # the usual scatters
     of_states: float
+    among_cells: float  # and the largest
 
 
 def with_air_supply(config: Config) -> Config:
@@ -92,6 +94,7 @@ class Design:
             self.scales[name] = float(np.median([one.free[name].scale for _, one in owners]))
             self.entries += self._entries(name, owners)
         self.place = {entry.key: k for k, entry in enumerate(self.entries)}
+        self.among_cells = np.array([entry.among_cells for entry in self.entries])
         self.waves = len(self.bends(self.reference.omega))
         self.size = len(self.entries) + self.group_count * self.waves
 
@@ -132,21 +135,26 @@ class Design:
         spread, tail = (prior.spread, prior.tail) if prior else (FLAT, GAUSSIAN)
         among_cells = quantity.prior.spread if quantity.prior else WITHOUT_PRIOR
         specimens, states = (shares[quantity.term] * among_cells for shares in (OF_SPECIMENS, OF_STATES))
+        if SHARED < quantity.spread < SEPARATE:  # what hardly moves with the current is steady in time too
+            states = min(states, STEADY * quantity.spread)
         if self.stated[name]:
             specimens, states = min(specimens, spread), min(states, spread)
         if quantity.is_geometry:
             states = TIED
         if pooling == SEPARATE:  # the prior is on each current's value
-            cell, between = Entry((name, None), TIED, GAUSSIAN, specimens, states), min(spread, among_cells)
+            cell, between = (
+                Entry((name, None), TIED, GAUSSIAN, specimens, states, among_cells),
+                min(spread, among_cells),
+            )
         else:
-            cell = Entry((name, None), spread, tail, specimens, states)
+            cell = Entry((name, None), spread, tail, specimens, states, among_cells)
             spread, tail = min(pooling, spread) if self.stated[name] else pooling, TAIL
             between = spread
         usual, level = (OF_SPECIMENS[2] * between, OF_STATES[2] * between), gas_level(name, owners[0][1])
         shifts = {group: gas_level(name, one) - level for group, one in reversed(owners)}
         mean = float(np.median(list(shifts.values())))
         return [cell] + [
-            Entry((name, group), math.hypot(spread, SHIFT_DOUBT * (shift - mean)), tail, *usual)
+            Entry((name, group), math.hypot(spread, SHIFT_DOUBT * (shift - mean)), tail, *usual, among_cells)
             for group, shift in sorted(shifts.items() if pooling != SHARED else ())
         ]
 

@@ -1,13 +1,16 @@
 """A state or a specimen of a campaign: a joint fit whose priors and misfit centre on its parent's z."""
 
+import math
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats, rms
 from eisfit.fitting.campaign.design import Design
+from eisfit.fitting.posterior.curvature import Curvature
 from eisfit.fitting.posterior.likelihood import USUAL_MISFIT
 from eisfit.fitting.posterior.pooling import (
     SHIFT_DOUBT,
@@ -17,14 +20,18 @@ from eisfit.fitting.posterior.pooling import (
     gas_level,
     reference_of,
 )
-from eisfit.fitting.posterior.posterior import Frame, Posterior
+from eisfit.fitting.posterior.posterior import Frame, Posterior, Solution
 from eisfit.fitting.posterior.priors import Prior, prior_of
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
-from eisfit.fitting.search.descent import MODEL_ERROR
+from eisfit.fitting.search.descent import MODEL_ERROR, explore
 from eisfit.fitting.search.starts import feasible
 from eisfit.physics.quantity import SEPARATE, SHARED
 
 SCATTER_TAIL = 0.5  # as in `priors`, so that a corroded or dried cell can leave the others
+TOLERANCE = 0.1  # of χ², for one member's descent
+# A member whose scatters are together over LOOSE_FROM times their sizes gets wider ones, as by Student's t.
+LOOSE_DEGREES, LOOSE_FROM = 4.0, 1.2
+MISSES, LOOSEST = 3.0, 8.0  # so does one with that many times the usual misfit, up to this factor
 
 
 def lay_out(
@@ -73,12 +80,15 @@ def lay_out(
 class Member:
     spectra: list[FittedSpectrum]
     frame: Frame
+    posterior: Posterior  # given its parent, as of the last descent
+    found: Solution
 
     def __init__(self, design: Design, spectra: Sequence[FittedSpectrum], groups: Sequence[int]) -> None:
         self.design, self.groups, self.noises = design, list(groups), [one.noise for one in spectra]
         self._arrange(spectra)
         self.x, self.centre = np.zeros(len(self.frame.coordinates)), np.zeros(design.size)  # its parent's z
         self.bends = list[Complexes]()
+        self.looseness = 1.0  # the factor on its scatters, above 1 for one that differs in many ways
 
     def take(self, spectra: Sequence[FittedSpectrum]) -> None:
         """The same spectra with other points or weights."""
@@ -139,10 +149,14 @@ class Member:
             one = self.spectra[i] = self.spectra[i].modelled(own, error).exact_at(own)
             self.bends.append(self.design.bends(one.omega) * one.predicted(own))
 
+    def loosened(self, scatter: Floats) -> Floats:
+        """No member is less like its parent than one cell is like all."""
+        return np.minimum(self.looseness * scatter, self.design.among_cells)
+
     def given(self, z: Floats, scatter: Floats) -> Posterior:
         """`scatter` has a size for each of the design's entries."""
         frame, entries = copy(self.frame), np.minimum(self.entries, len(scatter) - 1)
-        sizes = np.where(self.is_tied, np.hypot(scatter[entries], self.floors), 1.0)
+        sizes = np.where(self.is_tied, np.hypot(self.loosened(scatter)[entries], self.floors), 1.0)
         frame.centres = (frame.centres + self.is_tied * z[entries]) / sizes
         frame.combinations = frame.combinations / sizes[..., None]
         spectra = [
@@ -150,6 +164,42 @@ class Member:
             for one, group, bends in zip(self.spectra, self.groups, self.bends, strict=True)
         ]
         return Posterior(frame, spectra, self.noises, has_misfit=True)
+
+    def descend(self, z: Floats, scatter: Floats) -> None:
+        """From where it is, moved as its parent has to z. Without a steady state `found.cost` is infinite."""
+        posterior, start = self.given(z, scatter), self.moved_with(z)
+        found = explore(posterior, start, TOLERANCE, steps=30)[0]
+        for x in (start, self.x):
+            if found.cost == math.inf:
+                found = explore(posterior, feasible(posterior, x), TOLERANCE, steps=30)[0]
+        self.posterior, self.found, self.x, self.centre = posterior, found, found.x, z
+
+    def reweigh(self, usual_misfit: float) -> tuple[Floats, Floats]:
+        """Sets the noise and the looseness that the last descent shows.
+
+        Returns the squares of its priors' residuals at the new looseness, and their degrees of freedom.
+        """
+        found, priors = self.found, np.s_[..., self.frame.data_rows :]
+        absorbed = (Curvature(found.jacobians, self.frame.shared).root @ found.jacobians[priors]) ** 2
+        squares, degrees = (found.residuals[priors] * self.looseness) ** 2, 1.0 - absorbed.sum(axis=1)
+        seen, left = (float(own[self.is_tied].sum()) + LOOSE_DEGREES for own in (squares, degrees))
+        self.noises = replace(self.posterior, usual_misfit=usual_misfit).estimated_noises(found)
+        # Its ties may also hold it so tight that what has changed passes for misfit.
+        misses = max(noise.smooth for noise in self.noises) / max(MISSES * usual_misfit, USUAL_MISFIT)
+        self.looseness = max(math.sqrt(seen / left) / LOOSE_FROM, min(self.looseness * misses, LOOSEST), 1.0)
+        return squares / self.looseness**2, degrees
+
+    def evidence(self) -> float:
+        """−2 ln of the density of its spectra, by Laplace's method about the last descent's end."""
+        if self.found.cost == math.inf:
+            return math.inf
+        posterior, total = self.posterior, Curvature(self.found.jacobians, self.frame.shared).log_determinant
+        for block, (one, noise) in enumerate(zip(posterior.spectra, posterior.noises, strict=True)):
+            total += np.log1p(posterior.smooth_directions(block)[0]).sum() + 2.0 * len(
+                one.weights
+            ) * math.log(noise.white)
+        sizes = np.abs(posterior.frame.combinations).max(axis=2)[self.is_tied]
+        return self.found.cost + total - 2.0 * float(np.log(sizes).sum())
 
     def own_z(self) -> Floats:
         """Its parent's z, with the entries that it has replaced by those on which x would be centred."""
@@ -199,7 +249,8 @@ class Member:
         A member counts less the further it has strayed, and a spectrum the less well it is followed.
         """
         count, each = len(scatter), np.array([one.own_z() for one in members])
-        weights = 1.0 / np.hypot(1.0, SCATTER_TAIL * (each[:, :count] - members[0].centre[:count]) / scatter)
+        sizes = [one.loosened(scatter) for one in members]
+        weights = 1.0 / np.hypot(sizes, SCATTER_TAIL * (each[:, :count] - members[0].centre[:count]))
         z = members[0].centre.copy()
         z[:count] = (weights * each[:, :count]).sum(axis=0) / weights.sum(axis=0)
         self.x = feasible(self.plain, self.centred_on(z))

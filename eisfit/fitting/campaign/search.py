@@ -9,6 +9,8 @@ on what all states show, as in a first-order mixed model (Sheiner and Beal, J. P
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -18,19 +20,21 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import EisfitError, NoSteadyStateError
 from eisfit.fitting.campaign.design import Design
-from eisfit.fitting.campaign.level import TOLERANCE, Level
-from eisfit.fitting.campaign.member import Member
+from eisfit.fitting.campaign.level import Level
+from eisfit.fitting.campaign.member import LOOSEST, Member
 from eisfit.fitting.intervals.profiles import ProfiledRegion
-from eisfit.fitting.posterior.likelihood import USUAL_MISFIT
+from eisfit.fitting.posterior.likelihood import USUAL_MISFIT, Noise
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
-from eisfit.fitting.search.descent import explore, refined
-from eisfit.fitting.search.locate import locate, locate_jointly, search_from, wild_points
+from eisfit.fitting.search.descent import refined
+from eisfit.fitting.search.locate import locate, locate_jointly, wild_points
+from eisfit.fitting.search.multistart import Search
 from eisfit.fitting.search.starts import feasible
 
-ROUNDS = (3, 7)  # of fitting the means and the members, at least and at most
-SETTLED = 0.2  # the change of a scatter's logarithm at which it is known well enough
-STRAYS = 2.0  # times the usual misfit, from which a member gets a search of its own
-STRAY_STARTS = 10
+# Of fitting the members and their means. The scatters have then settled, and more rounds only let values
+# creep along the valleys that no spectrum ends.
+ROUNDS = 4
+STRAYS = 1.3  # times its parent's misfit, from which a member gets a search of its own
+OF_A_CELL = 3e-3  # the least usual misfit of a specimen: what a model lacks differs from cell to cell
 MOST_RIVALS = 2  # that all states are fitted to
 
 
@@ -89,46 +93,50 @@ class Campaign:
         for state, k in zip(states, specimen_of, strict=True):
             self.of_specimen[k].append(state)
         means = [_typical(design, own) for own in self.of_specimen] if len(self.of_specimen) > 1 else []
-        self.specimens = Level(design, means, [0] * len(means), usual[0]) if means else None
+        self.specimens = Level(design, means, [0] * len(means), usual[0], OF_A_CELL) if means else None
         self.levels = [self.specimens, self.states] if self.specimens else [self.states]
 
     def fit(self, progress: Callable[[float], None]) -> None:
         """Sets the members' values, `search`, `region` and `extremes`. Raises Stranded."""
         self._start()
-        for turn in range(ROUNDS[1]):
-            progress(0.7 * (turn + 1) / (ROUNDS[1] + 1))
-            change = max(level.reweigh() for level in self.levels)
+        for turn in range(ROUNDS):
+            progress(0.7 * (turn + 1) / (ROUNDS + 1))
+            for level in self.levels:
+                level.reweigh()
             if turn == 0:
                 self._review()
-            self._up()
-            self._down(self._z_at(self.search.minima[0].x), searches=turn == 0)
-            if turn + 1 >= ROUNDS[0] and change < SETTLED:
-                break
+            self.z = self._up()
+            self._down(self.z)
         self._explore()
 
     def _start(self) -> None:
-        """The typical spectra are searched. Each member starts there, with the HFR that its own suggest."""
+        """The typical spectra are searched. Each member starts from its parent, with the HFR that its own
+        spectra suggest, and is searched too if that does not suit it."""
         whole = self.whole
         try:
-            each = [locate(one.measurement, for_joint_fit=len(whole.groups) > 1) for one in whole.spectra]
-            self.search = locate_jointly(each) if len(each) > 1 else each[0]
+            self.search = _searched(whole)
         except EisfitError:
             raise Stranded(self._owners(whole)) from None
         whole.take(self.search.posterior.spectra)
-        self._z_at(self.search.minima[0].x, is_modelled=False)
-        z, lowest = whole.with_misfit(), np.median([one.data.real.min() for one in whole.spectra])
-        for member in (member for level in self.levels for member in level.members):
-            x, ratio = (
-                member.centred_on(z),
-                np.median([one.data.real.min() for one in member.spectra]) / lowest,
-            )
-            x[member.frame.named.get("hfr", [])] *= ratio if ratio > 0.0 else 1.0
-            member.x, member.centre = feasible(member.plain, x), z
-            try:
-                member.model()
-            except NoSteadyStateError:
-                raise Stranded(self._owners(member)) from None
-        self._down(z, searches=False)
+        whole.place(
+            [self.search.posterior.values(self.search.minima[0].x, i) for i in range(len(whole.groups))]
+        )
+        whole.noises, parents = list(self.search.posterior.noises), [whole]
+        whole.model()
+        for level in self.levels:
+            # Different cells start without a misfit in common, as they may have none.
+            centres = [one.own_z() if level is self.specimens else one.with_misfit() for one in parents]
+            for k, member in zip(level.parents, level.members, strict=True):
+                try:
+                    _start_from(member, parents[k], centres[k], level, is_specimen=level is self.specimens)
+                except NoSteadyStateError:
+                    raise Stranded(self._owners(member)) from None
+            self._require_steady(level)
+            parents = level.members
+
+    def _require_steady(self, level: Level) -> None:
+        if stranded := [one for one in level.members if one.found.cost == math.inf]:
+            raise Stranded(sorted({k for one in stranded for k in self._owners(one)}))
 
     def _owners(self, member: Member) -> list[int]:
         """The states whose spectra these are."""
@@ -139,37 +147,41 @@ class Campaign:
             if any(id(one.measurement.spectrum) in sources for one in state.spectra)
         ]
 
-    def _z_at(self, x: Floats, *, is_modelled: bool = True) -> Floats:
+    def _z_at(self, x: Floats) -> Floats:
         """For a point of the joint fit of the mean spectra."""
-        whole, posterior = self.whole, self.search.posterior
-        whole.place([posterior.values(x, i) for i in range(len(whole.spectra))])
-        whole.noises = list(posterior.noises)
-        if not is_modelled:
-            whole.model()
-        return whole.with_misfit()
+        self.whole.place([self.search.posterior.values(x, i) for i in range(len(self.whole.groups))])
+        return self.whole.with_misfit()
 
-    def _down(self, z: Floats, *, searches: bool) -> None:
+    def _down(self, z: Floats) -> None:
         centres = z[None]
         for level in self.levels:
             level.descend(centres)
-            if stranded := [
-                one for one, end in zip(level.members, level.solutions, strict=True) if end.cost == math.inf
-            ]:
-                raise Stranded(sorted({k for one in stranded for k in self._owners(one)}))
-            if searches:
-                _search_strays(level)
+            self._require_steady(level)
             if level is self.specimens:
                 centres = np.array([member.with_misfit() for member in level.members])
 
-    def _up(self) -> None:
-        if self.specimens:
-            for mean, own in zip(self.specimens.members, self.of_specimen, strict=True):
-                mean.average(own, self.states.sizes)
-        self.whole.average(self.levels[0].members, self.levels[0].sizes)
-        posterior = self.search.posterior
-        posterior = replace(posterior, spectra=self.whole.spectra)
-        posterior, minima = refined(posterior, [one.x for one in self.search.minima])
-        self.search = self.search._replace(posterior=posterior, minima=minima or self.search.minima)
+    def _up(self) -> Floats:
+        """Returns the campaign's new z."""
+        whole, specimens = self.whole, self.specimens
+        if not specimens:
+            whole.average(self.states.members, self.states.sizes)
+            posterior = replace(self.search.posterior, spectra=whole.spectra)
+            posterior, minima = refined(posterior, [one.x for one in self.search.minima])
+            self.search = self.search._replace(posterior=posterior, minima=minima or self.search.minima)
+            whole.noises = list(posterior.noises)
+            return self._z_at(self.search.minima[0].x)
+        for mean, own in zip(specimens.members, self.of_specimen, strict=True):
+            mean.average(own, self.states.sizes)
+        # The mean of different cells may be no cell at all, so it is not fitted. Its values go towards the
+        # priors' centres as far as the specimens' scatter says, and its misfit is what they leave.
+        whole.average(specimens.members, specimens.sizes)
+        z, sizes = whole.with_misfit(), specimens.sizes
+        spreads = np.array([entry.spread for entry in self.design.entries])
+        common = np.maximum(spreads**2 - sizes**2, 0.0) * len(specimens.members)
+        z[: len(sizes)] *= common / (common + sizes**2)
+        for mean in specimens.members:
+            mean.centre = z
+        return z
 
     def _review(self) -> None:
         """Judges the wild points and the noise, and makes the models exact where the members now are."""
@@ -193,35 +205,63 @@ class Campaign:
         posterior, minima = self.search.posterior, self.search.minima
         self.region = region = ProfiledRegion(posterior, minima[0].x, minima[1:])
         members = [member for level in self.levels for member in level.members]
-        best, kept = (
-            [(one.x, one.centre) for one in members],
-            [(one.posteriors, one.solutions) for one in self.levels],
-        )
-        z, self.extremes = self._z_at(region.x), list[Extreme]()
+        best, self.extremes = [dict(vars(one)) for one in members], list[Extreme]()
+        self.whole.spectra = list(posterior.spectra)
+        here = self._z_at(region.x)
         for index, x in enumerate(region.extremes):
-            there, room = self._z_at(x), region.room.get(index)
-            if room is not None and sum(one.room is not None for one in self.extremes) < MOST_RIVALS:
-                try:
-                    self._down(there, searches=False)
-                    self.extremes.append(Extreme([one.x for one in self.states.members], room))
-                except Stranded:
-                    pass
-                for member, (own, centre) in zip(members, best, strict=True):
-                    member.x, member.centre = own, centre
-            else:
+            shift, room = self._z_at(x) - here, region.room.get(index)
+            if room is None or sum(one.room is not None for one in self.extremes) >= MOST_RIVALS:
                 self.extremes.append(
-                    Extreme([one.moved_with(one.centre + there - z) for one in self.states.members], None)
+                    Extreme([one.moved_with(one.centre + shift) for one in self.states.members], None)
                 )
-        for level, (posteriors, solutions) in zip(self.levels, kept, strict=True):
-            level.posteriors, level.solutions = posteriors, solutions
-        self.z = self._z_at(region.x)
+                continue
+            with suppress(Stranded):
+                self._down(self.z + shift)
+                self.extremes.append(Extreme([one.x for one in self.states.members], room))
+            for member, own in zip(members, best, strict=True):
+                vars(member).update(own)
 
 
-def _search_strays(level: Level) -> None:
-    """A member that its parent's minimum does not suit may have become another cell."""
-    for k, (member, posterior) in enumerate(zip(level.members, level.posteriors, strict=True)):
-        if max(noise.smooth for noise in member.noises) > STRAYS * min(level.misfit, USUAL_MISFIT):
-            for other in search_from(posterior, member.values(), STRAY_STARTS).minima[:1]:
-                found = explore(posterior, other.x, TOLERANCE)[0]
-                level.solutions[k] = min(level.solutions[k], found, key=lambda one: one.cost)
-                member.x = level.solutions[k].x
+def _searched(member: Member) -> Search:
+    """As a joint fit of its first spectrum at each current."""
+    spectra = [member.spectra[member.groups.index(group)] for group in dict.fromkeys(member.groups)]
+    each = [locate(one.measurement, for_joint_fit=len(spectra) > 1) for one in spectra]
+    return locate_jointly(each) if len(each) > 1 else each[0]
+
+
+def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_specimen: bool) -> None:
+    """Raises NoSteadyStateError."""
+    own, other = (np.median([one.data.real.min() for one in both.spectra]) for both in (member, parent))
+    x, usual = member.centred_on(z), [parent.noises[parent.groups.index(group)] for group in member.groups]
+    x[member.frame.named.get("hfr", [])] *= own / other if own * other > 0.0 else 1.0
+    member.x, member.centre = feasible(member.plain, x), z
+    share = 1.0 if is_specimen else 0.5  # a state inherits its specimen's misfit
+    member.noises = [
+        Noise(math.hypot(n.white, 0.5 * u.white), share * u.smooth)
+        for n, u in zip(member.noises, usual, strict=True)
+    ]
+    member.model()
+    member.descend(z, level.sizes)
+    misfit = max(noise.smooth for noise in usual)
+    if member.found.cost < math.inf:
+        member.reweigh(share * min(misfit, USUAL_MISFIT))
+        if (
+            max(noise.smooth for noise in member.noises) < STRAYS * max(misfit, USUAL_MISFIT)
+            and member.looseness == 1.0
+        ):
+            return
+        member.descend(z, level.sizes)
+    with suppress(EisfitError):
+        found, other = _searched(member), copy(member)
+        rows = [list(dict.fromkeys(member.groups)).index(group) for group in member.groups]
+        values = [found.posterior.values(found.minima[0].x, row) for row in rows]
+        other.spectra, other.looseness = list(member.spectra), LOOSEST
+        other.place([own | fitted for own, fitted in zip(member.values(), values, strict=True)])
+        other.noises = [found.posterior.noises[row] for row in rows]
+        other.model()
+        other.descend(z, level.sizes)
+        if other.found.cost < math.inf:
+            other.reweigh(share * min(misfit, USUAL_MISFIT))
+            other.descend(z, level.sizes)
+        if other.evidence() < member.evidence():
+            vars(member).update(vars(other))

@@ -14,7 +14,7 @@ from eisfit.physics.derived import derived_values
 
 # Spreads of its prior, beyond which a value stands for something that the model lacks: for a term, and for a
 # parameter. Dry cells with such an anode give a tenth of voltammetry's capacitance.
-FAR_OUT = {True: 3.0, False: 4.0}
+FAR_OUT = {True: 3.0, False: 5.5}
 
 
 class View:
@@ -47,14 +47,24 @@ class View:
 
     @cached_property
     def far_out(self) -> list[str]:
-        """The quantities far out in a light tail, whose values no usual cell has."""
+        """The quantities with a light tail whose values no usual cell has."""
         return [
             name
-            for name, k in self.index.items()
+            for name in self.index
             if (prior := self.prior(name)) and not prior.is_stated and prior.tail < HEAVY_TAIL
-            if abs(self.region.x[k] - prior.centre)
-            > FAR_OUT[self.config.settings[name].quantity.term] * prior.spread
+            if self._is_far_out(name, prior)
         ]
+
+    def _is_far_out(self, name: str, prior: Prior) -> bool:
+        quantity, distance = (
+            self.config.settings[name].quantity,
+            self.region.x[self.index[name]] - prior.centre,
+        )
+        low, high = quantity.plausible
+        is_plausible = quantity.term or (
+            low <= self.values[name] and (self.values[name] <= high or quantity.fades)
+        )
+        return abs(distance) > FAR_OUT[quantity.term] * prior.spread or not is_plausible
 
     @cached_property
     def points(self) -> Floats:
