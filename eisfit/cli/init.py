@@ -11,7 +11,7 @@ from eisfit.cli.streams import emit, tell
 TEMPLATES = {".toml": "cell.toml", ".yaml": "cell.yaml", ".yml": "cell.yaml"}
 
 
-@click.command()
+@click.command(short_help="Write a config, a conditions table or an example to start from.")
 @click.argument("paths", metavar="[FILE | SPECTRUM...]", nargs=-1, type=click.Path(allow_dash=True))
 @click.option(
     "--example",
@@ -62,7 +62,8 @@ def init(
         from eisfit.batch.example import write_example
 
         write_example(example)
-        first = "eisfit fit sample_data/synthetic-realistic.csv --config configs/cell.toml --plot"
+        table = "sample_data/ageing/conditions.csv"
+        first = f"eisfit fit --conditions {table} --config configs/cell.toml --series hours"
         tell("note", f"Wrote synthetic spectra and their configs to {example}. In that folder, run: {first}")
     else:
         _write_template(Path(paths[0] if paths else "cell.toml"))
