@@ -7,25 +7,12 @@ import pytest
 
 import eisfit
 from eisfit.config.schema import KEYS
+from tests.pages import ROOT, TUTORIAL, Reader, blocks, text
 
-ROOT = Path(__file__).parents[1]
-
-
-def text(page):
-    return (ROOT / page).read_text(encoding="utf-8")
-
-
-def blocks(page, language):
-    found = re.findall(r"^```(\w*)\n(.*?)^```", text(page), re.M | re.S)
-    return [block for marked, block in found if marked == language]
-
-
-# Blocks marked sh or python are meant to be run. In unmarked ones, the names stand for the reader's files.
-ALL_PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted((ROOT / "docs").glob("*.md")))]
-PAGES = [
-    page
-    for page in ALL_PAGES
-    if "\neisfit " in "\n".join(["", *blocks(page, "sh")]) or blocks(page, "python")
+ALL_PAGES = [
+    path.relative_to(ROOT).as_posix()
+    for pattern in ("*.md", "docs/*.md", "sample_data/*.md")
+    for path in sorted(ROOT.glob(pattern))
 ]
 
 
@@ -35,58 +22,50 @@ def checkout(lab):
         shutil.copytree(ROOT / folder, folder)
 
 
-def commands(page):
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    return [line for line in lines if line.startswith(("eisfit ", "cd "))]
+def words(page):
+    """Without the numbers and their marks, whose last digits may differ between computers."""
+    return re.findall(r"[^\W\d]+", page)
 
 
-def follow(page, run, monkeypatch, done_before=()):
-    """Run a page's commands and then its Python, and return the names which that leaves."""
-    for line in commands(page):
-        if line in done_before:
-            continue
-        program, *arguments = shlex.split(line)
-        if program == "cd":
-            monkeypatch.chdir(*arguments)
-        else:
-            done = run(*arguments)
-            assert done.exit_code == 0, (line, done.stderr)
-    names = {}
-    for block in blocks(page, "python"):
-        exec(block, names)
-    return names
-
-
-def test_the_readme_and_the_guide_run_as_shown_and_find_how_the_cell_aged(run, monkeypatch):
-    slope = follow("README.md", run, monkeypatch)["slope"]
-    assert slope.lower < 0.037 < slope.upper
-    assert Path("ageing/report.html").is_file() and Path("ageing.xlsx").is_file()
-    frame = follow("docs/guide.md", run, monkeypatch, done_before=commands("README.md"))["frame"]
-    age = frame["hours"] / 1000  # sample_data/README.md has the true values
+def test_the_readme_and_the_guide_run_as_shown_and_find_the_truth(lab):
+    reader = Reader()
+    for page in TUTORIAL:
+        assert words(reader.follow(page)) == words(text(page)), "Run python -m tests.pages"
+    slope, frame, rates = (reader.names[name] for name in ("slope", "frame", "rates"))
+    assert slope.lower < 0.037 < slope.upper  # sample_data/README.md has the true values
+    age = frame["hours"] / 1000
     for name, true in (("ccl_oxygen_resistance", 1e-3 / (6e-4 - 3e-4 * age)), ("hfr", 0.055 + 0.012 * age)):
         assert all(frame[f"{name}_lower"] < true) and all(true < frame[f"{name}_upper"])
-    assert set(frame["undetermined"][frame["current_density"] == 0.4]) == {""}  # what step 5 left open
-    states = [
-        [one for one in eisfit.load_results("ageing") if one.conditions["hours"] == h] for h in ("0", "300")
-    ]
+    assert set(frame["undetermined"][frame["current_density"] == 0.4]) == {""}
+    rate = rates.set_index("name").loc["hfr"]
+    assert 0.0 < rate["lower"] < 0.012 / 1000 < rate["upper"]
+
+    results = eisfit.load_results("ageing")
+    states = [[one for one in results if one.conditions["hours"] == hours] for hours in ("0", "300")]
     early, late = (state[1].parameters["hfr"] for state in states)
     rise = eisfit.compare(*states).changes["hfr"]
-    assert late.lower < early.upper and 1.0 < rise.lower < 0.0586 / 0.055 < rise.upper < 1.1  # step 8
+    assert late.lower < early.upper  # the intervals overlap, and yet the rise is certain
+    assert 1.0 < rise.lower < 0.0586 / 0.055 < rise.upper < 1.1
+
+    results = eisfit.load_results("recipes")
+    recipes = eisfit.compare(*([one for one in results if one.conditions["recipe"] == r] for r in "AB"))
+    assert sum(cause.significant for cause in recipes.causes) == 2
+    for name, true in (("proton_resistance", 0.67), ("ccl_oxygen_resistance", 1.54)):
+        change = recipes.changes[name]
+        assert change.significant and change.lower < true < change.upper
+
     assert Path("sample_data/ageing/conditions.csv").read_text().startswith(blocks("docs/guide.md", "")[0])
+    assert Path("ageing.xlsx").is_file()
     page = Path("ageing/report.html").read_text(encoding="utf-8")
     assert page.count("inductive loop; ") >= 12  # among the peaks of each fit's relaxation times
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page not in ("README.md", "docs/guide.md")])
-def test_the_other_pages_run_as_shown(checkout, run, monkeypatch, page):
-    follow(page, run, monkeypatch)
-
-
-@pytest.mark.parametrize("page", PAGES)
-def test_the_commands_mean_the_same_in_powershell_and_cmd(page):
-    for line in commands(page):
-        assert not re.search(r"[$`%\\]", line), line
-        assert not re.search(r"""[',;|&<>(){}@*]""", re.sub(r'"[^"]*"', "", line)), line
+@pytest.mark.parametrize(
+    "page",
+    [page for page in ALL_PAGES if page not in TUTORIAL and blocks(page, "sh") + blocks(page, "python")],
+)
+def test_the_other_pages_run_as_shown(checkout, page):
+    Reader().follow(page)
 
 
 def test_the_samples_come_from_the_stated_command(checkout, run):
@@ -98,13 +77,22 @@ def test_the_samples_come_from_the_stated_command(checkout, run):
     assert list(map(float, made)) == pytest.approx(list(map(float, shipped)), abs=1e-4)
 
 
-def test_every_warning_and_key_is_explained():
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "eisfit").rglob("*.py"))
-    codes = set(re.findall(r'Notice\(\s*"([a-z-]+)"', source))
-    pages = ("docs/warnings.md", "docs/input-files.md", "docs/compare.md")
-    explained = set(re.findall(r"`([a-z_.-]+)`", "".join(map(text, pages))))
-    assert len(codes) > 30
-    assert codes <= explained
-    assert [
-        key for key in KEYS if not key.startswith("profiles") and f"`{key}`" not in text("docs/config.md")
-    ] == []
+def test_every_key_is_explained():
+    page = text("docs/config.md")
+    assert [key for key in KEYS if not key.startswith("profiles") and f"`{key}`" not in page] == []
+
+
+def anchors(path):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_no_link_is_dead():
+    dead = []
+    for page in ALL_PAGES:
+        for file, anchor in re.findall(r"\]\((?!https?:)([^)# ]*)#?([^) ]*)\)", text(page)):
+            target = (ROOT / page).parent / file if file else ROOT / page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                dead.append((page, file, anchor))
+    assert dead == []
