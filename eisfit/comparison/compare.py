@@ -18,6 +18,7 @@ from eisfit.comparison.result import Comparison
 from eisfit.comparison.states import State
 from eisfit.comparison.table import PER, Table
 from eisfit.comparison.unexplained import gap_of, unexplained_notices
+from eisfit.physics.trend import same_gas
 from eisfit.results.content import FitContent
 from eisfit.results.posterior import LOSS
 
@@ -37,6 +38,11 @@ class Member(NamedTuple):
     left_out: list[FitContent]
     values: Linear
 
+    @property
+    def line(self) -> Hashable:
+        """Equal for the states of one specimen that differ in the compared column alone."""
+        return self.state.specimen, self.state.like
+
 
 def members_of(table: Table, states: Sequence[State]) -> list[Member | None]:
     """None for a state that has none of the table's currents."""
@@ -44,20 +50,31 @@ def members_of(table: Table, states: Sequence[State]) -> list[Member | None]:
     return [Member(state, at, left_out, values) if values else None for state, at, left_out, values in rows]
 
 
-def with_costs(table: Table, members: Sequence[Member]) -> tuple[list[Linear], Linear]:
-    """Each one's rows, followed by those of its costs; and for each row, the level that it is a share of."""
+def with_costs(
+    table: Table, members: Sequence[Member], lines: Sequence[Hashable]
+) -> tuple[list[Linear], Linear]:
+    """Each one's rows, followed by those of its costs; and for each row, the level that it is a share of.
+
+    Costs count from the mean of the members with the same entry in `lines`.
+    """
     gases = [next(own for own in reversed(one.at) if own)[0].operating_point for one in members]
-    values = [one.values for one in members]
+    values, paid, groups = [one.values for one in members], dict[int, Linear](), dict[Hashable, list[int]]()
+    for i, line in enumerate(lines):
+        groups.setdefault(line, []).append(i)
+    gas_differs = any(not same_gas(gases[i], gases[own[0]]) for own in groups.values() for i in own)
+    for own in groups.values():
+        paid |= zip(
+            own,
+            costs(table, [values[i] for i in own], [gases[i] for i in own] if gas_differs else None),
+            strict=True,
+        )
     size, count = len(table.names), len(PROCESSES)
     rows, below = np.eye(size + count, size), np.eye(size + count, count, -size)
     levels = rows.copy()
     for i, process in enumerate(PROCESSES):
         if process.drivers and process.loss in table.row:
             levels[size + i, table.row[process.loss]] = 1.0
-    each = [
-        own.mapped(rows) + cost.mapped(below)
-        for own, cost in zip(values, costs(table, values, gases), strict=True)
-    ]
+    each = [own.mapped(rows) + paid[i].mapped(below) for i, own in enumerate(values)]
     return each, mean(values).mapped(levels)
 
 
@@ -92,10 +109,7 @@ def _over_repeats(
     Repeats are specimens, or else states. Where the same ones are on both sides, their changes scatter.
     """
     of_specimens = len({one.state.specimen for side in sides for one in side}) > 1
-    units = [
-        _means(own, [(one.state.specimen, one.state.like) for one in side])
-        for side, own in zip(sides, values, strict=True)
-    ]
+    units = [_means(own, [one.line for one in side]) for side, own in zip(sides, values, strict=True)]
     is_paired = len(pairs := [key for key in units[0] if key in units[1]]) > 1
     if is_paired:
         cells = [key[0] if len({k[0] for k in pairs}) > 1 else key for key in pairs]  # type: ignore[index]
@@ -136,7 +150,10 @@ def compare_members(
     within: Mapping[str, str] | None = None,
 ) -> Comparison:
     """`intended` are the config keys in which the sides are meant to differ."""
-    (each, level), split = with_costs(table, [*sides[0], *sides[1]]), len(sides[0])
+    keys = [[one.line for one in side] for side in sides]
+    paired = set(keys[0]) & set(keys[1]) if len(set(keys[0]) & set(keys[1])) > 1 else set()
+    lines = [key if key in paired else None for own in keys for key in own]
+    (each, level), split = with_costs(table, [*sides[0], *sides[1]], lines), len(sides[0])
     confidence = sides[0][0].state.results[0].statistics.confidence or 0.95
     before, after, scatter, counts, of_specimens = _over_repeats(
         table, sides, (each[:split], each[split:]), confidence
@@ -152,7 +169,7 @@ def compare_members(
         if cause.quantity.ratio
         else np.append(cause.quantity.difference, difference.row(table.row[cause.quantity.name]))
         for cause in causes
-        if cause.quantity and not cause.significant
+        if cause.quantity and not cause.significant and counts == (1, 1)
     }
     pairs = [(a[0], b[0]) for a, b in zip(sides[0][0].at, sides[1][0].at, strict=True) if a and b]
     gaps = [gap for pair in pairs if (gap := gap_of(*pair))]

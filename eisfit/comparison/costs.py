@@ -17,19 +17,22 @@ from eisfit.comparison.processes import GAS, PROCESSES
 from eisfit.comparison.result import TOTAL
 from eisfit.comparison.table import KINETIC, PER, Table
 from eisfit.physics.gas import oxygen_diffusivity
-from eisfit.physics.trend import same_gas
 
 _GAS = ("temperature", "pressure", "relative_humidity", "oxygen_fraction")
 _GDL = "gdl_oxygen_resistance"
 _ROWS = {process.row: i for i, process in enumerate(PROCESSES)}
 
 
-def costs(table: Table, states: Sequence[Linear], gases: Sequence[Mapping[str, float]]) -> list[Linear]:
-    """For each state a row for each of PROCESSES, in V above the states' mean; NaN for one without a cost."""
+def costs(
+    table: Table, states: Sequence[Linear], gases: Sequence[Mapping[str, float]] | None
+) -> list[Linear]:
+    """For each state a row for each of PROCESSES, in V above the states' mean; NaN for one without a cost.
+
+    `gases` are given where they differ.
+    """
     if TOTAL not in table.row:
         return [Linear(np.full((len(PROCESSES), len(table.rooms)), np.nan), {})] * len(states)
-    gas_differs = not all(same_gas(gas, gases[0]) for gas in gases)
-    if gas_differs:  # a GDL's resistance follows the gas, which is no change of the GDL
+    if gases:  # a GDL's resistance follows the gas, which is no change of the GDL
         factors = np.array([oxygen_diffusivity(*(gas[name] for name in _GAS)) for gas in gases])
         is_gdl = np.array([name == _GDL for name in table.names])
         states = [
@@ -39,7 +42,7 @@ def costs(table: Table, states: Sequence[Linear], gases: Sequence[Mapping[str, f
         for one, own in zip(states, factors / factors.mean(), strict=True):
             one.values[table.row[PER + _GDL]] /= own
     centre = mean(states)
-    return [_from_centre(table, one - centre, centre, one.best, gas_differs) for one in states]
+    return [_from_centre(table, one - centre, centre, one.best, bool(gases)) for one in states]
 
 
 def _from_centre(table: Table, change: Linear, centre: Linear, own: Floats, gas_differs: bool) -> Linear:

@@ -28,6 +28,15 @@ _FAR_FROM_USUAL = (
 Pair = tuple[FitContent, FitContent]
 
 
+def is_same_setting(name: str, one: float, other: float) -> bool:
+    """Of the test stand."""
+    return (
+        math.isclose(one, other, rel_tol=SAME_FLOW)
+        if name == "stoichiometry"
+        else same_gas({name: one}, {name: other})
+    )
+
+
 def _stated_differences(pairs: Sequence[Pair]) -> dict[str, str]:
     """By key, the fixed values that differ."""
     found = dict[str, str]()
@@ -35,10 +44,11 @@ def _stated_differences(pairs: Sequence[Pair]) -> dict[str, str]:
         before, after = map(fixed_settings, pair)
         for key in (key for key in before if key in after and not key.startswith(_NOT_STATED)):
             one, other, name = before[key], after[key], key.partition(".")[2]
-            if key.startswith("operation.") and name != "stoichiometry":
-                is_same = same_gas({name: one}, {name: other})
-            else:
-                is_same = math.isclose(one, other, rel_tol=SAME_FLOW if name == "stoichiometry" else ROUNDING)
+            is_same = (
+                is_same_setting(name, one, other)
+                if key.startswith("operation.")
+                else math.isclose(one, other, rel_tol=ROUNDING)
+            )
             if not is_same:
                 texts = (
                     QUANTITY_OF_KEY[key].text(v, 4) if key in QUANTITY_OF_KEY else f"{v:g}"

@@ -40,7 +40,7 @@ def _slope(
 
 def _lines(members: Sequence[Member], places: Floats) -> Floats:
     """(states, lines): each specimen has its own, unless each was measured only once."""
-    keys = [(one.state.specimen, one.state.like) for one in members]
+    keys = [one.line for one in members]
     lines = np.array([[key == own for own in dict.fromkeys(keys)] for key in keys], float)
     return lines if any(np.ptp(places[line > 0.0]) for line in lines.T) else np.ones((len(keys), 1))
 
@@ -131,7 +131,8 @@ def _rates(
     rows: Mapping[int, tuple[str, str]],
 ) -> tuple[dict[str, Rate], dict[str, Rate]]:
     """Of the values, and of the costs."""
-    (states, level), lines, size = with_costs(table, members), _lines(members, places), len(table.names)
+    lines, size = _lines(members, places), len(table.names)
+    states, level = with_costs(table, members, lines.argmax(axis=1).tolist())
     usual = DAY_TO_DAY * np.nan_to_num(level.best) * (level.deviations > 0.0)
     usual[[table.row[name] for name in (VOLTAGE, KINETIC) if name in table.row]] = (
         0.0  # the meter's error is that

@@ -2,10 +2,12 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from eisfit.base.errors import ConfigError, EisfitError, FitError, OutputError
 from eisfit.base.notice import Notice, first_few
 from eisfit.comparison.compare import REFITTED, Member, compare_members, members_of
+from eisfit.comparison.mismatch import is_same_setting
 from eisfit.comparison.rates import find_trend
 from eisfit.comparison.result import Comparison, Trend
 from eisfit.comparison.states import (
@@ -38,7 +40,7 @@ class Series:
         within: Sequence[str] | None = (),
         same_cell: bool | None = None,
     ) -> None:
-        """With None for `within`, it is the conditions in which the states differ too. Raises ConfigError."""
+        """Raises ConfigError."""
         self.notes, self.errors = list[str](), list[EisfitError]()
         self.errors += [
             OutputError(f"{one.name}: left out, as its fit failed.") for one in results if one.status != "ok"
@@ -63,16 +65,11 @@ class Series:
         others = other_columns(
             self._by_value(states), [c for c in columns if c is not along and c not in self.apart]
         )
-        conditions = [
-            column for column in others if column.is_setting and column.key.startswith("operation.")
-        ]
-        if within is None:
-            self.apart, others = conditions, [column for column in others if column not in conditions]
-        elif conditions:
-            options = " ".join(f"--within {_quoted(column.key)}" for column in conditions)
-            self.notes.append(
-                f"States under several conditions were taken as repeats. To keep them apart, add {options}."
-            )
+        # States under another gas are no repeats.
+        if conditions := [column for column in others if _is_another_gas(column)]:
+            self.apart += conditions
+            others = [column for column in others if column not in conditions]
+            self.notes.append(f"States are compared within each {' and '.join(map(_name, conditions))}.")
         self.is_stored = in_one_campaign([results[i] for state in states for i in state])
         described = self._described(states, others, same_cell)
         firsts = {state.first: state for state in described}
@@ -84,7 +81,7 @@ class Series:
         ]
         if lone := [group for group in self.groups if len(group) < 2]:
             self.groups = [group for group in self.groups if len(group) > 1]
-            more = f", and {len(lone) - 1} more groups" * (len(lone) > 1)
+            more = f", and {len(lone) - 1} more" * (len(lone) > 1)
             self.notes.append(f"Only one state, so nothing to compare: {self._place(lone[0][0][0])}{more}.")
         if not self.groups:
             raise ConfigError(" ".join([f"No two states differ in {along.key} alone.", *self.problems[:2]]))
@@ -142,14 +139,15 @@ class Series:
         where = ", ".join(filter(None, [self._label(state), self._place(state)]))
         self.errors.append(type(error)(f"{where}: {error}") if self.along.key else error)
 
-    def _tables(self, groups: list[Group]) -> Iterator[tuple[Table, list[list[Member]]]]:
-        """The first value of each group is its reference. Results that were fitted apart are fitted
-        together."""
-        if not self.is_stored:
-            groups = self._fitted(groups)
-        for group in groups:
-            if len(states := [state for value in group for state in value]) == len(group[0]):
+    @cached_property
+    def tables(self) -> list[tuple[Table, list[list[Member]]]]:
+        """For each group, with its members at each value. Results that were fitted apart are fitted
+        together, once."""
+        found = []
+        for group in self.groups if self.is_stored else self._fitted(self.groups):
+            if sum(map(bool, group)) < 2:
                 continue
+            states = [state for value in group for state in value]
             try:
                 table = Table([state.results for state in states])
             except EisfitError as error:
@@ -158,7 +156,9 @@ class Series:
             members = dict(zip((state.first for state in states), members_of(table, states), strict=True))
             for state in (state for state in states if not members[state.first]):
                 self._fail(state, FitError("It has no current in common with the other states."))
-            yield table, [[one for state in value if (one := members[state.first])] for value in group]
+            values = [[one for state in value if (one := members[state.first])] for value in group]
+            found.append((table, list(filter(None, values))))
+        return found
 
     def _fitted(self, groups: list[Group]) -> list[Group]:
         able = []
@@ -184,28 +184,19 @@ class Series:
 
     def comparisons(self, reference: str | None = None) -> Iterator[list[Comparison]]:
         """For each group. Raises ConfigError if no state has the value `reference`."""
-        groups, along = [], self.along
-        for group in self.groups:
-            first = next(
-                (own for own in group if reference is None or _is_at(along, own[0].first, reference)), None
-            )
-            if first is None:
-                self.errors.append(
-                    ConfigError(
-                        f"{self._place(group[0][0])}: left out, as it has no state with {along.key} = "
-                        f"{reference}."
-                    )
-                )
-            else:
-                groups.append([first, *(own for own in group if own is not first)])
-        if not groups:
-            values = list(dict.fromkeys(along.texts[own[0].first] for group in self.groups for own in group))
-            raise ConfigError(
-                f"--reference {reference}: {along.key} is never that. Give one of {first_few(values, 8)}."
-            )
-        for table, (before, *rest) in self._tables(groups):
+        along, firsts = self.along, [own[0].first for group in self.groups for own in group]
+        if reference is not None and not any(_is_at(along, i, reference) for i in firsts):
+            values = first_few(list(dict.fromkeys(along.texts[i] for i in firsts)), 8)
+            raise ConfigError(f"--reference {reference}: {along.key} is never that. Give one of {values}.")
+        for table, sides in self.tables:
+            able = (own for own in sides if reference is None or _is_at(along, own[0].state.first, reference))
+            if (before := next(able, None)) is None:
+                for own in sides[:1]:
+                    lack = f"left out, as it has no state with {along.key} = {reference}."
+                    self.errors.append(ConfigError(f"{self._place(own[0].state)}: {lack}"))
+                continue
             found = []
-            for after in filter(None, rest if before else ()):
+            for after in (own for own in sides if own is not before):
                 labels = (self._label(before[0].state), self._label(after[0].state))
                 one = compare_members(
                     table, (before, after), labels, self.intended, self._within(after[0].state)
@@ -220,8 +211,8 @@ class Series:
                 f"Rates need numbers or times, but {self.along.key} holds labels. "
                 f"{self.along.remark or 'Give a column such as the hours, or leave --rates out.'}"
             )
-        for table, values in self._tables(self.groups):
-            if sum(map(bool, values)) > 1:
+        for table, values in self.tables:
+            if len(values) > 1:
                 members = [one for own in values for one in own]
                 found = find_trend(table, members, self.along, self.intended, self._within(members[0].state))
                 yield replace(found, notes=self._noted())
@@ -257,6 +248,14 @@ def compare_two(
     raise series.errors[-1]
 
 
+def _is_another_gas(column: Column) -> bool:
+    """Rather than the log of one that wanders."""
+    if not (column.is_setting and key_and_unit(column.key)[0].startswith("operation.")):
+        return False
+    places, name = [place for place in column.places if place is not None], _name(column)
+    return not is_same_setting(name, min(places), max(places))
+
+
 def _is_at(column: Column, i: int, wanted: str) -> bool:
     """As it was typed in the table, as it is shown, or as a number."""
     texts = {column.texts[i], _text(column, i), _text(column, i).partition(" ")[0] * column.is_setting}
@@ -280,7 +279,3 @@ def _text(column: Column, i: int) -> str:
     if not column.is_setting or (place := column.places[i]) is None:
         return column.texts[i]
     return QUANTITY_OF_KEY[key_and_unit(column.key)[0]].text(place, 6)
-
-
-def _quoted(key: str) -> str:
-    return f'"{key}"' if " " in key else key

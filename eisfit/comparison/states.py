@@ -8,7 +8,7 @@ from eisfit.base.errors import ConfigError, EisfitError, FitError, OutputError
 from eisfit.config.table_columns import key_and_unit
 from eisfit.physics.trend import same_gas
 from eisfit.results.column import Column
-from eisfit.results.content import FitContent
+from eisfit.results.content import NOT_TO_BE_USED, FitContent
 from eisfit.results.operating import QUANTITY_OF_KEY, current_density, fixed_settings, same_current
 from eisfit.results.state import fitted_together, split, telling_apart
 
@@ -95,7 +95,7 @@ def geometry_of(result: FitContent) -> tuple[tuple[str, float], ...]:
 def require_comparable(state: Sequence[FitContent], reference: Sequence[FitContent]) -> None:
     """For states that are to be fitted together. Raises ConfigError, FitError or OutputError."""
     for result in (*reference, *state):
-        if result.points is None:
+        if result.points is None or result.config is None:
             raise OutputError(
                 f"{result.label}: a comparison needs its points. Keep {result.name}.spectrum.csv beside "
                 f"{result.name}.json, or fit that spectrum again."
@@ -140,7 +140,7 @@ def _require_alike(one: FitContent, other: FitContent) -> None:
 
 
 def fitted_as_one(states: Sequence[State]) -> list[State | EisfitError]:
-    """From the points that their fits used. Each result keeps its name, its conditions and its warnings."""
+    """From the points that their fits used. Each result keeps its name and its conditions."""
     from eisfit.config.loading import load_config
     from eisfit.fitting.fit import fit_campaign  # loads the compiled model
     from eisfit.spectra.spectrum import Spectrum
@@ -172,6 +172,7 @@ def fitted_as_one(states: Sequence[State]) -> list[State | EisfitError]:
         if isinstance(new, EisfitError):
             fitted[k] = new
         elif isinstance(state := fitted[k], State):
+            lasting = [notice for notice in old.warnings if notice.code in NOT_TO_BE_USED and new.usable]
             kept = {"name": old.name, "conditions": old.conditions, "input": old.input}
-            state.results.append(replace(new, **kept, warnings=(*old.warnings, *new.warnings)))  # type: ignore[arg-type]
+            state.results.append(replace(new, **kept, warnings=(*lasting, *new.warnings)))  # type: ignore[arg-type]
     return fitted

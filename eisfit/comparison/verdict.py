@@ -11,6 +11,7 @@ from eisfit.comparison.unexplained import REPEAT
 from eisfit.config.quantities import QUANTITIES
 
 LEAST_ASIDE = 0.05  # as a share. There are a dozen of them, and a drift moves the loop by nearly that
+_BRIEFLY = {"proton resistance": "protons", "Tafel slope": "through the Tafel slope"}
 _ALWAYS = ("hfr", "proton_resistance", "gdl_oxygen_resistance", "capacitance")  # whose scatter is told
 
 
@@ -140,7 +141,7 @@ def _budget(rates: Mapping[str, Rate], whole: Rate, current: float, pace: Pace) 
     value, interval = pace.of_volts(sign * whole.rate, *sorted(sign * (end or 0.0) for end in whole[3:5]))
     # Each part counts in the direction of the whole. A cost lowers the voltage.
     costs = {
-        one.title.split()[0].replace("proton", "protons"): sign
+        _BRIEFLY.get(one.title, one.title.split()[0]): sign
         * (1.0 if plural else -1.0)
         * pace.per_volt
         * rate.cost_rate

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from eisfit.base.notice import first_few
 from eisfit.comparison.compare import REFITTED
 from eisfit.comparison.numbers import Pace, Signed, millivolts, relative
-from eisfit.comparison.processes import PROCESSES
+from eisfit.comparison.processes import GAS, PROCESSES
 from eisfit.comparison.result import TOTAL, Answer, Cause, Comparison, Trend
 from eisfit.output.display import display_unit, significant
 
@@ -45,6 +45,8 @@ def _line(cause: Cause) -> Line:
     unit, factor = display_unit(shown.name, shown.unit)
     before, after = (significant(factor * value, 3) for value in (shown.before, shown.after))
     unit = unit.replace("/decade", "/dec")
+    if shown.name == GAS:  # it has a cost, but no value
+        before = after = unit = ""
     return Line(
         cause.title, cause.significant, before, after, unit, relative(cause.quantity), millivolts(cause.cost)
     )
@@ -96,7 +98,7 @@ def legend(comparison: Answer) -> str:
 
 
 def _label(answer: Answer) -> str:
-    return answer.after if isinstance(answer, Comparison) else "rates"
+    return answer.after + answer.place if isinstance(answer, Comparison) else answer.place[2:-1]
 
 
 def rate_lines(trend: Trend) -> list[tuple[str, bool, str, str, Signed, Signed]]:
@@ -110,8 +112,17 @@ def rate_lines(trend: Trend) -> list[tuple[str, bool, str, str, Signed, Signed]]
             cost, (unit, factor) = trend.rates.get(process.row, own), display_unit(own.name, own.unit)
             share = pace.of_value(own) if own.name == process.quantity else Signed()
             paid = pace.of_volts(cost.cost_rate, cost.cost_lower, cost.cost_upper)
-            mean = significant(factor * own.mean, 3) if own.mean else ""
-            lines.append((process.title, own.significant, mean, unit.replace("/decade", "/dec"), share, paid))
+            mean = significant(factor * own.mean, 3) if own.mean and own.name != GAS else ""
+            lines.append(
+                (
+                    process.title,
+                    own.significant,
+                    mean,
+                    unit.replace("/decade", "/dec") * bool(mean),
+                    share,
+                    paid,
+                )
+            )
     return lines
 
 
@@ -126,7 +137,7 @@ def notices_of(series: Sequence[Answer], *, in_full: bool) -> list[tuple[str, st
     texts = []
     for (level, code, _), found in sorted(kinds.items(), key=lambda item: item[0][0]):
         (last, message), others = found[-1], list(dict.fromkeys(_label(one) for one, _ in found[:-1]))
-        label = f"{_label(last)}{last.place}: " * (len(series) > 1 or bool(last.within))
+        label = f"{_label(last)}: " * (len(series) > 1 or bool(last.within))
         also = f" Likewise {first_few(others, 2)}." * bool(others)
         is_general = code == REFITTED.code
         texts.append((level, f"{message if is_general else label + message + also} [{code}]"))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from eisfit.base.arrays import Floats
 from eisfit.base.errors import EisfitError, FitError
 from eisfit.fitting.advice.joint import joint_notices
 from eisfit.fitting.campaign.covariance import covariances
@@ -109,9 +110,8 @@ def _work(campaign: Campaign) -> Iterator[_Work]:
             )
             for own, group in zip(state.noises, state.groups, strict=True)
         ]
-        region = Region(
-            replace(state.plain, noises=noises), state.x, curvature, root, whole.degrees, inherited
-        )
+        x, root = _with_mean(state, state.x), _root_with_mean(state, root, sum(inherited))
+        region = Region(replace(state.plain, noises=noises), x, curvature, root, whole.degrees, inherited)
         for i, (one, values, noise) in enumerate(zip(state.spectra, state.values(), noises, strict=True)):
             residual = (one.predicted(values) - one.data).view(float) * one.weights
             region.correlations[i] = serial_correlation(residual, noise.degrees)
@@ -122,14 +122,41 @@ def _work(campaign: Campaign) -> Iterator[_Work]:
         arms = region.quantile * region.errors
         for places, room in campaign.extremes:
             if room is None:
-                region.extremes.append(places[k])
+                region.extremes.append(_with_mean(state, places[k]))
             else:
-                region.take_in(places[k], 1.0 - room**2, state.x - arms, state.x + arms)
+                region.take_in(_with_mean(state, places[k]), 1.0 - room**2, x - arms, x + arms)
         place = {"fit": identity, "specimen": states.parents[k], "state": k}
         yield _Work(region, search, separate, [place | {"current": group} for group in state.groups])
 
 
-def _results(work: _Work) -> list[FitContent]:
+def _with_mean(state: Member, x: Floats) -> Floats:
+    """A state's own value of a pooled quantity is the mean of its spectra's, whatever currents others
+    have."""
+    pooled, x = state.cell_of >= 0, x.copy()
+    counts = np.bincount(state.cell_of[pooled], minlength=len(x))
+    sums = np.bincount(state.cell_of[pooled], (x - state.frame.shifts)[pooled], len(x))
+    return np.where(counts, sums / np.maximum(counts, 1), x)
+
+
+def _root_with_mean(state: Member, root: Floats, inherited: int) -> Floats:
+    frame, root = state.frame, root.copy()
+    for cell in set(state.cell_of.tolist()) - {-1}:
+        own = root.swapaxes(1, 2)[state.cell_of[frame.local] == cell]
+        common = inherited + frame.shared
+        root[:, :, cell] = np.append(
+            own[:, :common].mean(axis=0), np.linalg.norm(own[:, common:], axis=0) / len(own)
+        )
+    return root
+
+
+def _results(work: _Work) -> list[Outcome]:
+    try:
+        return list(_summarised(work))
+    except EisfitError as error:
+        return [error] * len(work.places)
+
+
+def _summarised(work: _Work) -> list[FitContent]:
     region, layout, verdict = work.region, work.region.frame.layout, None
     if len(layout.indices) > 1:
         pooled = [name for name in layout.cell if name not in (*layout.shared, *work.separate)]

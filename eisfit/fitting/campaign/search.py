@@ -8,8 +8,8 @@ on what all states show, as in a first-order mixed model (Sheiner and Beal, J. P
 """
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -105,8 +105,9 @@ class Campaign:
                 level.reweigh()
             if turn == 0:
                 self._review()
-            self.z = self._up()
-            self._down(self.z)
+            with self._stranding(self.whole):
+                self.z = self._up()
+                self._down(self.z)
         self._explore()
 
     def _start(self) -> None:
@@ -127,10 +128,8 @@ class Campaign:
             # Different cells start without a misfit in common, as they may have none.
             centres = [one.own_z() if level is self.specimens else one.with_misfit() for one in parents]
             for k, member in zip(level.parents, level.members, strict=True):
-                try:
+                with self._stranding(member):
                     _start_from(member, parents[k], centres[k], level, is_specimen=level is self.specimens)
-                except NoSteadyStateError:
-                    raise Stranded(self._owners(member)) from None
             self._require_steady(level)
             parents = level.members
 
@@ -171,7 +170,8 @@ class Campaign:
             whole.noises = list(posterior.noises)
             return self._z_at(self.search.minima[0].x)
         for mean, own in zip(specimens.members, self.of_specimen, strict=True):
-            mean.average(own, self.states.sizes)
+            with self._stranding(mean):
+                mean.average(own, self.states.sizes)
         # The mean of different cells may be no cell at all, so it is not fitted. Its values go towards the
         # priors' centres as far as the specimens' scatter says, and its misfit is what they leave.
         whole.average(specimens.members, specimens.sizes)
@@ -185,20 +185,19 @@ class Campaign:
 
     def _review(self) -> None:
         """Judges the wild points and the noise, and makes the models exact where the members now are."""
-        for state in self.states.members:
-            spectra = []
-            for one, values, group, noise in zip(
-                state.spectra, state.values(), state.groups, state.noises, strict=True
-            ):
-                measurement, used = one.measurement, one.measurement.in_window.copy()
-                bends = self.design.bends(2.0 * math.pi * measurement.frequency_hz)
-                model = one.impedance(values) * (1.0 + state.centre[self.design.misfit_slice(group)] @ bends)
-                used[used] = ~wild_points(measurement, model[used])
-                one = FittedSpectrum(measurement, used) if (used != one.used).any() else one
-                spectra.append(one.with_noise_shape(model[used], noise.smooth))
-            state.take(spectra)
-        for member in (member for level in self.levels for member in level.members):
-            member.model()
+        for level in self.levels:
+            for member in level.members:
+                with self._stranding(member):
+                    if level is self.states:
+                        member.take(list(_reviewed(member)))
+                    member.model()
+
+    @contextmanager
+    def _stranding(self, member: Member) -> Iterator[None]:
+        try:
+            yield
+        except NoSteadyStateError:
+            raise Stranded(self._owners(member)) from None
 
     def _explore(self) -> None:
         """The states follow the profiles of the mean spectra, and are fitted again at their rival minima."""
@@ -207,16 +206,17 @@ class Campaign:
         members = [member for level in self.levels for member in level.members]
         best, self.extremes = [dict(vars(one)) for one in members], list[Extreme]()
         self.whole.spectra = list(posterior.spectra)
-        here = self._z_at(region.x)
+        here, origin = self._z_at(region.x), self.whole.own_z()
         for index, x in enumerate(region.extremes):
-            shift, room = self._z_at(x) - here, region.room.get(index)
+            self.whole.place([posterior.values(x, i) for i in range(len(posterior.spectra))])
+            shift, room = self.whole.own_z() - origin, region.room.get(index)
             if room is None or sum(one.room is not None for one in self.extremes) >= MOST_RIVALS:
                 self.extremes.append(
                     Extreme([one.moved_with(one.centre + shift) for one in self.states.members], None)
                 )
                 continue
-            with suppress(Stranded):
-                self._down(self.z + shift)
+            with suppress(Stranded, NoSteadyStateError):
+                self._down(self.z + self._z_at(x) - here)
                 self.extremes.append(Extreme([one.x for one in self.states.members], room))
             for member, own in zip(members, best, strict=True):
                 vars(member).update(own)
@@ -265,3 +265,15 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
             other.descend(z, level.sizes)
         if other.evidence() < member.evidence():
             vars(member).update(vars(other))
+
+
+def _reviewed(state: Member) -> Iterator[FittedSpectrum]:
+    for one, values, group, noise in zip(
+        state.spectra, state.values(), state.groups, state.noises, strict=True
+    ):
+        measurement, used = one.measurement, one.measurement.in_window.copy()
+        bends = state.design.bends(2.0 * math.pi * measurement.frequency_hz)
+        model = one.impedance(values) * (1.0 + state.centre[state.design.misfit_slice(group)] @ bends)
+        used[used] = ~wild_points(measurement, model[used])
+        one = FittedSpectrum(measurement, used) if (used != one.used).any() else one
+        yield one.with_noise_shape(model[used], noise.smooth)

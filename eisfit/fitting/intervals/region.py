@@ -80,7 +80,7 @@ class Region:
             self.extremes.append(x)
         # Up to twice as many standard errors, a systematic misfit cannot rule it out.
         if share < 1.0 or (share < 4.0 and any(self.correlations)):
-            self.rivals.append(Rival(x, outside, share < 1.0))
+            self.rivals.append(Rival(x, outside, bool(share < 1.0)))
 
     def limits(
         self,
