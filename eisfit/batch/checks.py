@@ -41,7 +41,7 @@ class CheckRun:
 
     def rows(self) -> Iterator[tuple[str, Row, tuple[Notice, ...]]]:
         """For each sweep: how to name it in a message, its row, and what the reader had to say."""
-        told: set[tuple[str, Notice]] = set()
+        told: set[tuple[str, Notice]] = set()  # a warning for each file, and a note for the whole run
         for one in self._inputs.analysed(check):
             row: Row = dict.fromkeys(COLUMNS) | one.identity | {"ranges": []}
             if found := one.found:
@@ -52,8 +52,9 @@ class CheckRun:
                 self.failed = True
                 self._failures.add(row["message"], one.origin.label, one.job.source)
             row |= {heading: one.job.conditions.get(heading) for heading in self.columns[len(COLUMNS) :]}
-            yield one.origin.label, row, tuple(n for n in one.notices if (one.job.source, n) not in told)
-            told.update((one.job.source, notice) for notice in one.notices)
+            kinds = [(one.job.source * (notice.level == "warning"), notice) for notice in one.notices]
+            yield one.origin.label, row, tuple(kind[1] for kind in kinds if kind not in told)
+            told.update(kinds)
 
     def conclude(self) -> None:
         """Count the grades of a batch, and write the plot. Raises OutputError."""

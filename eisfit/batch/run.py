@@ -79,7 +79,7 @@ class FitRun:
         self._is_joint = bool(wanted or request.joint)
         if self._is_joint:
             self._read_all()
-        if wanted and self.tasks:
+        if self.tasks:
             self.grouping = Grouping(self.tasks, wanted, tell)
 
     def _protected(self, job: Job) -> Job:
@@ -138,7 +138,9 @@ class FitRun:
         def progress(share: float) -> None:
             watcher.advance(round(share * len(tasks)), len(tasks))
 
-        if grouping and not request.joint_by:
+        if grouping is None:
+            return
+        if request.series or request.specimen:
             cells = list(map(labels_of, grouping.columns))
             specimens: Sequence[str | None] = cells.pop() if request.specimen else [None] * len(tasks)
             labels = [
@@ -146,9 +148,9 @@ class FitRun:
             ]
             yield from run_campaign(self.plan, tasks, labels, request.workers, progress)
             return
-        groups = [JointJob(tasks)] if tasks else []
-        if grouping:
-            groups = [JointJob([tasks[i] for i in state], grouping.label(state)) for state in grouping.states]
+        groups = [
+            JointJob([tasks[i] for i in state], grouping.label(state) or None) for state in grouping.states
+        ]
         with closing(run_jobs(self.plan, groups, request.workers)) as by_group:
             yield from chain.from_iterable(by_group)
 

@@ -49,7 +49,8 @@ VALUE_WIDTH, EXPONENT_WIDTH = 6, 8  # with the mark: as in "0.31?" and "8.53e-5?
 WIDEST_CONDITION = 20
 NAME_SHARE = 0.35  # of the width, which long names may take from the headline
 LOSSES_WIDTH = 72  # columns that a table of all losses needs
-KEPT_START = 7  # letters
+KEPT_START, GROUPED_NAME = 7, 12  # letters; the second where columns beside a name say the same
+SCREEN_LINES = 20
 # In a narrow terminal, columns are kept in this order.
 ALWAYS, FIRST_CONDITION, HEADLINE, CONDITION, OTHER_VALUE, RESTATED_PARAMETER, CONSTANT = range(7)
 _HEADLINE = (
@@ -94,24 +95,23 @@ class BatchTable:
     ) -> None:
         self._console, self._marks, self._is_limited = console, set[str](), width is not None
         self._joint: list[FitContent] = []
-        self._width, self._all = (
-            width,
-            [
-                *_condition_columns(conditions, grouped_by),
-                _Column("current density", ("", "j"), self._unit("A/cm2"), 5, ALWAYS, _current),
-                _Column("rms residual", ("", "rms"), "%", 4, ALWAYS, _misfit),
-                *self._value_columns(settings, first),
-            ],
-        )
+        self._width, self._is_grouped, self._printed = width, bool(grouped_by), 0
+        self._all = [
+            *_condition_columns(conditions, grouped_by),
+            _Column("current density", ("", "j"), self._unit("A/cm2"), 5, ALWAYS, _current),
+            _Column("rms residual", ("", "rms"), "%", 4, ALWAYS, _misfit),
+            *self._value_columns(settings, first),
+        ]
         self._lay_out(self._all, names)
         self._has_left_out = len(self._columns) < len(self._all)
 
     def _lay_out(self, columns: list[_Column], given: Sequence[str]) -> None:
         names, width = list(map(printable, given)), self._width
-        longest = max(4, *map(cell_len, names))
-        self._columns = columns if width is None else _that_fit(columns, width, names)
+        shortest = 4 * any(names)
+        longest = max(shortest, *map(cell_len, names))
+        self._columns = columns if width is None else _that_fit(columns, width, names, self._is_grouped)
         room = longest if width is None else width - sum(column.width + 1 for column in self._columns)
-        self._name_width = _telling_width(names, max(min(longest, room), 4))
+        self._name_width = _telling_width(names, max(min(longest, room), shortest))
         self._head = _best_head(names, self._name_width)
 
     def _unit(self, unit: str) -> str:
@@ -124,10 +124,7 @@ class BatchTable:
             if row.kind in ("derived", "losses") and row.key not in RESTATED:
                 units[row.key] = row.entry.unit
         units |= {name: setting.quantity.unit for name, setting in free.items()}
-        for name in [
-            *(name for name in _HEADLINE if name in units),
-            *(n for n in units if n not in _HEADLINE),
-        ]:
+        for name in sorted(units, key=lambda name: (*_HEADLINE, name).index(name)):
             unit = self._unit(display_unit(name, units[name])[0])
             width = EXPONENT_WIDTH if unit.startswith("cm") else VALUE_WIDTH
             other = RESTATED_PARAMETER if name in RESTATED.values() else OTHER_VALUE
@@ -152,12 +149,13 @@ class BatchTable:
 
     def print_heading(self) -> None:
         self._line("", [column.title[0] for column in self._columns], "bold")
-        self._line("name", [column.title[1] for column in self._columns], "bold")
+        self._line("name" * bool(self._name_width), [column.title[1] for column in self._columns], "bold")
         self._line("", [column.unit for column in self._columns], "bold")
 
     def print_row(self, result: FitContent) -> None:
         self._print_values(result)
-        if result.cell_values:
+        self._printed += 1
+        if result.cell_values or (self._is_grouped and result.status == "ok"):
             self._joint.append(result)
 
     def _print_values(self, result: FitContent) -> None:
@@ -171,16 +169,19 @@ class BatchTable:
         self._line(name, cells + ["failed"] * (not is_ok), "" if result.usable else "red")
 
     def print_states(self) -> None:
-        """A line for each joint fit that has given the cell's values."""
+        """A line for each joint fit that has given the cell's values, and for each state's losses."""
         if not (states := states_of(self._joint)):
             return
         shown = {column.name for column in self._columns}
-        rows = sorted(rows_of(states[0].result), key=lambda row: row.key != "hfr")
-        own = states[0].at_highest_current(row for row in rows if row.key in shown)
-        text = "The cell's values, with the worst rms" + f"; {own} at the highest current" * bool(own)
-        self._console.print(Text(f"\n{text}:", "bold"), soft_wrap=not self._is_limited)
-        for state in states:
-            self._print_values(state.result)
+        if joint := [state for state in states if state.result.cell_values]:
+            rows = sorted(rows_of(joint[0].result), key=lambda row: row.key != "hfr")
+            own = joint[0].at_highest_current(row for row in rows if row.key in shown)
+            text = "The cell's values, with the worst rms" + f"; {own} at the highest current" * bool(own)
+            self._console.print(Text(f"\n{text}:", "bold"), soft_wrap=not self._is_limited)
+            if self._printed > SCREEN_LINES:
+                self.print_heading()
+            for state in joint:
+                self._print_values(state.result)
         losses = {row.key for state in states for row in rows_of(state.result) if row.kind == "losses"}
         if losses - shown and (self._width or 0) >= LOSSES_WIDTH:
             self._print_losses([state.result for state in states])
@@ -195,6 +196,8 @@ class BatchTable:
             if column.rank <= FIRST_CONDITION and not column.is_fitted
         }
         columns = [replace(column, rank=ranks[column.name]) for column in self._all if column.name in ranks]
+        if self._is_grouped:  # those columns say which state it is
+            states = [replace(state, name="") for state in states]
         self._lay_out(columns, [state.name for state in states])
         self._console.print(Text("\nWhere the millivolts go, at the highest current:", "bold"))
         self.print_heading()
@@ -202,14 +205,11 @@ class BatchTable:
             self._print_values(state)
 
     def print_footnotes(self) -> None:
-        marks = [
-            marks_legend(list(self._marks)),
-            f"{UNUSABLE} do not use this fit" * (UNUSABLE in self._marks),
-        ]
-        legend = "; ".join(filter(None, marks))
+        unusable = f"{UNUSABLE} do not use this fit" * (UNUSABLE in self._marks)
+        legend = "; ".join(filter(None, [marks_legend(list(self._marks)), unusable]))
         more = "A wider window shows more; " * self._has_left_out + "--summary FILE has the intervals."
         lines = [
-            f"{legend}. {more}" if legend else more,
+            f"{legend}. " * bool(legend) + more,
             glossary([c.name for c in self._columns if c.is_fitted]),
         ]
         self._console.print(Text("\n".join(filter(None, lines)), "dim"), soft_wrap=not self._is_limited)
@@ -230,23 +230,16 @@ def _condition_columns(
         own_rank = ALWAYS if heading in grouped_by else CONSTANT if says_nothing_new else rank
         name = printable(heading)
         title = ("", name.removeprefix("operation.").replace("relative_humidity", "RH"))
-        yield _Column(
-            name,
-            title,
-            "",
-            min(width, widest),
-            own_rank,
-            partial(_condition, heading, widest),
-            is_fitted=False,
-        )
+        text = partial(_condition, heading, widest)
+        yield _Column(name, title, "", min(width, widest), own_rank, text, is_fitted=False)
         rank = rank if says_nothing_new else CONDITION
 
 
-def _that_fit(columns: list[_Column], width: int, names: list[str]) -> list[_Column]:
+def _that_fit(columns: list[_Column], width: int, names: list[str], is_grouped: bool) -> list[_Column]:
     """Names give way only to the headline: by what they all begin with, and if they are very long."""
     longest, common = max(4, *map(cell_len, names)), common_start(names) if len(set(names)) > 1 else ""
     least = min(longest - max(len(common) - KEPT_START - 1, 0), round(NAME_SHARE * width))
-    least = _telling_width(names, least)
+    least = _telling_width(names, min(least, GROUPED_NAME) if is_grouped else least)
     kept, used = [], 0
     for column in sorted(columns, key=lambda column: column.rank):
         for_name = least if column.rank <= HEADLINE else longest
@@ -258,6 +251,7 @@ def _that_fit(columns: list[_Column], width: int, names: list[str]) -> list[_Col
 
 def _condition(heading: str, widest: int, result: FitContent, _: Rows) -> str:
     text = printable(cell_of(result, heading))
+    text = text.replace("T", " ") if heading == "started" else text
     return text if len(text) <= widest else f"{text[: widest - 3]}..."
 
 
@@ -291,7 +285,7 @@ def _best_head(names: Sequence[str], width: int) -> int:
         lost = {name[head : len(name) - (width - 1 - head)] for name in names if len(name) > width}
         return len({_shortened(name, width, head, "") for name in names}), -len(lost), -abs(head - width // 2)
 
-    return max(range(min(KEPT_START, width // 2), width), key=merit)
+    return max(range(min(KEPT_START, width // 2), width), key=merit, default=0)
 
 
 def _padding(text: str, width: int) -> str:

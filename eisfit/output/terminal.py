@@ -96,10 +96,8 @@ def _print_in_pairs(console: Console, title: str, rows: list[Row]) -> None:
     marks = marks_legend([MARKS.get(row.problem, "") for row in rows])
     heading = Text(f"{title} in {for_console(console, rows[0].shown.unit)}, with intervals", style="bold")
     console.print(heading + Text(f" ({marks})" * bool(marks), style="not bold dim"))
-    table, half = (
-        Table(box=None, show_header=False, pad_edge=False, padding=(0, 1, 0, 0)),
-        (len(rows) + 1) // 2,
-    )
+    table = Table(box=None, show_header=False, pad_edge=False, padding=(0, 1, 0, 0))
+    half = (len(rows) + 1) // 2
     for _ in range(2):
         table.add_column(overflow="fold")
         table.add_column(justify="right", no_wrap=True)

@@ -123,3 +123,25 @@ def test_two_cells_at_the_same_currents_are_not_pooled(run, table):
         assert (done.exit_code, done.stdout) == (2, "") and f"Add --joint-by {heading}" in done.stderr
     done = by_hours("when", "AAB")
     assert done.exit_code == 0 and "taken as repeats" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("heading", "near", "far"),
+    [("relative_humidity (%)", (70, 75), (40, 100)), ("temperature (degC)", (80, 84), (60, 80))],
+)
+def test_a_state_has_one_humidity_and_temperature(run, table, heading, near, far):
+    files = table([(0, 200), (0, 800)])
+    key = "operation." + heading.split()[0]
+    for values, option, status in ((near, "--joint-by", 0), (far, "--joint-by", 2), (far, "--series", 2)):
+        lines = [f"{file},{j},0,{value}" for file, j, value in zip(files, (0.2, 0.8), values, strict=True)]
+        Path("t.csv").write_text(
+            "\n".join([f"file,operation.current_density,hours,operation.{heading}", *lines])
+        )
+        done = run(*TABLE, option, "hours", "--no-files")
+        assert (done.exit_code, f"Add {option} {key}" in done.stderr) == (status, bool(status))
+    assert run(*TABLE, "--joint-by", "hours", "--joint-by", key, "--no-files").exit_code == 0
+
+
+def test_one_joint_fit_of_several_ages_is_doubted(run, table):
+    table([(0, 200), (500, 200)])
+    assert 'differ in "Hours (h)"' in run(*TABLE, "--joint", "--no-files").stderr
