@@ -49,13 +49,14 @@ def whole_results(folder="eisfit-results"):
     return len(names)
 
 
-def test_output_does_not_depend_on_the_number_of_workers(start):
+def test_output_does_not_depend_on_the_number_of_workers(start, run):
     files = [*many(8), "absent.csv", *copies("other/0.csv")]
-    runs = [start(*files, "--format", "jsonl", "--jobs", jobs, "--out", jobs) for jobs in ("1", "3")]
-    (one, _), (three, errors) = (process.communicate() for process in runs)
-    assert one == three
+    process = start(*files, "--format", "jsonl", "--jobs", "2", "--out", "2")
+    one = run(*FIT, *files, "--format", "jsonl", "--jobs", "1", "--out", "1").stdout
+    two, errors = process.communicate()
+    assert one == two
     assert [json.loads(line)["source"] for line in one.splitlines()] == files
-    assert contents("1") == contents("3")
+    assert contents("1") == contents("2")
     assert "\r" not in errors and "\x1b" not in errors  # no progress bar off a terminal
 
 
@@ -103,7 +104,7 @@ def test_windows_workers_start_while_the_console_ignores_ctrl_c(run, monkeypatch
 
 @linux_only
 def test_ctrl_c_while_waiting_for_paths(start):
-    process = start("a.csv", "--files-from", "-", "--format", "jsonl")
+    process = start("absent.csv", "--files-from", "-", "--format", "jsonl")
     process.stdout.readline()
     process.send_signal(signal.SIGINT)
     assert process.wait(30) == 130
@@ -111,12 +112,12 @@ def test_ctrl_c_while_waiting_for_paths(start):
 
 @linux_only
 def test_a_killed_workers_file_is_fitted_again(start):
-    many(60)
+    many(16)  # more than the pipe holds, so the run waits for the kill
     process = start("data", "--format", "jsonl", "--jobs", "2")
     process.stdout.readline()
     os.kill(workers_of(process)[0], signal.SIGKILL)
     errors = process.communicate()[1]
-    assert (process.returncode, whole_results()) == (0, 60)
+    assert (process.returncode, whole_results()) == (0, 16)
     assert "worker was killed" in errors
 
 

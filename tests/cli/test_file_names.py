@@ -12,6 +12,7 @@ from eisfit.batch import windows
 from eisfit.output.atomic import require_distinct
 from tests.cli.helpers import FIT, contents, copies, rows
 
+pytestmark = pytest.mark.usefixtures("remembered_fits")
 CSV = ("--format", "csv")
 COMPOSED, DECOMPOSED = "Pr\u00fcfung", "Pru\u0308fung"
 

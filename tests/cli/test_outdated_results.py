@@ -9,6 +9,7 @@ import pytest
 import eisfit
 from tests.cli.helpers import FIT, contents
 
+pytestmark = pytest.mark.usefixtures("remembered_fits")
 AGEING = Path(__file__).parents[2] / "sample_data/ageing"
 QUICK = ("--set", "fit.model=paper")
 FRESH, MIDDLE, AGED = (f"synthetic-{hours:04}h-0400mA" for hours in (0, 300, 1000))

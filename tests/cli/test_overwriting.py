@@ -11,6 +11,7 @@ import pytest
 from tests.cli.helpers import FIT, contents
 from tests.spectra.synthetic import HEADING, F, Z, table, workbook
 
+pytestmark = pytest.mark.usefixtures("remembered_fits")
 RESULTS = Path("eisfit-results")
 PRECIOUS = {
     "measurement": table().encode(),

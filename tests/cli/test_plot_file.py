@@ -11,6 +11,7 @@ import eisfit
 from eisfit.output.plots.spectra import overlay_figure
 from tests.cli.helpers import FIT, copies
 
+pytestmark = pytest.mark.usefixtures("remembered_fits")
 BOTH = pytest.mark.parametrize("command", [FIT, ("drt",)], ids=["fit", "drt"])
 
 

@@ -10,6 +10,7 @@ import pytest
 from eisfit.base import staging
 from tests.cli.helpers import FIT, contents, copies, rows, stored
 
+pytestmark = pytest.mark.usefixtures("remembered_fits")
 RESULTS = Path("eisfit-results")
 OTHER_SETTINGS = ("--set", "fit.confidence=0.9")
 

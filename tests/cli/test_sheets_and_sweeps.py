@@ -10,6 +10,7 @@ import eisfit
 from tests.cli.helpers import FIT, contents, rows
 from tests.spectra.synthetic import workbook
 
+pytestmark = pytest.mark.usefixtures("remembered_fits")
 ROOT = Path(__file__).parents[2]
 SAMPLE = np.loadtxt(ROOT / "sample_data/synthetic-cell.csv", delimiter=",", skiprows=1)[::2]
 HEADING = ("frequency_hz", "z_real_ohm_cm2", "z_imag_ohm_cm2")
