@@ -6,6 +6,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import EisfitError, FitError
 from eisfit.fitting.advice.joint import joint_notices
