@@ -39,21 +39,16 @@ def _joined(job: Job, row: Record, headings: Headings, table: Headings | None) -
     for heading, cell in row.items():
         both = [as_text(cell), as_text(listed.get(heading.lower(), cell))]
         scales = scales_of(list(dict.fromkeys(both)))
-        if (
-            heading not in headings.quantities
-            and len(set(map(scales[0].values.get, both) if scales else both)) > 1
-        ):
+        values = set(map(scales[0].values.get, both) if scales else both)
+        if heading not in headings.quantities and len(values) > 1:
             raise ConfigError(
                 f"{job.source}: its name gives {heading} = {both[0]}, but the table {both[1]}. Correct one."
             )
     given = table.given(job.conditions) if table and job.conditions else {}
     twice = [replace(one, overruled=True) for one in headings.quantities.values() if one.target in given]
-    overrides = {}
-    for key, value in chain(
-        headings.overrides(row | {one.heading: "" for one in twice}).items(), job.overrides.items()
-    ):
-        if value is not None or "cell_voltage" not in given | headings.given(row):
-            overrides[key] = value
+    pairs = chain(headings.overrides(row | {one.heading: "" for one in twice}).items(), job.overrides.items())
+    has_voltage = "cell_voltage" in given | headings.given(row)
+    overrides = {key: value for key, value in pairs if value is not None or not has_voltage}
     return replace(
         job,
         overrides=overrides,

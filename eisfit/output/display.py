@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import Any
 
 from eisfit.config.quantities import QUANTITIES
@@ -46,6 +47,7 @@ def display_unit(name: str, unit: str) -> tuple[str, float]:
     return usual + "/decade" * name.endswith("_per_decade"), factor
 
 
+@cache
 def is_term(name: str) -> bool:
     """An extra term's quantity, or the part of the resistance that such a term makes."""
     names = next((one.quantities for one in ELEMENTS if one.part == name), (name,))
@@ -71,6 +73,7 @@ def interval_title(result: FitContent) -> str:
     return f"{100.0 * level:g} % interval" if level else "interval"
 
 
+@lru_cache(1024)  # it also gets sentences
 def with_symbols(unit: str) -> str:
     for plain, symbol in _SYMBOLS:
         unit = re.sub(rf"{plain}(?![a-z])", symbol, unit)  # "humidity" holds no micrometres

@@ -56,15 +56,11 @@ def columns_of(results: Sequence[FitContent]) -> list[Column]:
     """All conditions, the current density, and what else differs between their files or their configs."""
     settings, rows = list(map(fixed_settings, results)), [one.input.row for one in results]
     headings = list(dict.fromkeys(heading for one in results for heading in one.conditions))
-    cells = {
-        heading: [condition_text(one.conditions.get(heading)) for one in results] for heading in headings
-    }
+    cells = {name: [condition_text(one.conditions.get(name)) for one in results] for name in headings}
     taken = {key_and_unit(heading)[0] for heading in headings}
     for key in FILE_COLUMNS:
-        if (
-            key not in taken
-            and len(set(texts := [condition_text(one.input.get(key)) for one in results])) > 1
-        ):
+        texts = [condition_text(one.input.get(key)) for one in results]
+        if key not in taken and len(set(texts)) > 1:
             cells[key] = texts
     for key in dict.fromkeys(key for row in settings for key in row):
         if key not in taken and (key == CURRENT_DENSITY or len({r[key] for r in settings if key in r}) > 1):

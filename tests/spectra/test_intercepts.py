@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import eisfit
-from eisfit.spectra.intercepts import intercepts
+from eisfit.results.intercepts import intercepts
 
 SERIES, ARC, TAU, CABLE = 0.05, 0.2, 2e-3, 2e-7  # Ω, Ω, s, H
 
@@ -28,7 +28,7 @@ def test_the_cable_moves_the_intercept_above_the_series_resistance():
     frequency = sweep(0.01, 1e4)
     high, _ = intercepts(frequency, impedance(frequency, cable=2e-5))
     assert high.value == pytest.approx(SERIES + 2e-5 / TAU, rel=0.005)
-    assert high.lower < SERIES + 2e-5 / TAU < high.upper and high.remark is None
+    assert high.lower < SERIES + 2e-5 / TAU < high.upper and high.reason is None
 
 
 def test_a_loop_is_read_where_it_begins_and_not_where_it_closes():
@@ -43,14 +43,14 @@ def test_an_open_arc_gives_limits_and_no_values():
     high, low = intercepts(frequency, impedance(frequency, cable=0.0))
     assert (high.value, high.lower, low.value, low.upper) == (None,) * 4
     assert SERIES < high.upper < 0.06 and 0.23 < low.lower < SERIES + ARC
-    assert "500 Hz" in high.remark and "20 Hz" in low.remark
+    assert "500 Hz" in high.reason and "20 Hz" in low.reason
 
 
 def test_an_arc_that_all_but_closes_is_read_at_its_last_point():
     frequency = sweep(0.5, 1e4)
     z = impedance(frequency)
     _, low = intercepts(frequency, z)
-    assert low.value == z[-1].real and low.lower < SERIES + ARC < low.upper and "0.5 Hz" in low.remark
+    assert low.value == z[-1].real and low.lower < SERIES + ARC < low.upper and "0.5 Hz" in low.reason
 
 
 def test_wild_points_and_the_order_of_the_rows_change_nothing():
