@@ -1,6 +1,7 @@
 """Results whose numbers are made up here, so that a display can be tested without a fit."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -71,6 +72,10 @@ def made_up_state(hours, slope_per_decade):
 
 
 HOSTILE = '</script><!--<img src=x onerror="alert(1)">&{{7*7}}'
+
+
+def data_of(page):
+    return json.loads(re.search(r'<script id="data"[^>]*>(.*?)</script>', page, re.S)[1])
 
 
 def slope(value=0.031, lower=0.0302, upper=0.0318, status="determined"):

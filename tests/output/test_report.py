@@ -13,13 +13,9 @@ import pytest
 
 from eisfit.base.errors import ConfigError
 from eisfit.output.report import build_report
-from tests.output.helpers import HOSTILE, made_up, made_up_state, slope, store
+from tests.output.helpers import HOSTILE, data_of, made_up, made_up_state, slope, store
 
 STORED = Path(__file__).parents[1] / "fixtures/results-v1"
-
-
-def data_of(page):
-    return json.loads(re.search(r'<script id="data"[^>]*>(.*?)</script>', page, re.S)[1])
 
 
 def table_of(page):

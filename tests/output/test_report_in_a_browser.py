@@ -15,16 +15,14 @@ from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 from eisfit import Notice
-from eisfit.comparison.result import TOTAL, Cause, Change, Comparison
 from eisfit.output.report import build_report
-from eisfit.output.report.changes import Compared
-from tests.output.helpers import HOSTILE, OHM, entry, made_up, made_up_state, slope, store
+from tests.output.helpers import HOSTILE, entry, made_up, made_up_state, slope, store
 from tests.voltage.helpers import CURRENTS, fitted_with, true_voltage
 
 CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH")
 STATISTICS = {"statistics": {"model": "extended", "rms_relative_residual": 0.007, "confidence": 0.95}}
-CURRENT_MENU = "[name='only.operation.current_density']"
+CURRENT_MENU = "[name^='only.operation.current_density']"
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +35,7 @@ def tab():
 def visit(tab):
     """Opens a file in the window of a small laptop. The page must raise no error and log nothing."""
     errors = []
+    tab.set_default_timeout(10_000)
     for event in ("pageerror", "console"):
         tab.on(event, lambda error: errors.append(error))
     tab.set_viewport_size({"width": 1366, "height": 650})
@@ -46,20 +45,17 @@ def visit(tab):
     assert not errors
 
 
-def written(folder, against="hours", compare=Compared):
-    (folder / "report.html").write_text(build_report(folder, against, compare=compare)[0], encoding="utf-8")
+def written(folder, against="hours"):
+    (folder / "report.html").write_text(build_report(folder, against)[0], encoding="utf-8")
     return folder / "report.html"
 
 
-def comparison(hours, current, volts):
-    hfr = Change("hfr", OHM, 0.05, 0.06, 1.2, 1.1, 1.3, 0.01, 0.005, 0.015, True)
-    cost = Change(TOTAL, "V", 0.1, 0.1 + volts, None, None, None, volts, volts - 0.005, volts + 0.005, True)
-    return Comparison(
-        **{"before": "hours = 0", "after": f"hours = {hours}", "verdict": (f"The verdict at {hours} h.",)},
-        **{"changes": {"hfr": hfr, TOTAL: cost}, "causes": (Cause("HFR", hfr, cost, cost, True),)},
-        **{"current_densities": (0.2, current), "confidence": 0.95, "same_cell": True},
-        **{"spectral_change": 0.1, "unexplained": 0.0},
+@pytest.fixture(scope="module")
+def campaign(aged, tmp_path_factory):
+    (page := tmp_path_factory.mktemp("page") / "aged.html").write_text(
+        build_report(aged, None, 0)[0], "utf-8"
     )
+    return page
 
 
 @pytest.fixture(scope="module")
@@ -73,9 +69,7 @@ def ageing(tmp_path_factory):
             result = replace(result, warnings=warnings, derived=derived, conditions={"hours": str(hours)})
             if result.name != "run_1000mA_900h":
                 store(folder, with_points=True, **result.to_dict() | STATISTICS)
-    return written(
-        folder, compare=lambda: Compared([[comparison(500, 1.0, 0.03), comparison(900, 0.5, 0.02)]])
-    )
+    return written(folder)
 
 
 def table(page, section):
@@ -128,8 +122,8 @@ def test_a_trend_shows_the_values_of_the_table_under_every_filter(visit, ageing)
     assert values() == table(page, "#states")[title] == ["70.0", "80.0", "85.0"]
     page.select_option(CURRENT_MENU, "0.5")
     assert values() == table(page, "#fits")[title] == ["92.1"] * 3
-    assert "cell's" not in chart(page, title).inner_text() and not table(page, "#states")
-    assert "3 joint fits" in page.inner_text("#states")
+    assert "states'" not in chart(page, title).inner_text() and not table(page, "#states")
+    assert "3 states" in page.inner_text("#states")
     assert page.inner_text("#status") == "3 of 8 with Current density 0.5 A/cm²: 3 fitted, 0 with warnings"
     assert [tip[1] for tip in tips(page, "DC resistance", 5)][::4] == ["HFR: 50.0 mΩ·cm²"] * 2
     page.fill("[name=search]", "_500h|absent")
@@ -138,18 +132,72 @@ def test_a_trend_shows_the_values_of_the_table_under_every_filter(visit, ageing)
     assert page.locator("figure:visible, table:visible").count() == 0
 
 
-def test_the_verdict_and_the_warnings_follow_the_filter(visit, ageing):
+def test_the_warnings_follow_the_filter(visit, ageing):
     page = visit(ageing)
-    answer = page.locator(".answer:visible")
-    assert answer.inner_text() == "The verdict at 900 h." and answer.bounding_box()["y"] < 300
     assert "drift: 1 of 8 fits" in page.inner_text("#notices")
-    page.click("#changes .scroll tbody tr")
-    assert answer.inner_text() == "The verdict at 500 h."
     page.select_option("[name='only.hours']", "900")
-    assert answer.inner_text() == "The verdict at 900 h." and page.is_hidden("#notices")
-    assert {row["to"] for row in saved_rows(page, "#changes")} == {"hours = 900"}
-    page.select_option(CURRENT_MENU, "0.2")  # the comparison rests on other currents too
-    assert answer.count() == 0 and page.is_visible("#no-verdict")
+    assert page.is_hidden("#notices")
+
+
+def test_a_campaign_opens_on_its_rates_which_follow_the_filter(visit, campaign):
+    page = visit(campaign)
+    assert page.locator(".answer").first.bounding_box()["y"] < 300
+    assert [tip[1].split()[-2] for tip in tips(page, "HFR", 4)] == table(page, "#states")["HFR"]
+    rates, hfr = table(page, "#courses"), chart(page, "HFR")
+    rate = rates["Rate"][rates["Process"].index("HFR")]
+    assert f"Real: {rate} % per 1000 h" in hfr.inner_text() and hfr.locator("path[opacity]").count() == 1
+    assert f"Real: {rate} % per 1000 h" in " ".join(
+        ElementTree.fromstring(saved(page, hfr.locator("> button"))[1]).itertext()
+    )
+    (row,) = (row for row in saved_rows(page, "#courses") if row["name"] == "hfr")
+    assert float(row["lower"]) < 1.2e-5 < float(row["upper"])
+    page.fill("[name=search]", "0000h|1000h")
+    assert [tip[0][:15] for tip in tips(page, "HFR", 2)] == ["synthetic-0000h", "synthetic-1000h"]
+    assert not table(page, "#courses") and not hfr.locator("path[opacity]").count()
+    assert "Real" not in page.inner_text("#courses") and page.is_visible(".in-part")
+    page.select_option(CURRENT_MENU, "1")
+    assert page.is_visible("#no-course") and not page.locator("#courses figure:visible").count()
+
+
+def test_the_verdict_and_the_gains_follow_a_click_and_the_filter(visit, campaign):
+    page = visit(campaign)
+    verdict, gain = page.locator(".verdict:visible h3"), page.locator("#gains .answer")
+    assert verdict.inner_text() == "From hours = 0 to hours = 1000" and "-1000h-" in gain.inner_text()
+    page.click("#changes .scroll tbody tr")
+    page.press("#gains tbody button", "Enter")
+    assert (
+        verdict.inner_text().endswith("300") and "-0000h-" in gain.inner_text() and focused(page) == "gains"
+    )
+    listed = table(page, "#gains")
+    ranked = [tip[1].removesuffix(" mV").split(" halved: ") for tip in tips(page, "Gain at 1 A/cm²", 3)]
+    assert ranked == [[title, listed[title][0]] for title, _ in ranked] and ranked[0][1] in gain.inner_text()
+    page.select_option("[name='only.hours']", "600")
+    assert verdict.inner_text().endswith("600") and "-0600h-" in gain.inner_text()
+    assert {row["to"] for row in saved_rows(page, "#changes")} == {"hours = 600"}
+    assert {row["state"][:15] for row in saved_rows(page, "#gains")} == {"synthetic-0600h"}
+    page.select_option(CURRENT_MENU, "1")  # they rest on the other current too
+    assert verdict.count() == gain.count() == 0 and page.is_visible("#no-verdict")
+
+
+def test_each_cell_stands_about_its_groups_mean(visit, recipes, tmp_path):
+    (tmp_path / "report.html").write_text(build_report(recipes, None, 0)[0], "utf-8")
+    page, title = visit(tmp_path / "report.html"), "Capacitance"
+    names, _, each, *_ = zip(*tips(page, title, 6), strict=False)
+    assert names == tuple(f"mea {number}" for number in range(1, 7))
+    assert [one.split()[-2] for one in each] == table(page, "#fits")[title]
+
+    def heights(paths):
+        drawn = (
+            chart(page, title)
+            .locator(f"svg svg {paths}")
+            .evaluate_all("(all) => all.map((one) => one.getAttribute('d'))")
+        )
+        return [float(y) for y in re.findall(r"M[\d.]+,([\d.]+)", "".join(drawn))]
+
+    dots, means = heights("path[d*='a3 3']"), "path[stroke='#000000']"
+    assert len(dots) == 6 and heights(means) == pytest.approx([sum(dots[:3]) / 3, sum(dots[3:]) / 3], abs=0.2)
+    page.fill("[name=search]", "-A-|mea4")
+    assert len(heights(means)) == 1 and [row["recipe"] for row in saved_rows(page, "#courses")] == ["A"]
 
 
 def test_millivolts_are_listed_at_one_current_and_add_up(visit, ageing):
@@ -162,10 +210,6 @@ def test_millivolts_are_listed_at_one_current_and_add_up(visit, ageing):
     assert table(page, "#millivolts")["hours"] == ["0", "500"] and "900h" in page.inner_text("#unmeasured")
     assert [row["HFR loss (mV)"] for row in saved_rows(page, "#millivolts")] == ["50.0"] * 2
     assert not re.search("loss|voltage", " ".join(table(page, "#states")))
-    changes = page.locator("#changes .scroll tr").evaluate_all(
-        "(rows) => rows.map((row) => [...row.cells].slice(2, 4).map((cell) => cell.textContent))"
-    )
-    assert changes == [["costmV at 0.5 A/cm²", "costmV at 1 A/cm²"], ["", "+30"], ["+20", ""]]
 
 
 def test_saved_files_hold_the_selection_and_name_it(visit, ageing):
@@ -206,9 +250,9 @@ def test_spectra_with_long_names_get_labels_of_their_own(visit, tmp_path):
     assert len(set(ticks.evaluate_all("(all) => all.map((one) => one.firstChild.data)"))) == 2
 
 
-def test_a_scrolled_page_prints_whole_in_type_of_8_points(visit, ageing):
-    page, pages = visit(ageing, "#at=millivolts"), []
-    columns = list(table(page, "#fits"))
+def test_a_scrolled_page_prints_whole_in_type_of_8_points(visit, campaign):
+    page, pages = visit(campaign, "#at=millivolts"), []
+    columns = [title for part in ("#courses", "#changes", "#gains", "#fits") for title in table(page, part)]
     assert page.evaluate("scrollY") > 500
 
     def read(text, matrix, text_matrix, _, size):
@@ -300,7 +344,7 @@ def test_a_series_opens_on_its_plots_and_its_table_fits_a_laptop(visit, tmp_path
     for number in range(31):
         result = made_up(f"FC1_EIS20A_postpola_T{number:03}", conditions={"hours": str(100 * (number % 8))})
         store(tmp_path, with_points=True, **result.to_dict() | STATISTICS)
-    page = visit(written(tmp_path))
+    page = visit(written(tmp_path, None))
     boxes = (
         page.locator(part).first.bounding_box() for part in ("#overlay", "#stacks", "#trend-charts figure")
     )

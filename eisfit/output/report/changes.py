@@ -1,53 +1,39 @@
 """The comparisons that the page opens with. The values before and after are left to its other tables."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from eisfit.base.errors import ConfigError
+from eisfit.comparison.compare import REFITTED
 from eisfit.comparison.numbers import millivolts, relative
-from eisfit.comparison.result import Change, Comparison
-from eisfit.comparison.series import Series
-from eisfit.config.table_columns import key_and_unit
+from eisfit.comparison.result import Answer, Change, Comparison
 from eisfit.output.change_tables import CSV_HEADING, csv_rows
 from eisfit.output.change_text import overview_of, tied
 from eisfit.output.display import with_symbols
-from eisfit.output.report.columns import Column, loads
+from eisfit.output.report.columns import loads
 from eisfit.output.report.table import Cell, Head, Line, Table
 from eisfit.output.safe_text import printable
 from eisfit.output.tables import csv_lines
-from eisfit.results.content import FitContent
 
 
-class Compared(NamedTuple):
-    groups: Sequence[Sequence[Comparison]] = ()  # those of a group have one reference
-    remarks: Sequence[str] = ()  # what was not compared, and why
-
-
-def compared(results: Sequence[FitContent], against: str | None, reference: str | None) -> Compared:
-    """A report is also drawn against columns along which nothing can be compared, and then says why."""
-    if against in (None, "name"):  # the page's own column makes no states
-        return Compared()
-    try:
-        series = Series([one for one in results if one.status == "ok"], against or "", within=None)
-        groups = list(series.comparisons(reference))
-    except ConfigError as error:
-        if reference is not None:
-            raise
-        return Compared(remarks=[f"Nothing was compared. {error}"])
-    return Compared(groups, [*series.notes, *series.problems])
-
-
-def describe_changes(compared: Compared, columns: list[Column], count: int) -> dict[str, Any]:
-    """`count` is that of the fits."""
-    comparisons = [one for group in compared.groups for one in group]
+def describe_changes(comparisons: list[Comparison], places: Mapping[str, int]) -> dict[str, Any]:
+    """`places` has the index of each fit, by its name."""
     return {
         "verdicts": list(map(_verdict, comparisons)),
-        "table": comparisons and _overview(comparisons, columns, count),
-        "remarks": list(map(printable, compared.remarks)),
+        "table": comparisons and _overview(comparisons, places),
     }
 
 
-def _overview(comparisons: list[Comparison], columns: list[Column], count: int) -> Table:
+def notices_in(answer: Answer) -> list[tuple[str, str]]:
+    """That the results were fitted again is said once, for the whole page."""
+    notices = (one for one in (*answer.warnings, *answer.notes) if one != REFITTED)
+    return [(one.level, printable(one.message)) for one in notices]
+
+
+def in_sentences(answer: Answer) -> str:
+    return tied(with_symbols(printable(" ".join(answer.verdict))), "\xa0")
+
+
+def _overview(comparisons: list[Comparison], places: Mapping[str, int]) -> Table:
     """Millivolts get a column for each current, as they compare only at one."""
     column, states, headings, rows = overview_of(comparisons)
     currents = loads([one.current_densities[-1] for one in comparisons])
@@ -62,23 +48,11 @@ def _overview(comparisons: list[Comparison], columns: list[Column], count: int) 
         cells = [cells[place] if at in ("", current) else Cell() for place, at, _ in listed]
         cells.append(Cell(", ".join(dict.fromkeys(notice.code for notice in one.warnings)), style="codes"))
         title = printable(f"{one.before.removeprefix(f'{column} = ')} to {state}{one.place}")
-        fits = _fits_with({column: state, **one.within}, columns, count)
-        lines.append(Line(title, fits, cells, csv_lines(csv_rows(one)), comparison=printable(one.title)))
+        fits = [places[name] for name in one.results[-1]]
+        lines.append(Line(title, fits, cells, csv_lines(csv_rows(one)), choice=printable(one.title)))
     heads = [Head(printable(column), is_key=True), *(head for *_, head in listed), Head("Warnings")]
     note = "Cost: that of all changes but the kinetic one. A row opens its verdict."
     return Table(heads, lines, csv_lines([CSV_HEADING]), [(note, "")])
-
-
-def _fits_with(values: dict[str, str], columns: list[Column], count: int) -> list[int]:
-    """A value that no column has rules out no fit, so that its comparison is shown less and not more."""
-    fits = list(range(count))
-    for column in columns:
-        names = (column.key, key_and_unit(column.key)[0].partition(".")[2])
-        wanted = {printable(text) for name, text in values.items() if printable(name) in names}
-        cells = zip(column.texts, column.places, strict=True)
-        if places := {place for text, place in cells if f"{text} {column.unit}".strip() in wanted}:
-            fits = [index for index in fits if column.places[index] in places]
-    return fits
 
 
 def _verdict(comparison: Comparison) -> dict[str, Any]:
@@ -86,14 +60,14 @@ def _verdict(comparison: Comparison) -> dict[str, Any]:
     return {
         "title": printable(comparison.title),
         "usable": comparison.usable,
-        "answer": tied(with_symbols(" ".join(comparison.verdict)), "\xa0"),
+        "answer": in_sentences(comparison),
         "lines": [
             (cause, relative(cause.quantity), millivolts(cause.cost), bar)
             for cause, bar in zip(causes, _bars([cause.cost for cause in causes]), strict=True)
         ],
         "current": f"{comparison.current_densities[-1]:.3g}",
         "level": f"{100.0 * comparison.confidence:g} %",
-        "notices": [(one.level, printable(one.message)) for one in (*comparison.warnings, *comparison.notes)],
+        "notices": notices_in(comparison),
     }
 
 

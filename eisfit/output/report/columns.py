@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import TypeVar
 
 from eisfit.base.paths import natural_order
 from eisfit.config.readings import VOLTAGE_KEYS
@@ -14,6 +15,7 @@ from eisfit.output.plots.labels import shown_unit, title_of, with_unit
 from eisfit.results import column as data
 from eisfit.results.operating import CURRENT_DENSITY, QUANTITY_OF_KEY, same_current
 
+Item = TypeVar("Item")
 MOST_GROUPS = 7  # that the page colours by without being asked
 MOST_PROMINENT = 4  # that the table shows beside the values
 MOST_MENUS, MOST_IN_MENU = 6, 60  # of the filter
@@ -76,6 +78,12 @@ def loads(currents: Sequence[float | None]) -> list[str]:
     return [names[current] if current else "" for current in currents]
 
 
+def spread(items: Sequence[Item], most: int) -> list[Item]:
+    """So many of them, evenly from the first to the last."""
+    count = min(most, len(items))
+    return [items[round(rank * (len(items) - 1) / max(count - 1, 1))] for rank in range(count)]
+
+
 def first_choice(columns: list[Column], against: str | None) -> tuple[int, int | None]:
     """The indices of the columns that the trends first show along x and as colours."""
     indices = range(len(columns))
@@ -86,6 +94,7 @@ def first_choice(columns: list[Column], against: str | None) -> tuple[int, int |
         x = keys.index(data.find_heading(against, keys, "--against"))
     # The last column is the name, which sets every fit apart anyway.
     groups = [i for i in indices[:-1] if i != x and _sorts_into(columns[i], MOST_GROUPS)]
+    groups.sort(key=lambda i: not columns[i].is_current)  # values move with it, so it is never mixed
     return x, next((i for i in groups if columns[i].distinct < len(columns[i].places)), None)
 
 
@@ -94,16 +103,22 @@ def _sorts_into(column: Column, most: float) -> bool:
     return 1 < column.distinct <= most and not column.key.lower().startswith(VOLTAGE_KEYS)
 
 
-def _promise(column: Column) -> tuple[bool, bool, bool, int]:
-    is_age = bool(_AGE.search(column.key.replace("_", " "))) and column.distinct > 2
-    return _sorts_into(column, math.inf), column.is_numeric, is_age, column.distinct
+def may_tell_states(column: Column) -> bool:
+    return _sorts_into(column, math.inf) and not column.key.startswith("operation.current")
+
+
+def is_age(column: Column) -> bool:
+    return column.is_numeric and (column.is_date or bool(_AGE.search(column.key.replace("_", " "))))
+
+
+def _promise(column: Column) -> tuple[bool, bool, bool, bool, int]:
+    is_series = is_age(column) and column.distinct > 2
+    return _sorts_into(column, math.inf), column.is_numeric, is_series, not column.is_date, column.distinct
 
 
 def series_column(columns: list[Column]) -> str | None:
     """The likeliest along which to compare states, as typed in a command."""
-    able = [
-        one for one in columns if _sorts_into(one, math.inf) and not one.key.startswith("operation.current")
-    ]
+    able = list(filter(may_tell_states, columns))
     key = max(able, key=_promise).key if able else None
     return key and (f'"{key}"' if " " in key else key)
 

@@ -13,7 +13,6 @@ from eisfit.output.report.fit_plots import rounded
 from eisfit.output.states import State
 from eisfit.physics.trend import by_gas
 from eisfit.results.content import FitContent
-from eisfit.results.fitted import config_as_fitted
 
 REACH = 1.2  # of the highest fitted current
 POINTS = 16  # they crowd towards zero current, where the curve bends most
@@ -35,18 +34,18 @@ def _curve(members: list[FitContent]) -> dict[str, Any]:
     """That of the last, which is at the highest current."""
     from eisfit.physics.kinetics import reversible_voltage, rough
     from eisfit.physics.voltage_losses import PARTS
-    from eisfit.simulation.polarisation import (  # loads the compiled model
-        fitted_basis,
-        polarisation,
-        usual_hold,
-    )
+    from eisfit.simulation.polarisation import polarisation  # loads the compiled model
+    from eisfit.simulation.scenario import Source
 
     top, points = members[-1], [one.operating_point for one in members]
-    config, fitted = config_as_fitted(top), np.unique([one["current_density"] for one in points])
-    basis = fitted_basis(config, top.derived, top.losses, top.by_current)
+    scenario, fitted = (
+        Source.of_result(top).changed({}),
+        np.unique([one["current_density"] for one in points]),
+    )
+    config, basis = scenario.config, scenario.basis
     grid = REACH * fitted[-1] * (np.arange(1, POINTS + 1) / POINTS) ** 1.7
-    currents, hold = np.union1d(grid, top.by_current["current_density"]), usual_hold(config, basis)
-    columns = polarisation(config.cell, rough(config.method), basis, currents, hold)
+    currents = np.union1d(grid, top.by_current["current_density"])
+    columns = polarisation(config.cell, rough(config.method), basis, currents, None)
     runs = np.isfinite(columns["relative_voltage"])
     losses = {name: 1e3 * columns[f"loss_{name}"][runs] for name in ("kinetic", *PARTS)}
     return {
@@ -59,5 +58,5 @@ def _curve(members: list[FitContent]) -> dict[str, Any]:
             if "cell_voltage" in one
         ],
         "fitted": rounded(fitted, 4),
-        "hold": hold if math.isfinite(config.cell.stoichiometry) else "",
+        "hold": basis.hold if math.isfinite(config.cell.stoichiometry) else "",
     }

@@ -9,6 +9,7 @@ import numpy as np
 from eisfit.base.errors import EisfitError
 from eisfit.base.notice import hertz
 from eisfit.output.plots.labels import title_of
+from eisfit.output.report.columns import spread
 from eisfit.output.report.fit_plots import rounded
 from eisfit.results.content import FitContent
 
@@ -19,7 +20,7 @@ SMALLEST_PART, SMALLEST_BLOCKING_PART = 1e-2, 1e-4
 def drt_views(results: Sequence[FitContent], most: int) -> list[dict[str, Any] | None]:
     """For each result its view, or why it has none. A long series gets `most`, evenly spread."""
     able = [index for index, result in enumerate(results) if result.points and result.config]
-    chosen = {able[round(place)] for place in np.linspace(0, len(able) - 1, min(most, len(able))).tolist()}
+    chosen = set(spread(able, most))
     skipped = {
         "missing": f"To stay quick, this report has the relaxation times of {len(chosen)} of its {len(able)} "
         f"fits. For all of them, run eisfit report with --drt {len(able)}."

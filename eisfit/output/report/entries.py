@@ -1,15 +1,16 @@
 """The values of the results, rounded once. Every table, chart and tooltip of the page shows these."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
+from eisfit.comparison.processes import LAYER
+from eisfit.comparison.result import TOTAL
 from eisfit.output.plots.labels import shown_unit, title_of
 from eisfit.output.sections import MARKS, PREFIXES, TITLES, Row, headline, rows_of
-from eisfit.output.states import State
 from eisfit.results.content import FitContent, ParameterResult
 
 LOOSE = "loose"  # the status of what is undetermined or at a bound, and excused for it
-SUBTOTAL = "transport"
+SUBTOTAL, MEASURED = "transport", "measured_voltage"
 # The losses that are sums of others, in the order in which they follow those.
 _SUMS = {
     "total": "Total loss",
@@ -17,7 +18,12 @@ _SUMS = {
     SUBTOTAL: "Transport subtotal",
 }
 _POROSITY = "A porosity above 1 means that the layer stores more oxygen than its stated thickness can hold."
+_TITLES = {
+    TOTAL: "Ohmic and transport losses",
+    MEASURED: "Measured voltage",
+}
 _ABOUT = {
+    LAYER: "In rates and changes, “CCL oxygen resistance” is this sum, as the two make one loss.",
     "gdl_porosity": _POROSITY,
     "ccl_porosity": _POROSITY,
     "loss_transport": "The transport subtotal is that of the proton, CCL oxygen, GDL and channel losses.",
@@ -66,7 +72,7 @@ class Headings:
 
     def index(self, row: Row) -> int:
         if (key := (row.kind, row.name, row.entry.unit)) not in self._indices:
-            self._indices[key], title = len(self.all), title_of(row.name)
+            self._indices[key], title = len(self.all), _TITLES.get(row.name) or title_of(row.name)
             title = _SUMS.get(row.name, f"{title} loss") if row.kind == "losses" else title
             unit = shown_unit(row.name, row.entry.unit)[0]
             self.all.append(Heading(row.kind, row.name, title, unit, _ABOUT.get(row.key, "")))
@@ -93,16 +99,10 @@ def short(number: float) -> float:
 def entries_of(result: FitContent, headings: Headings) -> list[Entry]:
     """The sums of the losses come last, after all their parts."""
     rows, shared = list(rows_of(result)), result.joint.shared if result.joint else []
-    entries = {row.key: _entry(row, headings, shared) for row in rows}
+    entries = {row.key: entry_of(row, headings, shared) for row in rows}
     headings.in_headline.update(headings.index(row) for row in headline(result) if result.derived)
     subtotal = [entries.pop(key)] if (key := PREFIXES["losses"] + SUBTOTAL) in entries else []
     return [*entries.values(), *_total_loss(result, headings), *subtotal]
-
-
-def cell_entries(state: State, headings: Headings) -> list[Entry]:
-    """What a joint fit gives for the cell as a whole. None of it belongs to one current."""
-    rows = rows_of(state.result) if state.result.cell_values else ()
-    return [_entry(row, headings, []) for row in rows if state.is_of_cell(row)]
 
 
 def _total_loss(result: FitContent, headings: Headings) -> list[Entry]:
@@ -115,10 +115,10 @@ def _total_loss(result: FitContent, headings: Headings) -> list[Entry]:
     is_open = name != "total" and result.losses[SUBTOTAL].status == "undetermined"
     total = ParameterResult(volts, "V", status="undetermined" if is_open else "determined")
     text = f"{1e3 * volts:.{int(volts < 0.1)}f}"
-    return [_entry(Row("losses", name, total, False), headings, [])._replace(text=text)]
+    return [entry_of(Row("losses", name, total, False), headings)._replace(text=text)]
 
 
-def _entry(row: Row, headings: Headings, shared: list[str]) -> Entry:
+def entry_of(row: Row, headings: Headings, shared: Container[str] = ()) -> Entry:
     entry, shown, factor = row.entry, row.shown, shown_unit(row.name, row.entry.unit)[1]
     is_loose = entry.status in MARKS and row.is_excused
     is_shared = row.name in shared and row.kind not in PREFIXES

@@ -1,6 +1,6 @@
 """Put the page together."""
 
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from importlib.resources import files
 from pathlib import Path
@@ -13,23 +13,38 @@ from eisfit.base.version import __version__
 from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
-from eisfit.output.report.changes import compared, describe_changes
+from eisfit.output.report.campaign import compared
+from eisfit.output.report.changes import describe_changes
+from eisfit.output.report.courses import describe_courses
 from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
-from eisfit.output.report.entries import Headings, cell_entries
+from eisfit.output.report.entries import Headings
 from eisfit.output.report.fit_plots import profile_plots, spectrum_plots
 from eisfit.output.report.fit_text import conditions_in_words, describe_fit
+from eisfit.output.report.gains import describe_gains
+from eisfit.output.report.states import describe_states, named_states
 from eisfit.output.report.value_tables import ValueTables
 from eisfit.output.safe_text import printable
 from eisfit.output.sections import ABOUT_TERMS, PREFIXES, TITLES
-from eisfit.output.states import State, states_of
 from eisfit.results.column import columns_of
 from eisfit.results.content import NOT_TO_BE_USED, FitContent
 from eisfit.results.loading import load_contents
 
 SCRIPTS = (
     *("dom", "address", "selection", "tables", "scales", "chart", "export", "groups"),
-    *("trends", "overlay", "stacks", "curves", "notices", "fit_plots", "drt", "fit", "start"),
+    *(
+        "trends",
+        "courses",
+        "gains",
+        "overlay",
+        "stacks",
+        "curves",
+        "notices",
+        "fit_plots",
+        "drt",
+        "fit",
+        "start",
+    ),
 )
 MOST_DRTS = 50  # each takes some 20 ms and 4 kB
 _WITH_USERS_TEXT = ("name", "source", "message", "conditions", "input", "warnings", "notes")
@@ -38,32 +53,40 @@ _MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, Arith
 
 
 def build_report(
-    folder: Path, against: str | None, most_drts: int = MOST_DRTS, reference: str | None = None
+    folder: Path,
+    against: str | None,
+    most_drts: int = MOST_DRTS,
+    reference: str | None = None,
+    within: Sequence[str] = (),
 ) -> tuple[str, list[str]]:
     """The page, and a message for each result that could not be read. Raises ConfigError.
 
-    With `against`, it opens with the changes from the state `reference` of that column.
+    It opens with the rates along the column `against`, and the changes from its state `reference`.
     """
-    headings, problems = Headings(), list[str]()
-    stored, fits = _read_all(folder, headings, problems)
+    problems = list[str]()
+    stored, fits, headings = _described(load_contents(folder, problems), folder, problems)
+    campaign = compared(stored, against, reference, within)
+    if refitted := {one.name: one for one in campaign.refitted}:
+        stored, fits, headings = _described([refitted.get(one.name, one) for one in stored], folder, problems)
+    places, against = {one.name: index for index, one in enumerate(stored)}, against or campaign.key or None
     loads = columns.loads([fit["current"] for fit in fits])
     for fit, view, load in zip(fits, drt_views(stored, most_drts), loads, strict=True):
         fit |= {"drt": view, "load": load}
     found = list(map(columns.shown, columns_of(stored)))
     choices = [*found, columns.label_column("name", [fit["name"] for fit in fits])]
     x, group = columns.first_choice(choices, against)
-    every_state = _named_apart(states_of(stored), stored)
-    states = [
-        {"name": state.result.name, "members": state.members, "usable": state.result.usable}
-        | {"entries": cell_entries(state, headings)}
-        for state in every_state
-        if state.result.joint
-    ]
+    every_state = named_states(stored)
+    states = describe_states(every_state, stored, campaign.courses, headings)
+    courses = describe_courses(campaign.courses, states, places, headings, found)
+    gains = describe_gains(every_state, stored, choices[x])
     views = headings.views([entry for fit in fits for entry in fit["entries"]])
     tables = ValueTables(fits, headings, found, columns.prominent(found, x, group))
     data = {
         "fits": fits,
         "states": states,
+        "compared": campaign.key,
+        "courses": [course["charts"] for course in courses],
+        "gains": gains.get("charts"),
         "curves": [curve for state in every_state for curve in state_curves(state, stored)],
         "columns": list(map(asdict, choices)),
         "headings": headings.all,
@@ -82,7 +105,11 @@ def build_report(
         filters=[found[index] for index in columns.filters(found)],
         x=choices[x],
         group=None if group is None else choices[group],
-        changes=describe_changes(compared(stored, against, reference), found, len(fits)),
+        refitted=len(refitted),
+        remarks=list(map(printable, campaign.remarks)),
+        courses=courses,
+        gains=gains,
+        changes=describe_changes([one for own in campaign.courses for one in own.comparisons], places),
         hint=None if against else columns.series_column(found),
         tables={
             "states": tables.of_states(states),
@@ -96,29 +123,18 @@ def build_report(
     return page.encode(errors="backslashreplace").decode(), problems
 
 
-def _named_apart(states: list[State], results: list[FitContent]) -> list[State]:
-    """One pattern, such as run0*, can name several joint fits. Each is then named after a spectrum."""
-    counts = Counter(state.result.name for state in states)
-    return [
-        replace(state, result=replace(state.result, name=f"Joint fit of {results[state.members[0]].name}"))
-        if counts[state.result.name] > 1
-        else state
-        for state in states
-    ]
-
-
 def _parts(headings: Headings, fits: list[dict[str, Any]]) -> list[str]:
     """Every process that the page may draw."""
     of_drts = (part[0] for fit in fits for part in (fit["drt"] or {}).get("parts", ()))
     return [*(one.name for one in headings.all if one.kind in PREFIXES), *of_drts]
 
 
-def _read_all(
-    folder: Path, headings: Headings, problems: list[str]
-) -> tuple[list[FitContent], list[dict[str, Any]]]:
+def _described(
+    given: Sequence[FitContent], folder: Path, problems: list[str]
+) -> tuple[list[FitContent], list[dict[str, Any]], Headings]:
     """The results with all their text printable, and what the page has of each."""
-    results, fits = [], []
-    for read in load_contents(folder, problems):
+    results, fits, headings = [], [], Headings()
+    for read in given:
         try:
             result = replace(read, **{field: _cleaned(getattr(read, field)) for field in _WITH_USERS_TEXT})
             plots = {
@@ -132,7 +148,7 @@ def _read_all(
             problems.append(f"{folder / read.name}.json: {cause}. Fit that spectrum again.")
     if not results:
         raise ConfigError(" ".join([f"{folder}: holds no results that can be read.", *problems[:3]]))
-    return results, fits
+    return results, fits, headings
 
 
 def _cleaned(value: Any) -> Any:

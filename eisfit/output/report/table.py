@@ -24,7 +24,7 @@ class Line(NamedTuple):
     cells: Sequence[Cell]  # for the heads after the first
     csv: str  # its part of the saved file
     style: str = ""
-    comparison: str = ""  # the title of the verdict that a click opens, in place of a fit
+    choice: str = ""  # what a click shows above the table, in place of opening a fit
 
 
 class Table(NamedTuple):
@@ -32,3 +32,4 @@ class Table(NamedTuple):
     lines: Sequence[Line]
     csv_heading: str
     notes: Sequence[tuple[str, str]] = ()  # each with its views
+    is_clickable: bool = True

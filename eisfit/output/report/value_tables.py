@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from eisfit.comparison.processes import LAYER
 from eisfit.output.report.columns import Column
 from eisfit.output.report.entries import LOOSE, SUBTOTAL, Entry, Headings, View
 from eisfit.output.report.table import Cell, Head, Line, Table
@@ -43,18 +44,24 @@ class ValueTables:
 
     def of_states(self, states: list[dict[str, Any]]) -> Table:
         """In engineers' units, with the conditions that no joint fit varies."""
-        states = [state for state in states if state["entries"]]
+        states = [state for state in states if state["entries"] and not state["is_one_fit"]]
         columns = [
             column
             for column in (self.columns[index] for index in self.prominent)
             if all(len({column.places[i] for i in state["members"]}) == 1 for state in states)
         ]
-        given = {entry.heading for state in states for entry in state["entries"]} & self.headings.in_headline
-        known = self.headings.all
-        listed = [
-            i for i in given if known[i].kind == "derived" or known[i].name in ("hfr", *RESTATED.values())
-        ]
-        return self._table("State", columns, self.headings.in_order(listed), states)
+        given = {
+            self.headings.all[one.heading].name: one.heading for state in states for one in state["entries"]
+        }
+        listed = self.headings.in_order(
+            index
+            for name, index in given.items()
+            if index in self.headings.in_headline
+            if self.headings.all[index].kind == "derived" or name in ("hfr", *RESTATED.values())
+        )
+        if LAYER in given:  # in place of its larger part, so that the table has what the verdicts speak of
+            listed = [given[LAYER] if i == given.get("ccl_oxygen_resistance") else i for i in listed]
+        return self._table("State", columns, listed, states)
 
     def of_losses(self, results: Sequence[FitContent]) -> Table:
         """Parts that add up to their total, and the voltage that they leave. Each line says its current."""
@@ -84,7 +91,10 @@ class ValueTables:
             lines.append(Line(name, members, cells, csv_lines([saved]), style))
         titles = ["name", "usable", *(_saved_title(_head(column)) for column in columns)]
         titles += [_saved_title(head, ending) for head in heads for ending in _SAVED.values()]
-        return Table([Head(title, is_key=True), *map(_head, columns), *heads], lines, csv_lines([titles]))
+        notes = [(about, "") for index in listed if (about := self.headings.all[index].about)]
+        return Table(
+            [Head(title, is_key=True), *map(_head, columns), *heads], lines, csv_lines([titles]), notes
+        )
 
     def _value_head(self, index: int, views: str = "") -> Head:
         return Head(self.headings.all[index].title, self.headings.all[index].unit, views=views)

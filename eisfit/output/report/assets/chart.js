@@ -66,14 +66,15 @@ class Chart {
     Object.assign(this, { x, y, width, height, keys: [], subject: selection.words, captions: [] });
     const shorten = shortener(x.names ?? []);
     const longest = Math.max(0, ...(x.names ?? []).filter(Boolean).map((name) => shorten(name).length));
-    const below = 38 + 5 * Math.max(longest - 1, 0); // names are slanted
+    const isSlanted = 7 * longest * x.names?.length > width;
+    const below = 38 + (isSlanted ? 5 * (longest - 1) : 0);
     const [across, down] = [Chart.LEFT + width + 20, Chart.TOP + height + below];
     const text = (attributes, words) => svg("text", { "text-anchor": "middle", ...attributes }, words);
     const stroke = (d) => svg("path", { d, stroke: "#e8e8e8" });
-    const xTicks = ticksOf(x, x.log ? 8 : Math.floor(width / (x.names ? 15 : 42))).map(([tick, name]) => {
+    const xTicks = ticksOf(x, x.log ? 8 : Math.floor(width / (x.names ? (isSlanted ? 15 : 7) : 42))).map(([tick, name]) => {
       const at = this.across(tick);
       const slanted = { transform: `translate(${at + 3},${height + 10}) rotate(-50)`, "text-anchor": "end" };
-      const label = x.names ? text(slanted, name && [shorten(name), svg("title", {}, name)]) : text({ x: at, y: height + 15 }, name);
+      const label = isSlanted ? text(slanted, name && [shorten(name), svg("title", {}, name)]) : text({ x: at, y: height + 15 }, name);
       return [!x.noGrid && stroke(`M${at},0v${height}`), label];
     });
     const yTicks = ticksOf(y, 6).map(([tick, name]) => [

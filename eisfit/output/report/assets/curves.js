@@ -40,8 +40,7 @@ function curveChart(curve, peers, title) {
   chart.addLegend(partKey(parts, ["Spectrum", FITTED_CURRENT], ...(reversible !== null && measured.length ? [["Measured", MEASURED_VOLTAGE]] : [])));
   const remarks = [
     !curve.usable && "Do not use this fit",
-    hold && `At constant ${hold}`,
-    "Pale: extrapolated",
+    `Pale: extrapolated${hold && `, at constant ${hold}`}`,
     reversible === null ? "The kinetic loss needs a measured voltage" : `The losses begin above the chart, at the reversible voltage of ${Math.round(reversible)} mV`,
   ];
   chart.caption(remarks.filter(Boolean).join(". "));

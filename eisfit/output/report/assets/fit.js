@@ -59,7 +59,7 @@ function fitDetails(fit, state, curve) {
     html(
       "div", { class: "tables" },
       report.sections.map((section) => entryTable(fit, section)),
-      state && entryTable({ ...fit, entries: state.entries }, ["", "The cell's values, from the joint fit"]),
+      state && !state.is_one_fit && entryTable({ ...fit, entries: state.entries }, ["", "Its state's values, over all currents"]),
       correlationTable(fit.correlations),
       alternativeTable(fit.alternatives),
     ),

@@ -1,17 +1,15 @@
 // The parts of the page, and when each is drawn.
 
 function showChanges() {
-  const titles = filterTable("#changes").map(({ dataset }) => dataset.comparison);
-  const chosen = titles.find((title) => title === addressed("comparison")) ?? titles.at(-1);
-  for (const verdict of document.querySelectorAll(".verdict")) verdict.hidden = verdict.dataset.comparison !== chosen;
-  markLines("#changes", ({ dataset }) => dataset.comparison === chosen);
-  document.getElementById("no-verdict").hidden = titles.length > 0;
+  const chosen = chooseLine("changes");
+  for (const verdict of document.querySelectorAll(".verdict")) verdict.hidden = verdict.dataset.choice !== chosen;
+  document.getElementById("no-verdict").hidden = chosen !== undefined;
 }
 
 function showStates() {
   const touched = linesOf("#states").filter((line) => fitsOf(line).some(selection.has));
   const cut = touched.length - filterTable("#states").length;
-  fill("cut-states", cut && `Left out, as the filter hides some of their spectra: ${counted(cut, "joint fit")}.`);
+  fill("cut-states", cut && `Left out, as the filter hides some of their spectra: ${counted(cut, "state")}.`);
 }
 
 function showLinks() {
@@ -21,7 +19,9 @@ function showLinks() {
 // The element that a part needs, its function, and what it takes from the address beside the filter.
 const PARTS = [
   ["status", showStatus],
-  ["comparisons", showChanges, "comparison"],
+  ["courses", showCourses],
+  ["comparisons", showChanges, "changes"],
+  ["gains", showGains, "gains"],
   ["overlay", showOverlay, "against", "tint", "with-fits"],
   ["stacks", showStacks, "against", "group"],
   ["trend-charts", showTrends, "against", "group", "of-cell"],

@@ -26,6 +26,15 @@ function markLines(holder, test) {
   for (const line of linesOf(holder)) line.classList.toggle("selected", test(line));
 }
 
+// Of a section whose table has its name: the choice in the address, unless the filter hides it, or else the last.
+function chooseLine(id) {
+  const rank = (line) => Number(line.cells[0].dataset.order);
+  const choices = filterTable(`#${id}`).sort((a, b) => rank(a) - rank(b)).map(({ dataset }) => dataset.choice);
+  const chosen = choices.find((choice) => choice === addressed(id)) ?? choices.at(-1);
+  markLines(`#${id}`, ({ dataset }) => dataset.choice === chosen);
+  return chosen;
+}
+
 // One rule hides the columns of the other views, which is quick with any number of rows.
 const viewRule = document.head.appendChild(html("style"));
 
@@ -81,9 +90,9 @@ function startTables() {
   const tables = [...document.querySelectorAll(".table")];
   for (const table of tables) {
     table.addEventListener("click", ({ target }) => {
-      const [heading, line] = ["thead th", "tbody tr"].map((selector) => target.closest(selector));
+      const [heading, line] = ["thead th", ".clickable tbody tr"].map((selector) => target.closest(selector));
       if (heading) sortBy(heading);
-      else if (line?.dataset.comparison) go({ comparison: line.dataset.comparison, at: "changes" });
+      else if (line?.dataset.choice) go({ [table.dataset.name]: line.dataset.choice, at: table.dataset.name });
       else if (line) openFit(atHighestCurrent(fitsOf(line)));
       else if (target.matches(".save")) saveTable(table);
     });

@@ -39,9 +39,8 @@ function misfitSeries() {
   return values.filter(({ value }) => value !== null).map((one) => ({ ...one, text: numberText(one.value, 3) }));
 }
 
-function columnAxis(column) {
-  const places = distinctPlaces(column, fittedIndices());
-  if (column.is_numeric) return axisAround(column.title, places);
+function columnAxis(column, places = distinctPlaces(column, fittedIndices()), isToScale = column.is_numeric) {
+  if (isToScale) return axisAround(column.title, places);
   return { label: column.title, limits: [-0.5, places.length - 0.5], names: places.map((place) => placeText(column, place)), places };
 }
 
@@ -63,17 +62,23 @@ function loadOf({ state, index }) {
   return state ? "all" : report.fits[index].load;
 }
 
+function pointOf({ x, value }) {
+  return [x, value];
+}
+
 function drawGroup(chart, entries, colour, column) {
   const mayCrossCurrents = /^operation\.current/.test(column.key);
-  const point = (entry) => [entry.x, entry.value];
-  const isCrowded = selection.fits.length > CROWDED;
   const ordered = [...entries].sort((a, b) => a.x - b.x);
   if (column.is_numeric && new Set(entries.map((entry) => entry.x)).size === entries.length) {
     const steps = ordered.slice(1).map((entry, index) => [ordered[index], entry]);
     // A line between two currents would pass their difference off as a trend.
     const sure = steps.filter(([a, b]) => [a, b].every(({ status }) => status === "determined") && (mayCrossCurrents || loadOf(a) === loadOf(b)));
-    chart.lines(sure.map((pair) => pair.map(point)), { colour, width: 0.5 });
+    chart.lines(sure.map((pair) => pair.map(pointOf)), { colour, width: 0.5 });
   }
+  drawPoints(chart, entries, colour, selection.fits.length > CROWDED);
+}
+
+function drawPoints(chart, entries, colour, isCrowded) {
   for (const [status, marker] of Object.entries({ ...STATUS_MARKERS, loose: LOOSE_MARKER })) {
     const chosen = entries.filter((entry) => entry.status === status);
     const isOpen = status === "undetermined" || status === "loose"; // an end that the data do not set runs off the plot
@@ -84,15 +89,15 @@ function drawGroup(chart, entries, colour, column) {
     if (chosen.length) chart.lines(chosen.map(bar), { colour, width: isCrowded ? 0.12 : 1, dashes: isOpen ? "2 4" : "none" });
     const ends = chosen.flatMap(({ x, lower, upper }) => [[x, lower], [x, upper]]).filter(([, end]) => end !== null);
     if (!isCrowded) chart.markers(ends, { shape: "cap", colour });
-    chart.markers(chosen.map(point), { ...marker, colour });
+    chart.markers(chosen.map(pointOf), { ...marker, colour });
   }
 }
 
 function entryTip(entry) {
   const status = ["determined", "loose"].includes(entry.status) ? "" : entry.status;
   const { name, current } = report.fits[entry.index];
-  const whose = entry.state ? `${entry.state.name}, the cell's value` : name + (current === null ? "" : `, at ${numberText(current, 3)} A/cm²`);
-  return [whose, `${entry.title}: ${entry.text} ${entry.unit}`, entry.interval, status];
+  const whose = entry.state ? `${entry.state.name}, the state's value` : name + (current === null ? "" : `, at ${numberText(current, 3)} A/cm²`);
+  return [whose, `${entry.title}: ${valueText(entry)} ${entry.unit}`, entry.interval, status];
 }
 
 // Whether the bars of a few groups would cover each other at a few common places.
@@ -131,7 +136,7 @@ function trendChart(series, column, groupColumn, groups) {
   ].map(([words, test]) => [entries.filter(test).length, words]);
   counts.push([placed.length - entries.length, "not reached"]);
   const ofCells = entries.filter(({ state }) => state).length;
-  const whose = ofCells && (ofCells < entries.length ? `${ofCells} of ${entries.length} are the cell's values` : "The cell's values");
+  const whose = ofCells && (ofCells < entries.length ? `${ofCells} of ${entries.length} are the states' values` : "The states' values");
   chart.caption([whose, ...counts.map(([count, words]) => count && `${count} ${words}`)].filter(Boolean).join(", "));
   if (about) chart.caption(about);
   return chart.figure;
