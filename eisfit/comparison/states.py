@@ -95,7 +95,7 @@ def geometry_of(result: FitContent) -> tuple[tuple[str, float], ...]:
 def require_comparable(state: Sequence[FitContent], reference: Sequence[FitContent]) -> None:
     """For states that are to be fitted together. Raises ConfigError, FitError or OutputError."""
     for result in (*reference, *state):
-        if result.points is None or result.config is None:
+        if result.points is None or not result.config:
             raise OutputError(
                 f"{result.label}: a comparison needs its points. Keep {result.name}.spectrum.csv beside "
                 f"{result.name}.json, or fit that spectrum again."

@@ -26,7 +26,7 @@ def _ccl_diffusivity(cell: Mapping[str, float]) -> float:
 
 
 # A depressed double layer has the capacitance C ωⁿ⁻¹. What is known is that near the main arc, at 100 Hz.
-_CAPACITANCE = Prior(30.0, 0.37, tail=0.05, along=("double_layer_exponent", math.log(200.0 * math.pi)))
+_CAPACITANCE = Prior(30.0, 0.37, tail=0.3, along=("double_layer_exponent", math.log(200.0 * math.pi)))
 _THICKNESS_FREE = Caution(
     GRADED,
     "thickness-free",
@@ -100,9 +100,9 @@ _TABLE = (
              prior=Prior(0.1, 1.0), spread=0.25),
     Quantity("parameters.wet_zone_thickness", "", '"3 %"', (0.0, 1.0), default=0.0, may_be_zero=True,
              largest=1.0, shown_in=("%", 100.0), free_in_band=ANY, yields_to="proton_conductivity",
-             acts_as=1, negligible=0.02, prior=Prior(0.02, 1.2), spread=0.2),
+             acts_as=1, negligible=0.02, prior=Prior(0.02, 0.9, tail=0.1), spread=0.2),
     Quantity("parameters.conductivity_grading", "", "0.5", (1e-3, 1e3), default=1.0, largest=1e6,
-             free_in_band=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.2, tail=0.25), spread=0.4,
+             free_in_band=ANY, yields_to="proton_conductivity", prior=Prior(1.0, 1.2, tail=0.2), spread=0.4,
              scatter=2.0),
     # A fit may pass 1: a porosity then makes up for a layer that is thicker than stated.
     Quantity("cell.gdl_porosity", "", "0.75", (0.05, 2.0), default=1.0, largest=2.0, bare=(0.0, 1.0),

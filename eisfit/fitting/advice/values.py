@@ -45,6 +45,8 @@ def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> 
             elif not protective:
                 notices.append(Notice("at-bound", f"{name} {result.reason}.", "note"))
         distance = abs(prior.residual(view.region.x[index])) if prior else 0.0
+        # A prior on two quantities is narrow to choose between minima, and many sound cells lie far out in it.
+        distance /= 2.0 if prior and not prior.is_stated and quantity.prior and quantity.prior.along else 1.0
         if prior and distance > UNUSUAL and (prior.is_stated or not quantity.term):
             expected = "the value that the config states" if prior.is_stated else "what is typical"
             message = (
@@ -94,7 +96,6 @@ def _alternative_notice(config: Config, alternative: Alternative) -> Notice:
         )
     # In the extended model most spectra have such neighbours, and the intervals say what needs saying.
     is_usual = config.fit.model == "extended"
-    message += " More currents in a joint fit can tell them apart."
     return Notice("alternative-solution", message, "note" if is_usual else "warning")
 
 
