@@ -100,3 +100,12 @@ def test_a_function_handle_beside_a_matlab_spectrum_is_skipped():
     vectors = io.BytesIO()
     scipy.io.savemat(vectors, {"freq": F, "Z_prime": Z.real, "Z_double_prime": Z.imag})
     assert_spectrum(read(handle.read_bytes() + vectors.getvalue()[128:]))  # without its header
+
+
+def test_the_next_sheet_does_not_stand_in_for_a_spoilt_one():
+    raw = workbook(a=[row[:2] for row in cells()], b=cells(2))
+    with pytest.raises(SpectrumError, match=r'(?s)sheet "a".*set data\.sheet'):
+        read(raw)
+    assert_spectrum(read(raw, sheet="b"), F, 2 * Z)
+    log = [HEADING, *((1000, real, imag) for _, real, imag in cells()[1:])]
+    assert_spectrum(read(workbook(template=[HEADING], hfr=log, b=cells())))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from eisfit.base.errors import SpectrumError
 from eisfit.base.notice import Notice, first_few
@@ -17,7 +18,7 @@ from eisfit.spectra.read.cells.workbook import (
 )
 from eisfit.spectra.read.checks.choice import Reading
 from eisfit.spectra.read.options import ALL_SHEETS, ReadOptions
-from eisfit.spectra.read.table_choice import MAX_NOTICES, read_tables, tables_in, with_notices
+from eisfit.spectra.read.table_choice import MAX_NOTICES, NoSweep, read_tables, tables_in, with_notices
 from eisfit.spectra.read.tables.finding import Table, count_roles
 
 
@@ -30,6 +31,7 @@ def read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[list[Readin
     likeliest_first = sorted(with_tables, key=lambda item: -_likeness(item[1]))
     found: list[tuple[str, list[Reading]]] = []
     errors: dict[str, SpectrumError] = {}
+    spoilt: set[str] = set()  # headed as a spectrum, but unreadable
     for grid, tables in with_tables if options.takes_several_sheets else likeliest_first:
         title = str(grid.sheet)
         try:
@@ -38,6 +40,8 @@ def read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[list[Readin
             errors[title] = SpectrumError(f'sheet "{title}": {error}') if len(sheets) > 1 else error
             if named:
                 raise errors[title] from None
+            if _likeness(tables) >= 2 and not isinstance(error, NoSweep):
+                spoilt.add(title)
             if grid.is_damaged or (options.takes_several_sheets and _likeness(tables) >= 2):
                 cause = str(error).splitlines()[0]
                 notices.append(Notice("sheet-ignored", f'Left out sheet "{title}": {cause}'))
@@ -51,6 +55,14 @@ def read_workbook(sheets: list[Sheet], options: ReadOptions) -> list[list[Readin
         raise SpectrumError("has no sheet of cells. Save the data as a table.")
     if not options.takes_several_sheets:
         (title, _), *others = found
+        names = {
+            grid.sheet: {n for one in tables if one.rows for n in one.heading if n}
+            for grid, tables in with_tables
+        }
+        for earlier in takewhile(title.__ne__, map(str, names)):
+            # In a series of sheets, the next one must not stand in for it.
+            if earlier in spoilt and names[earlier] and names[earlier] <= names[title]:
+                raise SpectrumError(f"{errors[earlier]} To read another sheet, set data.sheet.")
         if others:
             listed = first_few([f'"{other}"' for other, _ in others], 10)
             message = (

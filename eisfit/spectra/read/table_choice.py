@@ -15,6 +15,10 @@ _ROWS_WORTH_A_WARNING = 5
 MAX_NOTICES = 10
 
 
+class NoSweep(SpectrumError):
+    """A log at one frequency."""
+
+
 def tables_in(grid: Grid) -> list[Table]:
     tables = [unfolded(table) for table in find_tables(grid)]
     add_statements(tables, grid)
@@ -37,7 +41,7 @@ def read_tables(tables: list[Table], options: ReadOptions, vendor: str | None = 
     if not readings:
         raise max(failures, key=lambda failure: len(failure[0].rows))[1]
     if all(not one.block.own_format and np.ptp(one.block.frequency_hz) == 0 for one in readings):
-        raise SpectrumError("all its rows have the same frequency. Choose the file of a frequency sweep.")
+        raise NoSweep("all its rows have the same frequency. Choose the file of a frequency sweep.")
     notices = [_failure_notice(table, error) for table, error in failures if table.rows]
     if skipped := _skipped_tables(tables, wanted, vendor):
         notices.append(_skipped_notice(skipped, wanted[0]))
