@@ -85,7 +85,7 @@ class Bench:
         return {name: math.exp(row[column] * self.random.normal()) for name, row in VARIED.items()}
 
 
-def fresh_cells(count: int, seed: int = 41) -> list[Case]:
+def fresh_cells(count: int, seed: int = 51) -> list[Case]:
     return [
         case
         for number in range(count)
@@ -93,21 +93,20 @@ def fresh_cells(count: int, seed: int = 41) -> list[Case]:
     ]
 
 
-def ageing(number: int, seed: int = 42) -> list[Case]:
+def ageing(number: int, seed: int = 52) -> list[Case]:
     """One cell at six ages. What `true_trends` names changes linearly, by 15 to 40 % in all."""
     bench, changing = Bench(np.random.default_rng([seed, number])), CHANGING[number % len(CHANGING)]
     totals, cases = {name: VARIED[name][2] * bench.random.uniform(0.15, 0.4) for name in changing}, []
     for hours in AGES:
         day = bench.scattered(3)
         factors = {name: day[name] * (1.0 + totals.get(name, 0.0) * hours / AGES[-1]) for name in VARIED}
-        labels = {"hours": hours, "state": str(hours), "true_trends": " ".join(changing)}
         cases += bench.state(
-            factors, labels | {f"true_total_{name}": totals.get(name, 0.0) for name in VARIED}
+            factors, {"hours": hours, "state": str(hours), "true_trends": " ".join(changing)}
         )
     return cases
 
 
-def repeats(number: int, seed: int = 43) -> list[Case]:
+def repeats(number: int, seed: int = 53) -> list[Case]:
     """Three cells each of two recipes. What `true_differences` names differs by 3.5 to 6 times the
     scatter."""
     bench, changing = Bench(np.random.default_rng([seed, number])), CHANGING[number % len(CHANGING)]
@@ -125,7 +124,7 @@ def repeats(number: int, seed: int = 43) -> list[Case]:
     ]
 
 
-def starved(number: int, seed: int = 44) -> list[Case]:
+def starved(number: int, seed: int = 54) -> list[Case]:
     """A cell before and after its air fell by 15 %, under one config."""
     bench = Bench(np.random.default_rng([seed, number]))
     return [

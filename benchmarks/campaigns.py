@@ -28,9 +28,24 @@ class Case(NamedTuple):
 
 def campaign(name: str, settings: dict[str, object] | None = None) -> list[Case]:
     """Empty where the files are absent."""
-    path = SHARED / FOLDERS[name]
-    if not path.exists():
-        return []
+    return _cases(path, settings) if (path := SHARED / FOLDERS[name]).exists() else []
+
+
+def shared_campaigns(pattern: str) -> list[list[Case]]:
+    """The synthetic ones on a bench that bends its spectra. Each state has a label `state` of its own."""
+    return [
+        [
+            case._replace(
+                labels=case.labels
+                | {"state": f"{path.parent.name} {case.labels.get('hours', case.labels.get('mea'))}"}
+            )
+            for case in _cases(path)
+        ]
+        for path in sorted(SHARED.glob(f"cases/campaigns/{pattern}/cell.toml"))
+    ]
+
+
+def _cases(path: Path, settings: dict[str, object] | None = None) -> list[Case]:
     cases = []
     for job in Conditions(str(path.with_name("conditions.csv"))).all_jobs():
         config = eisfit.load_config(path, job.overrides | (settings or {}))

@@ -16,6 +16,7 @@ from benchmarks.campaigns import Case, campaign, fit_together, grouped, voltamme
 from benchmarks.richer_model import Extras
 from benchmarks.series import LOWEST, NOISE, drifting_spectrum, imperfect_series, random_cell
 from benchmarks.synthetic import geometry_of, log_uniform, without_starts
+from benchmarks.timing import report
 
 JUDGED = ("tafel_slope", "hfr", "double_layer_capacitance", "proton_conductivity", "gdl_oxygen_diffusivity")
 # What ageing may change beside those. None of it may pass for a change of them.
@@ -87,7 +88,11 @@ def another_cell(random: np.random.Generator) -> Trial:
 
 
 def score(
-    title: str, trials: Sequence[Trial], pick: slice = slice(None), same_cell: bool | None = None
+    title: str,
+    trials: Sequence[Trial],
+    pick: slice = slice(None),
+    same_cell: bool | None = None,
+    least_found: float = 0.0,
 ) -> None:
     start = time.process_time()
     comparisons = [
@@ -110,7 +115,6 @@ def score(
             if name in trial.ratios and not one.warnings
         ],
         "false alarms": [c.significant for c, true in pairs if true == 1.0],
-        "taken for two cells": [not one.same_cell for one in comparisons],
         "unexplained": [any(w.code == "unexplained-change" for w in one.warnings) for one in comparisons],
         "strained": [any(w.code == "strained-fit" for w in one.warnings) for one in comparisons],
         "unchanged cells with a cause named": [
@@ -120,7 +124,22 @@ def score(
         ],
     }
     texts = (f"{name} {sum(hits)}/{len(hits)}" for name, hits in counts.items() if hits)
-    print(f"{title}: {', '.join(texts)}; {seconds:.2f} s each", flush=True)
+    is_met = bool(np.mean(counts["found"]) >= least_found) if least_found else None
+    report(title, f"{', '.join(texts)}; {seconds:.2f} s each", is_met)
+
+
+def swapped(trials: Sequence[Trial]) -> None:
+    worst = 0.0
+    for before, after, _ in trials:
+        forth, back = eisfit.compare(before, after).changes, eisfit.compare(after, before).changes
+        worst = max(
+            worst, *(abs(one.ratio * back[name].ratio - 1.0) for name, one in forth.items() if one.ratio)
+        )
+    report(
+        f"{len(trials)} pairs swapped",
+        f"a ratio times its inverse is off 1 by {worst:.1g} at most",
+        worst < 1e-6,
+    )
 
 
 def near_repeats() -> None:
@@ -182,8 +201,9 @@ def study_changes(count: int = 60, seed: int = 31) -> None:
         return [make(np.random.default_rng([seed, stream, i]), i) for i in range(count // 2)]
 
     if cases := campaign("imperfect-series"):
-        score("imperfect-series", trials_of(cases))
-    score("With ribs, order and drift", trials := trials_of(imperfect_series(count, seed)))
+        score("imperfect-series", trials_of(cases), least_found=0.85)
+    score("With ribs, order and drift", trials := trials_of(imperfect_series(count, seed)), least_found=0.85)
+    swapped(trials[:10])
     score("The same, with 0.05 % noise", trials_of(imperfect_series(count // 2, seed, noise=5e-4)))
     score("With 0.3 %, from the middle current alone", trials, slice(1, 2))
     score(

@@ -9,9 +9,11 @@ from benchmarks import studies
 from benchmarks.changes import study_changes
 from benchmarks.drt_accuracy import drt_accuracy
 from benchmarks.joint import measured_series, series
+from benchmarks.misfit import misfit
 from benchmarks.real_cells import imperfect, mcmc, measured
 from benchmarks.synthetic import REFERENCE, reference_spectrum, reference_tree
 from benchmarks.timing import missed, report
+from benchmarks.trends import other_trends, trends
 from benchmarks.voltages import voltages
 
 
@@ -84,7 +86,7 @@ if __name__ == "__main__":
     parts = {
         part.__name__: part
         for part in (
-            *(imperfect, series, measured, measured_series, mcmc),
+            *(misfit, trends, other_trends, imperfect, series, measured, measured_series, mcmc),
             *(accuracy, fits, profiles, drt_accuracy, voltages, study_changes),
         )
     }

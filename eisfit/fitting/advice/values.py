@@ -45,7 +45,8 @@ def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> 
             elif not protective:
                 notices.append(Notice("at-bound", f"{name} {result.reason}.", "note"))
         distance = abs(prior.residual(view.region.x[index])) if prior else 0.0
-        # A prior on two quantities is narrow to choose between minima, and many sound cells lie far out in it.
+        # A prior on two quantities is narrow to choose between minima, and many sound cells lie far out in
+        # it.
         distance /= 2.0 if prior and not prior.is_stated and quantity.prior and quantity.prior.along else 1.0
         if prior and distance > UNUSUAL and (prior.is_stated or not quantity.term):
             expected = "the value that the config states" if prior.is_stated else "what is typical"
