@@ -3,7 +3,6 @@ series."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
@@ -13,7 +12,7 @@ import eisfit
 from benchmarks import bench_cells
 from benchmarks.campaigns import Case, campaign, grouped, rows_of, shared_campaigns, voltammetry
 from benchmarks.joint import fit_states
-from benchmarks.real_cells import Score, holds
+from benchmarks.real_cells import Score
 from benchmarks.timing import report
 
 # By the name that the answers use, the parameter whose true value the labels have.
@@ -147,10 +146,11 @@ def _steadiness() -> None:
 def _fraunhofer_figures(
     cases: list[Case], results: Results, with_two: Results, volts: list[float]
 ) -> list[float]:
-    """The rank against voltammetry; the correlation of the change of the drop from 0.1 to 1 A/cm² with the
-    measured one; the median error in mV at 1 A/cm², given the two other voltages; and the share within 2
-    %.""" states, measured = grouped(cases, lambda case: case.labels["state"]), voltammetry() keys =
-    [(float(cases[own[0]].labels["mea"]), float(cases[own[0]].labels["cycles"])) for own in states] pairs = [
+    """The rank against voltammetry, r of the change of the drop from 0.1 to 1 A/cm², the median error in mV
+    at 1 A/cm² given the two other voltages, and the share of states within 2 %."""
+    states, measured = grouped(cases, lambda case: case.labels["state"]), voltammetry()
+    keys = [(float(cases[own[0]].labels["mea"]), float(cases[own[0]].labels["cycles"])) for own in states]
+    pairs = [
         (results[own[0]].derived["capacitance"].value, measured[key])
         for own, key in zip(states, keys, strict=True)
         if key in measured
