@@ -36,6 +36,10 @@ COMMON_UNITS: dict[str, dict[str, float]] = {
     "H": {"nH": 1e-9, "uH": 1e-6},
     "s": {"ms": 1e-3, "us": 1e-6},
     "S/cm2": {"mS/cm2": 1e-3},
+    "F/cm2": {"mF/cm2": 1e-3, "uF/cm2": 1e-6},
+    "s/cm": {"s/m": 0.01},
+    "mg/cm2": {"ug/cm2": 1e-3, "g/m2": 0.1},
+    "m2/g": {"cm2/mg": 0.1},
     "Hz": {"mHz": 1e-3, "kHz": 1e3, "MHz": 1e6},
 }
 # Volumes at 0 °C and one atmosphere. pint reads these names as other things, such as nanolitres.
@@ -71,7 +75,8 @@ _SPELLINGS = (
     (r"(?i)(?<=ohm)[_-]?(?=[cm]?m2)", " "),
     (r"\s*[·⋅∙×*.]\s*|\s+", " "),
     (r" ?/ ?", "/"),
-    (r"(?i)^([mu]?[AS]) ?(cm)-2$", r"\1/\g<2>2"),
+    (r"(?i)^([mu]?[ASFg]) ?(cm)-2$", r"\1/\g<2>2"),
+    (r"(?<=[g2])[ _]?\(?Pt\)?", ""),  # as in "mgPt/cm2"
 )
 _PER_DECADE = re.compile(r"(?:/| per )dec(?:ade)?$| dec(?:ade)?-1$", re.I)
 _UNIT = re.compile(r"(?:[A-Za-z_]{1,20}(?:-?\d)?(?:[ /]|$)){1,6}")
@@ -127,8 +132,9 @@ def convert(number: float, unit: str, quantity: Quantity, *, rare_units: bool = 
     """In `quantity.unit`, or None. A gauge pressure is taken as above one atmosphere."""
     if unit in ("", quantity.unit):
         return number
-    if quantity.name == "tafel_slope" and _PER_DECADE.search(unit):
-        number, unit = number / math.log(10.0), _PER_DECADE.sub("", unit)
+    if quantity.name.startswith("tafel_slope") and _PER_DECADE.search(unit):
+        number /= 1.0 if quantity.name.endswith("_per_decade") else math.log(10.0)
+        unit = _PER_DECADE.sub("", unit)
     if quantity.unit == "K" and (kelvin := _kelvin(number, unit)) is not None:
         return kelvin
     if quantity.name == "flow" and (referred := _REFERRED_FLOW.fullmatch(unit)):

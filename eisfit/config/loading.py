@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from eisfit.base.errors import ConfigError
 from eisfit.config.derivation import derived_entries
 from eisfit.config.files import Tree, checked_tree, read_tree
+from eisfit.config.known import CATALYST, KNOWN, USUAL_DOUBT, stated_values
 from eisfit.config.mends import in_another_unit, is_credible
 from eisfit.config.messages import describe, suggestion
 from eisfit.config.overrides import apply_overrides
@@ -117,6 +118,8 @@ def _config(source: str, tree: Tree, document: Any) -> Config:
         tuple(held),
         readings,
         stated_voltage(entries, document.cell.count, tree.get("operation", {})),
+        stated_values(KNOWN, document.known, USUAL_DOUBT),
+        stated_values(CATALYST, document.cell, None),
     )
     _require_dry_gas(config)
     return config

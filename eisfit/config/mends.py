@@ -25,6 +25,8 @@ _USUAL_UNITS = {
     "H": ("nH", "uH", "H"),
     "s": ("s", "ms"),
     "S/cm2": ("S/cm2", "mS/cm2"),
+    "F/cm2": ("F/cm2", "mF/cm2"),
+    "s/cm": ("s/cm", "s/m"),
     "Hz": ("Hz", "kHz"),
 }
 _LEAST_GAUGE = 2.0  # kPa or psi; nobody sets less
@@ -33,8 +35,8 @@ OTHER_OF_PAIR = _PAIRS | {second: first for first, second in _PAIRS.items()}
 # Units of a related quantity, for which the same number would be wrong.
 _NEEDS_ARITHMETIC = {
     "ohm cm2": (r"[mu]?ohm", "Multiply it by cell.area, and divide it by cell.count"),
-    "F/cm3": (r"[mu]?F(/cm2| cm-2)?", "Divide the capacitance per area by cell.ccl_thickness"),
-    "S/cm": (r"m?ohm cm2?", "Give the conductivity: cell.ccl_thickness over the resistance in ohm cm2"),
+    "F/cm3": (r"[mu]?F(/cm2| cm-2)?", "Give it as known.capacitance, or divide it by cell.ccl_thickness"),
+    "S/cm": (r"m?ohm cm2?", "Give it as known.proton_resistance, or give cell.ccl_thickness over it"),
     "Hz": (r"rad/s|rad s-1", "Divide it by 2 pi"),
 }
 _LOOSE_NUMBER = re.compile(r"\D*?(-?[.,]?\d.*?)[\s\"')\]]*")

@@ -11,6 +11,12 @@ from eisfit.config.schema import ENTRY_FIELDS, KEYS, SECTIONS
 
 _SET_BY_EISFIT = ("operation.derived_from", "fit.stored_joint")
 _USER_KEYS = [key for key in KEYS if key not in _SET_BY_EISFIT]
+_USUAL_KEYS = [key for key in _USER_KEYS if not key.startswith("known.")]  # which repeats the others' names
+_STATED = [key for key in _USUAL_KEYS if key.startswith(("cell.", "operation.")) and "porosity" not in key]
+_MEASURED = dict.fromkeys(
+    ("dc_tafel_slope_per_decade", "kinetic_current_density", "mass_activity", "specific_activity"),
+    "that follows from voltages, so give those as operation.cell_voltage.",
+)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
@@ -22,7 +28,7 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
 
 def suggestion(
     name: str,
-    keys: Iterable[str] = _USER_KEYS,
+    keys: Iterable[str] = _USUAL_KEYS,
     near: Iterable[str] = (),
     shown: Mapping[str, str] | None = None,
 ) -> str:
@@ -44,6 +50,8 @@ def suggestion(
 def key_hint(path: list[str]) -> str:
     """What to write in place of an unknown key, or why there is no such key. May be empty."""
     name = path[-1].rpartition(".")[2]
+    if path[:-1] == ["known"]:
+        return _MEASURED.get(name) or suggestion(name, (*_siblings(path), *_STATED))
     hint = suggestion(name, near=_siblings(path))
     if (reason := vocabulary.why_no_key(name)) and not hint:
         return f"{reason[0].lower()}{reason[1:]}."

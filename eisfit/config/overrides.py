@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from copy import deepcopy
 
 from eisfit.config.files import Tree
+from eisfit.config.known import CATALYST, KNOWN
 from eisfit.config.mends import OTHER_OF_PAIR
 from eisfit.config.readings import ALL_QUANTITIES, CONVERTED_WITH, STANDS_FOR, VOLTAGES
 
@@ -67,7 +68,9 @@ def _override(tree: Tree, key: str, value: object) -> None:
         if not isinstance(table.get(parent), dict):
             table[parent] = {"value": table[parent]} if parent in table else {}
         table = table[parent]
-    is_quantity = len(parents) == 1 and name in ALL_QUANTITIES and parents != ["profiles"]
+    is_quantity = (
+        len(parents) == 1 and name in (*ALL_QUANTITIES, *CATALYST, *KNOWN) and parents != ["profiles"]
+    )
     if (is_quantity or name in ("ratio", "factor")) and isinstance(table.get(name), dict):
         table[name] = dict(value) if isinstance(value, Mapping) else table[name] | {"value": value}
     else:

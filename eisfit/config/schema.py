@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from eisfit.config.files import parse_value
+from eisfit.config.known import CATALYST, KNOWN
 from eisfit.config.quantities import FREQUENCY, POSITION, profile_quantity
 from eisfit.config.readings import ALL_QUANTITIES
 from eisfit.config.units import parse_quantity, parse_uncertainty
@@ -184,8 +185,8 @@ class FitSection(Section):
 
 def _quantity_section(section: str, **others: Any) -> Any:
     entries: dict[str, Any] = {
-        name: (Annotated[Entry | None, _entry(quantity)], None)
-        for name, quantity in ALL_QUANTITIES.items()
+        quantity.name: (Annotated[Entry | None, _entry(quantity)], None)
+        for quantity in (*ALL_QUANTITIES.values(), *CATALYST.values(), *KNOWN.values())
         if quantity.key.startswith(f"{section}.")
     }
     return create_model(section, __base__=Section, **entries, **others)
@@ -197,6 +198,7 @@ SECTIONS: dict[str, Any] = {
     "cell": _quantity_section("cell", count=(Annotated[Count, Field(le=10_000)], 1)),
     "operation": _quantity_section("operation", derived_from=(_StoredReadings | None, None)),
     "parameters": _quantity_section("parameters"),
+    "known": _quantity_section("known"),
     "profiles": create_model("profiles", __base__=Section, **_profile_fields),
     "model": ModelSection,
     "data": DataSection,

@@ -9,6 +9,7 @@ from typing import Any
 
 from eisfit.base.arrays import Floats, Mask
 from eisfit.base.errors import ConfigError
+from eisfit.config.known import CATALYST, KNOWN, Known, spelled
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.readings import READINGS, STANDS_FOR, VOLTAGES
 from eisfit.config.schema import DataSection, Entry, FitSection, ModelSection
@@ -41,6 +42,8 @@ class Config:
     held_first_factors: tuple[str, ...] = ()  # the profiles whose first factor was fixed against `vary`
     readings: dict[str, Entry] = field(default_factory=dict, repr=False)  # those of READINGS that are given
     voltage: StatedVoltage | None = None
+    known: dict[str, Known] = field(default_factory=dict)
+    catalyst: dict[str, Known] = field(default_factory=dict)
 
     def as_given(self, key: str) -> dict[str, Any]:
         """A quantity's entry as the user wrote it, in the form of a table."""
@@ -254,6 +257,8 @@ class Config:
             if name in QUANTITIES and (entry := spelled_out(setting)) is not None:
                 tree[setting.quantity.key.partition(".")[0]][name] = entry
         tree["operation"] |= self._resolved_readings()
+        tree["cell"] |= spelled(self.catalyst, CATALYST)
+        tree |= {"known": spelled(self.known, KNOWN)} if self.known else {}
         for graded, profile in self.profiles.items():
             entries = [spelled_out(self.settings[name]) for name in profile.names]
             positions = {"layers": "edges", "table": "x"}.get(profile.shape)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from eisfit.base.notice import Notice
 from eisfit.config import mends
 from eisfit.config.conversion import ATMOSPHERE, ZERO_CELSIUS, is_gauge
+from eisfit.config.known import KNOWN
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.readings import READINGS, STANDS_FOR
 from eisfit.config.separators import doubtful_points
@@ -39,6 +40,7 @@ def _slips(config: Config, fitting: bool) -> Iterator[str]:
     stated = [(setting.quantity, setting.given, setting.vary) for setting in config.relevant.values()]
     if not config.is_blocking:
         stated += [(READINGS[name], entry.value, False) for name, entry in config.readings.items()]
+    stated += [(KNOWN[name], one.value, False) for name, one in config.known.items() if fitting]
     for quantity, value, varies in stated:
         if not value or quantity.plausible[0] <= abs(value) <= quantity.plausible[1]:
             continue

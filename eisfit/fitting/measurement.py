@@ -1,6 +1,6 @@
 """A spectrum and its config, checked against each other and brought to Ω·cm² per cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from eisfit.base.arrays import Complexes, Floats, Integers, Mask
 from eisfit.base.errors import FitError
 from eisfit.base.notice import Notice
+from eisfit.config.known import Known
 from eisfit.config.measured_voltage import MeasuredVoltage, measured_voltage
 from eisfit.config.ownership import with_owner
 from eisfit.config.settings import Config
@@ -32,6 +33,7 @@ class Measurement:
     in_window: Mask  # without the repeats of a row
     notices: tuple[Notice, ...]
     voltage: MeasuredVoltage | None = None  # for `eisfit.voltage`; the fit does not use it
+    known: dict[str, Known] = field(default_factory=dict)  # the config's, or a campaign's share of those
 
     @property
     def label(self) -> str:
@@ -109,7 +111,7 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
     config = with_owner(config, spectrum, current_is_recorded=is_recorded)
     all_notices = (*spectrum.notices, *notices, *about_voltage)
     return Measurement(
-        spectrum, config, order, frequency, impedance, weights, in_window, all_notices, voltage
+        spectrum, config, order, frequency, impedance, weights, in_window, all_notices, voltage, config.known
     )
 
 

@@ -10,6 +10,7 @@ from eisfit.base.arrays import Complexes, rms
 from eisfit.base.errors import NoSteadyStateError
 from eisfit.base.notice import Notice
 from eisfit.fitting.advice import values
+from eisfit.fitting.advice.known import conflicts, known_notices
 from eisfit.fitting.advice.misfit import misfit_notices
 from eisfit.fitting.advice.search import search_notices
 from eisfit.fitting.intervals import derived
@@ -28,6 +29,7 @@ from eisfit.results.records import Alternative, Statistics
 
 def summarise(region: Region, search: Search, converged: bool, notices: Sequence[Notice]) -> list[FitContent]:
     support = {graded: found for graded in GRADED if (found := against_uniform(region, graded))}
+    notices = [*notices, *conflicts(region)]
     views = [View(region, block) for block in range(len(region.posterior.spectra))]
     return [
         _result(view, search, support, [*notices, *search_notices(view, search, converged)], budget)
@@ -72,6 +74,7 @@ def _result(
         *values.alternative_notices(config, alternatives),
         *values.parameter_notices(view, parameters),
         *values.profile_notices(config, profiles),
+        *known_notices(config),
         *budget.notices,
     ]
     file_order, known = np.argsort(measurement.order), region.known[view.indices]

@@ -20,6 +20,7 @@ UNITS = {
     "cell_voltage": "V",
     "kinetic_current_density": "A/cm2",
 }
+ACTIVITIES = {"mass_activity": "A/mg", "specific_activity": "A/cm2"}  # of the platinum, where that is given
 # A derived value grows by a factor if these parameters all grow by this power of it; the capacitance nearly.
 POWERS: dict[str, dict[str, float]] = {
     "tafel_slope_per_decade": {"tafel_slope": 1},

@@ -17,6 +17,7 @@ import numpy as np
 from eisfit.base.errors import ConfigError, OutputError
 from eisfit.config.files import checked_tree, read_tree
 from eisfit.config.first_cell import FIRST_CELL
+from eisfit.config.known import CATALYST
 from eisfit.config.loading import build_config, with_overrides
 from eisfit.config.quantities import QUANTITIES
 from eisfit.config.settings import Config
@@ -173,8 +174,10 @@ class Scenario:
     def why_idle(self, key: str, *, steady: bool) -> str | None:
         """Why changing it can have no effect on the spectrum, nor if `steady` on the steady state."""
         config, (section, name, *rest) = self.config, (*key.strip().split("."), "")
-        if section in ("fit", "data") or {"vary", *_OF_A_FIT} & {*rest}:
+        if section in ("fit", "data", "known") or {"vary", *_OF_A_FIT} & {*rest}:
             return "only bears on a fit"
+        if name in CATALYST:
+            return "only turns a fit's kinetic current into an activity, and has no effect on the model"
         if name in (*_VOLTAGES, _EXCHANGE) and not steady:
             return "only sets the level of the voltage, and has no effect on a spectrum"
         if name == _EXCHANGE and (self.source.result or config.voltage):

@@ -10,13 +10,16 @@ import numpy as np
 
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import EisfitError, FitError
+from eisfit.base.notice import Notice
 from eisfit.fitting.advice.joint import joint_notices
+from eisfit.fitting.advice.known import conflicts
 from eisfit.fitting.campaign.covariance import covariances
 from eisfit.fitting.campaign.design import Design
 from eisfit.fitting.campaign.member import Member
 from eisfit.fitting.campaign.search import Campaign, Stranded
 from eisfit.fitting.intervals.region import Region
 from eisfit.fitting.measurement import Measurement
+from eisfit.fitting.posterior.known import counted_once
 from eisfit.fitting.posterior.likelihood import serial_correlation
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.locate import locate, wild_points
@@ -37,6 +40,7 @@ class _Work(NamedTuple):
     search: Search
     separate: list[str]  # the quantities of which the cell has no value
     places: list[dict[str, Any]]  # of each spectrum in the campaign, as in a `PosteriorRecord`
+    notices: list[Notice]  # about the whole campaign
 
 
 def fit_states(
@@ -57,7 +61,7 @@ def fit_states(
             members.setdefault(states[i], []).append(i)
         rows, numbers = list(members.values()), dict[Hashable, int]()
         specimen_of = [numbers.setdefault(specimens[own[0]], len(numbers)) for own in rows]
-        design = Design(each := [[spectra[i] for i in own] for own in rows])
+        design = Design(each := counted_once([[spectra[i] for i in own] for own in rows]))
         campaign = Campaign(
             design, [Member(design, *one) for one in zip(each, design.groups, strict=True)], specimen_of
         )
@@ -101,6 +105,7 @@ def _work(campaign: Campaign) -> Iterator[_Work]:
     whole, states, specimens = campaign.region, campaign.states, campaign.specimens
     identity = hashlib.sha256(b"".join(one.x.tobytes() for one in states.members)).hexdigest()[:16]
     separate = [name for name, spread in campaign.design.pooling.items() if spread == SEPARATE]
+    notices = conflicts(whole, campaign.means)
     search = Search(states.members[0].plain, [], *campaign.search[2:])
     for k, (state, (curvature, root, inherited)) in enumerate(
         zip(states.members, covariances(campaign), strict=True)
@@ -128,7 +133,7 @@ def _work(campaign: Campaign) -> Iterator[_Work]:
             else:
                 region.take_in(_with_mean(state, places[k]), 1.0 - room**2, x - arms, x + arms)
         place = {"fit": identity, "specimen": states.parents[k], "state": k}
-        yield _Work(region, search, separate, [place | {"current": group} for group in state.groups])
+        yield _Work(region, search, separate, [place | {"current": group} for group in state.groups], notices)
 
 
 def _with_mean(state: Member, x: Floats) -> Floats:
@@ -164,7 +169,9 @@ def _summarised(work: _Work) -> list[FitContent]:
         pooled = [name for name in layout.cell if name not in (*layout.shared, *work.separate)]
         verdict = JointVerdict(spectra=len(layout.indices), shared=layout.shared, pooled=pooled)
         verdict["cell"] = cell_results(region, [*layout.shared, *pooled])
-    results = summarise(region, work.search, True, joint_notices(region, verdict) if verdict else [])
+    results = summarise(
+        region, work.search, True, (joint_notices(region, verdict) if verdict else []) + work.notices
+    )
     for result, place in zip(results, work.places, strict=True):
         assert result.posterior is not None
         result.posterior.update(place)

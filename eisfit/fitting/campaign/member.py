@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +10,7 @@ import numpy as np
 from eisfit.base.arrays import Complexes, Floats, rms
 from eisfit.fitting.campaign.design import Design
 from eisfit.fitting.posterior.curvature import Curvature
+from eisfit.fitting.posterior.known import mean_known
 from eisfit.fitting.posterior.likelihood import USUAL_MISFIT
 from eisfit.fitting.posterior.pooling import (
     SHIFT_DOUBT,
@@ -155,7 +155,7 @@ class Member:
 
     def given(self, z: Floats, scatter: Floats) -> Posterior:
         """`scatter` has a size for each of the design's entries."""
-        frame, entries = copy(self.frame), np.minimum(self.entries, len(scatter) - 1)
+        frame, entries = self.frame.about(self.spectra, self.x), np.minimum(self.entries, len(scatter) - 1)
         sizes = np.where(self.is_tied, np.hypot(self.loosened(scatter)[entries], self.floors), 1.0)
         frame.centres = (frame.centres + self.is_tied * z[entries]) / sizes
         frame.combinations = frame.combinations / sizes[..., None]
@@ -271,6 +271,14 @@ class Member:
             member.centre = z
         for i, (one, values, group) in enumerate(zip(self.spectra, self.values(), self.groups, strict=True)):
             data = one.predicted(values) * sums[group][0] / sums[group][1]
+            if one.known:
+                theirs = [
+                    pair
+                    for m in members
+                    for pair, g in zip(zip(m.spectra, m.values(), strict=True), m.groups, strict=True)
+                    if g == group
+                ]
+                one = mean_known(one, [pair[0] for pair in theirs], [values, *(pair[1] for pair in theirs)])
             self.spectra[i] = one.changed(
                 data=data, weights=one.weights * np.repeat(np.abs(one.data / data), 2)
             )

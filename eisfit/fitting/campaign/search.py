@@ -23,6 +23,7 @@ from eisfit.fitting.campaign.design import Design
 from eisfit.fitting.campaign.level import Level
 from eisfit.fitting.campaign.member import LOOSEST, Member
 from eisfit.fitting.intervals.profiles import ProfiledRegion
+from eisfit.fitting.posterior.known import mean_known
 from eisfit.fitting.posterior.likelihood import USUAL_MISFIT, Noise
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.descent import refined
@@ -74,9 +75,10 @@ def _typical(design: Design, members: Sequence[Member]) -> Member:
     for _, own in sorted(found.items()):
         by_rank = partial(rank, max(_decades(one) for _, one in own))
         chosen = min(own, key=lambda pair: by_rank(*pair))[1]
-        spectra.append(
-            FittedSpectrum(replace(chosen.measurement, config=design.in_common(chosen.config)), chosen.used)
+        mean = FittedSpectrum(
+            replace(chosen.measurement, config=design.in_common(chosen.config)), chosen.used
         )
+        spectra.append(mean_known(mean, [one for _, one in own]))
     return Member(design, spectra, sorted(found))
 
 
@@ -97,7 +99,7 @@ class Campaign:
         self.levels = [self.specimens, self.states] if self.specimens else [self.states]
 
     def fit(self, progress: Callable[[float], None]) -> None:
-        """Sets the members' values, `search`, `region` and `extremes`. Raises Stranded."""
+        """Sets the members' values, `search`, `region`, `means` and `extremes`. Raises Stranded."""
         self._start()
         for turn in range(ROUNDS):
             progress(0.7 * (turn + 1) / (ROUNDS + 1))
@@ -205,7 +207,7 @@ class Campaign:
         self.region = region = ProfiledRegion(posterior, minima[0].x, minima[1:])
         members = [member for level in self.levels for member in level.members]
         best, self.extremes = [dict(vars(one)) for one in members], list[Extreme]()
-        self.whole.spectra = list(posterior.spectra)
+        self.means, self.whole.spectra = self.whole.spectra, list(posterior.spectra)
         here, origin = self._z_at(region.x), self.whole.own_z()
         for index, x in enumerate(region.extremes):
             self.whole.place([posterior.values(x, i) for i in range(len(posterior.spectra))])

@@ -116,7 +116,9 @@ def _free_result(view: View, i: int, low: float, high: float, no_low: bool, no_h
         reason = f"has only {'an upper' if no_low else 'a lower'} limit"
     elif is_too_wide(lower, upper):
         reason = f"could be anywhere from {quantity.text(lower, 2)} to {quantity.text(upper, 2)}"
-    elif share < LEAST_FROM_DATA:
+    elif share < LEAST_FROM_DATA and not (
+        setting.uncertainty and quantity.fitted
+    ):  # unless the user knows it
         known = "its stated uncertainty" if setting.uncertainty else "what is typical of fuel cells"
         reason = f"rests more on {known} than on the data"
     elif is_out_of_place(view, name):

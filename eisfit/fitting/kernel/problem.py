@@ -54,8 +54,9 @@ class Problem(NamedTuple):
     # By block. Weighted residuals r are whitened to r − smoothᵀ smooth r.
     weights: Floats  # (blocks, rows)
     smooth: Floats  # (blocks, rank, rows + priors)
-    # A prior's residual is asinh(tail · z) / tail, with z = combination · x − centre.
+    # A prior's residual is asinh(tail · z) / tail, with z = combination · x + sum · exp(power · x) − centre.
     combinations: Floats  # (blocks, priors, local coordinates)
+    sums: Floats  # likewise, for a known sum of resistances; empty if there is none
     centres: Floats
     tails: Floats
 
@@ -77,7 +78,7 @@ class Tangent(NamedTuple):
 
 OBSERVED = record(Observed, MODEL, ROW, INDICES, INDICES, COMPLEX_ROW, INTEGER, INTEGER)
 SPECTRA, STATES = types.ListType(OBSERVED), types.List(STATE)
-PROBLEM = record(Problem, INTEGER, INTEGER, FLAGS, *[ROW] * 6, TABLE, STACK, STACK, TABLE, TABLE)
+PROBLEM = record(Problem, INTEGER, INTEGER, FLAGS, *[ROW] * 6, TABLE, *[STACK] * 3, TABLE, TABLE)
 POINT, TANGENT = record(Point, ROW, REAL, TABLE, STATES), record(Tangent, STACK, TABLE, STACK)
 Spectra = list[Observed]
 
@@ -113,11 +114,20 @@ def _placed(spectra: Spectra, i: int, problem: Problem, x: Floats) -> tuple[Obse
 
 
 @inlined
+def _term(problem: Problem, block: int, prior: int, local: int, x: Floats) -> float:
+    if not problem.sums.size or problem.sums[block, prior, local] == 0.0:
+        return 0.0
+    k = index_of(problem, block, local)
+    return problem.sums[block, prior, local] * math.exp(problem.powers[k] * x[k])
+
+
+@inlined
 def _stretched(problem: Problem, block: int, prior: int, x: Floats) -> float:
     """tail · z."""
     z = -problem.centres[block, prior]
     for local in range(problem.shared + problem.own):
         z += problem.combinations[block, prior, local] * x[index_of(problem, block, local)]
+        z += _term(problem, block, prior, local, x)
     return problem.tails[block, prior] * z
 
 
@@ -184,7 +194,13 @@ def linearise(spectra: Spectra, problem: Problem, point: Point, step: float) -> 
         for prior in range(problem.centres.shape[1]):
             slope = 1.0 / math.sqrt(1.0 + _stretched(problem, block, prior, point.x) ** 2)
             for local in range(size):
-                jacobians[block, local, rows + prior] = slope * problem.combinations[block, prior, local]
+                by_sum = (
+                    _term(problem, block, prior, local, point.x)
+                    * problem.powers[index_of(problem, block, local)]
+                )
+                jacobians[block, local, rows + prior] = slope * (
+                    problem.combinations[block, prior, local] + by_sum
+                )
         np.dot(jacobians[block], jacobians[block].T, hessian[block])
     return Tangent(jacobians, gradient_of(jacobians, point.residuals), hessian)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from eisfit.config.settings import Config
 from eisfit.fitting.kernel import problem as kernel
 from eisfit.fitting.posterior.coordinates import Coordinates
 from eisfit.fitting.posterior.curvature import Curvature
+from eisfit.fitting.posterior.known import SUMS, observations, residual_of
 from eisfit.fitting.posterior.likelihood import (
     MODEL_ACCURACY,
     USUAL_MISFIT,
@@ -21,7 +23,7 @@ from eisfit.fitting.posterior.likelihood import (
     shrinkage,
 )
 from eisfit.fitting.posterior.pooling import Layout, lay_out
-from eisfit.fitting.posterior.priors import Prior
+from eisfit.fitting.posterior.priors import GAUSSIAN, Prior
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 
 # In x. Rough descents into one flat valley end this far apart, but a plain fit's rivals can lie nearer.
@@ -36,7 +38,7 @@ class Solution(NamedTuple):
 
 
 class Frame:
-    """A layout as arrays. It stays the same throughout a fit."""
+    """A layout as arrays. It stays the same throughout a fit, but for the known values."""
 
     def __init__(self, layout: Layout, spectra: Sequence[FittedSpectrum]) -> None:
         self.layout, self.coordinates = layout, Coordinates(layout.coordinates)
@@ -53,8 +55,12 @@ class Frame:
         by_block: list[list[Prior]] = [[] for _ in range(blocks)]
         for prior in layout.priors:
             by_block[self.block_of(max(prior.factors))].append(prior)
+        self.known = list[tuple[int, str, int, int]]()  # each spectrum and name, and its block and row
+        for index, name in observations(spectra):
+            self.known.append((index, name, block := layout.blocks[index], len(by_block[block])))
+            by_block[block].append(Prior({}, 0.0, 1.0, GAUSSIAN))
         self.centres, self.tails = np.zeros(shape := (blocks, max(map(len, by_block)))), np.ones(shape)
-        self.combinations = np.zeros((*shape, self.shared + self.own))
+        self.combinations, self.sums = np.zeros((*shape, self.shared + self.own)), np.zeros((0, 0, 0))
         for block, priors in enumerate(by_block):
             for row, (factors, centre, spread, tail, _) in enumerate(priors):
                 self.centres[block, row], self.tails[block, row] = centre / spread, tail
@@ -71,6 +77,24 @@ class Frame:
         self.radii = np.array(
             [max(least, c.setting.quantity.term * widths.get(c.name, 0.0)) for c in self.coordinates]
         )
+
+    def about(self, spectra: Sequence[FittedSpectrum], x: Floats) -> "Frame":
+        """A copy in which the residuals of the known values are linearised at x."""
+        other = copy(self)
+        if self.known:
+            other.centres, other.combinations = self.centres.copy(), self.combinations.copy()
+            other.sums = np.zeros_like(self.combinations)
+        for index, name, block, row in self.known:
+            own, columns = self.indices[index], self.columns(self.indices[index], block)
+            residual, slopes = residual_of(name, spectra[index], self.coordinates, own, x)
+            powers = self.coordinates.powers[own] * np.isin(
+                self.coordinates.names[own], [*SUMS.get(name, ())]
+            )
+            linear, terms = slopes * (powers == 0.0), slopes * powers  # a power is 1 or −1
+            other.combinations[block, row, columns] = linear
+            other.sums[block, row, columns] = terms * np.exp(-powers * x[own])
+            other.centres[block, row] = (linear @ x[own] + terms.sum() - residual) * slopes.any()
+        return other
 
     def block_of(self, index: int) -> int:
         return max(index - self.shared, 0) // max(self.own, 1)
@@ -122,17 +146,18 @@ class Posterior:
             x[index] = sorted(seen[name])[len(seen[name]) // 2]
         return coordinates.clip(x)
 
-    def with_spectra(self, change: Callable[[int, FittedSpectrum], FittedSpectrum]) -> "Posterior":
-        return replace(self, spectra=[change(i, one) for i, one in enumerate(self.spectra)])
+    def with_spectra(self, x: Floats, change: Callable[[int, FittedSpectrum], FittedSpectrum]) -> "Posterior":
+        spectra = [change(i, one) for i, one in enumerate(self.spectra)]
+        return replace(self, frame=self.frame.about(spectra, x), spectra=spectra)
 
     def modelled(self, x: Floats, share: float) -> "Posterior":
         """On models that may be off by this share of the noise."""
         return self.with_spectra(
-            lambda i, one: one.modelled(self.values(x, i), share * max(self.noises[i][:2]))
+            x, lambda i, one: one.modelled(self.values(x, i), share * max(self.noises[i][:2]))
         )
 
     def exact_at(self, x: Floats) -> "Posterior":
-        return self.with_spectra(lambda i, one: one.exact_at(self.values(x, i)))
+        return self.with_spectra(x, lambda i, one: one.exact_at(self.values(x, i)))
 
     def smooth_directions(self, block: int) -> tuple[Floats, Floats]:
         """The smooth misfit's variance over the white one along each of some orthonormal rows."""
@@ -158,7 +183,7 @@ class Posterior:
             smooth[block, : len(ratios), : vectors.shape[1]] = np.sqrt(shrinkage(ratios))[:, None] * vectors
         c = frame.coordinates
         maps = (c.linear, c.scales, c.offsets, c.powers, c.lower, c.upper, frame.radii)
-        priors = (frame.combinations, frame.centres, frame.tails)
+        priors = (frame.combinations, frame.sums, frame.centres, frame.tails)
         return spectra, kernel.Problem(frame.shared, frame.own, *maps, weights, smooth, *priors)
 
     def at(self, x: Floats, step: float = kernel.STEP) -> Solution:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats, Mask, rms
+from eisfit.config.known import Known
 from eisfit.fitting.measurement import Measurement
 from eisfit.fitting.posterior.coordinates import Coordinate
 from eisfit.fitting.posterior.likelihood import first_noise, grain, noise_shape, smooth_basis
@@ -47,6 +48,10 @@ class FittedSpectrum:
         self.stated_area = (measurement.scaled_by_area or 0.0) if "area" in self.free else 0.0
         self.correction = np.zeros_like(self.data)  # the exact impedance minus that model's
         self.solver_gap = np.zeros_like(measurement.impedance)  # the chosen solver's minus the matrix model's
+
+    @property
+    def known(self) -> dict[str, Known]:
+        return self.measurement.known
 
     def _weigh(self, weights: Floats) -> None:
         self.weights, self.relative = weights, (weights * np.repeat(self.glance.modulus, 2)).round(9)

@@ -20,7 +20,7 @@ from eisfit.fitting.voltage.calibration import SLOPE_SPREAD
 from eisfit.fitting.voltage.doubt import Doubt
 from eisfit.fitting.voltage.line import ACTIVITY, SLOPE, Line, fit_line, leverage
 from eisfit.fitting.voltage.loaded import Loaded
-from eisfit.physics.derived import TRANSPORT_PARTS, UNITS
+from eisfit.physics.derived import ACTIVITIES, TRANSPORT_PARTS, UNITS
 from eisfit.physics.kinetics import ACTIVITY_VOLTAGE, METER_ERROR, MODEL_ERROR, reversible_voltage
 from eisfit.physics.series import SERIES_PARTS
 from eisfit.physics.trend import Trend, trends
@@ -28,6 +28,14 @@ from eisfit.physics.voltage_losses import beside_kinetics
 from eisfit.results.content import ParameterResult
 from eisfit.results.posterior import LOSS
 
+_DERIVED = UNITS | ACTIVITIES
+_LOGARITHMS = (SLOPE, ACTIVITY, *ACTIVITIES)  # these are tabulated as such
+_EXTRAPOLATED = Notice(
+    "activity-extrapolated",
+    "The activities are extrapolated to 0.9 V along one Tafel line, in the spectrum's own gas and without "
+    "crossover. Compare them between your own cells, and not with those measured in oxygen at 0.9 V.",
+    "note",
+)
 NO_LOSS = 1e-7  # V: what the solver leaves of a process that is off
 SLOPE_DRIFT = 0.03  # of b_dc over what the spectra suggest, from one state of a cell to the next
 
@@ -83,13 +91,15 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
             tables, by_theta, errors = map(np.array, zip(*own.values(), strict=True))
             limits = doubt.limits(member, tables.T, by_theta, errors)
             results = {name: _result(name, tables[i], limits, i) for i, name in enumerate(own)}
-            derived = {name: results.pop(name) for name in UNITS if name in results}
-            for name, reason in line.doubts.items():
-                derived[name] = replace(derived[name], status="undetermined", reason=reason)
+            derived = {name: results.pop(name) for name in _DERIVED if name in results}
+            activities = derived.keys() & ACTIVITIES
+            for name in derived:
+                if reason := line.doubts.get(ACTIVITY if name in activities else name):
+                    derived[name] = replace(derived[name], status="undetermined", reason=reason)
             budgets[index] = Budget(
                 with_doubts(views[index], results, (*TRANSPORT_PARTS, "transport")),
                 derived,
-                line.notices,
+                line.notices + [_EXTRAPOLATED] * bool(activities),
                 each_trend[member],
                 _sensitivity(own, doubt, member, alike, by_state.T @ by_state),
             )
@@ -103,10 +113,8 @@ def _sensitivity(
     for name, (table, by_theta, error) in functions.items():
         table, error = table.copy(), -functions["transport"].error if name == "cell_voltage" else error
         table[extremes] += doubt.at_extremes @ by_theta
-        table, factor = (
-            (np.exp(np.clip(table, -80.0, 80.0)),) * 2 if name in (SLOPE, ACTIVITY) else (table, [1.0])
-        )
-        key = name if name in UNITS else LOSS + name
+        table, factor = (np.exp(np.clip(table, -80.0, 80.0)),) * 2 if name in _LOGARITHMS else (table, [1.0])
+        key = name if name in _DERIVED else LOSS + name
         tables[key], slopes[key] = table, factor[0] * np.append(by_theta[:2], error)
     further, loadings = np.zeros((3, 4)), (doubt.loadings[member] + doubt.from_others[member])[:2]
     further[:2, :2], further[2, 1] = alike, 1.0
@@ -131,7 +139,7 @@ def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:
     e_folds = (free[0] - ACTIVITY_VOLTAGE) / kinetics.slope
     # Where it was measured, these errors are already those of the line.
     error = 0.0 if one.measured else math.hypot(METER_ERROR, MODEL_ERROR * rest[0])
-    return found | {
+    found |= {
         "kinetic": _Function(reversible_voltage(one.cell) - free, -by_theta),
         "cell_voltage": _Function(free - rest, by_theta - found["transport"].by_theta, error),
         ACTIVITY: _Function(
@@ -139,15 +147,25 @@ def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:
             by_theta / kinetics.slope - e_folds * of_slope,
         ),
     }
+    # The ECSA is in m²/g, which is 10 cm²/mg.
+    activity, catalyst = found[ACTIVITY], one.view.config.catalyst
+    for name, (key, factor) in zip(ACTIVITIES, (("platinum_loading", 1.0), ("ecsa", 10.0)), strict=True):
+        if not (stated := catalyst.get(key)):
+            break
+        activity = found[name] = activity._replace(
+            table=activity.table - math.log(factor * stated.value),
+            error=math.hypot(activity.error, stated.spread),
+        )
+    return found
 
 
 def _result(name: str, table: Floats, limits: Limits, i: int) -> ParameterResult:
     value, error, lower, upper = (
         float(row) for row in (table[0], limits.errors[i], limits.lower[i], limits.upper[i])
     )
-    if name in (SLOPE, ACTIVITY):  # these are tabulated as logarithms
+    if name in _LOGARITHMS:
         value, lower, upper = np.exp(np.clip([value, lower, upper], -300.0, 300.0)).tolist()
-        return judged(value, UNITS[name], value * error, lower, upper)
+        return judged(value, _DERIVED[name], value * error, lower, upper)
     if upper < NO_LOSS:
         return ParameterResult(0.0, "V")
     if not error:
