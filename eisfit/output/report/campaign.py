@@ -62,7 +62,7 @@ def compared(
             raise ConfigError("--reference and --within need --against COLUMN, such as the hours.")
         return Campaign()
     try:
-        series = Series(results, against or "", within or None)
+        series = Series(results, against or "", within)
         starts = {own[0].results[0][0]: own for own in series.comparisons(reference)}
     except ConfigError as error:
         if is_asked:
@@ -117,5 +117,5 @@ def _in_place_of(old: FitContent, new: FitContent) -> FitContent:
         outdated = {*_JUDGED_ANEW, *(one.code for one in after)}
         return (*(one for one in before if one.code not in outdated), *after)
 
-    warnings = joined(old.warnings, new.warnings[len(old.warnings) :])
-    return replace(new, warnings=warnings, notes=joined(old.notes, new.notes), defaults=old.defaults)
+    warnings, notes = joined(old.warnings, new.warnings), joined(old.notes, new.notes)
+    return replace(new, warnings=warnings, notes=notes, defaults=old.defaults)

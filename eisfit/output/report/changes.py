@@ -1,5 +1,6 @@
 """The comparisons that the page opens with. The values before and after are left to its other tables."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -26,11 +27,13 @@ def describe_changes(comparisons: list[Comparison], places: Mapping[str, int]) -
 def notices_in(answer: Answer) -> list[tuple[str, str]]:
     """That the results were fitted again is said once, for the whole page."""
     notices = (one for one in (*answer.warnings, *answer.notes) if one != REFITTED)
-    return [(one.level, printable(one.message)) for one in notices]
+    return [(one.level, typeset(one.message)) for one in notices]
 
 
-def in_sentences(answer: Answer) -> str:
-    return tied(with_symbols(printable(" ".join(answer.verdict))), "\xa0")
+def typeset(*sentences: str) -> str:
+    """Only whole units get symbols, as a sentence may hold a user's words."""
+    text = re.sub(r"\b(A/cm2|uV/h)\b", lambda unit: with_symbols(unit[0]), printable(" ".join(sentences)))
+    return tied(text, "\xa0")
 
 
 def _overview(comparisons: list[Comparison], places: Mapping[str, int]) -> Table:
@@ -60,7 +63,7 @@ def _verdict(comparison: Comparison) -> dict[str, Any]:
     return {
         "title": printable(comparison.title),
         "usable": comparison.usable,
-        "answer": in_sentences(comparison),
+        "answer": typeset(*comparison.verdict),
         "lines": [
             (cause, relative(cause.quantity), millivolts(cause.cost), bar)
             for cause, bar in zip(causes, _bars([cause.cost for cause in causes]), strict=True)

@@ -14,7 +14,7 @@ from eisfit.config.vocabulary import names_a_specimen
 from eisfit.output.change_text import legend, rate_lines
 from eisfit.output.display import display_unit, significant, with_symbols
 from eisfit.output.report.campaign import Course
-from eisfit.output.report.changes import in_sentences, notices_in
+from eisfit.output.report.changes import notices_in, typeset
 from eisfit.output.report.columns import Column
 from eisfit.output.report.entries import LOOSE, MEASURED, Headings
 from eisfit.output.report.fit_plots import rounded
@@ -82,7 +82,7 @@ def describe_courses(
             {
                 "title": printable(title),
                 "usable": answer.usable,
-                "answer": course.trend and in_sentences(course.trend),
+                "answer": course.trend and typeset(*course.trend.verdict),
                 "notices": notices_in(course.trend) if course.trend else [],
                 "rates": trend and _rates(trend, fits),
                 "groups": groups and _group_table(course, groups, heads),
@@ -133,7 +133,7 @@ def _group_table(course: Course, groups: Mapping[str, Side], heads: Mapping[str,
         lines.append(Line(printable(title), fits, [Cell(str(count), order=count), *cells], saved))
     first = [Head(printable(_column(course)), is_key=True), Head("Repeats")]
     titles = [one.title + f" ({one.unit})" * bool(one.unit) for one in (*first, *heads.values())]
-    note = f"Each group's mean. {with_symbols(legend(course.comparisons[0]).replace('costs', 'millivolts'))}"
+    note = f"Each group's mean. {typeset(legend(course.comparisons[0]).replace('costs', 'millivolts'))}"
     return Table([*first, *heads.values()], lines, csv_lines([titles]), [(note, "")], is_clickable=False)
 
 
@@ -152,9 +152,9 @@ def _rates(trend: Trend, fits: list[int]) -> Table:
         cells += [*_signed_cells(share, is_real), *_signed_cells(cost, bool(is_costly))]
         lines.append(Line(title, fits, cells, "", "" if is_real else "quiet"))
     heads = [Head("Process", is_key=True), Head("Mean"), Head(""), Head("Rate", pace.share), Head("", level)]
-    heads += [Head("Cost", with_symbols(pace.volts)), Head("", level)]
+    heads += [Head("Cost", typeset(pace.volts)), Head("", level)]
     saved = csv_lines([RATE_COLUMNS, *(list(row.values()) for row in trend.rows())])
-    note = f"A rate is a share of the mean. {with_symbols(legend(trend))}"
+    note = f"A rate is a share of the mean. {typeset(legend(trend))}"
     return Table(heads, lines, saved, [(note, "")], is_clickable=False)
 
 
@@ -167,14 +167,14 @@ def _signed_cells(one: Signed, is_real: bool) -> list[Cell]:
 
 
 def _line(trend: Trend, name: str) -> dict[str, Any] | None:
-    """At even steps from the first state to the last. As about any straight line that is fitted, the band's
+    """At even steps from the first value to the last. As about any straight line that is fitted, the band's
     arm is the slope's times √((x − mean x)² + variance of x)."""
     rate = trend.rates.get(name)
     if rate is None or rate.lower is None or rate.upper is None:
         return None
     values, pace = np.array(trend.values[name]), _pace(trend)
     xs = np.array(trend.places)[np.isfinite(values)]
-    gaps = np.linspace(min(trend.places), max(trend.places), BAND_POINTS) - xs.mean()
+    gaps = np.linspace(xs.min(), xs.max(), BAND_POINTS) - xs.mean()
     line, reach = np.nanmean(values) + rate.rate * gaps, np.hypot(gaps, xs.std())
     steeper = 0.5 + 0.5 * gaps / reach  # the share that a steeper line has in the upper edge
     above, below = rate.upper - rate.rate, rate.rate - rate.lower
@@ -187,7 +187,7 @@ def _line(trend: Trend, name: str) -> dict[str, Any] | None:
         if name in _AT_ONE_CURRENT
         else (pace.of_value(rate), pace.share)
     )
-    words = f"{shown.value} {with_symbols(unit)} ({shown.interval})" if shown.value else ""
+    words = f"{shown.value} {typeset(unit)} ({shown.interval})" if shown.value else ""
     return {
         "band": [rounded(display_unit(name, rate.unit)[1] * one) for one in (line, *edges)],
         "is_real": rate.significant,

@@ -19,10 +19,13 @@ _SUMS = {
 }
 _POROSITY = "A porosity above 1 means that the layer stores more oxygen than its stated thickness can hold."
 _TITLES = {
+    "cell_voltage": "Fitted voltage",
     TOTAL: "Ohmic and transport losses",
     MEASURED: "Measured voltage",
 }
 _ABOUT = {
+    "cell_voltage": "The fitted voltage and kinetic loss lie on a smooth curve through the measured voltages. "
+    "Rates and changes take those as they were measured.",
     LAYER: "In rates and changes, “CCL oxygen resistance” is this sum, as the two make one loss.",
     "gdl_porosity": _POROSITY,
     "ccl_porosity": _POROSITY,

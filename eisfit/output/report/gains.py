@@ -9,7 +9,7 @@ from eisfit.base.errors import EisfitError
 from eisfit.output.display import words_of
 from eisfit.output.plots.labels import title_of
 from eisfit.output.prediction_text import _in_millivolts as in_millivolts
-from eisfit.output.report.columns import Column, spread
+from eisfit.output.report.columns import Column, loads, spread
 from eisfit.output.report.entries import short
 from eisfit.output.report.table import Cell, Head, Line, Table
 from eisfit.output.states import State
@@ -34,10 +34,11 @@ PARTS = {
 
 
 def describe_gains(states: Sequence[State], results: Sequence[FitContent], along: Column) -> dict[str, Any]:
-    """Each at its highest current, in the order of the column. Empty if nothing can be predicted."""
+    """Each at its highest current, ordered by that and then by the column. Empty if nothing can be predicted."""
     tops = [(max(own.members, key=lambda i: current_density(results[i]) or 0.0), own) for own in states]
     able = [(i, own) for i, own in tops if own.result.usable and results[i].posterior and results[i].losses]
-    able.sort(key=lambda pair: (along.places[pair[0]] or 0.0, current_density(results[pair[0]])))
+    load = loads(list(map(current_density, results)))
+    able.sort(key=lambda pair: (float(load[pair[0]]), along.places[pair[0]] or 0.0))
     latest = {(own := results[i].posterior) and own.specimen: (i, state) for i, state in able}
     chosen = spread(
         list(latest.values()) if len(able) > MOST_STATES and len(latest) > 1 else able, MOST_STATES
@@ -68,7 +69,9 @@ def describe_gains(states: Sequence[State], results: Sequence[FitContent], along
         charts.append({"name": name, "index": index, "answer": answer, "bars": list(bars.values())})
     heads = [Head("State", is_key=True), Head("Current density", "A/cm²", is_key=True)]
     heads += [Head(title_of(name), "mV") for name in names]
-    notes = ["The gains do not add up, as each moves the other losses too."]
+    notes = [
+        "A gain can exceed the loss of that name, and gains do not add up, as each moves the other losses."
+    ]
     notes += [
         f"To stay quick, these are {len(chosen)} of {len(able)} states; eisfit predict gives any other."
     ] * (len(chosen) < len(able))

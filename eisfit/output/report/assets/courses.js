@@ -22,6 +22,7 @@ function courseChart(course, { heading, at, means, line }, specimens) {
     }),
   );
   if (!entries.length) return null;
+  const [first, last] = [Math.min, Math.max].map((end) => end(...entries.map(({ x }) => x)));
   const places = distinctPlaces(column, course.states.map((rank) => report.states[rank].members[0]));
   const across = columnAxis(column, places, Boolean(line));
   const xOf = (place) => across.places?.indexOf(place) ?? place;
@@ -43,7 +44,7 @@ function courseChart(course, { heading, at, means, line }, specimens) {
     drawPoints(chart, own, colour, entries.length > CROWDED / 2);
   }
   if (band) {
-    const xs = band[0].map((_, step) => places[0] + ((places.at(-1) - places[0]) * step) / (band[0].length - 1));
+    const xs = band[0].map((_, step) => first + ((last - first) * step) / (band[0].length - 1));
     chart.band(xs, ...band, line.is_real ? COLOURS.vermilion : CELL_COLOUR);
   }
   chart.keys = courseKeys(course, specimens, entries);
