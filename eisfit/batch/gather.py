@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, filterfalse
 from typing import Any, Generic, TypeVar
 
@@ -166,12 +167,17 @@ class Inputs:
                     raise ConfigError(f"{self.reader.columns_source}, for {job.source}: {complaint}")
                 notices.append(Notice("column-not-applied", complaint))
         if lacks:
-            message = (
-                f"The column \"{lacks}\" is empty in this file's row, so the current is the config's or the "
-                "file's. Fill in the cell; 0 means H2/N2."
-            )
+            empty, mend = f'column "{lacks}" is empty in this file\'s row', "Fill in the cell; 0 means H2/N2."
+            # Where rows have their own currents, the config's is a guess, and a wrong one fits well too.
+            if self._table_has_currents and self.reader.recorded_by(job) is None:
+                return replace(job, problem=f"{job.source}: the {empty}, and it records no current. {mend}")
+            message = f"The {empty}, so the current is the config's or the file's. {mend}"
             notices.append(Notice("empty-current", message))
         return replace(job, notices=tuple(notices))
+
+    @cached_property
+    def _table_has_currents(self) -> bool:
+        return bool(self.conditions and any(job.has_current for job in self.conditions.all_jobs()))
 
     def _require_currents(self) -> None:
         jobs = [job for job in self.listed if not (job.problem or job.has_current or job.source == STDIN)]

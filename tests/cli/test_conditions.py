@@ -180,15 +180,24 @@ def test_each_result_keeps_the_warnings_of_its_own_row(run):
     Path("runs.csv").write_text(
         "file,operation.current_density,T (degC),operation.temperature,operation.flow (sccm),"
         "cell.ccl_thickness.uncertainty (%)\n"
-        "a.csv,0.4,80,80 C,2018,20\nb.csv,,60,80 C,,\n"
+        "a.csv,0.4,80,80 C,2018,20\nb.csv,0.4,60,80 C,,\n"
     )
     assert run(*FIT, "--conditions", "runs.csv", "--set", "cell.channel_depth=1").exit_code == 0
-    assert messages("a", "empty-current") == messages("a", "column-not-applied") == []
-    assert "is empty" in messages("b", "empty-current")[0]
+    assert messages("a", "column-not-applied") == []
     assert "says 60" in messages("b", "column-not-applied")[0]
     assert "cell.channel_depth" in messages("a", "unlikely-setting")[0]
     assert stored("a")["config"]["operation"]["stoichiometry"] == pytest.approx(4.0, rel=1e-3)
     assert stored("a")["config"]["cell"]["ccl_thickness"]["uncertainty"] == "20 %"
+
+
+def test_a_row_without_a_current_fails_where_other_rows_have_their_own(lab):
+    copies("b.csv")
+    shutil.copy(ROOT / "tests/spectra/raw_files/three-loops.mpt", "c.mpt")
+    heading = "file,operation.current_density\n"
+    assert "is empty" in first_job(f"{heading}a.csv,\nb.csv,1.0\n").problem
+    for rows in ("a.csv,\nb.csv,\n", "c.mpt,\nb.csv,1.0\n"):  # no row has one; the file records its own
+        job = first_job(heading + rows)
+        assert not job.problem and [notice.code for notice in job.notices] == ["empty-current"]
 
 
 def test_a_fit_that_lacks_the_current_points_to_the_column_that_holds_it(run):
