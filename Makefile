@@ -7,7 +7,8 @@ BIN := $(VENV)/$(SCRIPTS)
 .PHONY: demo test test-oldest lint bench validate samples
 
 demo: $(VENV)/run.stamp
-	$(BIN)/eisfit fit sample_data/synthetic-realistic.csv --config configs/cell.toml --plot
+	$(BIN)/eisfit fit --conditions sample_data/ageing/conditions.csv --config configs/cell.toml --series hours --out eisfit-results/ageing
+	$(BIN)/eisfit compare eisfit-results/ageing --by hours --rates
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest -n 2
