@@ -1,6 +1,6 @@
 """Studies of the losses and of the polarisation curve, for `make validate`. See docs/voltages.md."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePath
 
 import numpy as np
@@ -10,6 +10,7 @@ from benchmarks import campaigns
 from benchmarks.campaigns import Case, campaign, grouped, rows_of
 from benchmarks.real_cells import ends, holds
 from benchmarks.timing import report
+from eisfit.base.arrays import Floats
 
 Voltages = Sequence[float | None]
 BANDS = ((0.05, 0.1), (0.1, 0.2), (0.2, 0.7), (0.7, 0.85), (0.85, 1.0))  # A/cm²
@@ -27,7 +28,7 @@ def _states(name: str) -> list[tuple[list[Case], list[float]]]:
     return [(own, [known[PurePath(c.spectrum.source).name] for c in own]) for own in states if len(own) == 3]
 
 
-def _fit(cases: Sequence[Case], voltages: Voltages) -> list[eisfit.FitResult]:
+def fit_with(cases: Sequence[Case], voltages: Voltages) -> list[eisfit.FitResult]:
     configs = [
         eisfit.load_config(case.config, {} if voltage is None else {"operation.cell_voltage": voltage})
         for case, voltage in zip(cases, voltages, strict=True)
@@ -39,8 +40,8 @@ def _transport() -> None:
     states = _states("imperfect-series")
     truth = np.array([float(cases[-1].labels["true_transport_loss"]) for cases, _ in states])
     for title, most_error, results in (
-        ("jointly, with voltages", 0.05, [_fit(cases, voltages)[-1] for cases, voltages in states]),
-        ("jointly, without", np.inf, [_fit(cases, [None] * 3)[-1] for cases, _ in states]),
+        ("jointly, with voltages", 0.05, [fit_with(cases, voltages)[-1] for cases, voltages in states]),
+        ("jointly, without", np.inf, [fit_with(cases, [None] * 3)[-1] for cases, _ in states]),
         (
             "singly, without",
             np.inf,
@@ -63,7 +64,7 @@ def _prediction() -> None:
     """A state whose voltages are refused counts as missed by any amount."""
     states, errors, held, ratios, warned = _states("fraunhofer-series"), [], [], [], 0
     for cases, (low, middle, high) in states:
-        result = _fit(cases, [low, middle, None])[-1]
+        result = fit_with(cases, [low, middle, None])[-1]
         found = result.derived.get("cell_voltage")
         errors.append(1e3 * (found.value - high) if found and found.value else np.inf)
         held.append(bool(found and holds(found, high)))
@@ -79,19 +80,24 @@ def _prediction() -> None:
     report(f"{len(states)} Fraunhofer states, voltage at 1 A/cm2", figure, bool(np.median(sizes) <= 6.0))
 
 
-def _fclab() -> None:
-    """Its flow follows the current above the lowest spectrum's, and is constant below."""
+def fclab_ages() -> Iterator[tuple[list[eisfit.FitResult], Floats, Floats]]:
+    """Each age's joint fit, with its measured curve's currents and voltages."""
     cases = [case for case in campaign("fclab") if "postpola" in case.spectrum.source]
     columns = ("hours", "j_A_cm2", "volts_per_cell")
     hours, *curves = np.array(
         [[row[name] for name in columns] for row in rows_of("fclab", "polarisation.csv")], float
     ).T
-    by_band, ratios = {band: list[float]() for band in BANDS}, []
     for age in grouped(cases, lambda case: case.labels["hours"]):
         own = [cases[i] for i in age]
         currents, measured = (values[hours == float(own[0].labels["hours"])] for values in curves)
-        fitted = np.array([case.config.conditions["current_density"] for case in own])
-        results = _fit(own, np.interp(fitted, currents, measured).tolist())
+        fitted = [case.config.conditions["current_density"] for case in own]
+        yield fit_with(own, np.interp(fitted, currents, measured).tolist()), currents, measured
+
+
+def _fclab() -> None:
+    """Its flow follows the current above the lowest spectrum's, and is constant below."""
+    by_band, ratios = {band: list[float]() for band in BANDS}, []
+    for results, currents, measured in fclab_ages():
         slow, fast = (
             results[1].derived[f"{kind}tafel_slope_per_decade"].value or np.nan for kind in ("dc_", "")
         )
@@ -100,7 +106,11 @@ def _fclab() -> None:
             results[0].polarisation(currents, "flow"),
             results[-1].polarisation(currents, "stoichiometry"),
         )
-        model = np.where(currents < fitted[0], below["cell_voltage"], above["cell_voltage"])
+        model = np.where(
+            currents < results[0].operating_point["current_density"],
+            below["cell_voltage"],
+            above["cell_voltage"],
+        )
         for (low, high), errors in by_band.items():
             errors += (1e3 * (model - measured))[(low <= currents) & (currents <= high)].tolist()
     for (low, high), errors in by_band.items():

@@ -60,6 +60,15 @@ class FitResult(FitContent):
 
         return _frame(Predictor(self).gains(current_density), Gain._fields)
 
+    def suggest(self, name: str | None = None) -> "pandas.DataFrame":
+        """What to measure next, the best first: for the value `name`, or the least certain large losses.
+
+        Raises ConfigError.
+        """
+        from eisfit.planning.suggest import Suggestion, suggestions
+
+        return _frame(suggestions(self, name), Suggestion._fields)
+
     def plot(self) -> "Figure":
         """The figure of NAME.png. Raises OutputError if the result has no points."""
         from eisfit.output.plots.fit import fit_figure  # loads matplotlib

@@ -14,7 +14,7 @@ from eisfit.cli.drt import drt
 from eisfit.cli.fit import fit
 from eisfit.cli.init import init
 from eisfit.cli.options import expand_home_in_paths
-from eisfit.cli.predict import predict
+from eisfit.cli.predict import predict, suggest
 from eisfit.cli.report import report
 from eisfit.cli.simulate import simulate
 from eisfit.cli.streams import ReportingGroup
@@ -24,7 +24,7 @@ THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
 
 @click.group(
     cls=ReportingGroup,
-    commands=[fit, compare, predict, simulate, convert, check, drt, report, init],
+    commands=[fit, compare, predict, suggest, simulate, convert, check, drt, report, init],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="eisfit")

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import click
 
 from eisfit.cli.options import format_option, parse_assignments
 from eisfit.cli.simulate import OUTPUT, parse_densities
 from eisfit.cli.streams import emit, tell
+
+if TYPE_CHECKING:
+    from eisfit.results.content import FitContent
 
 TABLE_POINTS, PLOT_POINTS = 15, 60
 result_argument = click.argument("result", type=click.Path(path_type=Path))
@@ -50,16 +53,15 @@ def predict(
     Examples:
       eisfit predict eisfit-results/NAME.json
       eisfit predict eisfit-results/NAME.json --set "operation.pressure=2.5 bar" --plot gain.png
-      eisfit predict eisfit-results/NAME.json --scale gdl_oxygen_resistance=0.5 --currents 0.5,1
+      eisfit predict eisfit-results/NAME.json --scale gdl_oxygen_resistance=0.5 --currents "0.5,1"
     """
     densities = None if currents is None else parse_densities(currents)
     from eisfit.output.atomic import plot_format, require_distinct, write_atomically
-    from eisfit.results.loading import load_content
 
     settings, scale = parse_assignments(assignments), _factors(scales)
     file_format = plot and plot_format(plot)
     require_distinct([plot], [result])
-    content = load_content(result)
+    content = _read(result)
     from eisfit.simulation.changes import without_current
     from eisfit.simulation.prediction import Predictor  # loads the compiled model
 
@@ -82,6 +84,43 @@ def predict(
         grid = predictor.grid(PLOT_POINTS, found.currents.max())
         curves = predictor.predict(grid, without_current(settings), scale, hold)
         write_atomically(plot, render(prediction_figure(content, curves), file_format))
+
+
+@click.command()
+@result_argument
+@click.option("--for", "name", metavar="NAME", help="The value to narrow [the least certain large losses].")
+@format_option
+def suggest(result: Path, name: str | None, style: str) -> None:
+    """Rank what to measure next, by how far each measurement would narrow an interval.
+
+    RESULT is a NAME.json of eisfit fit.
+
+    \b
+    Examples:
+      eisfit suggest eisfit-results/NAME.json
+      eisfit suggest eisfit-results/NAME.json --for gdl_oxygen_resistance
+    """
+    content = _read(result)
+    from eisfit.planning.suggest import Suggestion, suggestions  # loads the compiled model
+
+    found = suggestions(content, name, str(result))
+    if style == "table":
+        from eisfit.output.prediction_text import print_suggestions
+
+        print_suggestions(content, found)
+    else:
+        _emit_rows(style, Suggestion._fields, found)
+
+
+def _read(path: Path) -> "FitContent":
+    from eisfit.results.store import read_result
+
+    if path.is_dir():
+        example = "".join(f", as in {one}" for one in sorted(path.glob("[!.]*.json"))[-1:])
+        raise click.UsageError(f"{path} is a folder. Give one NAME.json in it{example}.")
+    if not path.exists():
+        raise click.UsageError(f"{path}: no such file. Give a NAME.json that eisfit fit wrote.")
+    return read_result(path)
 
 
 def _factors(scales: Sequence[str]) -> dict[str, float]:

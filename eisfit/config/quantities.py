@@ -5,9 +5,7 @@ The rows of the series elements stand with their formulas, in `physics.series`.
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
-from eisfit.config import advice
 from eisfit.physics import series
 from eisfit.physics.cell import GRADED
 from eisfit.physics.gas import oxygen_diffusivity
@@ -45,10 +43,9 @@ _TABLE = (
              plausible=(50e-4, 600e-4), needs_oxygen=True, shown_in=("um", 1e4), oxygen_gain=-1),
     Quantity("cell.channel_depth", "cm", '"1 mm"', (1e-3, 2.0), default=0.1, bare=(1e-3, 2.0),
              plausible=(0.01, 0.5), needs_oxygen=True, shown_in=("mm", 10.0), suspect=True,
-             prior=Prior(0.07, 0.7, prefers_stated=True), of_the_rig=True,
-             advice="Fix it at the drawing's value"),
+             prior=Prior(0.07, 0.7, prefers_stated=True), of_the_rig=True),
     Quantity("cell.exchange_current_density", "A/cm3", '"1e-4 A/cm3"', (1e-12, 1e3), default=1e-4,
-             needs_oxygen=True, advice="Leave it fixed"),
+             needs_oxygen=True),
     Quantity("operation.current_density", "A/cm2", '"400 mA/cm2"', (1e-4, 20.0), may_be_zero=True,
              bare=(0.0, 20.0), plausible=(1e-3, 6.0), needs_oxygen=True, **OWN, oxygen_gain=-1),
     Quantity("operation.current", "A", '"10 A"', (1e-5, 1e4), may_be_zero=True, needs_oxygen=True,
@@ -63,29 +60,25 @@ _TABLE = (
              plausible=(0.004, 1.0), needs_oxygen=True, shown_in=("%", 100.0), **OWN, oxygen_gain=1),
     Quantity("operation.stoichiometry", "", "3", (1.02, 1000.0), largest=math.inf, needs_oxygen=True,
              **OWN, oxygen_gain=1, suspect=True, prior=Prior(3.0, 0.4, prefers_stated=True),
-             of_the_rig=True, advice="Fix it at the flow meter's value"),
+             of_the_rig=True),
 
     # The paper's parameters.
     Quantity("parameters.tafel_slope", "V", '"30 mV" or "70 mV/dec"', (0.005, 0.3), fitted=True,
              bare=(1e-3, 0.5), plausible=(0.018, 0.1), needs_oxygen=True, shown_in=("mV", 1e3),
-             scatter=0.0, prior=Prior(usual_tafel_slope, 0.3, tail=LIGHT), spread=0.05, acts_as=1,
-             advice=advice.for_kinetics),
+             scatter=0.0, prior=Prior(usual_tafel_slope, 0.3, tail=LIGHT), spread=0.05, acts_as=1),
     Quantity("parameters.double_layer_capacitance", "F/cm3", '"20 F/cm3"', (0.01, 1e4), fitted=True,
              bare=(0.0, 1e5), plausible=(2.0, 300.0), scatter=0.3, prior=_CAPACITANCE,
-             spread=0.05, advice=advice.for_capacitance),
+             spread=0.05),
     Quantity("parameters.proton_conductivity", "S/cm", '"16 mS/cm"', (1e-5, 10.0), fitted=True,
              bare=(0.0, 10.0), plausible=(3e-4, 0.2), shown_in=("mS/cm", 1e3), scatter=0.3,
-             spread=0.35, fades=True, acts_as=-1, prior=Prior(0.012, 1.0, tail=0.1),
-             advice=advice.for_protons),
+             spread=0.35, fades=True, acts_as=-1, prior=Prior(0.012, 1.0, tail=0.1)),
     Quantity("parameters.ccl_oxygen_diffusivity", "cm2/s", '"1e-4 cm2/s"', (1e-8, 1.0), fitted=True,
              plausible=(3e-6, 0.05), needs_oxygen=True, fades=True, acts_as=-1,
-             prior=Prior(_ccl_diffusivity, 1.3, tail=LIGHT), spread=0.25, least_current=0.2,
-             advice=advice.for_oxygen),
+             prior=Prior(_ccl_diffusivity, 1.3, tail=LIGHT), spread=0.25, least_current=0.2),
     Quantity("parameters.gdl_oxygen_diffusivity", "cm2/s", '"0.02 cm2/s"', (1e-4, 10.0), fitted=True,
              plausible=(1e-3, 0.3), needs_oxygen=True, fades=True, acts_as=-1, oxygen_gain=1,
-             prior=Prior(_gdl_diffusivity, 0.7), spread=0.15, follows_conditions=True,
-             advice=advice.for_oxygen),
-    *(replace(row, advice=advice.for_series) for row in series.ROWS if not row.term),
+             prior=Prior(_gdl_diffusivity, 0.7), spread=0.15, follows_conditions=True),
+    *(row for row in series.ROWS if not row.term),
 
     # The terms.
     Quantity("parameters.double_layer_exponent", "", "0.9", (0.5, 1.0), default=1.0, largest=1.0,

@@ -12,12 +12,20 @@ from eisfit.physics.series import ELEMENTS
 from eisfit.results.content import FitContent, ParameterResult
 
 _HARMLESS_DEFAULTS = ("exchange_current_density",)
-_SYMBOLS = (("ohm cm", "Ω·cm"), ("cm2", "cm²"), ("cm3", "cm³"), ("um", "µm"), ("uV", "µV"), ("degC", "°C"))
+_SYMBOLS = (
+    ("ohm cm", "Ω·cm"),
+    ("cm2", "cm²"),
+    ("cm3", "cm³"),
+    ("(?<![a-z])um", "µm"),
+    ("(?<![a-z])uA", "µA"),
+    ("uV", "µV"),
+    ("degC", "°C"),
+)
 _SPELLINGS = {"ccl": "CCL", "dc": "DC", "gdl": "GDL", "hfr": "HFR", "tafel": "Tafel"}
 _HYPHENATED = re.compile(r"\b(real|low) (axis|frequency)\b")
 # For what is not in the table of quantities: the resistances, the losses and the derived quantities.
 _USUAL_UNITS = {"ohm cm2": ("mohm cm2", 1e3), "V": ("mV", 1e3), "F/cm2": ("mF/cm2", 1e3)}
-_OWN_UNITS = {"kinetic_current_density": ("mA/cm2", 1e3)}
+_OWN_UNITS = {"kinetic_current_density": ("mA/cm2", 1e3), "specific_activity": ("uA/cm2", 1e6)}
 
 
 @dataclass(frozen=True)
@@ -76,7 +84,7 @@ def interval_title(result: FitContent) -> str:
 @lru_cache(1024)  # it also gets sentences
 def with_symbols(unit: str) -> str:
     for plain, symbol in _SYMBOLS:
-        unit = re.sub(rf"{plain}(?![a-z])", symbol, unit)  # "humidity" holds no micrometres
+        unit = re.sub(rf"{plain}(?![a-z])", symbol, unit)  # "humidity" and "spectrum" hold no µm
     return "µs" if unit == "us" else unit
 
 

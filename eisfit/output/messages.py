@@ -74,18 +74,11 @@ class _Group:
     names: list[str] = field(default_factory=list)  # of all spectra concerned
     texts: set[str] = field(default_factory=set)
     subjects: Counter[str] = field(default_factory=Counter)  # in how many spectra each parameter is meant
-    advice: dict[str, str] = field(default_factory=dict)  # the first for each undetermined parameter
 
     def add(self, result: FitContent, notices: list[Notice]) -> None:
         self.names.append(result.name)
         self.texts.update(notice.message for notice in notices)
         words = {word for notice in notices for word in re.findall(r"\w+", notice.message)}
-        for notice in notices if self.first.code == "undetermined" else ():
-            # After its opening, the message has a sentence of parameters and one of advice in turn.
-            sentences = notice.message.split(": ", 1)[-1].rstrip(".").split(". ")
-            for whats, advice in zip(sentences[::2], sentences[1::2], strict=False):
-                for what in whats.split(", and "):
-                    self.advice.setdefault(what.split()[0], advice)
         # A reason may name a second parameter, so where the code is a status, that decides.
         status = self.first.code if self.first.code in ("undetermined", "at-bound") else None
         self.subjects.update(
@@ -101,10 +94,11 @@ class _Group:
             [f"Do not use these fits: {NOT_TO_BE_USED[first.code]}."] if first.code in NOT_TO_BE_USED else []
         )
         if first.code == "undetermined" and self.subjects:
-            details += [
-                "The data do not determine these. Quote them only with their intervals.",
-                *self._mends(),
-            ]
+            names = self._counted([name for name, _ in self.subjects.most_common()])
+            details.append(
+                f"The data do not determine these, so quote them only with their intervals: {names}."
+            )
+            details.append("`eisfit suggest NAME.json` ranks what to measure next.")
         elif len(self.texts) == 1:
             details.append(first.message)
         else:
@@ -117,12 +111,6 @@ class _Group:
 
     def _counted(self, names: list[str]) -> str:
         return ", ".join(f"{name} (in {self.subjects[name]})" for name in names)
-
-    def _mends(self) -> Iterator[str]:
-        by_advice: dict[str, list[str]] = {}
-        for name, _ in self.subjects.most_common():
-            by_advice.setdefault(self.advice.get(name, "Fix it if you know it"), []).append(name)
-        return (f"- {self._counted(names)}: {advice}." for advice, names in by_advice.items())
 
 
 class Failures:

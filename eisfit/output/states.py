@@ -8,13 +8,14 @@ from typing import Any
 
 from eisfit.output.display import words_of
 from eisfit.output.sections import Row
+from eisfit.physics.derived import ACTIVITIES
 from eisfit.results.column import condition_text
 from eisfit.results.content import FitContent
 from eisfit.results.operating import current_density
 from eisfit.results.records import Statistics
 from eisfit.results.state import fitted_together
 
-_OF_THE_LINE = ("dc_tafel_slope_per_decade", "kinetic_current_density")  # a fit has one Tafel line
+_OF_THE_LINE = ("dc_tafel_slope_per_decade", "kinetic_current_density", *ACTIVITIES)  # a fit has one
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from eisfit.output.safe_text import spreadsheet_text
 from eisfit.output.sections import PREFIXES, is_excused
-from eisfit.physics.derived import LOSSES, UNITS
+from eisfit.physics.derived import ACTIVITIES, LOSSES, UNITS
 from eisfit.results.content import FitContent, ParameterResult
 from eisfit.results.intercepts import INTERCEPTS
 
@@ -84,7 +84,7 @@ class SummaryTable:
 
     def __init__(self, parameters: Iterable[str], conditions: Iterable[str]) -> None:
         self._parameters, self.conditions = list(parameters), list(conditions)
-        others = [*UNITS, *INTERCEPTS, *(PREFIXES["losses"] + name for name in LOSSES)]
+        others = [*UNITS, *INTERCEPTS, *(PREFIXES["losses"] + name for name in LOSSES), *ACTIVITIES]
         self._others = [name for name in others if name not in self._parameters]
         self._operating = [] if "current_density" in self._parameters else ["current_density"]
         first, last = (

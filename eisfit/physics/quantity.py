@@ -43,13 +43,6 @@ class Doubt(NamedTuple):
         return self.size * abs(value) if self.relative else self.size
 
 
-class Measured(NamedTuple):
-    """What a fit had to go by, for advice on what else to measure."""
-
-    currents: list[float]  # A/cm², rising; 0 is H2/N2
-    highest_hz: float
-
-
 @dataclass(frozen=True)
 class Caution:
     """A warning for a quantity that is free, with nothing known of it, along with all of `others`."""
@@ -103,8 +96,6 @@ class Quantity:
     scatter: float = 1.0  # half-width of its logarithm in the random starts
     suspect: bool = False  # worth trying free when it is fixed and the misfit is systematic
     least_current: float = 0.0  # A/cm²; below it, what looks like its effect is that of something else
-    # For when it is undetermined.
-    advice: str | Callable[[Measured], str] = "Fix it at a known value, or give its uncertainty"
     caution: Caution | None = None
 
     @property

@@ -42,6 +42,9 @@ class PosteriorRecord(Record):
     rivals: For each other minimum, its place among the extremes and the size of its ellipsoid, of 1.
     free: How many of the names are free quantities.
     errors: How many there are of the campaign, the specimen, the state and the spectrum.
+    bands: The lowest and the highest frequency in Hz that were used, and then those of the file.
+    beside: The current density, pressure and oxygen fraction of the state's spectra, each once.
+    pooled, offsets: The quantities that lie about a value of the cell, and what `cell_offsets` needs.
     names, table, gradients, loadings: As in `Linearised`, whose values are the table. Arrays are in Base64.
     """
 
@@ -57,6 +60,10 @@ class PosteriorRecord(Record):
     table: str
     gradients: str
     loadings: str
+    bands: list[float]
+    beside: list[list[float]]
+    pooled: list[str]
+    offsets: str
 
     def unpacked(self) -> Linearised:
         """Raises OutputError if it is damaged."""
@@ -68,6 +75,25 @@ class PosteriorRecord(Record):
         except (ValueError, TypeError, KeyError, AttributeError):
             raise OutputError("Its posterior is damaged. Fit that spectrum again.") from None
         return Linearised(self.names, values, gradients, [loadings[:, a:b] for a, b in pairwise(ends)])
+
+    def cell_offsets(self, free: Floats) -> Floats:
+        """The loadings of the cell's coordinates less the spectrum's `pooled` ones: on the errors of `free`,
+        which has those of the spectrum's coordinates, and on one more error for each."""
+        along, further = np.split(
+            _unpack(self.offsets, _HALF).reshape(-1, len(free) + len(self.pooled)), [len(free)], axis=1
+        )
+        return np.hstack([along @ np.linalg.solve(_root(free), free), further])
+
+
+def packed_offsets(free: Floats, offsets: Floats) -> str:
+    """From the loadings of both. A campaign has hundreds of errors, so only the covariance is kept."""
+    return _pack(_root(np.vstack([free, offsets]))[len(free) :], _HALF)
+
+
+def _root(loadings: Floats) -> Floats:
+    """Cholesky's, with a ridge above the rounding of half precision."""
+    covariance = loadings @ loadings.T
+    return np.linalg.cholesky(covariance + np.diag(1e-5 * np.diag(covariance) + 1e-12))
 
 
 def packed(found: Linearised) -> dict[str, Any]:

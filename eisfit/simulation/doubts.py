@@ -74,6 +74,12 @@ class Doubts:
             self.quantile, self.rooms = record.quantile, np.zeros(self.values.shape[1] - 1)
             for index, room in record.rivals:
                 self.rooms[int(index)] = room
+            self.bands, self.beside = (
+                np.reshape(record.bands, (2, 2)).tolist(),
+                np.reshape(record.beside, (-1, 3)),
+            )
+            self.loadings = np.hstack(stored.loadings)[: record.free]  # of the free coordinates
+            self.offsets = record.cell_offsets(self.loadings) if record.pooled else None
             self.strides = np.diag(stored.gradients)[: record.free]
         except (OutputError, AttributeError, TypeError, ValueError, IndexError):
             raise OutputError(f"{result.label}: its posterior is damaged. Fit that spectrum again.") from None

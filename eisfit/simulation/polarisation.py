@@ -17,7 +17,7 @@ from eisfit.physics.derived import LOSSES
 from eisfit.physics.kinetics import Kinetics, loop_ratios, reversible_voltage
 from eisfit.physics.operating_state import OperatingState, operating_state
 from eisfit.physics.supply import LIMIT_MARGIN
-from eisfit.physics.trend import Trend, has_steady_flow, values_along
+from eisfit.physics.trend import Trend, values_along
 from eisfit.physics.vector import as_vector
 from eisfit.physics.voltage_losses import PARTS, beside_kinetics, voltage_losses
 
@@ -92,13 +92,6 @@ def fitted_basis(
     ratio = slope / (math.log(10.0) * cell.tafel_slope) if slope else config_basis(config).slope_ratio
     point = None if kinetic is None else (cell, reversible_voltage(cell) - kinetic)
     return Basis(ratio, point, trend or {"current_density": [cell.current_density]})
-
-
-def usual_hold(config: Config, basis: Basis) -> Hold:
-    """The flow, if that is what the user gave, or what the spectra of a joint fit had in common."""
-    stored = config.tree.get("operation", {}).get("derived_from") or {}
-    is_flow = "flow" in config.readings or "flow" in stored or has_steady_flow(basis.trend or {})
-    return basis.hold or ("flow" if is_flow else "stoichiometry")
 
 
 def cells_along(cell: Cell, basis: Basis, currents: Floats, hold: Hold | None) -> list[Cell]:

@@ -119,7 +119,7 @@ class Predictor:
         is_monotone = len(settings) + len(scale) == 1 and "ccl_thickness" not in {*scenario.names, *scale}
         tables = self._tables(at, before, after, scenario, is_monotone=is_monotone)
         notes = [*scenario.about_moved(), *self._notes(at, before, after, scenario)]
-        if len(at) > 1 or not np.isclose(at, self.cell.current_density).all():
+        if hold or not np.isclose(at[:, None], self.currents, rtol=1e-3).any(axis=1).all():
             notes += scenario.about_air(hold)
         return Prediction(at, *tables, in_words(self.fitted.config, scenario, scale), notes)
 

@@ -149,13 +149,13 @@ def test_a_batch_gets_each_code_once_with_its_count_its_spectra_and_its_advice()
     digest = Digest()
     for number in range(6):
         text = f"ccl_oxygen_diffusivity spans {number}; it trades off against tafel_slope, anode_resistance."
-        text = f"Quote these only with their intervals: {text} It takes more currents."
+        text = f"Quote these only with their intervals: {text}"
         result = made_up(f"s{number}", *["poor-fit"] * (number < 4), *["outliers"] * (number == 5))
         digest.add(replace(result, warnings=(*result.warnings, eisfit.Notice("undetermined", text))))
     lone, undetermined, poor = digest.messages()
     assert lone == ("warning", "data/s5.csv: Text of outliers in s5. [outliers]", ())
     assert undetermined.text == "6 of 6 spectra [undetermined]"
-    assert undetermined.details[1].startswith("- ccl_oxygen_diffusivity (in 6): It takes more currents")
-    assert len(undetermined.details) == 2
+    names, advice = undetermined.details
+    assert names.endswith("intervals: ccl_oxygen_diffusivity (in 6).") and "eisfit suggest" in advice
     assert poor.text == "4 of 6 spectra [poor-fit]" and poor.details[0].startswith("Do not use these fits")
     assert poor.details[1:] == ("For example s0: Text of poor-fit in s0.", "In: s0, s1, s2 and 1 more.")

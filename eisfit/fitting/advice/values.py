@@ -6,12 +6,12 @@ from eisfit.base.notice import Notice
 from eisfit.config.settings import Config
 from eisfit.fitting.intervals.parameters import is_out_of_place
 from eisfit.fitting.intervals.view import View
-from eisfit.physics.quantity import Measured
 from eisfit.results.content import ParameterResult
 from eisfit.results.records import Alternative, ProfileResult
 
 # The prior's residual that one value in 20 exceeds, and one in 370. Only the second calls for a check.
 UNUSUAL, SUSPECT = 2.0, 3.0
+_SUGGEST = "`eisfit suggest` on its result ranks what to measure next."
 
 
 def is_protective(view: View, name: str) -> bool:
@@ -22,9 +22,7 @@ def is_protective(view: View, name: str) -> bool:
 
 
 def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> list[Notice]:
-    highest_hz = float(view.spectrum.measurement.frequency_hz[view.spectrum.used][-1])
-    notices, measured, large = [], Measured(view.region.currents, highest_hz), []
-    undetermined: dict[str, list[str]] = {}  # by the advice for them
+    notices, large, undetermined = list[Notice](), [], []
     for name, index in view.index.items():
         coordinate, result, prior = view.region.coordinates[index], parameters[name], view.prior(name)
         quantity, protective = coordinate.setting.quantity, is_protective(view, name)
@@ -32,8 +30,7 @@ def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> 
             notices.append(Notice(caution.code, caution.message))
         value, text, (low, high) = result.value or 0.0, quantity.text, quantity.plausible
         if result.status == "undetermined" and not protective:
-            advice = quantity.advice if isinstance(quantity.advice, str) else quantity.advice(measured)
-            undetermined.setdefault(advice, []).append(f"{name} {result.reason}")
+            undetermined.append(f"{name} {result.reason}.")
         if prior and is_out_of_place(view, name):
             large.append(
                 f"{name} is {text(value, 2)}, where {text(coordinate.value(prior.centre), 2)} is usual"
@@ -73,8 +70,8 @@ def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> 
         message = "Without cell.area the inductance is per area, in nH cm2. Give the area to have it in nH."
         notices.append(Notice("inductance-per-area", message, "note"))
     if undetermined:
-        sentences = " ".join(f"{', and '.join(whats)}. {advice}." for advice, whats in undetermined.items())
-        notices.append(Notice("undetermined", f"Quote these only with their intervals: {sentences}", "note"))
+        message = f"Quote these only with their intervals: {' '.join(undetermined)} {_SUGGEST}"
+        notices.append(Notice("undetermined", message, "note"))
     return notices
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from eisfit.base.errors import EisfitError
 from eisfit.output.display import words_of
 from eisfit.output.plots.labels import title_of
-from eisfit.output.prediction_text import _in_millivolts as in_millivolts
+from eisfit.output.prediction_text import ABOUT_GAINS, in_millivolts
 from eisfit.output.report.columns import Column, loads, spread
 from eisfit.output.report.entries import short
 from eisfit.output.report.table import Cell, Head, Line, Table
@@ -34,7 +34,7 @@ PARTS = {
 
 
 def describe_gains(states: Sequence[State], results: Sequence[FitContent], along: Column) -> dict[str, Any]:
-    """Each at its highest current, ordered by that and then by the column. Empty if nothing can be predicted."""
+    """Each at its highest current, ordered by that and then by the column. Empty if there is none."""
     tops = [(max(own.members, key=lambda i: current_density(results[i]) or 0.0), own) for own in states]
     able = [(i, own) for i, own in tops if own.result.usable and results[i].posterior and results[i].losses]
     load = loads(list(map(current_density, results)))
@@ -69,9 +69,7 @@ def describe_gains(states: Sequence[State], results: Sequence[FitContent], along
         charts.append({"name": name, "index": index, "answer": answer, "bars": list(bars.values())})
     heads = [Head("State", is_key=True), Head("Current density", "A/cm²", is_key=True)]
     heads += [Head(title_of(name), "mV") for name in names]
-    notes = [
-        "A gain can exceed the loss of that name, and gains do not add up, as each moves the other losses."
-    ]
+    notes = [ABOUT_GAINS]
     notes += [
         f"To stay quick, these are {len(chosen)} of {len(able)} states; eisfit predict gives any other."
     ] * (len(chosen) < len(able))
