@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,7 +20,7 @@ ROOT = Path(__file__).parents[2]
 def fitted(tmp_path_factory):
     folder, table = tmp_path_factory.mktemp("ageing"), ROOT / "sample_data/ageing/conditions.csv"
     options = ["--config", ROOT / "configs/cell.toml", "--conditions", table, "--out", folder]
-    assert CliRunner().invoke(cli, ["fit", "--joint-by", "hours", *map(str, options)]).exit_code == 0
+    assert CliRunner().invoke(cli, ["fit", "--series", "hours", *map(str, options)]).exit_code == 0
     return folder
 
 
@@ -79,11 +81,11 @@ def test_two_results_or_two_folders(ageing, run):
     assert mixed.exit_code == 2 and "more than one state" in mixed.stderr
 
 
-def test_within_is_asked_for_and_words_keep_the_order_of_the_table(ageing, run):
+def test_within_keeps_cells_apart_and_words_keep_the_order_of_the_table(ageing, run):
     states = [{"mea": mea, "age": age} for mea in "AB" for age in ("fresh", "aged")]
     relabel(ageing, dict(zip(("0", "300", "600", "1000"), states, strict=True)))
-    refused = run("compare", ageing, "--by", "age")
-    assert refused.exit_code == 2 and "Add --within mea." in refused.stderr
+    (both,) = records(run("compare", ageing, "--by", "age", "--format", "jsonl"))
+    assert both["repeats"] == [2, 2]
     found = records(run("compare", ageing, "--by", "age", "--within", "mea", "--format", "jsonl"))
     assert [(one["before"], one["within"]) for one in found] == [
         ("age = fresh", {"mea": mea}) for mea in "AB"
@@ -91,7 +93,10 @@ def test_within_is_asked_for_and_words_keep_the_order_of_the_table(ageing, run):
 
 
 def test_a_state_that_cannot_be_compared_fails_alone(ageing, run):
-    (ageing / "synthetic-0300h-0100mA.spectrum.csv").unlink()
+    for path in ageing.glob("*0300h*.json"):
+        result = json.loads(path.read_text())
+        result["operating_point"]["current_density"] *= 1.3
+        path.write_text(json.dumps(result))
     done = run("compare", ageing, "--by", "hours", "--format", "jsonl")
     assert done.exit_code == 1 and "hours = 300: " in done.stderr
     assert [one["after"] for one in records(done)] == ["hours = 600", "hours = 1000"]
@@ -110,6 +115,40 @@ def test_a_state_that_cannot_be_compared_fails_alone(ageing, run):
 def test_wrong_usage(ageing, run, options, words):
     done = run("compare", ageing, *options)
     assert done.exit_code == 2 and words in done.stderr
+
+
+def test_rates_as_a_sentence_and_as_csv(ageing, run):
+    """In 1000 h the voltage at 1 A/cm² falls from 642 to 536 mV, and the HFR rises by 12 mΩ·cm²."""
+    done = run("compare", ageing, "--by", "hours", "--rates", env={"COLUMNS": "80"})
+    assert "The voltage at 1 A/cm² falls by 106 µV/h" in done.stdout and not done.stderr
+    assert max(map(len, done.stdout.splitlines())) <= 80
+    text = run("compare", ageing, "--by", "hours", "--rates", "--format", "csv").stdout
+    assert text.startswith("within,name,unit,rate,lower,upper,significant,cost_rate,cost_lower,cost_upper\n")
+    table = {row["name"]: row for row in rows(text)}
+    assert float(table["hfr"]["lower"]) < 12e-6 < float(table["hfr"]["upper"])
+    assert float(table["hfr"]["cost_lower"]) < 12e-6 < float(table["hfr"]["cost_upper"])
+    costs = sum(float(row["cost_rate"] or 0) for row in table.values())
+    assert costs == pytest.approx(-float(table["cell_voltage"]["rate"]), rel=1e-4)
+
+
+def test_rates_need_numbers(ageing, run):
+    relabel(ageing, {"0": {"age": "fresh"}, "1000": {"age": "aged"}})
+    done = run("compare", ageing, "--by", "age", "--rates")
+    assert done.exit_code == 2 and "numbers or times" in done.stderr
+
+
+def test_results_that_were_fitted_apart_say_so_once(lab, run):
+    done = run("compare", ROOT / "tests/fixtures/results-8239bbe", "--by", "hours", "--verbose")
+    assert done.stderr.count("[fitted-together]") == 1 and "CCL oxygen resistance +1" in done.stdout
+
+
+def test_a_stored_campaign_is_compared_without_the_model(ageing):
+    script = (
+        "import sys, eisfit; eisfit.rates(sys.argv[1], 'hours'); "
+        "print({'numba', 'lmfit', 'pandas', 'matplotlib'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", script, ageing], capture_output=True, text=True, check=True)
+    assert done.stdout == "set()\n"
 
 
 def test_labels_stay_text(ageing, run):

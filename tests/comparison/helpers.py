@@ -8,6 +8,7 @@ import eisfit
 
 ROOT = Path(__file__).parents[2]
 TRUE, CELL = (ROOT / "configs" / name for name in ("realistic.toml", "cell.toml"))
+TRUTH = eisfit.load_config(TRUE).values
 FREQUENCIES = np.logspace(4, -1, 51)
 CURRENTS = (0.1, 0.4, 1.0)
 JUDGED = {"tafel_slope", "hfr", "double_layer_capacitance", "proton_conductivity", "gdl_oxygen_diffusivity"}
@@ -28,6 +29,20 @@ def state(seed, true=None, stated=None, currents=CURRENTS, **options):
     return eisfit.fit_joint(spectra, [eisfit.load_config(CELL, (stated or {}) | one) for one in at])
 
 
+def times(**ratios):
+    return {f"parameters.{name}": ratio * TRUTH[name] for name, ratio in ratios.items()}
+
+
+def campaign(states, currents=CURRENTS, seed=0, **labels):
+    """Of states that each have (true overrides, stated overrides), with a label each in `labels`."""
+    rows = [(k, {"operation.current_density": j}) for k in range(len(states)) for j in currents]
+    spectra = [spectrum(100 * seed + i, states[k][0] | at) for i, (k, at) in enumerate(rows)]
+    configs = [eisfit.load_config(CELL, states[k][1] | at) for k, at in rows]
+    return eisfit.fit_campaign(
+        spectra, configs, **{key: [own[k] for k, _ in rows] for key, own in labels.items()}
+    )
+
+
 def holds(change, ratio):
     return change.lower < ratio < change.upper
 
@@ -37,4 +52,5 @@ def real(comparison):
 
 
 def codes(comparison):
-    return [notice.code for notice in (*comparison.warnings, *comparison.notes)]
+    """But for the note that results were fitted apart."""
+    return [one.code for one in (*comparison.warnings, *comparison.notes) if one.code != "fitted-together"]

@@ -10,13 +10,7 @@ import pytest
 import eisfit
 from benchmarks.changes import planted, trials_of
 from benchmarks.series import imperfect_series
-from tests.comparison.helpers import CELL, JUDGED, ROOT, TRUE, codes, holds, real, spectrum, state
-
-TRUTH = eisfit.load_config(TRUE).values
-
-
-def times(**ratios):
-    return {f"parameters.{name}": ratio * TRUTH[name] for name, ratio in ratios.items()}
+from tests.comparison.helpers import CELL, JUDGED, ROOT, TRUTH, codes, holds, real, spectrum, state, times
 
 
 @pytest.fixture(scope="module")
@@ -80,8 +74,8 @@ def test_every_name_of_a_result_has_its_change(fresh, aged):
 def test_swapping_the_states_inverts_the_ratios(fresh, aged):
     forth, back = eisfit.compare(fresh, aged).changes, eisfit.compare(aged, fresh).changes
     for name in JUDGED:
-        assert forth[name].ratio * back[name].ratio == pytest.approx(1.0, abs=0.01)
-        assert forth[name].lower * back[name].upper == pytest.approx(1.0, abs=0.01)
+        assert forth[name].ratio * back[name].ratio == pytest.approx(1.0, abs=1e-9)
+        assert forth[name].lower * back[name].upper == pytest.approx(1.0, abs=1e-9)
 
 
 def test_a_repeat_on_another_grid_and_at_nearly_the_same_currents_is_no_change(fresh):
@@ -98,7 +92,7 @@ def test_large_changes_are_followed_and_a_starved_layer_is_not_blamed_on_the_gdl
     assert real(comparison) == ["CCL oxygen resistance", "HFR", "capacitance"]
     assert comparison.unexplained < 0.003 < 0.2 < comparison.spectral_change
     costs = sum(cause.cost.difference for cause in comparison.causes if cause.cost)
-    assert costs == pytest.approx(comparison.changes["loss_ohmic_and_transport"].difference, rel=0.02)
+    assert costs == pytest.approx(comparison.changes["loss_ohmic_and_transport"].difference, rel=1e-6)
 
 
 def test_a_fit_in_a_rival_minimum_does_not_pass_for_a_change(fresh):
@@ -157,7 +151,8 @@ def test_two_cells_get_wider_intervals_and_a_thickness_is_no_change_of_conductiv
     thinner = {"cell.ccl_thickness": 0.7 * TRUTH["ccl_thickness"]}
     other = state(9, thinner, thinner)
     found, told = eisfit.compare(fresh, other), eisfit.compare(fresh, other, same_cell=False)
-    assert not found.same_cell and codes(found) == ["configs-differ", "different-cells"] and not codes(told)
+    assert not found.same_cell and "two cells differ, and not two recipes" in found.verdict[-1]
+    assert not codes(told) and codes(eisfit.compare(fresh, other, same_cell=True)) == ["configs-differ"]
     assert holds(told.changes["proton_resistance"], 0.7) and holds(told.changes["proton_conductivity"], 1.0)
     costs = {cause.title: cause.cost for cause in told.causes}
     assert costs["CCL oxygen resistance"].difference < 0.0 and costs["proton resistance"].difference < 0.0
@@ -177,7 +172,9 @@ def test_a_lower_voltage_with_the_same_spectra_is_kinetic():
     changes, kinetic = comparison.changes, comparison.changes["kinetic"]
     assert real(comparison) == ["kinetic loss"]
     assert kinetic.difference_lower < 0.03 < kinetic.difference_upper
-    assert kinetic.difference + changes["loss_ohmic_and_transport"].difference == pytest.approx(0.03)
+    assert kinetic.difference + changes["loss_ohmic_and_transport"].difference == pytest.approx(
+        0.03, abs=1e-6
+    )
     assert changes["cell_voltage"].difference == pytest.approx(-0.03)
     assert changes["kinetic_current_density"].upper < 0.6  # 30 mV are e-fold, at some 70 mV a decade
     assert not changes["dc_tafel_slope_per_decade"].significant

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import eisfit
-from eisfit.fitting.intervals.region import Region
+from eisfit.fitting.intervals.profiles import ProfiledRegion
 from eisfit.fitting.measurement import prepare
 from eisfit.fitting.posterior.curvature import Curvature
 from eisfit.fitting.search.descent import descend, explore, refined
@@ -66,9 +66,10 @@ def test_a_profile_ends_where_a_refit_reaches_the_edge(joint, name):
     """√Δχ² counts standard errors. The credit for a wide valley may add some."""
     posterior, best = joint
     k = posterior.frame.layout.indices[1][name]
-    for end in Region(posterior, best.x, []).ends[k]:
+    region = ProfiledRegion(posterior, best.x, [])
+    for end in region.ends[k]:
         rise = explore(posterior, end, 1e-3, held=[k])[0].cost - best.cost
-        assert 1.75 < np.sqrt(rise) < 2.4
+        assert 0.89 < np.sqrt(rise) / region.quantile < 1.22
 
 
 def test_at_its_step_limit_the_final_descent_returns_the_best_point_seen(joint):

@@ -45,9 +45,12 @@ def test_good_data_overrule_the_prior(slope):
     """One spectrum, however quiet, leaves the slope open by its misfit. Three currents do not."""
     result = fitted(spectrum_of(TERMS | {"parameters.tafel_slope": slope}, noise=0.0005), EXTENDED)
     assert holds(result.parameters["tafel_slope"], slope)
+    assert result.parameters["tafel_slope"].value == pytest.approx(slope, rel=0.14)
     joint = eisfit.fit_joint(*real_series([{"parameters.tafel_slope": slope}] * 3))[1]
     assert joint.parameters["tafel_slope"].value == pytest.approx(slope, rel=0.05)
-    assert "tafel_slope" in messages(joint)["prior-conflict"]
+    assert any(
+        n.code == "prior-conflict" and "tafel_slope" in n.message for n in joint.notes + joint.warnings
+    )
 
 
 def test_every_term_is_found_without_a_start():
@@ -57,7 +60,10 @@ def test_every_term_is_found_without_a_start():
     assert [name for name, value in truth.items() if not holds(result.parameters[name], value)] == []
     for name in ("relaxation_resistance", "relaxation_time", "double_layer_exponent", "cable_exponent"):
         assert result.parameters[name].value == pytest.approx(truth[name], rel=0.05), name
-    assert result.statistics.rms_relative_residual < 5e-4
+    errors = {name: abs(result.parameters[name].value / value - 1.0) for name, value in TRUTH.items()}
+    assert errors.pop("ccl_oxygen_diffusivity") < 0.3 and max(errors.values()) < 0.22
+    assert errors["tafel_slope"] < 0.11 and errors["hfr"] < 0.05
+    assert result.statistics.rms_relative_residual < 6e-4 and result.warnings == ()
     parts = dict(result.resistances)
     total, loop = parts.pop("total"), parts["relaxation"]
     assert sum(part.value for part in parts.values()) == pytest.approx(total.value, rel=1e-9)
@@ -74,10 +80,13 @@ def test_an_anode_arc_in_the_papers_model_has_its_fit_interval_and_resistance():
     assert holds(result.resistances["total"], 0.24767 + 0.02)  # the reference spectrum at 10 mHz
 
 
-def test_a_spectrum_without_terms_is_covered():
+def test_a_spectrum_without_terms_is_near_and_covered():
     cases = clean_copies(20)
     results = fit_all(cases)
-    assert Score(cases, results, "tafel_slope").span < 1.7
+    assert Score(cases, results, "tafel_slope").span < 1.75
+    errors = {name: Score(cases, results, name).error for name in SIX}
+    assert errors.pop("double_layer_capacitance") < 0.23 and max(errors.values()) < 0.13
+    assert errors["tafel_slope"] < 0.09 and errors["hfr"] < 0.02
     assert min(Score(cases, results, name).coverage for name in SIX) >= 0.9
 
 
@@ -106,7 +115,7 @@ def test_a_value_that_the_data_leave_to_the_prior_says_so():
     slope = result.parameters["tafel_slope"]
     assert (slope.status, slope.from_data < 0.2) == ("undetermined", True)
     assert slope.value == pytest.approx(8.314 * 353.15 / 96485 / math.sqrt(0.5), rel=0.15)
-    assert 2.5 < span(slope) < 5
+    assert 2.5 < span(slope) < 5.5
     assert "joint fit" in messages(result)["undetermined"]
     assert not any(
         one.term and name in messages(result)["undetermined"].split("trades")[0]

@@ -25,6 +25,7 @@ from eisfit.fitting.campaign.member import LOOSEST, Member
 from eisfit.fitting.intervals.profiles import ProfiledRegion
 from eisfit.fitting.posterior.known import mean_known
 from eisfit.fitting.posterior.likelihood import USUAL_MISFIT, Noise
+from eisfit.fitting.posterior.posterior import Solution
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.descent import refined
 from eisfit.fitting.search.locate import locate, locate_jointly, wild_points
@@ -37,6 +38,7 @@ ROUNDS = 4
 STRAYS = 1.3  # times its parent's misfit, from which a member gets a search of its own
 OF_A_CELL = 3e-3  # the least usual misfit of a specimen: what a model lacks differs from cell to cell
 MOST_RIVALS = 2  # that all states are fitted to
+NOWHERE = Solution(np.empty(0), math.inf, np.empty(0), np.empty(0))
 
 
 class Stranded(Exception):
@@ -130,8 +132,7 @@ class Campaign:
             # Different cells start without a misfit in common, as they may have none.
             centres = [one.own_z() if level is self.specimens else one.with_misfit() for one in parents]
             for k, member in zip(level.parents, level.members, strict=True):
-                with self._stranding(member):
-                    _start_from(member, parents[k], centres[k], level, is_specimen=level is self.specimens)
+                _start_from(member, parents[k], centres[k], level, is_specimen=level is self.specimens)
             self._require_steady(level)
             parents = level.members
 
@@ -232,7 +233,6 @@ def _searched(member: Member) -> Search:
 
 
 def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_specimen: bool) -> None:
-    """Raises NoSteadyStateError."""
     own, other = (np.median([one.data.real.min() for one in both.spectra]) for both in (member, parent))
     x, usual = member.centred_on(z), [parent.noises[parent.groups.index(group)] for group in member.groups]
     x[member.frame.named.get("hfr", [])] *= own / other if own * other > 0.0 else 1.0
@@ -242,9 +242,10 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
         Noise(math.hypot(n.white, 0.5 * u.white), share * u.smooth)
         for n, u in zip(member.noises, usual, strict=True)
     ]
-    member.model()
-    member.descend(z, level.sizes)
-    misfit = max(noise.smooth for noise in usual)
+    misfit, member.found = max(noise.smooth for noise in usual), NOWHERE
+    with suppress(NoSteadyStateError):
+        member.model()
+        member.descend(z, level.sizes)
     if member.found.cost < math.inf:
         member.reweigh(share * min(misfit, USUAL_MISFIT))
         if (
