@@ -132,7 +132,7 @@ def convert(number: float, unit: str, quantity: Quantity, *, rare_units: bool = 
     """In `quantity.unit`, or None. A gauge pressure is taken as above one atmosphere."""
     if unit in ("", quantity.unit):
         return number
-    if quantity.name.startswith("tafel_slope") and _PER_DECADE.search(unit):
+    if "tafel_slope" in quantity.name and _PER_DECADE.search(unit):
         number /= 1.0 if quantity.name.endswith("_per_decade") else math.log(10.0)
         unit = _PER_DECADE.sub("", unit)
     if quantity.unit == "K" and (kelvin := _kelvin(number, unit)) is not None:

@@ -23,6 +23,7 @@ KNOWN = {
     quantity.name: quantity
     for quantity in (
         _derived("tafel_slope_per_decade", '"70 mV/decade"', (0.02, 0.5), ("mV/decade", 1e3)),
+        _derived("dc_tafel_slope_per_decade", '"70 mV/decade"', (0.02, 0.5), ("mV/decade", 1e3)),
         _derived("capacitance", '"30 mF/cm2"', (2e-4, 1.0), ("mF/cm2", 1e3)),
         _derived("proton_resistance", '"60 mohm cm2"', (1e-3, 5.0), ("mohm cm2", 1e3)),
         _derived("gdl_oxygen_resistance", '"0.7 s/cm"', (0.01, 20.0)),

@@ -14,7 +14,7 @@ _USER_KEYS = [key for key in KEYS if key not in _SET_BY_EISFIT]
 _USUAL_KEYS = [key for key in _USER_KEYS if not key.startswith("known.")]  # which repeats the others' names
 _STATED = [key for key in _USUAL_KEYS if key.startswith(("cell.", "operation.")) and "porosity" not in key]
 _MEASURED = dict.fromkeys(
-    ("dc_tafel_slope_per_decade", "kinetic_current_density", "mass_activity", "specific_activity"),
+    ("kinetic_current_density", "mass_activity", "specific_activity"),
     "that follows from voltages, so give those as operation.cell_voltage.",
 )
 

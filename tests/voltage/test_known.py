@@ -55,6 +55,19 @@ def test_a_larger_capacitance_raises_the_reported_one_and_is_a_conflict_if_it_is
     assert "the spectra alone give" in messages(sure)["known-conflict"]
 
 
+def test_a_polarisation_curves_slope_sets_the_steady_states_and_leaves_the_spectrums():
+    result = middle(known("dc_tafel_slope_per_decade", "65 mV/decade", "2 %"))
+    found, channel = result.derived["dc_tafel_slope_per_decade"], result.losses["channel"]
+    assert (found.value, found.stderr, found.status) == (
+        pytest.approx(0.065),
+        pytest.approx(0.0013),
+        "determined",
+    )
+    assert channel.stderr / channel.value < (own := plain().losses["channel"]).stderr / own.value
+    assert result.parameters == plain().parameters
+    assert "known-conflict" in messages(middle(known("dc_tafel_slope_per_decade", "200 mV/decade", "2 %")))
+
+
 def test_an_hfr_with_a_stated_uncertainty_stays_determined():
     result = middle({"parameters.hfr": {"value": TRUTH["hfr"], "uncertainty": "1 %"}})
     assert result.parameters["hfr"].status == "determined"
@@ -85,7 +98,7 @@ def test_a_column_gives_each_spectrum_its_value_and_a_result_keeps_it(run):
         ({"known.capacitance": 30}, 'Did you mean "30 mF/cm2"'),
         ({"known.capacitence": "30 mF/cm2"}, "did you mean known.capacitance"),
         ({"known.stoichiometry": 3}, "did you mean operation.stoichiometry"),
-        ({"known.dc_tafel_slope_per_decade": "70 mV/dec"}, "follows from voltages"),
+        ({"known.kinetic_current_density": "7 mA/cm2"}, "follows from voltages"),
         ({"known.hfr": {"value": 0.05, "vary": False}}, "a value and an uncertainty"),
         (known("capacitance", "30 mF/cm2", 5), "does not suit the value"),
         ({"cell.platinum_loading": 400}, "not credible"),

@@ -20,6 +20,10 @@ operation:
 # parameters:
 #   hfr: { value: 39 mohm cm2, vary: false }
 
+# A value from another method:
+# known:
+#   capacitance: { value: 30 mF/cm2, uncertainty: 20 % }
+
 data:
   # min_frequency: 0.1 Hz
   # max_frequency: 10 kHz

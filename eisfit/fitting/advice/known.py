@@ -17,12 +17,14 @@ from eisfit.fitting.posterior.posterior import Frame
 from eisfit.fitting.posterior.spectrum import FittedSpectrum
 from eisfit.fitting.search.descent import descend, refined
 from eisfit.fitting.search.locate import search_from
-from eisfit.physics.derived import POWERS
 
 CHANCE = 0.05  # of so large a rise of χ², if the values are right
 AMONG_STATES = 3.0  # standard errors, which few of a campaign's many states pass by chance
 STARTS = 12
-_HINTS = {"capacitance": " Voltammetry's capacitance is usually half as large again as a spectrum's."}
+_HINTS = {
+    "capacitance": " Voltammetry's capacitance is usually half as large again as a spectrum's.",
+    "tafel_slope_per_decade": " A polarisation curve's slope is known.dc_tafel_slope_per_decade.",
+}
 
 
 def conflicts(region: Region, means: Sequence[FittedSpectrum] = ()) -> list[Notice]:
@@ -87,7 +89,7 @@ def known_notices(config: Config) -> list[Notice]:
     """Which values count, and why the others do not."""
     used, notices = [], []
     for name, (value, spread) in config.known.items():
-        if name in POWERS or (name in config.relevant and config.settings[name].vary):
+        if name not in config.settings or (name in config.relevant and config.settings[name].vary):
             used.append(f"{name} = {KNOWN[name].text(value)} ± {100.0 * spread:.2g} %")
         else:
             reason = (

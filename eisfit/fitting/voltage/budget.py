@@ -73,7 +73,8 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
     line = fit_line(spectra)
     found = line.calibration
     functions = [_functions(one, line, member) for member, one in enumerate(spectra)]
-    pulls = [np.outer(one.expected - one.expected[0], found.by_prior / len(spectra)) for one in spectra]
+    by_spectra = found.by_prior * (line.known is None) / len(spectra)
+    pulls = [np.outer(one.expected - one.expected[0], by_spectra) for one in spectra]
     bias = np.zeros(len(found.theta))  # of θ, if the model errs alike at all currents: no average removes it
     for member, gain in zip(line.measured, found.by_target, strict=True):
         bias += functions[member]["transport"].error * gain
@@ -85,7 +86,7 @@ def voltage_budgets(views: Sequence[View]) -> list[Budget]:
         (one.measured and one.measured.doubt) or METER_ERROR for one in (spectra[i] for i in line.measured)
     ]
     by_state = np.vstack([found.by_target * np.reshape(meters, (-1, 1)), SLOPE_DRIFT * found.by_prior])
-    alike = np.transpose([SLOPE_SPREAD * found.by_prior, bias])[:2]
+    alike = np.transpose([(line.known.spread if line.known else SLOPE_SPREAD) * found.by_prior, bias])[:2]
     for member, (index, own) in enumerate(zip(loaded, functions, strict=True)):
         if np.isfinite(own["transport"].table[0]):
             tables, by_theta, errors = map(np.array, zip(*own.values(), strict=True))

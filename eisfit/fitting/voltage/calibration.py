@@ -47,19 +47,19 @@ class Calibration(NamedTuple):
         return float((DEGREES + 1.0) * np.log1p(heavy**2 / DEGREES).sum() + self.theta[2:] @ self.theta[2:])
 
 
-def calibrate(voltages: Voltages, centre: float) -> Calibration:
-    """`centre` is that of the prior on ln b_dc. Without a voltage, the level means nothing."""
-    trusting = _descend(voltages, centre, is_wary=False)
+def calibrate(voltages: Voltages, centre: float, spread: float = SLOPE_SPREAD) -> Calibration:
+    """`centre` and `spread` are those of the prior on ln b_dc. Without a voltage, the level means nothing."""
+    trusting = _descend(voltages, centre, spread, is_wary=False)
     if trusting.cost < DEGREES:  # too low for any other mode, which sets a voltage aside
         return trusting
-    return min(trusting, _descend(voltages, centre, is_wary=True), key=lambda one: one.cost)
+    return min(trusting, _descend(voltages, centre, spread, is_wary=True), key=lambda one: one.cost)
 
 
 def _weights(misses: Floats) -> Floats:
     return np.minimum((DEGREES + 1.0) / (DEGREES + misses**2), 1.0)
 
 
-def _descend(voltages: Voltages, centre: float, *, is_wary: bool) -> Calibration:
+def _descend(voltages: Voltages, centre: float, spread: float, *, is_wary: bool) -> Calibration:
     """From the prior's slope. A wary start doubts at once the voltages that are far from that line."""
     targets, leverages, gases, errors = voltages
     mean, theta = np.zeros((2, 2 + gases.shape[1]))
@@ -71,10 +71,10 @@ def _descend(voltages: Voltages, centre: float, *, is_wary: bool) -> Calibration
         design[:, 0] = math.exp(theta[0]) * leverages
         residuals, surprise = (
             targets - design[:, 0] - design[:, 1:] @ theta[1:],
-            (theta[0] - centre) / SLOPE_SPREAD,
+            (theta[0] - centre) / spread,
         )
         weights = (_weights(residuals / errors) if step or is_wary else 1.0) / errors**2
-        precision[0] = _weights(surprise) / SLOPE_SPREAD**2
+        precision[0] = _weights(surprise) / spread**2
         covariance = np.linalg.inv(design.T * weights @ design + np.diag(precision))
         by_target = weights[:, None] * design @ covariance
         change = residuals @ by_target + covariance @ (precision * (mean - theta))

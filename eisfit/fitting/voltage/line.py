@@ -8,8 +8,9 @@ import numpy as np
 
 from eisfit.base.arrays import Floats
 from eisfit.base.notice import Notice, first_few
+from eisfit.config.known import Known
 from eisfit.config.quantities import QUANTITIES
-from eisfit.fitting.voltage.calibration import Calibration, Voltages, calibrate
+from eisfit.fitting.voltage.calibration import SLOPE_SPREAD, Calibration, Voltages, calibrate
 from eisfit.fitting.voltage.loaded import Loaded
 from eisfit.physics.cell import Cell
 from eisfit.physics.kinetics import GAS_DOUBTS, METER_ERROR, MODEL_ERROR, Kinetics
@@ -33,6 +34,7 @@ class Line(NamedTuple):
     measured: list[int]  # the spectra whose voltages it rests on, in the order of the calibration
     notices: list[Notice]
     doubts: Mapping[str, str]  # why these of `derived` are undetermined
+    known: Known | None = None  # the slope that the user knows, which then takes the place of its prior
 
     def kinetics(self, member: int) -> Kinetics:
         theta = self.calibration.theta
@@ -45,14 +47,31 @@ def leverage(cell: Cell) -> float:
 
 
 def fit_line(spectra: Sequence[Loaded]) -> Line:
-    centre = float(np.mean([one.expected[0] for one in spectra]))
+    expected = float(np.mean([one.expected[0] for one in spectra]))
+    stated = [known for one in spectra if (known := one.view.config.known.get(SLOPE))]
+    if not stated:
+        return _line(spectra, expected, SLOPE_SPREAD)
+    known = min(stated, key=lambda one: one.spread)
+    line = _line(spectra, centre := math.log(known.value / math.log(10.0)), known.spread)
+    doubts = {} if line.doubts is _UNMEASURED else line.doubts
+    line = line._replace(doubts=doubts, known=known)
+    if abs(centre - expected) < SURPRISING * math.hypot(SLOPE_SPREAD, known.spread):
+        return line
+    message = (
+        f"known.{SLOPE} is {1e3 * known.value:.0f} mV/decade, but the spectra alone give about "
+        f"{PER_DECADE * math.exp(expected):.0f}. The losses rest on it. Check the value and its unit."
+    )
+    return line._replace(notices=[*line.notices, Notice("known-conflict", message)])
+
+
+def _line(spectra: Sequence[Loaded], centre: float, spread: float) -> Line:
     states = [(math.log(s.cell.oxygen_charge), s.cell.temperature, s.cell.relative_humidity) for s in spectra]
     gases = (states - np.mean(states, axis=0)) * GAS_DOUBTS
     rows = {i: _on_the_line(one, math.exp(centre)) for i, one in enumerate(spectra) if one.measured}
 
     def through(members: list[int], drops: Floats | float = 0.0) -> Line:
         targets, leverages, errors = np.reshape([rows[i] for i in members], (-1, 3)).T
-        found = calibrate(Voltages(targets - drops, leverages, gases[members], errors), centre)
+        found = calibrate(Voltages(targets - drops, leverages, gases[members], errors), centre, spread)
         return Line(found, gases, members, [], _UNMEASURED)
 
     line = through([i for i, row in rows.items() if np.isfinite(row).all()])
