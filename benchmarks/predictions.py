@@ -18,7 +18,7 @@ from benchmarks.voltages import fclab_ages, fit_with
 from eisfit.physics.cell import Cell
 from eisfit.physics.series import values_of, with_series
 
-CELLS, SEED = 40, 2  # the allowances were set on another seed
+CELLS, SEED = 40, 3  # the allowances were set on other seeds
 LEVEL = 0.78  # V: of the synthetic catalysts at 1 A/cm², by kinetics alone
 CHANGES = ("one bar more", "twice the air", "half the GDL's resistance", "twice the protons'")
 _CONDITIONS = [

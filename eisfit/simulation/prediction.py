@@ -33,6 +33,7 @@ WATER_STEP = 0.5  # A/cm² from the nearest spectrum, over which a value moves b
 BEND = 0.05  # of b_dc, beyond the fitted currents: the oxide's cover bends a Tafel line
 CROSSOVER = 2e-3  # A/cm² of hydrogen, which the cathode burns beside the current
 FINE_PORES = 0.15  # of what the gas does to the GDL: part of its resistance ignores the pressure
+OF_A_CHANGE = 0.05  # of what a change does to the transport: the order in oxygen may not be 1
 REACH = 1.5  # of the highest fitted current, for a curve
 HALVED = (
     *("hfr", "anode_resistance", "proton_resistance"),
@@ -40,6 +41,7 @@ HALVED = (
 )
 _GDL = "gdl_oxygen_diffusivity"
 _TRANSPORT, *_ITS_PARTS = (NAMES.index(LOSS + name) for name in ("transport", *TRANSPORT_PARTS))
+_WITH_TRANSPORT = [0, _TRANSPORT, *_ITS_PARTS]
 _NEEDS_LEVEL = BY_KINETIC != 0.0
 
 
@@ -181,6 +183,9 @@ class Predictor:
             of_change = np.zeros(len(NAMES))
             if other and after is not before:
                 of_change = np.hypot(level, self._of_gdl(scenario, other))
+                moved = np.nan_to_num(then - was)
+                moved[0] = moved[_TRANSPORT]
+                of_change[_WITH_TRANSPORT] = np.hypot(of_change, OF_A_CHANGE * moved)[_WITH_TRANSPORT]
             for table, curve, further in ((tables[0], before, 0.0), (tables[1], after, of_change)):
                 if response := curve.responses[i]:
                     allowances = np.hypot(self._of_water(current, response), further)

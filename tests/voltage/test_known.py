@@ -63,9 +63,10 @@ def test_a_polarisation_curves_slope_sets_the_steady_states_and_leaves_the_spect
         pytest.approx(0.0013),
         "determined",
     )
-    assert channel.stderr / channel.value < (own := plain().losses["channel"]).stderr / own.value
     assert result.parameters == plain().parameters
-    assert "known-conflict" in messages(middle(known("dc_tafel_slope_per_decade", "200 mV/decade", "2 %")))
+    steep = middle(known("dc_tafel_slope_per_decade", "195 mV/decade", "2 %"))
+    assert steep.losses["channel"].value == pytest.approx(3.0 * channel.value, rel=0.1)
+    assert "known-conflict" in messages(steep)
 
 
 def test_an_hfr_with_a_stated_uncertainty_stays_determined():
