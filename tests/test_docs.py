@@ -60,6 +60,16 @@ def test_the_readme_and_the_guide_run_as_shown_and_find_the_truth(lab):
     assert page.count("inductive loop; ") >= 12  # among the peaks of each fit's relaxation times
 
 
+def test_the_guides_known_value_settles_the_protons(checkout):
+    Path("cell.toml").write_text(text("configs/cell.toml") + blocks("docs/guide.md", "toml")[0])
+    without, known = (
+        eisfit.fit("sample_data/synthetic-realistic.csv", config).derived["proton_resistance"]
+        for config in ("configs/cell.toml", "cell.toml")
+    )
+    assert (without.status, known.status) == ("undetermined", "determined")
+    assert known.lower < 10e-4 / 9e-3 < known.upper
+
+
 @pytest.mark.parametrize(
     "page",
     [page for page in ALL_PAGES if page not in TUTORIAL and blocks(page, "sh") + blocks(page, "python")],
@@ -79,7 +89,9 @@ def test_the_samples_come_from_the_stated_command(checkout, run):
 
 def test_every_key_is_explained():
     page = text("docs/config.md")
-    assert [key for key in KEYS if not key.startswith("profiles") and f"`{key}`" not in page] == []
+    assert [key for key in KEYS if not key.startswith(("profiles", "known")) and f"`{key}`" not in page] == []
+    known = [key.removeprefix("known.") for key in KEYS if key.startswith("known.")]  # names of results
+    assert [name for name in known if f"{name}`" not in page + text("docs/results.md")] == []
 
 
 def anchors(path):
