@@ -145,8 +145,8 @@ def test_a_campaign_opens_on_its_rates_which_follow_the_filter(visit, campaign):
     assert [tip[1].split()[-2] for tip in tips(page, "HFR", 4)] == table(page, "#states")["HFR"]
     rates, hfr = table(page, "#courses"), chart(page, "HFR")
     rate = rates["Rate"][rates["Process"].index("HFR")]
-    assert f"Real: {rate} % per 1000 h" in hfr.inner_text() and hfr.locator("path[opacity]").count() == 1
-    assert f"Real: {rate} % per 1000 h" in " ".join(
+    assert f"Real: {rate}\xa0% per 1000 h" in hfr.inner_text() and hfr.locator("path[opacity]").count() == 1
+    assert f"Real: {rate}\xa0% per 1000 h" in " ".join(
         ElementTree.fromstring(saved(page, hfr.locator("> button"))[1]).itertext()
     )
     (row,) = (row for row in saved_rows(page, "#courses") if row["name"] == "hfr")

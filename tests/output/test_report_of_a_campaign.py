@@ -116,3 +116,12 @@ def test_a_campaign_is_reported_without_the_fitting_libraries(aged):
         "build_report(pathlib.Path(sys.argv[1]), None, 1); print({'lmfit', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, aged], text=True) == "set()\n"
+
+
+def test_a_column_that_parts_a_joint_fit_gives_each_part_its_own_values(aged, tmp_path):
+    def add_load(result):
+        result["conditions"]["load"] = "high" if result["operating_point"]["current_density"] > 0.5 else "low"
+
+    data = data_of(build_report(edited(aged, tmp_path, add_load), "hours", 0, within=["load"])[0])
+    assert len(data["courses"]) == 2
+    assert values(data, "states", "capacitance") == pytest.approx(values(data, "fits", "capacitance"), 1e-4)

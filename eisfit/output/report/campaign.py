@@ -39,6 +39,10 @@ class Course(NamedTuple):
         return [one for side in self.sides for one in side]
 
     @property
+    def has_repeats(self) -> bool:
+        return max(map(len, self.sides)) > 1
+
+    @property
     def is_of_groups(self) -> bool:
         """Each specimen has one value of the column, as it has one recipe."""
         each = [{one.state.specimen for one in side} for side in self.sides]
@@ -107,6 +111,7 @@ def _plain_column(results: Sequence[FitContent]) -> str | None:
     ages = [one for one in ages if not one.origin] or ages  # a date logs the hours beside it
     if ages and len(split(firsts, ages)) == len(split(firsts, ages[:1])):
         return ages[0].key
+    able = [one for one in able if one.distinct < len(states)] or able  # rather than a name for each state
     return able[0].key if len(able) == 1 else None
 
 

@@ -54,8 +54,8 @@ def _overview(comparisons: list[Comparison], places: Mapping[str, int]) -> Table
         fits = [places[name] for name in one.results[-1]]
         lines.append(Line(title, fits, cells, csv_lines(csv_rows(one)), choice=printable(one.title)))
     heads = [Head(printable(column), is_key=True), *(head for *_, head in listed), Head("Warnings")]
-    note = "Cost: that of all changes but the kinetic one. A row opens its verdict."
-    return Table(heads, lines, csv_lines([CSV_HEADING]), [(note, "")])
+    notes = [("Cost: that of all changes but the kinetic one.", "")] * any(at for _, at, _ in listed)
+    return Table(heads, lines, csv_lines([CSV_HEADING]), notes)
 
 
 def _verdict(comparison: Comparison) -> dict[str, Any]:
@@ -68,6 +68,7 @@ def _verdict(comparison: Comparison) -> dict[str, Any]:
             (cause, relative(cause.quantity), millivolts(cause.cost), bar)
             for cause, bar in zip(causes, _bars([cause.cost for cause in causes]), strict=True)
         ],
+        "has_costs": any(cause.cost for cause in causes),
         "current": f"{comparison.current_densities[-1]:.3g}",
         "level": f"{100.0 * comparison.confidence:g} %",
         "notices": notices_in(comparison),

@@ -24,9 +24,8 @@ _TITLES = {
     MEASURED: "Measured voltage",
 }
 _ABOUT = {
-    "cell_voltage": "The fitted voltage and kinetic loss lie on a smooth curve through the measured voltages. "
-    "Rates and changes take those as they were measured.",
-    LAYER: "In rates and changes, “CCL oxygen resistance” is this sum, as the two make one loss.",
+    "cell_voltage": "Voltage and kinetic loss are smoothed. Rates and changes take the measured voltage.",
+    LAYER: "In rates and changes, “CCL oxygen resistance” is the CCL and film resistance.",
     "gdl_porosity": _POROSITY,
     "ccl_porosity": _POROSITY,
     "loss_transport": "The transport subtotal is that of the proton, CCL oxygen, GDL and channel losses.",

@@ -9,6 +9,7 @@ from eisfit.base.errors import EisfitError
 from eisfit.output.display import words_of
 from eisfit.output.plots.labels import title_of
 from eisfit.output.prediction_text import ABOUT_GAINS, in_millivolts
+from eisfit.output.report.changes import typeset
 from eisfit.output.report.columns import Column, loads, spread
 from eisfit.output.report.entries import short
 from eisfit.output.report.table import Cell, Head, Line, Table
@@ -35,45 +36,34 @@ PARTS = {
 
 def describe_gains(states: Sequence[State], results: Sequence[FitContent], along: Column) -> dict[str, Any]:
     """Each at its highest current, ordered by that and then by the column. Empty if there is none."""
-    tops = [(max(own.members, key=lambda i: current_density(results[i]) or 0.0), own) for own in states]
-    able = [(i, own) for i, own in tops if own.result.usable and results[i].posterior and results[i].losses]
     load = loads(list(map(current_density, results)))
-    able.sort(key=lambda pair: (float(load[pair[0]]), along.places[pair[0]] or 0.0))
-    latest = {(own := results[i].posterior) and own.specimen: (i, state) for i, state in able}
-    chosen = spread(
-        list(latest.values()) if len(able) > MOST_STATES and len(latest) > 1 else able, MOST_STATES
-    )
-    ranked = [(i, state, gains) for i, state in chosen if (gains := _gains(results[i]))]
-    if not ranked:
-        return {}
-    names = list(dict.fromkeys(one.name for *_, gains in reversed(ranked) for one in gains))
-    lines, charts = [], []
-    for index, state, gains in ranked:
-        name, current = state.result.name, current_density(results[index])
-        bars = {one.name: _bar(one) for one in gains}
-        cells = [
-            Cell(one["text"], one["interval"], order=one["value"]) if (one := bars.get(n)) else Cell()
-            for n in names
-        ]
-        saved = csv_lines(
-            [name, current, n, one["value"], one["lower"], one["upper"]] for n, one in bars.items()
-        )
-        lines.append(
-            Line(name, state.members, [Cell(f"{current:.3g}", order=current), *cells], saved, choice=name)
-        )
-        first = bars[gains[0].name]
-        answer = (
-            f"In {name}, halving the {words_of(gains[0].name)} would gain most: {first['text']}\xa0mV "
-            f"({first['interval']}) at {current:.3g}\xa0A/cm²."
-        )
+    tops = {max(own.members, key=lambda i: float(load[i] or 0.0)): own for own in states}
+    able = [i for i, own in tops.items() if own.result.usable and results[i].posterior and results[i].losses]
+    able.sort(key=lambda i: (float(load[i]), along.places[i] or 0.0))
+    latest = list({(own := results[i].posterior) and own.specimen: i for i in able}.values())
+    chosen = spread(latest if len(able) > MOST_STATES and len(latest) > 1 else able, MOST_STATES)
+    ranked = {i: {one.name: _bar(one) for one in gains} for i in chosen if (gains := _gains(results[i]))}
+    names = list(dict.fromkeys(name for bars in reversed(ranked.values()) for name in bars))
+    columns, lines, charts = [along] * (along.key != "name" and not along.is_current), [], []
+    for index, bars in ranked.items():
+        name, current = tops[index].result.name, current_density(results[index])
+        cells = [Cell(one.texts[index], order=one.places[index]) for one in columns]
+        cells += [Cell(f"{current:.3g}", order=current), *(_cell(bars.get(one)) for one in names)]
+        rows = ([name, current, key, bar["value"], bar["lower"], bar["upper"]] for key, bar in bars.items())
+        lines.append(Line(name, tops[index].members, cells, csv_lines(rows), choice=name))
+        best, bar = next(iter(bars.items()))
+        gain = f"{bar['text']} mV ({bar['interval']}) at {current:.3g} A/cm2"
+        answer = typeset(f"In {name}, halving the {words_of(best)} would gain most: {gain}.")
         charts.append({"name": name, "index": index, "answer": answer, "bars": list(bars.values())})
-    heads = [Head("State", is_key=True), Head("Current density", "A/cm²", is_key=True)]
-    heads += [Head(title_of(name), "mV") for name in names]
-    notes = [ABOUT_GAINS]
-    notes += [
-        f"To stay quick, these are {len(chosen)} of {len(able)} states; eisfit predict gives any other."
-    ] * (len(chosen) < len(able))
-    return {"charts": charts, "table": Table(heads, lines, csv_lines([_HEADING]), [(" ".join(notes), "")])}
+    heads = [Head("State", is_key=True), *(Head(one.name, one.unit) for one in columns)]
+    heads += [Head("Current density", "A/cm²", is_key=True), *(Head(title_of(one), "mV") for one in names)]
+    few = f" To stay quick, these are {len(chosen)} of {len(able)} states; eisfit predict gives any other."
+    notes = [(ABOUT_GAINS + few * (len(chosen) < len(able)), "")]
+    return {"charts": charts, "table": Table(heads, lines, csv_lines([_HEADING]), notes)} if lines else {}
+
+
+def _cell(bar: dict[str, Any] | None) -> Cell:
+    return Cell(bar["text"], bar["interval"], order=bar["value"]) if bar else Cell()
 
 
 def _gains(result: FitContent) -> list["Gain"]:

@@ -15,7 +15,7 @@ from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
 from eisfit.output.report.campaign import compared
 from eisfit.output.report.changes import describe_changes
-from eisfit.output.report.courses import describe_courses
+from eisfit.output.report.courses import Courses
 from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
 from eisfit.output.report.entries import Headings
@@ -77,7 +77,7 @@ def build_report(
     x, group = columns.first_choice(choices, against)
     every_state = named_states(stored)
     states = describe_states(every_state, stored, campaign.courses, headings)
-    courses = describe_courses(campaign.courses, states, places, headings, found)
+    courses = Courses(states, places, headings, found).described(campaign.courses)
     gains = describe_gains(every_state, stored, choices[x])
     views = headings.views([entry for fit in fits for entry in fit["entries"]])
     tables = ValueTables(fits, headings, found, columns.prominent(found, x, group))

@@ -44,7 +44,7 @@ class ValueTables:
 
     def of_states(self, states: list[dict[str, Any]]) -> Table:
         """In engineers' units, with the conditions that no joint fit varies."""
-        states = [state for state in states if state["entries"] and not state["is_one_fit"]]
+        states = [state for state in states if state["entries"] and not state.get("is_one_fit")]
         columns = [
             column
             for column in (self.columns[index] for index in self.prominent)

@@ -12,13 +12,17 @@ function specimensOf(course) {
   return specimens.map(([name, own], rank) => ({ name, colour: colourOf(rank), states: own.map(({ state }) => state) }));
 }
 
+function entriesUnder(state, headings) {
+  return entriesOf({ entries: [...state.entries, ...state.at_top] }).filter(({ heading }) => headings.includes(heading));
+}
+
 function courseChart(course, { heading, at, means, line }, specimens) {
   const column = columnNamed(report.compared);
   const placeOf = (fits) => column.places[fits[0]];
   const entries = specimens.flatMap(({ name, states }) =>
     states.flatMap((state) => {
       const about = { state, specimen: name, index: atHighestCurrent(state.members), x: placeOf(state.members) };
-      return entriesOf(state).filter((entry) => entry.heading === heading).map((entry) => ({ ...entry, ...about, y: entry.value }));
+      return entriesUnder(state, [heading]).map((entry) => ({ ...entry, ...about, y: entry.value }));
     }),
   );
   if (!entries.length) return null;
@@ -62,6 +66,7 @@ function courseKeys(course, specimens, entries) {
   const items = [
     ...(isColoured ? specimens.map(({ name, colour }) => [name, { shape: "circle", solid: true, colour }]) : []),
     ...(course.groups.some(selection.hasAll) ? [["The group's mean", MEAN_LOOK]] : []),
+    ...(entries.some(({ status }) => status === "loose") ? [["loosely known", { ...LOOSE_MARKER, colour: CELL_COLOUR }]] : []),
   ];
   return [{ items }, statusKey((status) => status !== "determined" && entries.some((entry) => entry.status === status))];
 }
@@ -73,7 +78,8 @@ function showCourses() {
     holder.hidden = !specimens.length && !isWhole;
     for (const part of holder.querySelectorAll(".as-whole, .in-part")) part.hidden = isWhole !== part.matches(".as-whole");
     for (const kind of ["rates", "groups"]) filterTable(`#course-${rank} .${kind}`);
-    const keys = legend(...courseKeys(course, specimens, specimens.flatMap(({ states }) => states.flatMap((state) => entriesOf(state)))));
+    const headings = course.quantities.map(({ heading }) => heading);
+    const keys = legend(...courseKeys(course, specimens, specimens.flatMap(({ states }) => states.flatMap((state) => entriesUnder(state, headings)))));
     const remarks = [
       `A point is a state, with its ${intervalLevels()} interval.`,
       specimens.length > 1 && (course.groups.length ? "A group's cells stand side by side." : "A thin line follows one cell."),
