@@ -88,8 +88,10 @@ def compared(
 
 def _has_rates(course: Course, column: Column) -> bool:
     """Two values have only a change, and a recipe's or a cell's number is no measure."""
-    is_measure = not course.is_of_groups or column.is_setting or is_age(column) or column.title != column.key
-    return len(course.sides) > 2 and is_measure and (column.is_setting or not names_a_specimen(column.key))
+    if column.is_setting:  # a rate along a fraction is for each 1, where the page has per cent
+        return len(course.sides) > 2 and column.unit != "%"
+    is_measure = not course.is_of_groups or is_age(column) or column.title != column.key
+    return len(course.sides) > 2 and is_measure and not names_a_specimen(column.key)
 
 
 def _plain_column(results: Sequence[FitContent]) -> str | None:

@@ -34,15 +34,24 @@ PARTS = {
 }
 
 
-def describe_gains(states: Sequence[State], results: Sequence[FitContent], along: Column) -> dict[str, Any]:
-    """Each at its highest current, ordered by that and then by the column. Empty if there is none."""
+def describe_gains(
+    states: Sequence[State], results: Sequence[FitContent], along: Column, remarks: list[str]
+) -> dict[str, Any]:
+    """Each at its highest current, ordered by that and then by the column. Empty if there is none.
+
+    The first cause for which a state gets none is added to `remarks`.
+    """
     load = loads(list(map(current_density, results)))
     tops = {max(own.members, key=lambda i: float(load[i] or 0.0)): own for own in states}
     able = [i for i, own in tops.items() if own.result.usable and results[i].posterior and results[i].losses]
     able.sort(key=lambda i: (float(load[i]), along.places[i] or 0.0))
     latest = list({(own := results[i].posterior) and own.specimen: i for i in able}.values())
     chosen = spread(latest if len(able) > MOST_STATES and len(latest) > 1 else able, MOST_STATES)
-    ranked = {i: {one.name: _bar(one) for one in gains} for i in chosen if (gains := _gains(results[i]))}
+    causes = list[str]()
+    ranked = {
+        i: {one.name: _bar(one) for one in gains} for i in chosen if (gains := _gains(results[i], causes))
+    }
+    remarks += [f"{len(causes)} of {len(chosen)} states get no gains. {cause}" for cause in causes[:1]]
     names = list(dict.fromkeys(name for bars in reversed(ranked.values()) for name in bars))
     columns, lines, charts = [along] * (along.key != "name" and not along.is_current), [], []
     for index, bars in ranked.items():
@@ -66,12 +75,13 @@ def _cell(bar: dict[str, Any] | None) -> Cell:
     return Cell(bar["text"], bar["interval"], order=bar["value"]) if bar else Cell()
 
 
-def _gains(result: FitContent) -> list["Gain"]:
+def _gains(result: FitContent, causes: list[str]) -> list["Gain"]:
     from eisfit.simulation.prediction import Predictor  # loads the compiled model
 
     try:
         return Predictor(result).gains()
-    except (EisfitError, LookupError, TypeError, ValueError):  # an edited result keeps its other numbers
+    except (EisfitError, LookupError, TypeError, ValueError) as error:  # the last three from an edited file
+        causes.append(str(error))
         return []
 
 

@@ -14,7 +14,7 @@ from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
 from eisfit.output.report.campaign import compared
-from eisfit.output.report.changes import describe_changes
+from eisfit.output.report.changes import describe_changes, typeset
 from eisfit.output.report.courses import Courses
 from eisfit.output.report.curves import state_curves
 from eisfit.output.report.drt_view import drt_views
@@ -78,7 +78,8 @@ def build_report(
     every_state = named_states(stored)
     states = describe_states(every_state, stored, campaign.courses, headings)
     courses = Courses(states, places, headings, found).described(campaign.courses)
-    gains = describe_gains(every_state, stored, choices[x])
+    remarks = list(campaign.remarks)
+    gains = describe_gains(every_state, stored, choices[x], remarks)
     views = headings.views([entry for fit in fits for entry in fit["entries"]])
     tables = ValueTables(fits, headings, found, columns.prominent(found, x, group))
     data = {
@@ -106,7 +107,7 @@ def build_report(
         x=choices[x],
         group=None if group is None else choices[group],
         refitted=len(refitted),
-        remarks=list(map(printable, campaign.remarks)),
+        remarks=list(map(typeset, remarks)),
         courses=courses,
         gains=gains,
         changes=describe_changes([one for own in campaign.courses for one in own.comparisons], places),
