@@ -10,6 +10,7 @@ from benchmarks.changes import study_changes
 from benchmarks.drt_accuracy import drt_accuracy
 from benchmarks.joint import measured_series, series
 from benchmarks.misfit import misfit
+from benchmarks.predictions import predictions
 from benchmarks.real_cells import imperfect, mcmc, measured
 from benchmarks.synthetic import REFERENCE, reference_spectrum, reference_tree
 from benchmarks.timing import missed, report
@@ -87,7 +88,7 @@ if __name__ == "__main__":
         part.__name__: part
         for part in (
             *(misfit, trends, other_trends, imperfect, series, measured, measured_series, mcmc),
-            *(accuracy, fits, profiles, drt_accuracy, voltages, study_changes),
+            *(accuracy, fits, profiles, drt_accuracy, voltages, study_changes, predictions),
         )
     }
     for name in sys.argv[1:] or parts:

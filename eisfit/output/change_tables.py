@@ -42,7 +42,7 @@ def csv_rows(comparison: Comparison) -> Iterator[list[object]]:
         ]
 
 
-def _print_table(console: Console, sides: str, rows: Sequence[tuple[Sequence[str], str]]) -> None:
+def print_table(console: Console, sides: str, rows: Sequence[tuple[Sequence[str], str]]) -> None:
     """Each row has its cells and its style. No cell is folded, as that would split a number."""
     texts = [[for_console(console, cell) for cell in cells] for cells, _ in rows]
     widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
@@ -55,7 +55,7 @@ def _print_table(console: Console, sides: str, rows: Sequence[tuple[Sequence[str
         console.print(Text(" ".join(padded).rstrip(), style=style), soft_wrap=True)
 
 
-def _print_sentence(console: Console, sentence: str, style: str = "") -> None:
+def print_sentence(console: Console, sentence: str, style: str = "") -> None:
     text = tied(for_console(console, sentence), "\0")
     lines = textwrap.fill(text, console.width, break_on_hyphens=False).replace("\0", " ")
     console.print(Text(lines, style=style), soft_wrap=True)
@@ -65,7 +65,7 @@ def _print_verdict(console: Console, answer: Answer) -> bool:
     """Returns whether its numbers may be used."""
     console.print(Text(printable(answer.title), style="bold"), soft_wrap=True)
     for sentence in answer.verdict:
-        _print_sentence(console, sentence, "" if answer.usable else "bold red")
+        print_sentence(console, sentence, "" if answer.usable else "bold red")
     return answer.usable
 
 
@@ -77,9 +77,9 @@ def print_trend(console: Console, trend: Trend) -> None:
     for title, is_real, mean, unit, share, cost in rate_lines(trend):
         name = f"{'*' if is_real else ' '} {title.replace('oxygen resistance', 'oxygen')}"
         rows.append(([name, mean, unit, *share, *cost], "" if is_real else "dim"))
-    _print_table(console, "<><><><", rows)
+    print_table(console, "<><><><", rows)
     units = f"Rates in {pace.share}, costs in {pace.volts}."
-    _print_sentence(console, f"* real at {100.0 * trend.confidence:g} %. {units} {legend(trend)}", "dim")
+    print_sentence(console, f"* real at {100.0 * trend.confidence:g} %. {units} {legend(trend)}", "dim")
 
 
 def print_comparison(console: Console, comparison: Comparison) -> None:
@@ -91,8 +91,8 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
     for title, is_real, before, after, unit, percent, cost in lines:
         name = f"{'*' if is_real else ' '} {title.replace('oxygen resistance', 'oxygen')}"
         rows.append(([name, before, after, unit, *percent, *cost], "" if is_real else "dim"))
-    _print_table(console, "<>><><><", rows)
-    _print_sentence(console, f"* real at {100.0 * comparison.confidence:g} %. {legend(comparison)}", "dim")
+    print_table(console, "<>><><><", rows)
+    print_sentence(console, f"* real at {100.0 * comparison.confidence:g} %. {legend(comparison)}", "dim")
 
 
 def print_overview(console: Console, series: Sequence[Comparison]) -> None:
@@ -106,7 +106,7 @@ def print_overview(console: Console, series: Sequence[Comparison]) -> None:
     for one, state, row in zip(series, states, cells, strict=True):
         marked = (text + ("*" if is_real else " ") for text, is_real in row)
         rows.append(([printable(state) + " !" * bool(one.warnings), *marked], ""))
-    _print_table(console, "<" + ">" * len(headings), rows)
+    print_table(console, "<" + ">" * len(headings), rows)
     marks = "* real. " + "! see warning. " * any(one.warnings for one in series)
-    _print_sentence(console, f"{marks}Cost: ohmic and transport losses at the highest current.", "dim")
+    print_sentence(console, f"{marks}Cost: ohmic and transport losses at the highest current.", "dim")
     console.line()

@@ -8,8 +8,7 @@ import numpy as np
 from rich.console import Console
 
 from eisfit.base.arrays import Floats
-from eisfit.output.change_tables import _print_sentence as print_sentence
-from eisfit.output.change_tables import _print_table as print_table
+from eisfit.output.change_tables import print_sentence, print_table
 from eisfit.output.display import interval_title, show
 from eisfit.output.safe_text import printable
 from eisfit.results.content import FitContent

@@ -130,7 +130,10 @@ class FitContent:
 
     def with_statuses_doubted(self) -> Self:
         """Nothing is `determined` in a fit that a warning puts in doubt as a whole."""
-        reasons = NOT_TO_BE_USED | {"unlikely-size": "the impedance is unlikely at this current and area"}
+        reasons = NOT_TO_BE_USED | {
+            "unlikely-size": "the impedance is unlikely at this current and area",
+            "current-mismatch": "the file records another current than the config gives",
+        }
         if any(one.code == "unlikely-setting" and "Did you mean" in one.message for one in self.warnings):
             reasons["unlikely-setting"] = "a value of the config seems to be in another unit"
         if not (codes := [notice.code for notice in self.warnings if notice.code in reasons]):

@@ -66,8 +66,10 @@ class ProfiledRegion(Region):
             for block, (own, noise) in enumerate(pairs):
                 white[block, :, : own.shape[1]] = own[:-1] / noise.white
             unwidened = Curvature(white, frame.shared).root
-        # The size of the misfit is known less well than that of the white noise.
-        degrees = min(sum(one.degrees for one in noises), sum(one.smooth_degrees for one in noises))
+        # The size of the misfit is known less well than the white noise, and a bench shows each spectrum the
+        # same.
+        of_misfit = sum(one.smooth_degrees for one in noises) / (1 if posterior.is_plain else len(noises))
+        degrees = min(sum(one.degrees for one in noises), of_misfit)
         super().__init__(posterior, x, curvature, root, degrees)
         self.correlations, self.widening = correlations, self.errors / self._errors(unwidened)
         # The rise of χ² at the edge, for each coordinate.
