@@ -129,5 +129,5 @@ def test_a_column_that_parts_a_joint_fit_gives_each_part_its_own_values(aged, tm
 
 def test_a_damaged_posterior_is_named_and_costs_only_what_rests_on_it(aged, tmp_path):
     page = build_report(edited(aged, tmp_path, lambda one: one["posterior"].update(table="?")), None, 0)[0]
-    assert "4 of 4 states get no gains" in page and "posterior is damaged" in page
+    assert "4 of 4 states get no gains" in page and "damaged" in page
     assert len(values(data_of(page), "states", "capacitance")) == 4

@@ -13,7 +13,7 @@ from eisfit.base.version import __version__
 from eisfit.output.plots import labels
 from eisfit.output.plots.colours import process_colour
 from eisfit.output.report import columns
-from eisfit.output.report.campaign import compared
+from eisfit.output.report.campaign import Campaign, compared
 from eisfit.output.report.changes import describe_changes, typeset
 from eisfit.output.report.courses import Courses
 from eisfit.output.report.curves import state_curves
@@ -65,7 +65,12 @@ def build_report(
     """
     problems = list[str]()
     stored, fits, headings = _described(load_contents(folder, problems), folder, problems)
-    campaign = compared(stored, against, reference, within)
+    try:
+        campaign = compared(stored, against, reference, within)
+    except (LookupError, TypeError, AttributeError) as error:  # of _MALFORMED, what no ConfigError is
+        campaign = Campaign(
+            remarks=[f"Nothing was compared, as a result is damaged ({error}). Fit it again."]
+        )
     if refitted := {one.name: one for one in campaign.refitted}:
         stored, fits, headings = _described([refitted.get(one.name, one) for one in stored], folder, problems)
     places, against = {one.name: index for index, one in enumerate(stored)}, against or campaign.key or None
