@@ -67,7 +67,7 @@ def build_report(
     stored, fits, headings = _described(load_contents(folder, problems), folder, problems)
     try:
         campaign = compared(stored, against, reference, within)
-    except (LookupError, TypeError, AttributeError) as error:  # of _MALFORMED, what no ConfigError is
+    except _MALFORMED as error:
         campaign = Campaign(
             remarks=[f"Nothing was compared, as a result is damaged ({error}). Fit it again."]
         )
