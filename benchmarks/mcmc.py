@@ -28,7 +28,7 @@ def posterior(case: Case, seed: int = 0, steps: int = STEPS) -> dict[str, Floats
         inside = coordinates.clip(x)
         if (inside != x)[flat].any() or (point := fitted.at(inside, 0.0)).cost == math.inf:
             return -math.inf
-        beliefs = sum(prior.residual(x[k]) ** 2 for k, prior in priors.items())
+        beliefs = sum(prior.given(x).residual(x[k]) ** 2 for k, prior in priors.items())
         return -0.5 * (beliefs + float(np.sum(point.residuals[:, : fitted.frame.data_rows] ** 2)))
 
     starts = np.array([minima[walker % len(minima)].x for walker in range(WALKERS)])
