@@ -10,7 +10,6 @@ import contextlib
 import os
 import re
 import shlex
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -73,4 +72,5 @@ if __name__ == "__main__":
         reader = Reader()
         for page in TUTORIAL:
             (ROOT / page).write_text(reader.follow(page), encoding="utf-8", newline="\n")
-        shutil.copy("eisfit-results/synthetic-realistic.png", ROOT / "docs/fit.png")
+        figure = reader.names["result"].plot()
+        figure.savefig(ROOT / "docs/fit.png", dpi=1240 / figure.get_figwidth())  # twice the README's width

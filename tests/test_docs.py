@@ -57,7 +57,7 @@ def test_the_readme_and_the_guide_run_as_shown_and_find_the_truth(lab):
     assert Path("sample_data/ageing/conditions.csv").read_text().startswith(blocks("docs/guide.md", "")[0])
     assert Path("ageing.xlsx").is_file()
     page = Path("ageing/report.html").read_text(encoding="utf-8")
-    assert 'id="rates"' in page
+    assert "Rates by hours, over 4 states" in page
     assert page.count("inductive loop; ") >= 12  # among the peaks of each fit's relaxation times
 
 
