@@ -14,7 +14,7 @@ from benchmarks.campaigns import Case, fit_together
 from benchmarks.richer_model import cathode_impedance, overpotential
 from benchmarks.series import FREQUENCIES
 from benchmarks.timing import duration, interleaved, report
-from benchmarks.voltages import fclab_ages, fit_with
+from benchmarks.voltages import fclab_ages, fit_with, states_of
 from eisfit.physics.cell import Cell
 from eisfit.physics.series import values_of, with_series
 
@@ -191,11 +191,32 @@ def _fclab() -> None:
     report("FCLAB's band from 0.1 to 1 A/cm2", figure, bool(shares.min() >= 0.9))
 
 
+def _fraunhofer() -> None:
+    """The voltage at each of three currents, from the spectra and the voltages at the other two."""
+    for left_out, title in enumerate(("0.1", "0.5", "1")):
+        found = []
+        for cases, voltages in states_of("fraunhofer-series"):
+            current, voltage = (
+                cases.pop(left_out).config.conditions["current_density"],
+                voltages.pop(left_out),
+            )
+            with suppress(eisfit.ConfigError):  # a fit that is not to be used
+                result = fit_with(cases, voltages)[-1 if left_out else 0]
+                found.append(np.array(result.predict([current]).iloc[0, 2:5], float) - voltage)
+        value, lower, upper = 1e3 * np.transpose(found)
+        figure = (
+            f"median error {np.nanmedian(np.abs(value)):.1f} mV, band ±{np.nanmedian(upper - lower) / 2:.0f} "
+            f"mV; it holds {np.sum(lower * upper <= 0.0)} of {np.isfinite(value).sum()} that get a number"
+        )
+        report(f"{len(found)} Fraunhofer states, voltage at {title} A/cm2", figure)
+
+
 def predictions() -> None:
     cells = [truth(number, SEED) for number in range(CELLS)]
     _changes(cells)
     _suggestions(cells)
-    if (campaigns.SHARED / campaigns.FOLDERS["fclab"]).exists():
-        _fclab()
-    else:
-        report("FCLAB's band", "skipped, as the files are not beside this checkout")
+    for name, study in (("fclab", _fclab), ("fraunhofer-series", _fraunhofer)):
+        if (campaigns.SHARED / campaigns.FOLDERS[name]).exists():
+            study()
+        else:
+            report(f"predictions of {name}", "skipped, as the files are not beside this checkout")

@@ -16,7 +16,7 @@ Voltages = Sequence[float | None]
 BANDS = ((0.05, 0.1), (0.1, 0.2), (0.2, 0.7), (0.7, 0.85), (0.85, 1.0))  # A/cm²
 
 
-def _states(name: str) -> list[tuple[list[Case], list[float]]]:
+def states_of(name: str) -> list[tuple[list[Case], list[float]]]:
     """Those with three spectra that all have a voltage, in rising current."""
     cases = campaign(name)
     known = {
@@ -37,7 +37,7 @@ def fit_with(cases: Sequence[Case], voltages: Voltages) -> list[eisfit.FitResult
 
 
 def _transport() -> None:
-    states = _states("imperfect-series")
+    states = states_of("imperfect-series")
     truth = np.array([float(cases[-1].labels["true_transport_loss"]) for cases, _ in states])
     for title, most_error, results in (
         ("jointly, with voltages", 0.05, [fit_with(cases, voltages)[-1] for cases, voltages in states]),
@@ -62,7 +62,7 @@ def _transport() -> None:
 
 def _prediction() -> None:
     """A state whose voltages are refused counts as missed by any amount."""
-    states, errors, held, ratios, warned = _states("fraunhofer-series"), [], [], [], 0
+    states, errors, held, ratios, warned = states_of("fraunhofer-series"), [], [], [], 0
     for cases, (low, middle, high) in states:
         result = fit_with(cases, [low, middle, None])[-1]
         found = result.derived.get("cell_voltage")

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from eisfit.base.arrays import Floats
+from eisfit.base.errors import NoSteadyStateError
 from eisfit.config.loading import load_config, with_overrides
 from eisfit.config.settings import Config
 from eisfit.fitting.measurement import prepare
@@ -69,7 +70,11 @@ class Planner:
         x = posterior.place(
             [cell.values | self._usual(one, cell) for one, cell in zip(spectra, cells, strict=True)]
         )
-        return posterior, posterior.modelled(x, MODEL_ERROR).at(x).jacobians[-1]
+        if not len(jacobians := posterior.modelled(x, MODEL_ERROR).at(x).jacobians):
+            raise NoSteadyStateError(
+                f"{self.source.name}: its cell is at its limiting current. Fit a lower one."
+            )
+        return posterior, jacobians[-1]
 
     def _usual(self, spectrum: FittedSpectrum, cell: Config) -> dict[str, float]:
         """Of the terms that only the new spectrum frees."""

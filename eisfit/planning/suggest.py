@@ -29,7 +29,10 @@ MOST_LOSS = 0.4  # V beside the kinetic one, beyond which a cell is not run
 HIGHEST_PRESSURE = 3.0  # bar, that a usual stand holds
 BAND = (0.01, 1e4)  # Hz. Below, a cell drifts during the sweep, and above, the cables hide it
 PERIODS, SHORTEST = 3.0, 1.0  # a point takes so many periods, and at least so many seconds
-MOST_NAMES, WORTH_NAMING = 3, 0.5  # of the losses; the latter as a share of the widest interval
+MOST_NAMES, WORTH_NAMING = (
+    3,
+    0.5,
+)  # of the losses; the latter as a share of the least certain, in width and in size
 _CURRENT, _VOLTAGE = "operation.current_density", "operation.cell_voltage"
 _OF_VOLTAGES = (KINETIC, "cell_voltage", "kinetic_current_density", *ACTIVITIES)
 
@@ -113,7 +116,8 @@ def _least_certain_losses(entries: dict[str, ParameterResult]) -> dict[str, Para
             if key in entries and entries[key].lower:
                 widths[key] = max(widths.get(key, 0.0), (one.upper or 0.0) - (one.lower or 0.0))
     widest = sorted(widths, key=lambda key: -widths[key])[:MOST_NAMES]
-    return {key: entries[key] for key in widest if widths[key] >= WORTH_NAMING * widths[widest[0]]}
+    sizes = {key: np.array([widths[key], entries[key].value]) for key in widest}
+    return {key: entries[key] for key in widest if (sizes[key] >= WORTH_NAMING * sizes[widest[0]]).all()}
 
 
 def _nothing(planner: Planner) -> dict[str, ParameterResult]:
@@ -145,22 +149,19 @@ def _width(name: str, entry: ParameterResult, share: float, quantile: float) -> 
 def _of_this_spectrum(planner: Planner) -> Iterator[_Candidate]:
     band, in_file = planner.band, planner.doubts.bands[1]
     yield _Candidate("Repeat this spectrum", {}, planner.same_spectrum(band, 2), band)
-    wider = (max(band[0] / 10.0, BAND[0]), BAND[1])
-    for side, (key, way) in enumerate((("min_frequency", "down"), ("max_frequency", "up"))):
-        sign, ends = 2 * side - 1, {}
-        if getattr(planner.fitted.data, key) and sign * math.log(in_file[side] / band[side]) > math.log(
-            APART
-        ):
-            ends[f"Lift data.{key}, if those points are sound"] = in_file[side]
-        is_in_file = sign * math.log(wider[side] / (in_file[side] if ends else band[side])) < math.log(APART)
-        if not is_in_file:
-            ends[f"Sweep {way} to {wider[side]:.3g} Hz".replace("1e+04 Hz", "10 kHz")] = float(
-                f"{wider[side]:.3g}"
-            )
-        for words, end in ends.items():
-            whole = (band[0], end) if side else (end, band[1])
-            swept = whole if words.startswith("Sweep") else None
-            yield _Candidate(words, {f"data.{key}": end}, planner.same_spectrum(whole), swept)
+    for side, (key, way, end) in enumerate(
+        (("min_frequency", "down", max(band[0] / 10.0, BAND[0])), ("max_frequency", "up", BAND[1]))
+    ):
+        reached, power = band[side], 2 * side - 1
+        if getattr(planner.fitted.data, key) and (in_file[side] / reached) ** power > APART:
+            reached = in_file[side]
+            whole = (min(band[0], reached), max(band[1], reached))
+            words = f"Lift data.{key}, if those points are sound"
+            yield _Candidate(words, {f"data.{key}": reached}, planner.same_spectrum(whole), None)
+        if ((end := float(f"{end:.3g}")) / reached) ** power > APART:
+            whole = (min(band[0], end), max(band[1], end))
+            words = f"Sweep {way} to {end / 1e3:g} kHz" if side else f"Sweep {way} to {end:g} Hz"
+            yield _Candidate(words, {f"data.{key}": end}, planner.same_spectrum(whole), whole)
 
 
 def _of_other_spectra(planner: Planner, predictor: Predictor) -> Iterator[_Candidate]:
@@ -219,11 +220,8 @@ def _is_near(place: tuple[float, ...], other: list[float]) -> bool:
 
 def _with_voltages(predictor: Predictor, others: list[_Candidate]) -> list[_Candidate]:
     """One voltage gives the kinetic loss. It takes two, far apart, to give the Tafel line's slope."""
-    result, own, (low, *_, high) = (
-        predictor.source.result,
-        predictor.cell.current_density,
-        predictor.currents[[0, -1]].tolist(),
-    )
+    result, own = predictor.source.result, predictor.cell.current_density
+    low, high = predictor.currents[[0, -1]].tolist()
     assert result
     same = np.eye(predictor.doubts.moves.shape[1])
     if result.derived[SLOPE].status == "determined":
@@ -249,7 +247,8 @@ def _after_voltages(predictor: Predictor, candidate: _Candidate, targets: Floats
     """Voltages tell only of the line's own errors, and hand on to it the spectra's doubt of the losses."""
     doubts, curve = predictor.doubts, predictor.curve(predictor.fitted, np.array(candidate.voltages), None)
     first, second = curve.responses
-    assert first and second
+    if not (first and second):
+        return targets
     observed = (second - first).slopes[0] @ doubts.moves @ candidate.narrowing
     losses = curve.ceiling - curve.values[:, 0] - curve.values[:, -1]
     error = math.hypot(METER_ERROR, METER_ERROR, *(MODEL_ERROR * losses))

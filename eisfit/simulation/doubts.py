@@ -87,10 +87,7 @@ class Doubts:
         self.of_model = np.hstack(stored.loadings)[-1]  # the error by which the model's losses are off
 
     def response(self, scenario: Scenario, cell: Cell, leverage: float) -> Response:
-        """Of a cell on the scenario's curve, whose kinetic loss is `leverage` b_dc above the fitted point's.
-
-        A value that came from the fit stays in proportion to the fitted one.
-        """
+        """Of a cell on the scenario's curve. Its kinetic loss is `leverage` b_dc above the fitted one."""
         config, count, (best, *far) = scenario.config, len(self.free), self.values.T
         steps = STEP * np.append(self.strides, best[count])
         shifts = np.vstack(
@@ -102,18 +99,12 @@ class Doubts:
         )
         rows = np.tile(as_vector(cell), (len(shifts), 1))
         for name, fitted, own in zip(self.free, best, shifts.T, strict=False):
-            # An error of the area or of the current is one of the current density.
-            slot = (
-                SLOT["current_density"]
-                if name in ("area", "current")
-                else name in config.relevant and config.slot(name)
-            )
-            if not slot or scenario.is_set(name) or (name == "area" and "current" not in config.settings):
-                continue
-            if fitted and np.isfinite(fitted):
-                rows[:, slot] *= (1.0 + own / fitted) ** (-1.0 if name == "area" else 1.0)
-            else:
-                rows[:, slot] += own
+            if name in ("area", "current"):  # their error is one of the current density, if that follows
+                power = (-1.0 if name == "area" else 1.0) * ("current" in config.settings)
+                rows[:, SLOT["current_density"]] *= (1.0 + own / fitted) ** power
+            elif name in config.relevant and not scenario.is_set(name):
+                column = rows[:, config.slot(name)]
+                column += np.maximum(own * scenario.gearing(name, column[0]), -abs(column[0]))
         shares = 1.0 + shifts[:, count] / best[count]
         slopes = scenario.basis.slope_ratio * cell.tafel_slope * shares
         losses = voltage_losses(

@@ -29,7 +29,7 @@ from eisfit.simulation.polarisation import (
 from eisfit.simulation.scenario import Scenario, Source
 
 # The allowances for what the model lacks are standard errors, which grow with the extrapolation.
-WATER_STEP = 0.5  # A/cm² from the nearest spectrum, over which a value moves by its spread in a joint fit
+WATER_STEP = 0.5  # A/cm² from the nearest spectrum, in which a value moves by about its spread in a joint fit
 BEND = 0.05  # of b_dc, beyond the fitted currents: the oxide's cover bends a Tafel line
 CROSSOVER = 2e-3  # A/cm² of hydrogen, which the cathode burns beside the current
 FINE_PORES = 0.15  # of what the gas does to the GDL: part of its resistance ignores the pressure
@@ -216,11 +216,14 @@ class Predictor:
         return response.slopes[:, index] * self.doubts.values[index, 0]
 
     def _of_water(self, current: float, response: Response) -> Floats:
-        """The values that move with the current take a random walk from the nearest spectrum."""
-        variances = sum(
-            (QUANTITIES[name].spread * self._by_logarithm(name, response)) ** 2 for name in FOLLOWED
-        )
-        return np.sqrt(variances * np.abs(self.currents - current).min() / WATER_STEP)
+        """The values that move with the current leave their trend steadily, and further out at random.
+        Between two spectra, both hold them."""
+        gaps = self.currents - current
+        with np.errstate(divide="ignore"):
+            nearness = sum(1.0 / np.abs(gaps[side]).min(initial=np.inf) for side in (gaps < 0.0, gaps >= 0.0))
+        steps = 1.0 / (WATER_STEP * nearness)
+        moves = [QUANTITIES[name].spread * self._by_logarithm(name, response) for name in FOLLOWED]
+        return np.linalg.norm(moves, axis=0) * steps / math.sqrt(1.0 + steps)
 
     def _of_gdl(self, scenario: Scenario, response: Response) -> Floats:
         """How far its resistance follows the gas."""

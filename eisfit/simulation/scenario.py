@@ -5,9 +5,9 @@
 Its spectrum is that of `scenario.config`, and its curve comes from `scenario.basis`.
 """
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -120,9 +120,7 @@ class Source:
             for name, value in moved.items()
         }
         following = {name: value for name, value in values.items() if name in moved or name in names}
-        return Scenario(
-            self, with_overrides(config, bare, origin), names, trend, following, {*(factors or ())}
-        )
+        return Scenario(self, with_overrides(config, bare, origin), names, trend, following, factors or {})
 
     def _air_supply(self, changes: Mapping[str, object], origin: str) -> dict[str, float]:
         """A campaign fits the air that the cell gets. It misses a new set point by the same share."""
@@ -143,11 +141,19 @@ class Scenario:
     names: set[str]  # the parts of the keys that were changed
     trend: Trend  # of a joint fit, for the values that were not
     moved: dict[str, float]  # the fitted values that followed the changes
-    scaled: Set[str] = frozenset()
+    scaled: Mapping[str, float] = field(default_factory=dict)
 
     def is_set(self, name: str) -> bool:
         """Whether this value is a given one, which owes nothing to the fit."""
         return name not in self.moved and bool(self.names & (_AIR if name == "stoichiometry" else {name}))
+
+    def gearing(self, name: str, value: float) -> float:
+        """How a value on its curve moves with the fitted one: in proportion, unless either is near 0."""
+        assert self.source.loaded
+        fitted, own = self.source.loaded.values[name], self.config.values[name]
+        change = own / fitted if fitted else self.scaled.get(name, 1.0)
+        floor = change * self.config.settings[name].quantity.negligible
+        return change * ((value + floor) / (own + floor) if own + floor else 1.0)
 
     def about_moved(self) -> list[str]:
         moved = ", ".join(name for name in self.moved if name not in self.scaled)

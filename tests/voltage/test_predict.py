@@ -91,6 +91,15 @@ def test_the_gains_are_ranked_and_a_value_that_is_set_has_no_doubt():
     assert [found.value, found.lower, found.upper] == pytest.approx([0.02 * TOP] * 3)
 
 
+def test_a_value_that_is_0_in_this_spectrum_keeps_its_doubt():
+    result = eisfit.fit(
+        spectrum_of({}, 0.003), without_starts(TREE, {"parameters.anode_resistance.vary": True})
+    )
+    stored = result.losses["anode"]
+    assert stored.value < 0.1 * stored.upper
+    assert row(result.predict(), "loss_anode").upper == pytest.approx(stored.upper, rel=0.3)
+
+
 def test_the_air_of_a_joint_fit_is_that_of_its_spectra():
     air = [
         {"operation.current_density": j, "operation.stoichiometry": s}

@@ -30,7 +30,8 @@ def parameter_notices(view: View, parameters: Mapping[str, ParameterResult]) -> 
             notices.append(Notice(caution.code, caution.message))
         value, text, (low, high) = result.value or 0.0, quantity.text, quantity.plausible
         if result.status == "undetermined" and not protective:
-            undetermined.append(f"{name} {result.reason}.")
+            is_extrapolated = name == "double_layer_capacitance" and "double_layer_exponent" in view.index
+            undetermined.append(f"{name}{', which is that at 1 rad/s,' * is_extrapolated} {result.reason}.")
         if prior and is_out_of_place(view, name):
             large.append(
                 f"{name} is {text(value, 2)}, where {text(coordinate.value(prior.centre), 2)} is usual"
