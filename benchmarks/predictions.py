@@ -89,10 +89,10 @@ def measured(bench: Bench, stated: eisfit.Config, settings: Mapping[str, float])
 
 
 def _changes(cells: Sequence[Truth]) -> None:
-    for title, most_error, results in (
-        ("jointly, with voltages", 0.1, [fit_with(one.cases, one.voltages)[-1] for one in cells]),
-        ("jointly, without", math.inf, [fit_together(one.cases)[-1] for one in cells]),
-        ("singly, without", math.inf, [eisfit.fit(*one.cases[-1][:2]) for one in cells]),
+    for title, has_target, results in (
+        ("jointly, with voltages", True, [fit_with(one.cases, one.voltages)[-1] for one in cells]),
+        ("jointly, without", False, [fit_together(one.cases)[-1] for one in cells]),
+        ("singly, without", False, [eisfit.fit(*one.cases[-1][:2]) for one in cells]),
     ):
         shares = (
             np.array([_predicted(result) for result in results])
@@ -104,7 +104,9 @@ def _changes(cells: Sequence[Truth]) -> None:
                 f"median error {error:.1%}, bias {np.median(value) - 1.0:+.0%}, coverage {coverage:.0%}, "
                 f"interval ±{np.median(np.abs(upper - lower)) / 2.0:.0%}"
             )
-            report(f"{change}, {title}", figure, bool(error <= most_error and coverage >= 0.88))
+            report(
+                f"{change}, {title}", figure, bool(error <= 0.1 and coverage >= 0.88) if has_target else None
+            )
 
 
 def _predicted(result: eisfit.FitResult) -> list[list[float]]:

@@ -93,7 +93,7 @@ def packed_offsets(free: Floats, offsets: Floats) -> str:
 def _root(loadings: Floats) -> Floats:
     """Cholesky's, with a ridge above the rounding of half precision."""
     covariance = loadings @ loadings.T
-    return np.linalg.cholesky(covariance + np.diag(1e-5 * np.diag(covariance) + 1e-12))
+    return np.linalg.cholesky(covariance + np.diag(1e-5 * np.diag(covariance) + 1e-12)).astype(float)
 
 
 def packed(found: Linearised) -> dict[str, Any]:

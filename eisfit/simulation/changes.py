@@ -37,8 +37,8 @@ def changed_cell(source: Source, settings: Mapping[str, object], scale: Mapping[
             factors[own] = factors.get(own, 1.0) * _factor(fitted, name, factor) ** power
     scenario = source.changed(settings, "as changed", factors)
     for key in settings:
-        if reason := scenario.why_idle(key, steady=True):
-            raise fitted.error(f"{key} {reason}. Leave that change out.")
+        if idle := scenario.why_idle(key, steady=True):
+            raise fitted.error(f"{key} {idle}. Leave that change out.")
     if both := factors.keys() & scenario.names:
         raise fitted.error(f"{both.pop()} is both set and scaled. Keep one of the two.")
     if scenario.unmodelled:

@@ -162,7 +162,7 @@ def current_grid(highest: float, most: int) -> Floats:
     """At most so many round steps, up to about the highest."""
     power = 10.0 ** math.floor(math.log10(highest / most))
     step = next(factor * power for factor in (1, 2, 5, 10) if highest <= most * factor * power)
-    return (step * np.arange(1, round(highest / step) + 1)).round(12)
+    return (step * np.arange(1.0, round(highest / step) + 1, dtype=float)).round(12)
 
 
 def checked_hold(hold: Hold | None) -> Hold | None:

@@ -119,11 +119,13 @@ class Predictor:
             after = self.curve(scenario, at, hold)
         # One change of a condition or a resistance moves a loss one way, which a linear interval ignores.
         is_monotone = len(settings) + len(scale) == 1 and "ccl_thickness" not in {*scenario.names, *scale}
-        tables = self._tables(at, before, after, scenario, is_monotone=is_monotone)
+        fitted, changed, difference = self._tables(at, before, after, scenario, is_monotone=is_monotone)
         notes = [*scenario.about_moved(), *self._notes(at, before, after, scenario)]
         if hold or not np.isclose(at[:, None], self.currents, rtol=1e-3).any(axis=1).all():
             notes += scenario.about_air(hold)
-        return Prediction(at, *tables, in_words(self.fitted.config, scenario, scale), notes)
+        return Prediction(
+            at, fitted, changed, difference, in_words(self.fitted.config, scenario, scale), notes
+        )
 
     def grid(self, most: int, highest: float = 0.0) -> Floats:
         """Round currents for a curve, with the fitted ones."""

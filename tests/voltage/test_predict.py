@@ -93,11 +93,11 @@ def test_the_gains_are_ranked_and_a_value_that_is_set_has_no_doubt():
 
 def test_a_value_that_is_0_in_this_spectrum_keeps_its_doubt():
     result = eisfit.fit(
-        spectrum_of({}, 0.003), without_starts(TREE, {"parameters.anode_resistance.vary": True})
+        spectrum_of({}, 0.003, 1), without_starts(TREE, {"parameters.anode_resistance.vary": True})
     )
     stored = result.losses["anode"]
-    assert stored.value < 0.1 * stored.upper
-    assert row(result.predict(), "loss_anode").upper == pytest.approx(stored.upper, rel=0.3)
+    assert result.parameters["anode_resistance"].status == "at-bound"
+    assert row(result.predict(), "loss_anode").upper == pytest.approx(stored.upper, rel=0.01)
 
 
 def test_the_air_of_a_joint_fit_is_that_of_its_spectra():
