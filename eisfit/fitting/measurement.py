@@ -35,6 +35,12 @@ class Measurement:
     voltage: MeasuredVoltage | None = None  # for `eisfit.voltage`; the fit does not use it
     known: dict[str, Known] = field(default_factory=dict)  # the config's, or a campaign's share of those
 
+    def without(self, wild: Mask) -> Mask:
+        """The points in the window, less those of them that are `wild`."""
+        used = self.in_window.copy()
+        used[used] = ~wild
+        return used
+
     @property
     def label(self) -> str:
         return Origin.of_spectrum(self.spectrum).label

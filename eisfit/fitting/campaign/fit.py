@@ -52,7 +52,7 @@ def fit_states(
 ) -> list[Outcome]:
     """Spectra with the same entry in `states` are one state. Raises ConfigError."""
     outcomes = dict[int, Outcome]()
-    spectra = list(map(_without_suspects, measurements))
+    spectra = [FittedSpectrum(one, one.without(wild_points(one))) for one in measurements]
     # The order is that of the data, so that no order of the input or of the labels can matter.
     order = sorted(range(len(spectra)), key=lambda i: _rank(measurements[i]))
     while left := [i for i in order if i not in outcomes]:
@@ -79,12 +79,6 @@ def fit_states(
 
 def _rank(measurement: Measurement) -> tuple[float, bytes]:
     return measurement.config.conditions["current_density"], measurement.fingerprint
-
-
-def _without_suspects(measurement: Measurement) -> FittedSpectrum:
-    used = measurement.in_window.copy()
-    used[used] = ~wild_points(measurement)
-    return FittedSpectrum(measurement, used)
 
 
 def _failures(state: list[int], measurements: Sequence[Measurement]) -> dict[int, Outcome]:

@@ -116,7 +116,7 @@ class Campaign:
 
     def _start(self) -> None:
         """The typical spectra are searched. Each member starts from its parent, with the HFR that its own
-        spectra suggest, and is searched too if that does not suit it."""
+        spectra suggest. If that does not suit it, it is tried with loose ties, and at last searched too."""
         whole = self.whole
         try:
             self.search = _searched(whole)
@@ -242,41 +242,51 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
         Noise(math.hypot(n.white, 0.5 * u.white), share * u.smooth)
         for n, u in zip(member.noises, usual, strict=True)
     ]
-    misfit, member.found = max(noise.smooth for noise in usual), NOWHERE
-    with suppress(NoSteadyStateError):
-        member.model()
-        member.descend(z, level.sizes)
-    if member.found.cost < math.inf:
-        member.reweigh(share * min(misfit, USUAL_MISFIT))
-        if (
-            max(noise.smooth for noise in member.noises) < STRAYS * max(misfit, USUAL_MISFIT)
-            and member.looseness == 1.0
-        ):
-            return
-        member.descend(z, level.sizes)
+    misfit = max(noise.smooth for noise in usual)
+
+    def follows(one: Member, *, is_loose: bool = True) -> bool:
+        """Whether its model does, once it has descended and taken the noise and the ties that this shows."""
+        one.model()
+        one.descend(z, level.sizes)
+        if one.found.cost == math.inf:
+            return False
+        one.reweigh(share * min(misfit, USUAL_MISFIT))
+        is_close = max(noise.smooth for noise in one.noises) < STRAYS * max(misfit, USUAL_MISFIT)
+        if is_loose or not is_close or one.looseness > 1.0:
+            one.descend(z, level.sizes)
+        return is_close
+
+    if follows(member, is_loose=False) and member.looseness == 1.0:
+        return
     with suppress(EisfitError):
-        found, other = _searched(member), copy(member)
+        # A state that loose ties follow, and yet explain no better, has nothing for a search to find.
+        if not is_specimen and follows(other := _loose(member)) and other.evidence() > member.evidence():
+            return
+    with suppress(EisfitError):
+        found, other = _searched(member), _loose(member)
         rows = [list(dict.fromkeys(member.groups)).index(group) for group in member.groups]
         values = [found.posterior.values(found.minima[0].x, row) for row in rows]
-        other.spectra, other.looseness = list(member.spectra), LOOSEST
         other.place([own | fitted for own, fitted in zip(member.values(), values, strict=True)])
         other.noises = [found.posterior.noises[row] for row in rows]
-        other.model()
-        other.descend(z, level.sizes)
-        if other.found.cost < math.inf:
-            other.reweigh(share * min(misfit, USUAL_MISFIT))
-            other.descend(z, level.sizes)
+        follows(other)
         if other.evidence() < member.evidence():
             vars(member).update(vars(other))
+
+
+def _loose(member: Member) -> Member:
+    """A copy whose ties hardly hold it."""
+    other = copy(member)
+    other.spectra, other.looseness = list(member.spectra), LOOSEST
+    return other
 
 
 def _reviewed(state: Member) -> Iterator[FittedSpectrum]:
     for one, values, group, noise in zip(
         state.spectra, state.values(), state.groups, state.noises, strict=True
     ):
-        measurement, used = one.measurement, one.measurement.in_window.copy()
+        measurement = one.measurement
         bends = state.design.bends(2.0 * math.pi * measurement.frequency_hz)
         model = one.impedance(values) * (1.0 + state.centre[state.design.misfit_slice(group)] @ bends)
-        used[used] = ~wild_points(measurement, model[used])
+        used = measurement.without(wild_points(measurement, model[measurement.in_window]))
         one = FittedSpectrum(measurement, used) if (used != one.used).any() else one
         yield one.with_noise_shape(model[used], noise.smooth)

@@ -36,7 +36,7 @@ def locate(measurement: Measurement, *, for_joint_fit: bool = False) -> Search:
     """The search of a joint fit goes on from here, so with priors to guide it this one may be brief."""
     window, options = measurement.in_window, measurement.config.fit
     is_brief, wild = for_joint_fit and options.model == "extended", wild_points(measurement)
-    found, verdicts = _search_without(measurement, wild, None, is_brief), []
+    found, verdicts = _search_points(measurement, measurement.without(wild), None, is_brief), []
     for remaining in reversed(range(MOST_ROUNDS if options.outliers else 0)):
         (spectrum,), values = found.posterior.spectra, found.posterior.values(found.minima[0].x, 0)
         model = spectrum.impedance(values)[window] if wild.any() else spectrum.predicted(values)
@@ -46,7 +46,7 @@ def locate(measurement: Measurement, *, for_joint_fit: bool = False) -> Search:
         # A verdict that never settles depends on which points the fit was given, and is trusted only where
         # it has stood throughout.
         wild = verdicts[-1] if remaining else np.all(verdicts, axis=0)
-        found = _search_without(measurement, wild, found, is_brief)
+        found = _search_points(measurement, measurement.without(wild), found, is_brief)
     if options.model == "extended":
         found = _with_noise_shape(found)
     if measurement.config.method.solver == "bvp":
@@ -69,9 +69,7 @@ def _with_noise_shape(found: Search) -> Search:
     return found._replace(posterior=posterior, minima=minima) if minima else found
 
 
-def _search_without(measurement: Measurement, wild: Mask, earlier: Search | None, is_brief: bool) -> Search:
-    used = measurement.in_window.copy()
-    used[used] = ~wild
+def _search_points(measurement: Measurement, used: Mask, earlier: Search | None, is_brief: bool) -> Search:
     posterior = Posterior.of([spectrum := FittedSpectrum(measurement, used)])
     if len(spectrum.weights) <= len(spectrum.free) - len(posterior.frame.prior_on):
         raise FitError(f"{measurement.label}: too few points are left without the wild ones. Fix parameters.")
