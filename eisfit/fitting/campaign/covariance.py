@@ -7,18 +7,16 @@ roots of the covariances then go back down.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 
 from eisfit.base.arrays import Floats
 from eisfit.fitting.campaign.member import SCATTER_TAIL, Member
 from eisfit.fitting.campaign.search import Campaign
-from eisfit.fitting.posterior.curvature import Curvature
+from eisfit.fitting.posterior.curvature import Curvature, inverse_root
 
 
 def _inverse_root(matrix: Floats) -> Floats:
-    """R with RᵀR = matrix⁻¹. The ridge makes up for the rounding of the Schur complements."""
-    lower = cholesky(matrix + np.diag(1e-9 * np.diag(matrix) + 1e-6), lower=True, check_finite=False)
-    return solve_triangular(lower, np.eye(len(matrix)), lower=True, check_finite=False)
+    """The ridge makes up for the rounding of the Schur complements."""
+    return inverse_root(matrix + np.diag(1e-9 * np.diag(matrix) + 1e-6))
 
 
 def _eliminated(state: Member) -> tuple[Curvature, Floats, Floats]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,12 @@ def current_groups(states: Sequence[Sequence[FittedSpectrum]]) -> list[list[int]
         width *= 1.5
     each = iter(places)
     return [[groups[next(each)] for _ in state] for state in states]
+
+
+@lru_cache(maxsize=8)  # the spectra of a series have the same frequencies
+def _bends(omega_bytes: bytes, decades: tuple[float, float]) -> Complexes:
+    sines = smooth_features(np.frombuffer(omega_bytes), decades, grain(USUAL_MISFIT**2) / USUAL_MISFIT**2)
+    return np.concatenate([sines, 1j * sines])
 
 
 class Design:
@@ -160,8 +167,7 @@ class Design:
 
     def bends(self, omega: Floats) -> Complexes:
         """The share that each coefficient of the misfit adds to Z. A bench bends it by a complex factor."""
-        sines = smooth_features(omega, self.decades, grain(USUAL_MISFIT**2) / USUAL_MISFIT**2)
-        return np.concatenate([sines, 1j * sines])
+        return _bends(omega.tobytes(), self.decades)
 
     def misfit_slice(self, group: int) -> slice:
         start = len(self.entries) + group * self.waves

@@ -147,7 +147,7 @@ class Member:
         error, self.bends = MODEL_ERROR * USUAL_MISFIT, []
         for i, own in enumerate(self.values()):
             one = self.spectra[i] = self.spectra[i].modelled(own, error).exact_at(own)
-            self.bends.append(self.design.bends(one.omega) * one.predicted(own))
+            self.bends.append(self.design.bends(one.omega) * one.impedance(own)[one.used])
 
     def loosened(self, scatter: Floats) -> Floats:
         """No member is less like its parent than one cell is like all."""
@@ -180,10 +180,11 @@ class Member:
         Returns the squares of its priors' residuals at the new looseness, and their degrees of freedom.
         """
         found, priors = self.found, np.s_[..., self.frame.data_rows :]
-        absorbed = (Curvature(found.jacobians, self.frame.shared).root @ found.jacobians[priors]) ** 2
+        curvature = Curvature(found.jacobians, self.frame.shared)
+        absorbed = (curvature.root @ found.jacobians[priors]) ** 2
         squares, degrees = (found.residuals[priors] * self.looseness) ** 2, 1.0 - absorbed.sum(axis=1)
         seen, left = (float(own[self.is_tied].sum()) + LOOSE_DEGREES for own in (squares, degrees))
-        self.noises = replace(self.posterior, usual_misfit=usual_misfit).estimated_noises(found)
+        self.noises = replace(self.posterior, usual_misfit=usual_misfit).estimated_noises(found, curvature)
         # Its ties may also hold it so tight that what has changed passes for misfit.
         misses = max(noise.smooth for noise in self.noises) / max(MISSES * usual_misfit, USUAL_MISFIT)
         self.looseness = max(math.sqrt(seen / left) / LOOSE_FROM, min(self.looseness * misses, LOOSEST), 1.0)

@@ -35,7 +35,10 @@ from eisfit.fitting.search.starts import feasible
 # Of fitting the members and their means. The scatters have then settled, and more rounds only let values
 # creep along the valleys that no spectrum ends.
 ROUNDS = 4
-STRAYS = 1.3  # times its parent's misfit, from which a member gets a search of its own
+STRAYS = 1.3  # times its parent's misfit, from which a member is tried with loose ties
+CHANGED = (
+    50.0  # of χ² per spectrum. A state that gains more by those may be in another minimum, and is searched
+)
 OF_A_CELL = 3e-3  # the least usual misfit of a specimen: what a model lacks differs from cell to cell
 MOST_RIVALS = 2  # that all states are fitted to
 NOWHERE = Solution(np.empty(0), math.inf, np.empty(0), np.empty(0))
@@ -259,9 +262,11 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
     if follows(member, is_loose=False) and member.looseness == 1.0:
         return
     with suppress(EisfitError):
-        # A state that loose ties follow, and yet explain no better, has nothing for a search to find.
-        if not is_specimen and follows(other := _loose(member)) and other.evidence() > member.evidence():
-            return
+        if not is_specimen and follows(other := _loose(member)):
+            gain = member.evidence() - other.evidence()
+            if gain < CHANGED * len(member.spectra):
+                vars(member).update(vars(other if gain > 0.0 else member))
+                return
     with suppress(EisfitError):
         found, other = _searched(member), _loose(member)
         rows = [list(dict.fromkeys(member.groups)).index(group) for group in member.groups]

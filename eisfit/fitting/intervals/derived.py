@@ -54,10 +54,10 @@ def parts_of_a_whole(view: View, table: Mapping[str, Floats], unit: str) -> Resu
     values = np.transpose(list(table.values()))
     limits, whole, results = view.limits(values), float(np.abs(values[0]).max()), {}
     usual = min(whole, 1.0)  # Ω·cm². At the limiting current the channel's part dwarfs all others
+    moves, sizes = np.fmax.reduce(np.abs([values - values[0], values]), axis=1)
     for i, name in enumerate(table):
         value, error = float(values[0, i]), float(limits.errors[i])
-        moves, size = np.nanmax(np.abs([values[:, i] - value, values[:, i]]), axis=1)
-        if moves <= 1e-12 * usual or size < 1e-6 * usual:
+        if moves[i] <= 1e-12 * usual or sizes[i] < 1e-6 * usual:
             results[name] = ParameterResult(value, unit)
         else:
             lower = min(
@@ -80,14 +80,14 @@ def resistances(view: View, parameters: Results) -> Results:
     if not np.isfinite(table["total"][0]):
         return {}
     results, fixed = parts_of_a_whole(view, table, "ohm cm2"), view.config.values
+    gradients = dict(zip(table, view.gradients(np.transpose(list(table.values()))), strict=True))
     for element in (one for one in ELEMENTS if one.part):
         name = str(element.part)
-        (gradient,) = view.gradients(table[name][:, None])
 
         def at(values: Mapping[str, float], element: Element = element) -> float:
             return element.resistance({**fixed, **values})
 
-        own = _following(view, parameters, gradient, "ohm cm2", at)
+        own = _following(view, parameters, gradients[name], "ohm cm2", at)
         results[name] = parameters.get(name) or own or results[name]
     return with_doubts(view, results, CATHODE_PARTS)
 

@@ -65,6 +65,7 @@ class Region:
         self.extremes: list[Floats] = []  # the far points of the region that were found
         self.rivals: list[Rival] = []
         self.room: dict[int, float] = {}  # of an extreme that is a minimum: its ellipsoid's size, of 1
+        self._of_blocks: dict[int, tuple[Floats, Mask]] = {}
 
     def _errors(self, root: Floats) -> Floats:
         errors = np.zeros(len(self.x))
@@ -96,27 +97,33 @@ class Region:
         A function's variance has a part that goes with the profiled coordinate nearest to it, and a rest.
         That part is replaced by how far the function moves along that profile.
         """
-        loadings, local = gradients @ self.root[block].T + further, self.frame.local[block]
+        loadings = gradients @ self.root[block].T + further
         variances = (loadings**2).sum(axis=1)
         alone = (gradients**2 / np.maximum(self.curvature.diagonal[block], 1e-12)).sum(axis=1)
         errors = np.where(variances <= HIDDEN * alone, np.sqrt(variances), np.nan)
-        arms, is_open = np.tile(self.quantile * np.sqrt(variances), (2, 1)), np.zeros((2, len(centre)), bool)
-        main, rows = (
-            np.array(self.main, np.int64),
-            {id(point): row for row, point in enumerate(self.extremes)},
-        )
-        home = self.frame.layout.reference if (main >= self.frame.shared).any() else block
-        columns = self.root[home][:, self.frame.columns(main, home)] / self.errors[main]
-        columns[self.common :] *= home == block  # two spectra go together only through the cell
-        correlations = loadings @ columns / np.sqrt(np.maximum(variances, 1e-300))[:, None]
-        acts = (gradients != 0.0) @ (self.coordinates.names[local, None] == self.coordinates.names[main])
-        for i, nearest in enumerate(np.abs(correlations).argmax(axis=1).tolist() if self.main else ()):
-            k, correlation = self.main[nearest], float(correlations[i, nearest])
-            for side, own in enumerate((0, 1) if correlation > 0.0 else (1, 0)):
-                is_open[side, i] = self.open[own, k] and abs(correlation) > FOLLOWS and acts[i, nearest]
-                if k in self.ends:
-                    row = rows.get(id(self.ends[k][own]))
-                    moved = 0.0 if row is None else max(0.0, SIDES[side] * (at_extremes[row, i] - centre[i]))
-                    arms[side, i] = math.sqrt(moved**2 + arms[side, i] ** 2 * max(1.0 - correlation**2, 0.0))
-        lower = np.fmin.reduce([centre - arms[0], *at_extremes])
-        return Limits(lower, np.fmax.reduce([centre + arms[1], *at_extremes]), errors, is_open)
+        arms, is_open = self.quantile * np.sqrt([variances, variances]), np.zeros((2, len(centre)), bool)
+        if self.main:
+            columns, is_named = self._profiled_errors(block)
+            correlations = loadings @ columns / np.sqrt(np.maximum(variances, 1e-300))[:, None]
+            each, nearest = np.arange(len(centre)), np.abs(correlations).argmax(axis=1)
+            correlation, acts = correlations[each, nearest], ((gradients != 0.0) @ is_named)[each, nearest]
+            own = ((correlation > 0.0) == np.array([[False], [True]])).astype(np.int64)  # side of the profile
+            is_open = self.open[own, np.array(self.main)[nearest]] & (np.abs(correlation) > FOLLOWS) & acts
+            if self.ends:
+                rows = {id(point): row for row, point in enumerate(self.extremes)}
+                ends = np.array([[rows.get(id(end), -1) for end in self.ends[k]] for k in self.main])
+                moved = (np.vstack([at_extremes, centre])[ends[nearest, own], each] - centre).T * SIDES
+                arms = np.hypot(np.fmax(moved.T, 0.0), arms * np.sqrt(np.maximum(1.0 - correlation**2, 0.0)))
+        lower = np.fmin(centre - arms[0], np.fmin.reduce(at_extremes, initial=np.nan))
+        upper = np.fmax(centre + arms[1], np.fmax.reduce(at_extremes, initial=np.nan))
+        return Limits(lower, upper, errors, is_open)
+
+    def _profiled_errors(self, block: int) -> tuple[Floats, Mask]:
+        """For each of `main`: its loadings per standard error, and the block's coordinates of its name."""
+        if block not in self._of_blocks:
+            main, names = np.array(self.main), self.coordinates.names
+            home = self.frame.layout.reference if (main >= self.frame.shared).any() else block
+            columns = self.root[home][:, self.frame.columns(main, home)] / self.errors[main]
+            columns[self.common :] *= home == block  # two spectra go together only through the cell
+            self._of_blocks[block] = columns, names[self.frame.local[block], None] == names[main]
+        return self._of_blocks[block]

@@ -40,10 +40,16 @@ class View:
 
     def prior(self, name: str) -> Prior | None:
         """Its own, or the cell's at this spectrum's conditions."""
-        frame, k = self.region.frame, self.index[name]
-        shifts = frame.layout.shifts
-        prior = frame.prior_on.get(frame.layout.cell[name] if k in shifts else k)
-        return prior and prior._replace(centre=prior.centre + shifts.get(k, 0.0)).given(self.region.x)
+        return self._priors[name]
+
+    @cached_property
+    def _priors(self) -> dict[str, Prior | None]:
+        frame, found = self.region.frame, {}
+        for name, k in self.index.items():
+            shift = frame.layout.shifts.get(k)
+            prior = frame.prior_on.get(k if shift is None else frame.layout.cell[name])
+            found[name] = prior and prior.given(self.region.x, shift or 0.0)
+        return found
 
     @cached_property
     def far_out(self) -> list[str]:
@@ -92,11 +98,11 @@ class View:
 
     def gradients(self, table: Floats) -> Floats:
         """(functions, local coordinates), from their values at `points`. Rounding counts as no slope."""
-        slopes = np.nan_to_num(table[1 : len(self.names) + 1] - table[0]).T / STEP
+        slopes = (table[1 : len(self.names) + 1] - table[0]).T / STEP
+        sizes = np.abs(slopes)
         gradients = np.zeros((table.shape[1], self.region.frame.local.shape[1]))
-        gradients[:, self.columns] = slopes * (
-            np.abs(slopes) > 1e-6 * np.abs(slopes).max(axis=1, initial=0.0)[:, None]
-        )
+        least = 1e-6 * np.fmax.reduce(sizes, axis=1, initial=0.0, keepdims=True)
+        gradients[:, self.columns] = np.where(sizes > least, slopes, 0.0)
         return gradients
 
     def limits(self, table: Floats) -> Limits:

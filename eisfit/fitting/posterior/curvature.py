@@ -4,6 +4,7 @@ Only its part for each block's local coordinates is formed, by Schur complements
 """
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from eisfit.base.arrays import Floats, Mask
 
@@ -12,6 +13,16 @@ RIDGE = 1e-12  # of the diagonal. A direction that has no effect then gets a hug
 
 def _transposed(stack: Floats) -> Floats:
     return stack.swapaxes(-1, -2)
+
+
+def inverse_root(matrix: Floats) -> Floats:
+    """R with RᵀR = matrix⁻¹. What rounding has made negative counts as next to no curvature."""
+    lower, failed = dpotrf(matrix, lower=True)
+    if not failed:
+        return np.asarray(dtrtri(lower, lower=True, overwrite_c=True)[0]) if len(matrix) else matrix
+    scale = np.abs(matrix.diagonal()) ** -0.5
+    values, vectors = np.linalg.eigh(matrix * scale * scale[:, None])
+    return vectors.T * scale / np.sqrt(np.maximum(values, RIDGE))[:, None]
 
 
 class Curvature:
@@ -27,22 +38,17 @@ class Curvature:
         ridge = np.where(self.effective, RIDGE * self.diagonal, 1.0)
         ridge[:, :shared] /= blocks
         hessian = self.hessian * (self.effective[:, None] & self.effective[..., None])
-        hessian[:, range(size), range(size)] += ridge
+        np.einsum("bii->bi", hessian)[:] += ridge
         # How a block's local coordinates follow the shared ones, and what it then says about those.
-        own_root = self._inverse_root(hessian[:, own, own])
-        regression = -_transposed(own_root) @ (own_root @ hessian[:, own, :shared])
-        self.follow = np.concatenate([np.tile(np.eye(shared), (blocks, 1, 1)), regression], axis=1)
+        own_root = np.array([inverse_root(one) for one in hessian[:, own, own]])
+        self.follow = np.empty((blocks, size, shared))
+        self.follow[:, :shared] = np.eye(shared)
+        self.follow[:, own] = -_transposed(own_root) @ (own_root @ hessian[:, own, :shared])
         self.information = hessian[:, :shared] @ self.follow
-        self.shared_root = self._inverse_root(self.information.sum(axis=0))
+        self.shared_root = inverse_root(self.information.sum(axis=0))
         # The covariance of a block's local coordinates is rootᵀ root.
         self.root = np.zeros_like(hessian)
         self.root[:, :shared], self.root[:, own, own] = self.shared_root @ _transposed(self.follow), own_root
-
-    @staticmethod
-    def _inverse_root(matrices: Floats) -> Floats:
-        scale = np.abs(np.einsum("...ii->...i", matrices))[..., None, :] ** -0.5
-        values, vectors = np.linalg.eigh(matrices * scale * _transposed(scale))
-        return _transposed(vectors) * scale / np.sqrt(np.maximum(values, RIDGE))[..., None]
 
     @property
     def log_determinant(self) -> float:

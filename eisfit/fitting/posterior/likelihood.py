@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eisfit.base.arrays import Complexes, Floats
+from eisfit.fitting.posterior.curvature import inverse_root
 
 LENGTH = 0.6  # ℓ, in decades: about the half-width of one relaxation's arc
 FINEST = 1.25  # waves per decade; finer ones hold 2 % of the misfit's variance, and count as white
@@ -97,7 +98,9 @@ def smooth_basis(omega_bytes: bytes, scale_bytes: bytes) -> tuple[Floats, Floats
     """Of one spectrum. The scale is each residual's weight times |Z|."""
     omega = np.frombuffer(omega_bytes)
     features = smooth_features(omega, (math.log10(omega[0]), math.log10(omega[-1])))
-    return eigenbasis(np.kron(features, np.eye(2)) * np.frombuffer(scale_bytes))
+    both = np.zeros((2 * len(features), 2 * len(omega)))
+    both[::2, ::2] = both[1::2, 1::2] = features
+    return eigenbasis(both * np.frombuffer(scale_bytes))
 
 
 def shrinkage(ratios: Floats) -> Floats:
@@ -119,17 +122,16 @@ def estimate_noise(
     along = rows @ vectors.T
     across, free = rows @ rows.T - along @ along.T, rows.shape[1] - len(values)
     white, smooth, step = noise.white**2, noise.smooth**2, np.ones(len(rows))
-    ridge = np.diag(
-        1e-2 + 1e-9 * np.diag(across)[:-1] / white
-    )  # the linear model holds for a step of 1 or so
+    ridge = 1e-2 + 1e-9 * across.diagonal() / white  # the linear model holds for a step of 1 or so
+    others = others + np.diag(ridge)
     for _ in range(20):
         variances = white + smooth * values
         whole = others + across / white + (along / variances) @ along.T
-        covariance = np.linalg.inv(whole[:-1, :-1] + ridge)
-        step[:-1] = -covariance @ whole[:-1, -1]
+        root = inverse_root(whole[:-1, :-1])
+        step[:-1] = -(root @ whole[:-1, -1]) @ root
         squares, share = (step @ along) ** 2 / variances, white / variances
-        left = 1.0 - ((covariance @ along[:-1]) * along[:-1]).sum(axis=0) / variances
-        degrees = max(free - np.vdot(covariance, across[:-1, :-1]) / white + share @ left, 1.0)
+        left = 1.0 - ((root @ along[:-1]) ** 2).sum(axis=0) / variances
+        degrees = max(free - np.vdot(root, root @ across[:-1, :-1]) / white + share @ left, 1.0)
         smooth_degrees = (1.0 - share) @ left + MISFIT_DEGREES
         before = white, smooth
         scatter = float(step @ across @ step + white * (share @ squares)) / degrees

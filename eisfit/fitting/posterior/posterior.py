@@ -47,6 +47,7 @@ class Frame:
         own = np.arange(self.shared, len(self.coordinates)).reshape(blocks, self.own)
         self.local = np.concatenate([np.tile(np.arange(self.shared), (blocks, 1)), own], axis=1)
         self.indices = [np.array(list(one.values()), np.int64) for one in layout.indices]
+        self.own_columns = list(map(self.columns, self.indices, layout.blocks))
         self.rows, filled = [], [0] * blocks  # each spectrum's residuals within its block
         for block, spectrum in zip(layout.blocks, spectra, strict=True):
             self.rows.append(slice(filled[block], filled[block] + len(spectrum.weights)))
@@ -85,7 +86,7 @@ class Frame:
             other.centres, other.combinations = self.centres.copy(), self.combinations.copy()
             other.sums = np.zeros_like(self.combinations)
         for index, name, block, row in self.known:
-            own, columns = self.indices[index], self.columns(self.indices[index], block)
+            own, columns = self.indices[index], self.own_columns[index]
             residual, slopes = residual_of(name, spectra[index], self.coordinates, own, x)
             powers = self.coordinates.powers[own] * np.isin(
                 self.coordinates.names[own], [*SUMS.get(name, ())]
@@ -171,7 +172,7 @@ class Posterior:
         for i, (one, block, rows) in enumerate(
             zip(self.spectra, frame.layout.blocks, frame.rows, strict=True)
         ):
-            columns, data = frame.columns(frame.indices[i], block), one.data - one.correction
+            columns, data = frame.own_columns[i], one.data - one.correction
             kernel.append(
                 spectra, kernel.Observed(one.model, one.vector, one.slots, columns, data, block, rows.start)
             )
@@ -192,25 +193,25 @@ class Posterior:
 
     def unwhitened(self, found: Solution, block: int) -> Floats:
         """A spectrum's Jacobian, with its residuals as a last row, in shares of |Z|."""
-        rows = np.concatenate([found.jacobians[block], found.residuals[block, None]])[
-            :, self.frame.rows[block]
-        ]
+        own = self.frame.rows[block]
+        rows = np.concatenate([found.jacobians[block, :, own], found.residuals[block, None, own]])
         if not self.is_plain:
             ratios, vectors = self.smooth_directions(block)
             rows = rows + (rows @ vectors.T * (np.sqrt(1.0 + ratios) - 1.0)) @ vectors
         return rows * self.noises[block].white
 
-    def estimated_noises(self, found: Solution) -> list[Noise]:
+    def estimated_noises(self, found: Solution, curvature: Curvature | None = None) -> list[Noise]:
         """At a minimum."""
         frame, noises, shared = self.frame, [], np.s_[: self.frame.shared]
-        curvature = Curvature(found.jacobians, frame.shared) if len(self.spectra) > 1 else None
+        curvature = (curvature or Curvature(found.jacobians, frame.shared)) if len(self.spectra) > 1 else None
         at_bound = np.minimum(found.x - frame.coordinates.lower, frame.coordinates.upper - found.x) < 1e-6
         for block, (spectrum, noise) in enumerate(zip(self.spectra, self.noises, strict=True)):
-            rows = np.concatenate([found.jacobians[block], found.residuals[block, None]])
-            others = rows[:, frame.data_rows :] @ rows[:, frame.data_rows :].T
+            jacobian, residuals = found.jacobians[block], found.residuals[block]
+            priors = np.concatenate([jacobian[:, frame.data_rows :], residuals[None, frame.data_rows :]])
+            others = priors @ priors.T
             if curvature:  # at a minimum, the other spectra pull just against this one
                 others[shared, shared] += curvature.rest(block)
-                others[shared, -1] -= rows[shared] @ rows[-1]
+                others[shared, -1] -= jacobian[shared] @ residuals
             free = np.append(~at_bound[frame.local[block]], True)
             density = 0.0 if self.is_plain else spectrum.density
             own = self.unwhitened(found, block)[free]

@@ -29,10 +29,11 @@ class Prior(NamedTuple):
     def index(self) -> int:  # type: ignore[override]
         return next(iter(self.factors))
 
-    def given(self, x: Floats) -> "Prior":
-        """On its own coordinate alone, with the others at x."""
-        others = sum(factor * x[k] for k, factor in self.factors.items() if k != self.index)
-        return self._replace(factors={self.index: 1.0}, centre=self.centre - float(others))
+    def given(self, x: Floats, shift: float = 0.0) -> "Prior":
+        """On its own coordinate alone, with the others at x, and its centre moved by `shift`."""
+        (index, _), *others = self.factors.items()
+        centre = self.centre + shift - sum(factor * float(x[k]) for k, factor in others)
+        return Prior({index: 1.0}, centre, *self[2:])
 
     def residual(self, x: float) -> float:
         return math.asinh(self.tail * (x - self.centre) / self.spread) / self.tail

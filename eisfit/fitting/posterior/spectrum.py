@@ -1,8 +1,7 @@
 """One spectrum's part in a posterior: the points that are used, and the model that is compared with them."""
 
 import math
-from collections.abc import Mapping
-from copy import copy
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -48,6 +47,7 @@ class FittedSpectrum:
         self.stated_area = (measurement.scaled_by_area or 0.0) if "area" in self.free else 0.0
         self.correction = np.zeros_like(self.data)  # the exact impedance minus that model's
         self.solver_gap = np.zeros_like(measurement.impedance)  # the chosen solver's minus the matrix model's
+        self._last = dict[Hashable, Complexes]()  # the exact impedance, which several steps ask for in turn
 
     @property
     def known(self) -> dict[str, Known]:
@@ -63,13 +63,13 @@ class FittedSpectrum:
         shape = noise_shape(residual, self.omega, self.density * grain(smooth**2))
         if (shape == 1.0).all() or self.config.fit.weighting == "sigma":
             return self
-        other = copy(self)
+        other = self.changed()
         other._weigh(self.weights / np.repeat(shape, 2))
         return other
 
     def changed(self, **attributes: object) -> "FittedSpectrum":
-        other = copy(self)
-        vars(other).update(attributes)
+        other = object.__new__(FittedSpectrum)  # `copy` takes five times as long
+        other.__dict__ = vars(self) | attributes
         return other
 
     def cell(self, values: Mapping[str, float]) -> Cell:
@@ -105,6 +105,8 @@ class FittedSpectrum:
 
     def impedance(self, values: Mapping[str, float], method: Method | None = None) -> Complexes:
         """At all points of the measurement. Raises NoSteadyStateError."""
-        cell, matrix = self.cell(values), replace(self.config.method, solver="matrix")
-        scale = self.stated_area / cell.area if self.stated_area else 1.0
-        return scale * impedance(cell, method or matrix, self.measurement.frequency_hz) + self.solver_gap
+        if (key := (*values.items(), method)) not in self._last:
+            cell, matrix = self.cell(values), replace(self.config.method, solver="matrix")
+            scale = self.stated_area / cell.area if self.stated_area else 1.0
+            self._last = {key: scale * impedance(cell, method or matrix, self.measurement.frequency_hz)}
+        return self._last[key] + self.solver_gap
