@@ -37,7 +37,7 @@ from eisfit.fitting.search.starts import feasible
 ROUNDS = 4
 STRAYS = 1.3  # times its parent's misfit, from which a member is tried with loose ties
 CHANGED = (
-    50.0  # of χ² per spectrum. A state that gains more by those may be in another minimum, and is searched
+    50.0  # of χ² a spectrum. A state that gains more by those may have another minimum, and is searched
 )
 OF_A_CELL = 3e-3  # the least usual misfit of a specimen: what a model lacks differs from cell to cell
 MOST_RIVALS = 2  # that all states are fitted to
@@ -247,26 +247,27 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
     ]
     misfit = max(noise.smooth for noise in usual)
 
-    def follows(one: Member, *, is_loose: bool = True) -> bool:
+    def follows(one: Member) -> bool:
         """Whether its model does, once it has descended and taken the noise and the ties that this shows."""
-        one.model()
-        one.descend(z, level.sizes)
+        one.found = NOWHERE
+        with suppress(NoSteadyStateError):
+            one.model()
+            one.descend(z, level.sizes)
         if one.found.cost == math.inf:
             return False
         one.reweigh(share * min(misfit, USUAL_MISFIT))
         is_close = max(noise.smooth for noise in one.noises) < STRAYS * max(misfit, USUAL_MISFIT)
-        if is_loose or not is_close or one.looseness > 1.0:
+        if one is not member or not is_close or one.looseness > 1.0:
             one.descend(z, level.sizes)
         return is_close
 
-    if follows(member, is_loose=False) and member.looseness == 1.0:
+    if follows(member) and member.looseness == 1.0:
         return
-    with suppress(EisfitError):
-        if not is_specimen and follows(other := _loose(member)):
-            gain = member.evidence() - other.evidence()
-            if gain < CHANGED * len(member.spectra):
-                vars(member).update(vars(other if gain > 0.0 else member))
-                return
+    if not is_specimen and follows(other := _loose(member)):
+        gain = member.evidence() - other.evidence()
+        if gain < CHANGED * len(member.spectra):
+            vars(member).update(vars(other if gain > 0.0 else member))
+            return
     with suppress(EisfitError):
         found, other = _searched(member), _loose(member)
         rows = [list(dict.fromkeys(member.groups)).index(group) for group in member.groups]
