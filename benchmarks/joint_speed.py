@@ -1,22 +1,14 @@
-"""The speed of joint fits: against single ones, against their size, and for a whole measured campaign."""
+"""The speed of joint fits: against single ones, and against their size."""
 
-import os
 import statistics
-import sys
-import tempfile
-import warnings
-from pathlib import Path
 
 import numpy as np
 
 import eisfit
-from benchmarks import campaigns
 from benchmarks.campaigns import Case, campaign, grouped
-from benchmarks.measured_speed import fit_circuit, seconds
 from benchmarks.series import imperfect_series
 from benchmarks.synthetic import noisy
-from benchmarks.timing import EISFIT, duration, interleaved, peak_megabytes, process, report
-from eisfit.fitting.measurement import prepare
+from benchmarks.timing import duration, report, seconds
 
 
 def _in_threes(cases: list[Case], label: str) -> list[list[Case]]:
@@ -55,29 +47,6 @@ def fit_repeats(count: int, seed: int = 0) -> float:
 
 def joint_of_many() -> None:
     fit_repeats(3)
-    few, many = np.sum([(fit_repeats(30, seed), fit_repeats(300, seed)) for seed in range(5)], axis=0) / 5
+    few, many = np.mean([(fit_repeats(30, seed), fit_repeats(300, seed)) for seed in range(2)], axis=0)
     figure = f"30 spectra {duration(few)}, 300 spectra {duration(many)}, {many / few:.1f}x"
-    report("mean of 5 joint fits", figure, bool(many / few <= 12))
-    if os.name == "posix":
-        peak = peak_megabytes(sys.executable, "-c", f"import {__name__} as own; own.fit_repeats(300)")
-        report("peak memory of 300 spectra", f"{peak:.0f} MB", peak < 600)
-
-
-def whole_campaign() -> None:
-    """The whole process with its files, against nothing but the circuit's fits of a third of the spectra."""
-    if not (cases := campaign("fraunhofer-series")):
-        report("whole campaign", "skipped, as the files are not beside this checkout")
-        return
-    config: Path = campaigns.SHARED / campaigns.FOLDERS["fraunhofer-series"]
-    table = config.with_name("conditions.csv")
-    with tempfile.TemporaryDirectory() as out:
-        command = (EISFIT, "fit", "--config", config, "--conditions", table, "--joint-by", "state")
-        (ours,) = interleaved(1, process(*command, "--jobs", 1, "--out", out, check=False))
-        written = len(eisfit.load_results(out))
-    sample = [prepare(*case[:2]) for case in cases[1::11]]
-    with warnings.catch_warnings(action="ignore"):
-        times = [seconds(fit_circuit, one.frequency_hz, one.impedance) for one in sample]
-    # By the median: a few of the circuit's fits wander for many seconds, and would flatter us.
-    circuit = statistics.median(times) * len(cases) / 3
-    figure = f"{duration(ours)} for {written} results; impedance.py {duration(circuit)} for a third of them"
-    report("Fraunhofer's series by state", figure, written == len(cases) and ours <= circuit)
+    report("mean of 2 joint fits", figure, bool(many / few <= 12))

@@ -1,27 +1,33 @@
-"""The speed that users meet: default fits of measured and imperfect spectra, beside two circuit fitters."""
+"""The speed that users meet: default fits of measured spectra, beside two circuit fitters."""
 
-import time
+import tempfile
 import warnings
-from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 import eisfit
+from benchmarks import campaigns
 from benchmarks.campaigns import Case, campaign
 from benchmarks.imperfect import imperfect_cells
-from benchmarks.timing import duration, interleaved, report
+from benchmarks.timing import EISFIT, cost_of, duration, interleaved, report, seconds
+from benchmarks.trends import fit_as_one
 from eisfit.fitting.measurement import prepare
 from eisfit.fitting.search.locate import locate
 
 CIRCUIT = "L0-R0-p(R1,CPE1)-p(R2,CPE2)"
 CIRCUIT_START = [1e-6, 0.04, 0.1, 0.02, 0.9, 0.1, 1.0, 0.9]  # read off the plot, as a user would
 PYIMPSPEC_CIRCUIT = "L{L=1e-6}R{R=0.04}(R{R=0.1}Q{Y=0.02,n=0.9})(R{R=0.1}Q{Y=1.0,n=0.9})"  # the same
+MOST_STEPS = 100  # of impedance.py. A few of its fits wander for a minute, which would flatter us
+ABSENT = "skipped, as the files are not beside this checkout"
 
 
 def fit_circuit(frequency: np.ndarray, impedance: np.ndarray) -> None:
     from impedance.models.circuits import CustomCircuit
 
-    CustomCircuit(CIRCUIT, initial_guess=CIRCUIT_START).fit(frequency, impedance, weight_by_modulus=True)
+    circuit = CustomCircuit(CIRCUIT, initial_guess=CIRCUIT_START)
+    with suppress(RuntimeError):
+        circuit.fit(frequency, impedance, weight_by_modulus=True, maxfev=MOST_STEPS)
 
 
 def _fit_with_pyimpspec(frequency: np.ndarray, impedance: np.ndarray) -> None:
@@ -33,43 +39,56 @@ def _fit_with_pyimpspec(frequency: np.ndarray, impedance: np.ndarray) -> None:
     )
 
 
-def seconds(work: Callable[..., object], *arguments: object) -> float:
-    start = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - start
+def _one_set(name: str, cases: list[Case], series: str, specimen: str | None = None) -> None:
+    """Totals over the same spectra. The campaign is fitted before and after the others' turns."""
+    if not cases:
+        report(name, ABSENT)
+        return
+
+    def alone(case: Case) -> list[float]:
+        seen = prepare(*case[:2])
+        points = seen.frequency_hz[seen.in_window], seen.impedance[seen.in_window]
+        with warnings.catch_warnings(action="ignore"):
+            others = [seconds(fitter, *points) for fitter in (fit_circuit, _fit_with_pyimpspec)]
+        return [seconds(eisfit.fit, *case[:2]), *others]
+
+    alone(cases[0])  # pays for the imports
+    before, times = seconds(fit_as_one, cases, series, specimen), np.array(list(map(alone, cases)))
+    together = (before + seconds(fit_as_one, cases, series, specimen)) / 2.0 / len(cases)
+    single, circuit, pyimpspec = times.mean(axis=0).tolist()
+    title = f"{name}, mean of {len(cases)} spectra"
+    report(title, f"impedance.py {duration(circuit)}, pyimpspec {duration(pyimpspec)}")
+    for way, ours, is_met in (
+        ("singly", single, circuit / single >= 6),
+        ("as a campaign", together, circuit / together >= 12 and together <= pyimpspec),
+    ):
+        report(
+            f"{title} {way}", f"{duration(ours)}, {circuit / ours:.1f}x and {pyimpspec / ours:.2f}x", is_met
+        )
+    slowest, median = float(times[:, 0].max()), float(np.median(times[:, 0]))
+    figure = f"{duration(slowest)}, {slowest / median:.1f}x the median"
+    report(f"slowest fit, {name}", figure, slowest <= 10 * median)
 
 
-def _one_set(name: str, cases: list[Case]) -> None:
-    times = []
-    with warnings.catch_warnings(action="ignore"):
-        for spectrum, config, _ in [cases[0], *cases]:
-            seen = prepare(spectrum, config)
-            points = seen.frequency_hz[seen.in_window], seen.impedance[seen.in_window]
-            others = (seconds(fitter, *points) for fitter in (fit_circuit, _fit_with_pyimpspec))
-            times.append((seconds(eisfit.fit, spectrum, config), *others))
-    ours, circuit, pyimpspec = np.median(times[1:], axis=0)
-    slowest = max(row[0] for row in times[1:])
-    figure = f"{duration(ours)}; impedance.py {duration(circuit)}, {circuit / ours:.1f}x"
-    figure += f"; pyimpspec {duration(pyimpspec)}"
-    report(f"median of {len(cases)} fits, {name}", figure, bool(circuit / ours >= 6))
-    report(
-        f"slowest fit, {name}",
-        f"{duration(slowest)}, {slowest / ours:.1f}x the median",
-        bool(slowest / ours <= 10),
-    )
+def fclab() -> None:
+    _one_set("FCLAB", campaign("fclab"), "hours")
 
 
-def measured() -> None:
-    sets = {
-        "FCLAB": campaign("fclab"),
-        "Fraunhofer": campaign("fraunhofer"),
-        "imperfect cells": imperfect_cells(60),
-    }
-    for name, cases in sets.items():
-        if cases:
-            _one_set(name, cases)
-        else:
-            report(name, "skipped, as the files are not beside this checkout")
+def fraunhofer() -> None:
+    wet = [one for one in campaign("fraunhofer-series") if one.config.values["relative_humidity"] == 1.0]
+    _one_set("Fraunhofer's wet states", wet, "cycles", "mea")
+
+
+def whole_campaign() -> None:
+    if not (config := campaigns.SHARED / campaigns.FOLDERS["fraunhofer-series"]).exists():
+        report("all of Fraunhofer's series", ABSENT)
+        return
+    inputs = ("--config", config, "--conditions", config.with_name("conditions.csv"))
+    columns = ("--specimen", "mea", "--series", "cycles", "--series", "operation.relative_humidity")
+    with tempfile.TemporaryDirectory() as out:
+        cost = cost_of(EISFIT, "fit", *inputs, *columns, "--jobs", 1, "--out", out)
+        figure = f"{len(eisfit.load_results(out))} results, {duration(cost.seconds)}, {cost.megabytes:.0f} MB"
+    report("all of Fraunhofer's series as one campaign", figure, cost.seconds < 120 and cost.megabytes < 1000)
 
 
 def kernel() -> None:

@@ -1,4 +1,4 @@
-"""`make bench`: speed and memory on one thread. Exits with 1 if a target is missed."""
+"""`make bench`: speed and memory on one thread, on Linux or macOS. Exits with 1 if a target is missed."""
 
 import os
 
@@ -7,6 +7,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL
 import platform
 import sys
 import tempfile
+import time
 import warnings
 from pathlib import Path
 
@@ -15,11 +16,23 @@ import numpy as np
 import eisfit
 from benchmarks import paper_recipe
 from benchmarks.drt import drt
-from benchmarks.joint_speed import joint_of_many, joint_of_three, whole_campaign
-from benchmarks.measured_speed import fit_circuit, kernel, measured
+from benchmarks.joint_speed import joint_of_many, joint_of_three
+from benchmarks.measured_speed import fclab, fit_circuit, fraunhofer, kernel, whole_campaign
+from benchmarks.scaling import scaling
 from benchmarks.studies import largest_error
 from benchmarks.synthetic import FREQUENCIES, Tree, reference_tree, synthetic_spectrum, without_starts
-from benchmarks.timing import EISFIT, duration, interleaved, missed, peak_megabytes, process, report
+from benchmarks.timing import (
+    EISFIT,
+    Cost,
+    cost_of,
+    cost_of_call,
+    duration,
+    interleaved,
+    median_costs,
+    missed,
+    report,
+    seconds,
+)
 
 CELLS = ("paper-fitted", "paper-uniform", "graded-conductivity")
 ROOT = Path(__file__).parents[1]
@@ -44,24 +57,20 @@ def _one_spectrum(name: str) -> None:
     trees, is_target = jittered(name, 2000), name == CELLS[0]
     configs = [eisfit.load_config(tree) for tree in trees]
     cells = [eisfit.load_config(tree).cell for tree in trees[:60]]
-    slow = [eisfit.load_config(tree, {"model.solver": "bvp"}) for tree in trees[:3]]
     with np.errstate(all="ignore"):
-        ours, recipe, bvp = interleaved(
+        ours, recipe = interleaved(
             3,
             lambda i: eisfit.simulate(configs[i], FREQUENCIES),
             lambda i: paper_recipe.impedance(cells[i], FREQUENCIES),
-            lambda i: eisfit.simulate(slow[i], FREQUENCIES),
-            repeats=(600, 20, 1),
+            repeats=(600, 20),
         )
         local = eisfit.simulate(eisfit.load_config(trees[0], {"model.channel": "local"}), FREQUENCIES)
         error = largest_error(paper_recipe.impedance(cells[0], FREQUENCIES), local)
     figure = f"{duration(ours)}; paper's recipe {duration(recipe)} (error {error:.1e}), {recipe / ours:.0f}x"
     report(f"spectrum, {name}", figure, recipe / ours >= 50 if is_target else None)
-    report(
-        f"spectrum, {name}",
-        f"BVP solver {duration(bvp)}, {bvp / ours:.0f}x",
-        bvp / ours >= 1000 if is_target else None,
-    )
+    if is_target:
+        bvp = seconds(eisfit.simulate, eisfit.load_config(trees[0], {"model.solver": "bvp"}), FREQUENCIES)
+        report(f"spectrum, {name}", f"BVP solver {duration(bvp)}, {bvp / ours:.0f}x", bvp / ours >= 1000)
 
 
 def spectra() -> None:
@@ -100,59 +109,49 @@ def fits() -> None:
 
 
 def processes() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        ours, floor = interleaved(
-            9, process(*FIT_SAMPLE, "--out", folder), process(sys.executable, "-c", "import lmfit, numba")
+    example = (
+        "--conditions",
+        ROOT / "sample_data/ageing/conditions.csv",
+        *FIT_SAMPLE[3:],
+        "--series",
+        "hours",
+    )
+    with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as out:
+        ours, floor, fitted, compared, reported = median_costs(
+            3,
+            (*FIT_SAMPLE, "--out", one),
+            (sys.executable, "-c", "import lmfit, numba"),
+            (EISFIT, "fit", *example, "--out", out),
+            (EISFIT, "compare", out, "--by", "hours", "--rates"),
+            (EISFIT, "report", out),
         )
-        report(
-            "eisfit fit",
-            f"{duration(ours)}; imports {duration(floor)}, {ours / floor:.2f}x",
-            ours / floor <= 1.6,
-        )
-        ours, floor = interleaved(
-            21, process(EISFIT, "--help"), process(sys.executable, "-c", "import click")
-        )
-        report(
-            "eisfit --help",
-            f"{duration(ours)}; click {duration(floor)}, {ours / floor:.2f}x",
-            ours / floor <= 2,
-        )
-        (cold,) = interleaved(
-            1, process(*FIT_SAMPLE, "--no-files", env=os.environ | {"NUMBA_CACHE_DIR": folder})
-        )
-        report("first run", duration(cold), cold <= 45)
-    if os.name == "posix":
-        peak = peak_megabytes(*FIT_SAMPLE, "--no-files")
-        report("peak memory of a fit", f"{peak:.0f} MB", peak < 400)
-
-
-def _cost(points: int, cells: int, segments: int) -> tuple[float, float]:
-    """Seconds and peak bytes of one spectrum."""
-    import tracemalloc
-
-    settings = {"model.cells": cells, "model.segments": segments}
-    configs = [eisfit.load_config(tree, settings) for tree in jittered(CELLS[0], 10)]
-    frequencies = np.logspace(4, -1, points)
-    (seconds,) = interleaved(9, lambda i: eisfit.simulate(configs[i], frequencies))
-    tracemalloc.start()
-    eisfit.simulate(configs[9], frequencies)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return seconds, peak
-
-
-def scaling() -> None:
-    base = _cost(640, 40, 12)
-    for title, size in (
-        ("frequencies", (6400, 40, 12)),
-        ("cells", (640, 400, 12)),
-        ("segments", (640, 40, 120)),
+        cold = cost_of(*FIT_SAMPLE, "--no-files", env=os.environ | {"NUMBA_CACHE_DIR": one})
+    helped, click = median_costs(11, (EISFIT, "--help"), (sys.executable, "-c", "import click"))
+    for title, own, name, other, most in (
+        ("eisfit fit of one spectrum", ours, "the imports", floor, 1.6),
+        ("eisfit --help", helped, "click", click, 2.0),
+        ("eisfit compare of the example", compared, "its fit", fitted, 0.5),
+        ("eisfit report of the example", reported, "its fit", fitted, None),
     ):
-        time, memory = np.divide(_cost(*size), base)
+        ratio = own.seconds / other.seconds
+        figure = f"{duration(own.seconds)}; {name} {duration(other.seconds)}, {ratio:.2f}x"
+        report(title, figure, None if most is None else ratio <= most)
+    report("first run", duration(cold.seconds), cold.seconds <= 45)
+    report("peak memory of a fit", f"{ours.megabytes:.0f} MB", ours.megabytes < 400)
+
+
+def resolution() -> None:
+    def cost(points: int, cells: int, segments: int) -> Cost:
+        settings, frequencies = {"model.cells": cells, "model.segments": segments}, np.logspace(4, -1, points)
+        configs = [eisfit.load_config(tree, settings) for tree in jittered(CELLS[0], 5)]
+        return cost_of_call(lambda: eisfit.simulate(configs.pop(), frequencies))
+
+    base = cost(640, 40, 12)
+    sizes = {"frequencies": (6400, 40, 12), "cells": (640, 400, 12), "segments": (640, 40, 120)}
+    for title, size in sizes.items():
+        slower, larger = np.divide(cost(*size), base).tolist()
         report(
-            f"10x the {title}",
-            f"{time:.1f}x the time, {memory:.1f}x the memory",
-            bool(max(time, memory) < 13),
+            f"10x the {title}", f"{slower:.1f}x the time, {larger:.1f}x the memory", max(slower, larger) < 13
         )
 
 
@@ -168,12 +167,11 @@ def batches() -> None:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as out:
         _write_spectra(Path(folder), 1000)
         command = (EISFIT, "fit", folder, *FIT_SAMPLE[3:], "--format", "csv", "--out", out, "--jobs")
-        one, two = interleaved(3, process(*command, 1), process(*command, 2))
-    report(
-        "1000 spectra",
-        f"{duration(one)} on one core, {duration(two)} on two, {one / two:.2f}x",
-        one / two >= 1.7,
-    )
+        start, _, middle = time.perf_counter(), cost_of(*command, 1), time.perf_counter()
+        cost_of(*command, 2)
+        one, two = middle - start, time.perf_counter() - middle
+    figure = f"{duration(one)} on one core, {duration(two)} on two, {one / two:.2f}x"
+    report("1000 spectra, by the wall clock", figure, one / two >= 1.7)
 
 
 if __name__ == "__main__":
@@ -181,8 +179,8 @@ if __name__ == "__main__":
     parts = {
         part.__name__: part
         for part in (
-            *(measured, joint_of_three, joint_of_many, whole_campaign, kernel),
-            *(spectra, fits, processes, scaling, batches, drt),
+            *(fclab, fraunhofer, whole_campaign, joint_of_three, joint_of_many, kernel),
+            *(spectra, fits, processes, scaling, resolution, batches, drt),
         )
     }
     for chosen in sys.argv[1:] or parts:

@@ -1,14 +1,33 @@
 """Time things side by side, and report them against their targets."""
 
+import os
 import statistics
 import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 EISFIT = Path(sys.executable).with_name("eisfit")
 missed: list[str] = []
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def clock() -> float:
+    """The processor's seconds, with those of finished children: other work on the machine adds little."""
+    return time.process_time() + sum(os.times()[2:4])
+
+
+def seconds(work: Callable[..., object], *arguments: object) -> float:
+    start = clock()
+    work(*arguments)
+    return clock() - start
 
 
 def interleaved(rounds: int, *works: Callable[[int], object], repeats: Sequence[int] = ()) -> list[float]:
@@ -16,27 +35,42 @@ def interleaved(rounds: int, *works: Callable[[int], object], repeats: Sequence[
     times: list[list[float]] = [[] for _ in works]
     for turn in range(rounds):
         for work, own, count in zip(works, times, repeats or [1] * len(works), strict=True):
-            start = time.perf_counter()
+            start = clock()
             for index in range(count):
                 work(turn * count + index)
-            own.append((time.perf_counter() - start) / count)
+            own.append((clock() - start) / count)
     return [statistics.median(own) for own in times]
 
 
-def process(
-    *command: object, env: dict[str, str] | None = None, check: bool = True
-) -> Callable[[int], object]:
-    return lambda _: subprocess.run(list(map(str, command)), check=check, capture_output=True, env=env)
-
-
-def peak_megabytes(*command: object) -> float:
-    """Measured by a small parent, as a child's peak starts from its parent's size."""
+def cost_of(*command: object, env: dict[str, str] | None = None) -> Cost:
+    """Of a process that has to succeed. A small parent measures it, as a peak starts from its size."""
     script = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "import resource, subprocess, sys; "
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(sum(used[:2]), used.ru_maxrss)"
     )
-    peak = subprocess.run([sys.executable, "-c", script, *map(str, command)], check=True, capture_output=True)
-    return int(peak.stdout) / (1e6 if sys.platform == "darwin" else 1e3)
+    done = subprocess.run([sys.executable, "-c", script, *map(str, command)], capture_output=True, env=env)
+    if done.returncode:
+        raise RuntimeError(done.stderr.decode())
+    used, peak = map(float, done.stdout.split())
+    return Cost(used, peak / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def cost_of_call(work: Callable[[], object]) -> Cost:
+    """The first call may import. Tracing the memory slows a call, so it gets one of its own."""
+    if (taken := seconds(work)) < 2.0:
+        (taken,) = interleaved(3, lambda _: work())
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return Cost(taken, peak / 1e6)
+
+
+def median_costs(rounds: int, *commands: Sequence[object]) -> list[Cost]:
+    """They take turns."""
+    turns = [[cost_of(*command) for command in commands] for _ in range(rounds)]
+    return [Cost(*map(statistics.median, zip(*own, strict=True))) for own in zip(*turns, strict=True)]
 
 
 def duration(seconds: float) -> str:
