@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eisfit.base.arrays import Floats
-from eisfit.comparison.linear import Linear, mean
+from eisfit.comparison.linear import Linear, centre_of
 from eisfit.comparison.processes import GAS, PROCESSES
 from eisfit.comparison.result import TOTAL
 from eisfit.comparison.table import KINETIC, PER, Table
@@ -41,7 +41,7 @@ def costs(
         ]
         for one, own in zip(states, factors / factors.mean(), strict=True):
             one.values[table.row[PER + _GDL]] /= own
-    centre = mean(states)
+    centre = centre_of(states)
     return [_from_centre(table, one - centre, centre, one.best, bool(gases)) for one in states]
 
 

@@ -68,3 +68,10 @@ def weighted_sum(terms: Sequence[Linear], weights: Sequence[float] | Floats) -> 
 
 def mean(terms: Sequence[Linear]) -> Linear:
     return terms[0] if len(terms) == 1 else weighted_sum(terms, [1.0 / len(terms)] * len(terms))
+
+
+def centre_of(terms: Sequence[Linear]) -> Linear:
+    """Their mean, with only the errors that all have. It is a point to count from, which stays small."""
+    found = mean(terms)
+    common = (source for source in terms[0].errors if all(source in term.errors for term in terms))
+    return Linear(found.values, {source: found.errors[source] for source in common})

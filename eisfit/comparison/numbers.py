@@ -62,7 +62,7 @@ class Pace(NamedTuple):
     @classmethod
     def over(cls, span: float, per: str) -> "Pace":
         """For states that reach over `span` of a column whose unit or name is `per`."""
-        step = 10.0 ** round(math.log10(span))
+        step = 10.0 ** math.floor(math.log10(span) + 0.2)
         each = f"{step:g} {per}" if step != 1.0 else per
         if per == "h" and span >= 30.0:
             return cls("uV/h", 1e6, f"% per {each}", 100.0 * step)

@@ -12,9 +12,9 @@ import numpy as np
 from eisfit.base.arrays import Floats
 from eisfit.base.errors import ConfigError
 from eisfit.comparison import verdict
-from eisfit.comparison.compare import Member, named_rows, with_costs
 from eisfit.comparison.contrast import ends, student
 from eisfit.comparison.linear import Linear, weighted_sum
+from eisfit.comparison.members import Member, named_rows, with_costs
 from eisfit.comparison.mismatch import mismatch_notices
 from eisfit.comparison.numbers import Pace
 from eisfit.comparison.processes import GAS, PROCESSES
@@ -29,8 +29,8 @@ def _slope(
     table: Table, states: Sequence[Linear], along: Floats, known: Floats, usual: Floats, confidence: float
 ) -> Linear:
     """By `along`, with the columns of `known` fitted too."""
-    left = np.eye(len(along)) - known @ np.linalg.pinv(known)
-    along, values = left @ along, left @ np.array([one.best for one in states])
+    inverse = np.linalg.pinv(known)
+    along, values = (own - known @ (inverse @ own) for own in (along, np.array([one.best for one in states])))
     weights = along / (along @ along)
     squares = ((values - np.outer(along, weights @ values)) ** 2).sum(axis=0) + USUAL_DEGREES * usual**2
     degrees = len(along) - np.linalg.matrix_rank(known) - 1 + USUAL_DEGREES
@@ -92,7 +92,7 @@ def find_trend(
     pairs = [(a[0], b[0]) for a, b in zip(first, last, strict=True) if a and b]
     specimens = len({one.state.specimen for one in members})
     notices = mismatch_notices(pairs, results, intended, specimens > 1)
-    per = column.unit or ("h" if re.fullmatch("hours?|h", column.key, re.I) else column.key)
+    per = column.unit or ("h" if re.fullmatch("hours?|h", column.key, re.I) else column.key.rpartition(".")[2])
     sentences = [
         *verdict.caveats([one.code for one in notices]),
         *verdict.trend(rates, table.currents[-1], Pace.over(float(np.ptp(places)), per)),

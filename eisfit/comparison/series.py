@@ -6,7 +6,8 @@ from functools import cached_property
 
 from eisfit.base.errors import ConfigError, EisfitError, FitError, OutputError
 from eisfit.base.notice import Notice, first_few
-from eisfit.comparison.compare import REFITTED, Member, compare_members, members_of
+from eisfit.comparison.compare import REFITTED, compare_members
+from eisfit.comparison.members import Member, members_of
 from eisfit.comparison.mismatch import is_same_setting
 from eisfit.comparison.rates import find_trend
 from eisfit.comparison.result import Comparison, Trend
@@ -37,7 +38,7 @@ class Series:
         self,
         results: Sequence[FitContent],
         by: str | Column,
-        within: Sequence[str] | None = (),
+        within: Sequence[str] = (),
         same_cell: bool | None = None,
     ) -> None:
         """Raises ConfigError."""
@@ -50,7 +51,7 @@ class Series:
             raise ConfigError(" ".join(["There are no results to compare.", *self.problems[:3]]))
         columns = columns_of(results)
         self.along = along = find_column(by, columns, "--by") if isinstance(by, str) else by
-        self.apart = [find_column(name, columns, "--within") for name in within or ()]
+        self.apart = [find_column(name, columns, "--within") for name in within]
         if (key := key_and_unit(along.key)[0]) in ("operation.current_density", "operation.current"):
             raise ConfigError(
                 f"States are compared current by current, so not by {by}. Give a column such as the age."
@@ -171,9 +172,10 @@ class Series:
                     self._fail(state, error)
         fitted = dict[int, State]()
         for state, found in zip(able, fitted_as_one(able) if len(able) > 1 else (), strict=False):
-            self._fail(state, found) if isinstance(found, EisfitError) else fitted.update(
-                {state.first: found}
-            )
+            if isinstance(found, EisfitError):
+                self._fail(state, found)
+            else:
+                fitted[state.first] = found
         return [
             [[fitted[one.first] for one in value if one.first in fitted] for value in group]
             for group in groups

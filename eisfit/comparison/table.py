@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eisfit.base.errors import FitError, OutputError
-from eisfit.comparison.linear import Linear, mean
+from eisfit.comparison.linear import Linear, centre_of, mean
 from eisfit.comparison.processes import DRIVERS, LAYER
 from eisfit.comparison.result import TOTAL
 from eisfit.config.quantities import QUANTITIES
@@ -20,7 +20,7 @@ from eisfit.results.posterior import LOSS
 VOLTAGE, KINETIC, DC_SLOPE = "cell_voltage", LOSS + "kinetic", "dc_tafel_slope_per_decade"
 PER = "per "  # before a driver's name: the slope of TOTAL by it
 VOLTAGE_ERROR = 2e-3  # V: what a cell drifts by during a sweep
-DRIFT = 2e-3  # of an intercept, from one sweep to the next
+INTERCEPT_ERROR = 2e-3  # of an intercept, from one sweep to the next
 CARRIED_OVER = 0.03  # the doubt of a value at a current that its state lacks
 _PARTS = [LOSS + name for name in (*SERIES_PARTS, "transport")]
 _OF_ONE_CURRENT = (LOSS, PER, VOLTAGE, *INTERCEPTS)
@@ -124,7 +124,7 @@ class Table:
         for name in (name for name in INTERCEPTS if name in result.derived):
             entry = result.derived[name]
             own[row[name]] = math.hypot(
-                ((entry.upper or 0.0) - (entry.lower or 0.0)) / 4.0, DRIFT * (entry.value or 0.0)
+                ((entry.upper or 0.0) - (entry.lower or 0.0)) / 4.0, INTERCEPT_ERROR * (entry.value or 0.0)
             )
         found = Linear(values, errors).with_own_errors(own)  # type: ignore[arg-type]
         if not (current and result.losses and TOTAL in row):
@@ -166,7 +166,7 @@ class Table:
                 has = ((k, other) for k, other in enumerate(own) if other)
                 nearest, known = min(has, key=lambda pair: (abs(pair[0] - place), -pair[0]))
                 both = [(there, here) for s in states if (there := s[place]) and (here := s[nearest])]
-                there, here = (mean(side) for side in zip(*both, strict=True))
+                there, here = (centre_of(side) for side in zip(*both, strict=True))
                 ratios = np.divide(
                     there.best, here.best, out=np.zeros(len(self.names)), where=np.abs(here.best) > 0.0
                 )

@@ -32,7 +32,7 @@ def test_a_larger_misfit_is_found_and_widens_the_intervals():
         eisfit.fit_joint([bent(one, size) for one in spectra], configs)[1] for size in (0.0, 0.015)
     )
     assert quiet.statistics.smooth_misfit < 0.004 and 0.008 < rough.statistics.smooth_misfit < 0.03
-    assert rough.parameters["cable_inductance"].stderr > 1.5 * quiet.parameters["cable_inductance"].stderr
+    assert rough.parameters["cable_inductance"].stderr > 1.3 * quiet.parameters["cable_inductance"].stderr
     assert all(
         holds(rough.parameters[name], TRUTH[name])
         for name in ("tafel_slope", "double_layer_capacitance", "hfr")

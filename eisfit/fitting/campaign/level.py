@@ -53,10 +53,10 @@ class Level:
                 np.add.at(sums[1], member.entries, degrees * (1.0 - 1.0 / count))
                 misfits += [math.log(noise.smooth / OWN_MISFIT) for noise in member.noises]
         self.misfit = max(OWN_MISFIT * math.exp(sum(misfits) / (len(misfits) + MISFIT_WEIGHT)), self.least)
-        seen, degrees = (np.bincount(self.kinds, own[: len(self.kinds)]) for own in sums)
+        seen, freedom = (np.bincount(self.kinds, own[: len(self.kinds)]) for own in sums)
         change = np.zeros(len(seen))
         for _ in range(8):  # Newton's method on a convex function
-            squares = seen * np.exp(-2.0 * change)
-            slope = squares - degrees - (self.logarithms + change) / DOUBT**2
-            change += np.clip(slope / (2.0 * squares + DOUBT**-2), -1.0, 1.0)
+            now = seen * np.exp(-2.0 * change)
+            slope = now - freedom - (self.logarithms + change) / DOUBT**2
+            change += np.clip(slope / (2.0 * now + DOUBT**-2), -1.0, 1.0)
         self.logarithms = np.minimum(self.logarithms + change, self.largest)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from eisfit.base.errors import ConfigError
 from eisfit.base.notice import Notice
-from eisfit.comparison.compare import Member
+from eisfit.comparison.members import Member
 from eisfit.comparison.result import Comparison, Trend
 from eisfit.comparison.series import Series
 from eisfit.comparison.states import in_one_campaign

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from eisfit.comparison.compare import Member
 from eisfit.comparison.contrast import ends
 from eisfit.comparison.linear import Linear
+from eisfit.comparison.members import Member
 from eisfit.comparison.processes import LAYER, PROCESSES
 from eisfit.comparison.result import TOTAL
 from eisfit.comparison.table import VOLTAGE, Table
