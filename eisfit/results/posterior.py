@@ -72,7 +72,8 @@ class PosteriorRecord(Record):
             gradients = _unpack(self.gradients, _SINGLE).reshape(rows, -1)
             loadings = _unpack(self.loadings, _HALF).reshape(gradients.shape[1], ends[-1])
             values = _unpack(self.table, _SINGLE).reshape(rows, -1)
-        except (ValueError, TypeError, KeyError, AttributeError):
+            values[:, [0, *(1 + int(place) for place, _ in self.rivals)]]  # so that a short table shows now
+        except (ValueError, TypeError, LookupError, AttributeError):
             raise OutputError("Its posterior is damaged. Fit that spectrum again.") from None
         return Linearised(self.names, values, gradients, [loadings[:, a:b] for a, b in pairwise(ends)])
 

@@ -150,7 +150,10 @@ def test_an_old_or_a_damaged_result_is_to_be_fitted_again():
     old = eisfit.load_result(ROOT / "tests/fixtures/results-8239bbe/synthetic-realistic.json")
     with pytest.raises(eisfit.ConfigError, match="Fit its spectra again"):
         old.predict([0.5])
+    for key in ("loadings", "table"):
+        with pytest.raises(eisfit.OutputError, match="damaged"):
+            replace(top(), posterior=top().posterior | {key: "?"}).posterior.unpacked()
     with pytest.raises(eisfit.OutputError, match="damaged"):
-        replace(top(), posterior=top().posterior | {"loadings": "AAAA"}).predict([0.5])
+        replace(top(), posterior=top().posterior | {"bands": []}).suggest()
     with pytest.raises(eisfit.ConfigError, match="above 0"):
         top().predict(np.array([0.0]))
