@@ -18,7 +18,7 @@ from eisfit.fitting.search.locate import locate
 CIRCUIT = "L0-R0-p(R1,CPE1)-p(R2,CPE2)"
 CIRCUIT_START = [1e-6, 0.04, 0.1, 0.02, 0.9, 0.1, 1.0, 0.9]  # read off the plot, as a user would
 PYIMPSPEC_CIRCUIT = "L{L=1e-6}R{R=0.04}(R{R=0.1}Q{Y=0.02,n=0.9})(R{R=0.1}Q{Y=1.0,n=0.9})"  # the same
-MOST_STEPS = 100  # of impedance.py. A few of its fits wander for a minute, which would flatter us
+MOST_STEPS = 200  # of impedance.py. A few of its fits wander for a minute, which would flatter us
 ABSENT = "skipped, as the files are not beside this checkout"
 
 
@@ -52,7 +52,8 @@ def _one_set(name: str, cases: list[Case], series: str, specimen: str | None = N
             others = [seconds(fitter, *points) for fitter in (fit_circuit, _fit_with_pyimpspec)]
         return [seconds(eisfit.fit, *case[:2]), *others]
 
-    alone(cases[0])  # pays for the imports
+    alone(cases[0])  # these two pay for the imports
+    fit_as_one(cases[:3], series)
     before, times = seconds(fit_as_one, cases, series, specimen), np.array(list(map(alone, cases)))
     together = (before + seconds(fit_as_one, cases, series, specimen)) / 2.0 / len(cases)
     single, circuit, pyimpspec = times.mean(axis=0).tolist()

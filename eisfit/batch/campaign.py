@@ -24,7 +24,7 @@ def run_campaign(
         return
     spectra, configs = [task.spectrum for task in tasks], [task.config for task in tasks]
     specimens, states = zip(*labels, strict=True)
-    with campaign_mapper(len(tasks), len(set(labels)), workers) as mapper:
+    with campaign_mapper(plan, len(tasks), len(set(labels)), workers) as mapper:
         try:
             results = fits.campaign(spectra, configs, states, specimens, mapper=mapper, progress=progress)
         except ConfigError:

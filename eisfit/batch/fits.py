@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 
 
 @cache
-def _load_libraries() -> None:
+def _load(*modules: str) -> None:
     """Their objects live for good, so the garbage collector need not look at them, now or later."""
     gc.disable()
     try:
-        for name in ("lmfit", "numba"):
+        for name in modules:
             import_module(name)
     finally:
         gc.freeze()
@@ -33,13 +33,12 @@ def compile_if_cold() -> None:
     from eisfit.physics.kernel.cache import is_cold
 
     if is_cold():
-        _load_libraries()
-        import_module("eisfit.fitting.kernel.profile")
+        _load("eisfit.fitting.kernel.profile")
 
 
 def single(spectrum: Spectrum, config: Config) -> FitContent:
     measurement = prepare(spectrum, config)
-    _load_libraries()
+    _load("lmfit", "eisfit.fitting.fit")
     from eisfit.fitting.fit import fit_measurement
 
     return fit_measurement(measurement)
@@ -48,20 +47,21 @@ def single(spectrum: Spectrum, config: Config) -> FitContent:
 def member(spectrum: Spectrum, config: Config) -> "Search":
     """A spectrum fitted alone, as the start of a joint fit."""
     measurement = prepare(spectrum, config)
-    _load_libraries()
+    _load("eisfit.fitting.search.locate")
     from eisfit.fitting.search.locate import locate
 
     return locate(measurement, for_joint_fit=True)
 
 
 def campaign(*arguments: Any, **options: Any) -> list[FitContent | EisfitError]:
-    _load_libraries()
+    _load("eisfit.fitting.fit")
     from eisfit.fitting.fit import fit_campaign
 
     return fit_campaign(*arguments, **options)
 
 
 def joint(members: Sequence["Search"]) -> list[FitContent]:
+    _load("lmfit", "eisfit.fitting.fit")
     from eisfit.fitting.fit import join
 
     return join(members)

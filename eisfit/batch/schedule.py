@@ -14,6 +14,7 @@ from eisfit.batch.runner import run_job
 
 # Waiting jobs from which workers repay their start-up. A plot takes ten times as long as a fit.
 WORTH_WORKERS, WORTH_WORKERS_WITH_PLOTS = 40, 6
+WORTH_WORKERS_IN_A_CAMPAIGN = 200  # spectra. Workers only make the results, which take a fifth of a fit
 JOINT_EFFORT = 3  # single fits for each spectrum of a joint fit
 _KILLED = "worker was killed twice. Check the memory, or try --jobs 1."
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -54,9 +55,10 @@ def _killed(job: Work) -> list[Outcome]:
 
 
 @contextmanager
-def campaign_mapper(spectra: int, states: int, workers: int | None) -> Iterator[Mapper]:
+def campaign_mapper(plan: Plan, spectra: int, states: int, workers: int | None) -> Iterator[Mapper]:
     """Like `map`, and on workers where they pay."""
-    size = min(workers or min(usable_cores(), JOINT_EFFORT * spectra // WORTH_WORKERS), states)
+    enough = WORTH_WORKERS_WITH_PLOTS if plan.plot else WORTH_WORKERS_IN_A_CAMPAIGN
+    size = min(workers or min(usable_cores(), 2 * spectra // enough), states)
     if size < 2:
         yield map
         return

@@ -19,6 +19,8 @@ from eisfit.results.records import InputRecord
 from eisfit.spectra.spectrum import Spectrum
 from eisfit.spectra.steady import at_one_current
 
+MOST_POINTS = 20_000  # which take about two seconds and 100 MB
+
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
@@ -122,6 +124,11 @@ def prepare(spectrum: Spectrum, config: Config) -> Measurement:
 
 
 def _require_points(label: str, config: Config, frequency: Floats, in_window: Mask) -> None:
+    if (count := int(in_window.sum())) > MOST_POINTS:
+        raise FitError(
+            f"{label}: {count:,} points are past the limit of {MOST_POINTS:,} for a fit. If they are several "
+            'sweeps, number them in a column headed "sweep".'
+        )
     # The terms that the fit frees by itself come with their priors, and ask for no more points.
     free = sum(setting.vary and not setting.automatic for setting in config.relevant.values())
     points = len(set(frequency[in_window]))

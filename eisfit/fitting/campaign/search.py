@@ -36,9 +36,7 @@ from eisfit.fitting.search.starts import feasible
 # creep along the valleys that no spectrum ends.
 ROUNDS = 4
 STRAYS = 1.3  # times its parent's misfit, from which a member is tried with loose ties
-CHANGED = (
-    50.0  # of χ² a spectrum. A state that gains more by those may have another minimum, and is searched
-)
+CHANGED = 50.0  # of χ² a spectrum. A state that gains more by those may have another minimum, and is searched
 OF_A_CELL = 3e-3  # the least usual misfit of a specimen: what a model lacks differs from cell to cell
 MOST_RIVALS = 2  # that all states are fitted to
 NOWHERE = Solution(np.empty(0), math.inf, np.empty(0), np.empty(0))

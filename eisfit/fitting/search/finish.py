@@ -1,6 +1,8 @@
 """The final descent, by lmfit's bounded least squares."""
 
+import threading
 from contextlib import suppress
+from functools import lru_cache
 
 import lmfit
 import numpy as np
@@ -15,16 +17,6 @@ class _Arrived(Exception):
     """Ends the descent."""
 
 
-class _Minimizer(lmfit.Minimizer):
-    def _calculate_uncertainties_correlations(self) -> None:
-        """lmfit's errors are not used. Finding them changes the warning filters of the whole process."""
-
-
-class _Offset(lmfit.Parameter):
-    def _init_bounds(self) -> None:
-        """It starts at 0, within its bounds. lmfit's check of that takes as long as a spectrum."""
-
-
 class _Parameters(lmfit.Parameters):
     """Without expressions, and so without the checks of names and the copies that those need."""
 
@@ -33,6 +25,14 @@ class _Parameters(lmfit.Parameters):
 
     def __deepcopy__(self, memo: object) -> "_Parameters":
         return self
+
+
+@lru_cache(maxsize=16)
+def _parameters(count: int, thread: int) -> _Parameters:
+    """Each thread uses its own again, as making one parameter takes half as long as a spectrum."""
+    table = _Parameters()
+    table.add_many(*(lmfit.Parameter(f"x{i}") for i in range(count)))
+    return table
 
 
 def finish(
@@ -50,8 +50,9 @@ def finish(
     lower, upper = frame.coordinates.lower, frame.coordinates.upper
     margin = np.minimum(1e-9, 0.25 * (upper - lower))
     origin = np.clip(start, lower + margin, upper - margin)
-    table = _Parameters()
-    table.add_many(*(_Offset(f"x{i}", 0.0, min=lower[i] - origin[i], max=upper[i] - origin[i]) for i in free))
+    table, is_first = _parameters(len(free), threading.get_ident()), True
+    for i, parameter in enumerate(table.values()):
+        parameter.min, parameter.max, parameter.value = lower[i] - origin[i], upper[i] - origin[i], 0.0
 
     def place(trial: lmfit.Parameters) -> Floats:
         x = origin.copy()
@@ -59,11 +60,14 @@ def finish(
         return x
 
     def residual(trial: lmfit.Parameters) -> Floats:
-        nonlocal best
+        nonlocal best, is_first
         point = posterior.at(place(trial), 0.0)
         gain, best = best.cost - point.cost, point if point.cost < best.cost else best
-        if abs(gain) < tolerance and (point.x != origin).any():
-            raise _Arrived  # spares the Jacobian that scipy would take before it looks at the gain
+        # This spares the Jacobian that scipy would take before it looks at the gain. Where scipy stops first,
+        # it spares lmfit's errors, which would change the warning filters of the whole process.
+        if abs(gain) < tolerance and not is_first:
+            raise _Arrived
+        is_first = False
         return point.residuals.ravel() if point.cost < np.inf else wall
 
     def jacobian(trial: lmfit.Parameters) -> Floats:
@@ -73,7 +77,7 @@ def finish(
         return dense.reshape(-1, len(free))
 
     with np.errstate(all="ignore"), suppress(_Arrived):
-        minimizer = _Minimizer(residual, table, nan_policy="propagate")
+        minimizer = lmfit.Minimizer(residual, table, nan_policy="propagate")
         found = minimizer.least_squares(jac=jacobian, ftol=1e-14, xtol=1e-8, gtol=1e-14, max_nfev=most_steps)
         return best.x, not found.aborted
     return best.x, True
