@@ -19,7 +19,7 @@ def posterior_record(view: View, line: Sensitivity) -> PosteriorRecord:
     by_line = np.array([line.slopes.get(name, np.zeros(len(line.loadings))) for name in tables])
     loadings = np.concatenate([region.root[view.block][:, view.columns].T, line.loadings])
     campaign, specimen, state, own = np.split(loadings, [*np.cumsum(region.inherited), region.common], axis=1)
-    of_line = np.pad(line.further, ((free, 0), (0, 0)))
+    of_line = np.vstack([np.zeros((free, line.further.shape[1])), line.further])
     found = Linearised(
         list(tables),
         np.concatenate([table[:1], table[free + 1 :]]).T,

@@ -120,7 +120,7 @@ def _sensitivity(
     further, loadings = np.zeros((3, 4)), (doubt.loadings[member] + doubt.from_others[member])[:2]
     further[:2, :2], further[2, 1] = alike, 1.0
     further[:2, 2:] = np.linalg.cholesky((by_state + doubt.of_others[member])[:2, :2] + 1e-12 * np.eye(2))
-    return Sensitivity(tables, slopes, np.pad(loadings, ((0, 1), (0, 0))), further)
+    return Sensitivity(tables, slopes, np.vstack([loadings, np.zeros(loadings.shape[1])]), further)
 
 
 def _functions(one: Loaded, line: Line, member: int) -> dict[str, _Function]:
@@ -165,7 +165,7 @@ def _result(name: str, table: Floats, limits: Limits, i: int) -> ParameterResult
         float(row) for row in (table[0], limits.errors[i], limits.lower[i], limits.upper[i])
     )
     if name in _LOGARITHMS:
-        value, lower, upper = np.exp(np.clip([value, lower, upper], -300.0, 300.0)).tolist()
+        value, lower, upper = (math.exp(min(max(one, -300.0), 300.0)) for one in (value, lower, upper))
         return judged(value, _DERIVED[name], value * error, lower, upper)
     if upper < NO_LOSS:
         return ParameterResult(0.0, "V")
