@@ -1,5 +1,6 @@
 """The speed that users meet: default fits of measured spectra, beside two circuit fitters."""
 
+import gc
 import tempfile
 import warnings
 from contextlib import suppress
@@ -54,6 +55,7 @@ def _one_set(name: str, cases: list[Case], series: str, specimen: str | None = N
 
     alone(cases[0])  # these two pay for the imports
     fit_as_one(cases[:3], series)
+    gc.freeze()  # or each fitter would pay for the garbage collector's visits to the others' libraries
     before, times = seconds(fit_as_one, cases, series, specimen), np.array(list(map(alone, cases)))
     together = (before + seconds(fit_as_one, cases, series, specimen)) / 2.0 / len(cases)
     single, circuit, pyimpspec = times.mean(axis=0).tolist()

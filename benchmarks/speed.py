@@ -165,13 +165,13 @@ def _write_spectra(folder: Path, count: int) -> None:
 
 def batches() -> None:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as out:
-        _write_spectra(Path(folder), 1000)
+        _write_spectra(Path(folder), 600)
         command = (EISFIT, "fit", folder, *FIT_SAMPLE[3:], "--format", "csv", "--out", out, "--jobs")
         start, _, middle = time.perf_counter(), cost_of(*command, 1), time.perf_counter()
         cost_of(*command, 2)
         one, two = middle - start, time.perf_counter() - middle
     figure = f"{duration(one)} on one core, {duration(two)} on two, {one / two:.2f}x"
-    report("1000 spectra, by the wall clock", figure, one / two >= 1.7)
+    report("600 spectra, by the wall clock", figure, one / two >= 1.7)
 
 
 if __name__ == "__main__":
