@@ -92,7 +92,9 @@ def find_trend(
     pairs = [(a[0], b[0]) for a, b in zip(first, last, strict=True) if a and b]
     specimens = len({one.state.specimen for one in members})
     notices = mismatch_notices(pairs, results, intended, specimens > 1)
-    per = column.unit or ("h" if re.fullmatch("hours?|h", column.key, re.I) else column.key.rpartition(".")[2])
+    per = column.unit or (
+        "h" if re.fullmatch("hours?|h", column.key, re.I) else column.key.rpartition(".")[2]
+    )
     sentences = [
         *verdict.caveats([one.code for one in notices]),
         *verdict.trend(rates, table.currents[-1], Pace.over(float(np.ptp(places)), per)),

@@ -132,6 +132,7 @@ class FitContent:
         """Nothing is `determined` in a fit that a warning puts in doubt as a whole."""
         reasons = NOT_TO_BE_USED | {
             "unlikely-size": "the impedance is unlikely at this current and area",
+            "known-conflict": "the spectra contradict a known value",
             "current-mismatch": "the file records another current than the config gives",
         }
         if any(one.code == "unlikely-setting" and "Did you mean" in one.message for one in self.warnings):
