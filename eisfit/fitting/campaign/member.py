@@ -139,15 +139,17 @@ class Member:
     def place(self, values: Sequence[Mapping[str, float]]) -> None:
         self.x = self.plain.place(values)
 
-    def model(self) -> None:
-        """Sets quick models that are exact at x. Raises NoSteadyStateError.
+    def model(self, *, is_exact: bool = True) -> None:
+        """Sets quick models, which may be made exact at x. Raises NoSteadyStateError.
 
         The misfit is a share of these. As one of the data, it could shrink the noise.
         """
         error, self.bends = MODEL_ERROR * USUAL_MISFIT, []
         for i, own in enumerate(self.values()):
-            one = self.spectra[i] = self.spectra[i].modelled(own, error).exact_at(own)
-            self.bends.append(self.design.bends(one.omega) * one.impedance(own)[one.used])
+            one = self.spectra[i].modelled(own, error)
+            one = self.spectra[i] = one.exact_at(own) if is_exact else one
+            z = one.impedance(own)[one.used] if is_exact else one.predicted(own)
+            self.bends.append(self.design.bends(one.omega) * z)
 
     def loosened(self, scatter: Floats) -> Floats:
         """No member is less like its parent than one cell is like all."""
@@ -165,13 +167,13 @@ class Member:
         ]
         return Posterior(frame, spectra, self.noises, has_misfit=True)
 
-    def descend(self, z: Floats, scatter: Floats) -> None:
+    def descend(self, z: Floats, scatter: Floats, tolerance: float = TOLERANCE) -> None:
         """From where it is, moved as its parent has to z. Without a steady state `found.cost` is infinite."""
         posterior, start = self.given(z, scatter), self.moved_with(z)
-        found = explore(posterior, start, TOLERANCE, steps=30)[0]
+        found = explore(posterior, start, tolerance, steps=30)[0]
         for x in (start, self.x):
             if found.cost == math.inf:
-                found = explore(posterior, feasible(posterior, x), TOLERANCE, steps=30)[0]
+                found = explore(posterior, feasible(posterior, x), tolerance, steps=30)[0]
         self.posterior, self.found, self.x, self.centre = posterior, found, found.x, z
 
     def reweigh(self, usual_misfit: float) -> tuple[Floats, Floats]:

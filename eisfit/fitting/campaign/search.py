@@ -37,6 +37,7 @@ from eisfit.fitting.search.starts import feasible
 ROUNDS = 4
 STRAYS = 1.3  # times its parent's misfit, from which a member is tried with loose ties
 CHANGED = 50.0  # of χ² a spectrum. A state that gains more by those may have another minimum, and is searched
+FIRST_TOLERANCE = 1.0  # of χ², before the rounds, in which the parent moves by more
 OF_A_CELL = 3e-3  # the least usual misfit of a specimen: what a model lacks differs from cell to cell
 MOST_RIVALS = 2  # that all states are fitted to
 NOWHERE = Solution(np.empty(0), math.inf, np.empty(0), np.empty(0))
@@ -226,11 +227,11 @@ class Campaign:
                 vars(member).update(own)
 
 
-def _searched(member: Member) -> Search:
+def _searched(member: Member, *, is_brief: bool = False) -> Search:
     """As a joint fit of its first spectrum at each current."""
     spectra = [member.spectra[member.groups.index(group)] for group in dict.fromkeys(member.groups)]
     each = [locate(one.measurement, for_joint_fit=len(spectra) > 1) for one in spectra]
-    return locate_jointly(each) if len(each) > 1 else each[0]
+    return locate_jointly(each, is_brief=is_brief) if len(each) > 1 else each[0]
 
 
 def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_specimen: bool) -> None:
@@ -249,17 +250,17 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
         """Whether its model does, once it has descended and taken the noise and the ties that this shows."""
         one.found = NOWHERE
         with suppress(NoSteadyStateError):
-            one.model()
-            one.descend(z, level.sizes)
+            one.model(is_exact=False)
+            one.descend(z, level.sizes, FIRST_TOLERANCE)
         if one.found.cost == math.inf:
             return False
         one.reweigh(share * min(misfit, USUAL_MISFIT))
         is_close = max(noise.smooth for noise in one.noises) < STRAYS * max(misfit, USUAL_MISFIT)
         if one is not member or not is_close or one.looseness > 1.0:
-            one.descend(z, level.sizes)
+            one.descend(z, level.sizes, FIRST_TOLERANCE)
         return is_close
 
-    if follows(member) and member.looseness == 1.0:
+    if follows(member) and (member.looseness == 1.0 or not (is_specimen or _is_held_back(member, level))):
         return
     if not is_specimen and follows(other := _loose(member)):
         gain = member.evidence() - other.evidence()
@@ -267,7 +268,7 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
             vars(member).update(vars(other if gain > 0.0 else member))
             return
     with suppress(EisfitError):
-        found, other = _searched(member), _loose(member)
+        found, other = _searched(member, is_brief=True), _loose(member)
         rows = [list(dict.fromkeys(member.groups)).index(group) for group in member.groups]
         values = [found.posterior.values(found.minima[0].x, row) for row in rows]
         other.place([own | fitted for own, fitted in zip(member.values(), values, strict=True)])
@@ -275,6 +276,12 @@ def _start_from(member: Member, parent: Member, z: Floats, level: Level, *, is_s
         follows(other)
         if other.evidence() < member.evidence():
             vars(member).update(vars(other))
+
+
+def _is_held_back(member: Member, level: Level) -> bool:
+    """Whether loose ties lower its χ² by more than their width costs in the evidence."""
+    (other := _loose(member)).descend(member.centre, level.sizes, FIRST_TOLERANCE)
+    return other.evidence() < member.evidence()
 
 
 def _loose(member: Member) -> Member:

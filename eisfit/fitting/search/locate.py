@@ -18,6 +18,7 @@ from eisfit.physics.cell import require_steady_state
 from eisfit.spectra.check.outliers import find_outliers, suspects
 
 MOST_ROUNDS = 4  # of judging the points and fitting again; the second nearly always changes nothing
+FIRST_JOINT_STARTS = 4
 MILD_CHANGE = 0.35  # of ln(noise): the points in question held less than half of χ²
 
 
@@ -94,12 +95,13 @@ def _search_points(measurement: Measurement, used: Mask, earlier: Search | None,
     raise FitError(f"{measurement.label}: no start has a steady state. Check the config's values and bounds.")
 
 
-def locate_jointly(separate: Sequence[Search]) -> Search:
+def locate_jointly(separate: Sequence[Search], *, is_brief: bool = False) -> Search:
     """Each spectrum keeps the noise that it showed alone."""
     spectra = [one.posterior.spectra[0].changed(noise=one.posterior.noises[0]) for one in separate]
     posterior = Posterior.of(spectra)
     own = [one.posterior.values(one.minima[0].x, 0) for one in separate]
-    if not (found := search_from(posterior, own, posterior.config.fit.starts)).minima:
+    most = min(FIRST_JOINT_STARTS, posterior.config.fit.starts) if is_brief else posterior.config.fit.starts
+    if not (found := search_from(posterior, own, most)).minima:
         raise FitError(
             "No shared values give every spectrum a steady state. Check the currents, or take "
             "gdl_oxygen_diffusivity out of fit.shared."
@@ -129,4 +131,4 @@ def search_from(posterior: Posterior, own: Sequence[Mapping[str, float]], most: 
         map(all_like, by_current[:1]),
         designed,
     )
-    return search(starts, fresh, 4, most, estimates_noise=False)
+    return search(starts, fresh, FIRST_JOINT_STARTS, most, estimates_noise=False)
