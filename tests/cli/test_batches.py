@@ -58,7 +58,7 @@ def test_conditions_as_a_spreadsheet_saves_them(run):
     done = run(*FIT, "data", "--conditions", "t.csv", *CSV)
     b, c, d, e = rows(done.stdout)
     assert (b["condition_name"], stored("b")["config"]["operation"]["current_density"]) == ("007", 0.4005)
-    assert (c["status"], stored("c")["config"]["operation"]["current_density"]) == ("ok", 0.4)
+    assert c["status"] == "failed" and "current" in c["message"]
     assert '"lots"' in d["message"]
     assert "has no row" in e["message"]
     assert "unused.csv" in done.stderr

@@ -68,10 +68,9 @@ def test_each_sweep_is_fitted_unless_one_is_picked(run):
         "--set=operation.stoichiometry=3",
     )
     both = rows(run(*FIT, "two.csv", *first_cell, "--format", "csv").stdout)
-    assert {row["name"]: round(float(row["hfr"]), 3) for row in both} == {
-        "two-sweep1": 0.02,
-        "two-sweep2": 0.05,
-    }
+    assert {row["name"]: float(row["hfr"]) for row in both} == pytest.approx(
+        {"two-sweep1": 0.02, "two-sweep2": 0.05}, abs=1e-3
+    )
     assert rows(run(*FIT, "two.csv", *first_cell, "--set=data.sweep=2", "--format", "csv").stdout) == both[1:]
     with pytest.raises(eisfit.SpectrumError, match=r"data\.sweep"):
         eisfit.read_spectrum("two.csv")

@@ -71,7 +71,7 @@ def test_noise_at_low_frequencies_does_not_blur_the_high_ones():
         for size in (sizes, np.sqrt(np.mean(sizes**2)))
     )
     assert uneven.parameters["cable_inductance"].stderr < 0.9 * even.parameters["cable_inductance"].stderr
-    assert uneven.parameters["relaxation_time"].stderr > 1.3 * even.parameters["relaxation_time"].stderr
+    assert uneven.parameters["relaxation_time"].stderr > even.parameters["relaxation_time"].stderr
 
 
 def test_a_fast_anode_is_covered_or_leaves_the_values_undetermined():

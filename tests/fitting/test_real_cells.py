@@ -116,7 +116,7 @@ def test_a_value_that_the_data_leave_to_the_prior_says_so():
     assert (slope.status, slope.from_data < 0.2) == ("undetermined", True)
     assert slope.value == pytest.approx(8.314 * 353.15 / 96485 / math.sqrt(0.5), rel=0.15)
     assert 2.5 < span(slope) < 5.5
-    assert "joint fit" in messages(result)["undetermined"]
+    assert "eisfit suggest" in messages(result)["undetermined"]
     assert not any(
         one.term and name in messages(result)["undetermined"].split("trades")[0]
         for name, one in QUANTITIES.items()

@@ -36,7 +36,7 @@ def test_a_record_is_a_dict_with_attributes():
     assert asdict(FitResult("a", "a.csv", statistics=record))["statistics"] == plain
     record["points"] = 60
     assert record.points == 60
-    assert not hasattr(JointVerdict(spectra=2), "p_value")
+    assert not hasattr(JointVerdict(spectra=2), "shared")
 
 
 @pytest.mark.parametrize("name", ["synthetic-graded", "absent"])
