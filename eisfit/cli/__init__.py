@@ -44,7 +44,6 @@ expand_home_in_paths(cli.commands.values())
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # imports make many objects and no garbage
     # The matrices are tiny: threads would only fight the workers for the cores.
     os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
     for stream in (sys.stdout, sys.stderr):
