@@ -9,6 +9,8 @@ import sys
 import tempfile
 import time
 import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -174,15 +176,22 @@ def batches() -> None:
     report("600 spectra, by the wall clock", figure, one / two >= 1.7)
 
 
+def _misses(part: Callable[[], None]) -> bool:
+    part()
+    return bool(missed)
+
+
 if __name__ == "__main__":
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    parts = {
-        part.__name__: part
-        for part in (
-            *(fclab, fraunhofer, whole_campaign, joint_of_three, joint_of_many, kernel),
-            *(spectra, fits, processes, scaling, resolution, batches, drt),
-        )
-    }
-    for chosen in sys.argv[1:] or parts:
-        parts[chosen]()
-    sys.exit(bool(missed))
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
+    parts = [
+        *(fraunhofer, fclab, whole_campaign, joint_of_three, joint_of_many, kernel),
+        *(spectra, fits, processes, scaling, resolution, drt, batches),
+    ]
+    if sys.argv[1:]:
+        by_name = {part.__name__: part for part in parts}
+        misses = [_misses(by_name[name]) for name in sys.argv[1:]]
+        sys.exit(any(misses))
+    # Two parts at a time, which the processor's seconds allow. The last one needs both cores.
+    with ProcessPoolExecutor(2) as pool:
+        misses = list(pool.map(_misses, parts[:-1]))
+    sys.exit(any([*misses, _misses(parts[-1])]))
