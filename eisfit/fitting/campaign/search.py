@@ -125,9 +125,7 @@ class Campaign:
         except EisfitError:
             raise Stranded(self._owners(whole)) from None
         whole.take(self.search.posterior.spectra)
-        whole.place(
-            [self.search.posterior.values(self.search.minima[0].x, i) for i in range(len(whole.groups))]
-        )
+        self._place_whole(self.search.minima[0].x)
         whole.noises, parents = list(self.search.posterior.noises), [whole]
         whole.model()
         for level in self.levels:
@@ -151,9 +149,12 @@ class Campaign:
             if any(id(one.measurement.spectrum) in sources for one in state.spectra)
         ]
 
-    def _z_at(self, x: Floats) -> Floats:
-        """For a point of the joint fit of the mean spectra."""
+    def _place_whole(self, x: Floats) -> None:
+        """At a point of the joint fit of the mean spectra."""
         self.whole.place([self.search.posterior.values(x, i) for i in range(len(self.whole.groups))])
+
+    def _z_at(self, x: Floats) -> Floats:
+        self._place_whole(x)
         return self.whole.with_misfit()
 
     def _down(self, z: Floats) -> None:
@@ -213,7 +214,7 @@ class Campaign:
         self.means, self.whole.spectra = self.whole.spectra, list(posterior.spectra)
         here, origin = self._z_at(region.x), self.whole.own_z()
         for index, x in enumerate(region.extremes):
-            self.whole.place([posterior.values(x, i) for i in range(len(posterior.spectra))])
+            self._place_whole(x)
             shift, room = self.whole.own_z() - origin, region.room.get(index)
             if room is None or sum(one.room is not None for one in self.extremes) >= MOST_RIVALS:
                 self.extremes.append(
